@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := scenarios optimize sim reports study
+
+.PHONY: demo test lint types
+
+demo: .venv/ready
+	$(BIN)/restarea run tokyo --out results/tokyo
+
+test: .venv/ready
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy needs the folders under their import name, so it looks at them through a link.
+types: .venv/ready
+	mkdir -p .mypy-root && ln -sfn .. .mypy-root/restarea
+	cd .mypy-root && ../$(BIN)/mypy --config-file ../pyproject.toml $(FOLDERS:%=-p restarea.%)
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

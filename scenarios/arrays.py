@@ -1,0 +1,39 @@
+"""Array types, and ragged lists stored as one flat array with offsets."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+# Planning and replay count whole milliseconds, so that "freed at t, taken at t" is exact.
+TICKS_PER_MIN = 60_000
+
+
+def ticks(minutes: ArrayLike) -> Ints:
+    """Minutes as whole ticks."""
+    return np.rint(np.asarray(minutes, dtype=float) * TICKS_PER_MIN).astype(np.int64)
+
+
+def offsets(sizes: ArrayLike) -> Ints:
+    """Where each of several lists starts when they are laid end to end, then the total."""
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+
+
+def owners(starts: Ints) -> Ints:
+    """For each item of a ragged list, the list that it belongs to."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def gather(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """Lay the chosen lists end to end. Returns their new offsets and their items' old positions."""
+    sizes = starts[chosen + 1] - starts[chosen]
+    new = offsets(sizes)
+    return new, np.arange(new[-1]) + np.repeat(starts[chosen] - new[:-1], sizes)
+
+
+def running_total(values: Ints, starts: Ints) -> Ints:
+    """The cumulative sum within each list."""
+    total = offsets(values)
+    return total[1:] - np.repeat(total[starts[:-1]], np.diff(starts))

@@ -1,0 +1,63 @@
+"""Errors in what a user supplied."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+from itertools import islice
+
+_SHOWN_OF_A_KIND = 10
+
+
+class InputError(ValueError):
+    """The input cannot be used. Each of `problems` names a place, a cause and a way out."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class Findings:
+    """Collects problems and warnings, so that a user learns of all of them at once."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+
+    def add(self, problems: Iterable[str], count: int) -> None:
+        """Record `count` problems of one kind, and spell out the first few."""
+        self.problems.extend(islice(problems, _SHOWN_OF_A_KIND))
+        if count > _SHOWN_OF_A_KIND:
+            self.problems.append(f"... and {count - _SHOWN_OF_A_KIND:,} more like that.")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record an `InputError` raised inside the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.extend(error.problems)
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+
+def suggestion(word: str, choices: Iterable[str], otherwise: str = "", cutoff: float = 0.7) -> str:
+    """A sentence that offers the nearest of `choices`, or else `otherwise`."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    return f'Did you mean "{by_folded[near[0]]}"?' if near else otherwise
+
+
+def listing(names: Sequence[object], most: int = 8) -> str:
+    """The first few names, and how many follow."""
+    shown = ", ".join(str(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 trip" or "2,000 trips"."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

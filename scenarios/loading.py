@@ -1,0 +1,74 @@
+"""The ways to get a scenario: from a file, by name, from Python objects, or a new one to edit."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from .errors import InputError, listing, suggestion
+from .readers.toml import read_toml
+from .scenario import Scenario, Sources, assemble
+
+_HERE = Path(__file__).parent
+_FILE = "scenario.toml"
+
+
+def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Scenario:
+    """Load a TOML file, a folder's `scenario.toml`, or a bundled scenario by its name.
+
+    `settings` overrides the file, as in `{"sites.capacity": 4}`. Raises an `InputError` that
+    lists every problem found.
+    """
+    path = _locate(Path(scenario))
+    values, places = read_toml(path)
+    name = path.resolve().parent.name if path.name == _FILE else path.stem
+    return assemble(Sources(name, values, path.absolute(), places).changed(settings or {}))
+
+
+def build(
+    graph: "nx.Graph[Any]",
+    trips: pd.DataFrame | None = None,
+    sites: pd.DataFrame | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """Build a scenario from Python objects, with the same checks as `load`.
+
+    Edges carry `minutes` or `length_km`, and nodes may carry `lon` and `lat`. The edges of a
+    directed graph are one-way. The tables have the columns of the files, and `settings` the keys
+    of a scenario file, dotted or nested.
+    """
+    sources = Sources(
+        "scenario",
+        graph=graph.copy(),
+        trips=None if trips is None else trips.copy(),
+        sites=None if sites is None else sites.copy(),
+    )
+    return assemble(sources.changed(settings or {}))
+
+
+def init(folder: str | os.PathLike[str]) -> Path:
+    """Write a small commented scenario into `folder`, and return the path of its TOML file."""
+    target, files = Path(folder), sorted((_HERE / "starter").iterdir())
+    if taken := [file.name for file in files if (target / file.name).exists()]:
+        raise InputError(f"{target}: it already holds {listing(taken)}. Name another folder.")
+    target.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        shutil.copyfile(file, target / file.name)
+    return target / _FILE
+
+
+def _locate(path: Path) -> Path:
+    bundled = {folder.name: folder / _FILE for folder in sorted((_HERE / "bundled").iterdir())}
+    if path.is_file():
+        return path
+    if (path / _FILE).is_file():
+        return path / _FILE
+    if str(path) in bundled:
+        return bundled[str(path)]
+    beside = [str(file) for file in path.parent.glob("*.toml")]
+    hint = suggestion(str(path), [*bundled, *beside], f"Name a TOML file, or {' or '.join(bundled)}.")
+    raise InputError(f"{path}: there is no such scenario file. {hint}")

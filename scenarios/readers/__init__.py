@@ -1,0 +1,1 @@
+"""Files to plain tables. Nothing here knows what a plan is."""

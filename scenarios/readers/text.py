@@ -1,0 +1,83 @@
+"""Files to text, however they were saved."""
+
+import codecs
+import hashlib
+import re
+from pathlib import Path
+
+from charset_normalizer import from_bytes
+
+from ..errors import InputError, suggestion
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_JAPANESE_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
+_LATIN_WORD = re.compile("[A-Za-z][À-ÿ]|[À-ÿ][a-z]")
+
+
+def require_file(path: Path) -> None:
+    """Raise an `InputError` unless `path` is a file that can be read."""
+    try:
+        path.open("rb").close()
+    except FileNotFoundError:
+        beside = [file.name for file in path.parent.glob("*")]
+        hint = suggestion(path.name, beside, "Paths in a scenario are relative to its file.")
+        raise InputError(f"{path}: there is no such file. {hint}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Name a readable file.") from None
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The file's text, with every kind of line end turned into a newline."""
+    require_file(path)
+    data = path.read_bytes()
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _detect(data, path.name)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f'"{encoding}" is not an encoding. Try "utf-8" or "cp1252".') from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path.name}, line {line}: this is not {encoding} text. Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{path.name}: this is not a text file. Save it as UTF-8 text.")
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _detect(data: bytes, name: str) -> str:
+    head = data[:2000]
+    if head.count(0) > len(head) / 5:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    readings = {}
+    for encoding in ("utf-8", "cp932", "cp1252"):
+        try:
+            readings[encoding] = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if encoding == "utf-8":
+            return encoding
+    # Many byte strings are valid in both code pages, so ask which reading forms words. The
+    # statistical detector needs more text than a few place names, and only settles what is left.
+    words = {"cp932": _JAPANESE_WORD, "cp1252": _LATIN_WORD}
+    likely = [e for e, text in readings.items() if len(readings) == 1 or words[e].search(text)]
+    if len(likely) != 1:
+        likely = [match.encoding for match in from_bytes(data, cp_isolation=list(readings))]
+    if len(likely) != 1 or not readings:
+        raise InputError(
+            f"{name}: it is not UTF-8, and its encoding is unclear. Save it as UTF-8, or set "
+            'encoding = "cp932" or "cp1252" in its section of the scenario.'
+        )
+    return likely[0]

@@ -1,0 +1,183 @@
+"""A scenario, and how it is put together from its sources."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from .arrays import ticks
+from .demand import random_trips
+from .errors import Findings, InputError, listing, suggestion
+from .legs import Legs, cut_legs
+from .network import Network
+from .network_builder import build_network
+from .readers.delimited import read_table
+from .readers.graphs import roads_of_graph
+from .readers.networks import read_roads
+from .readers.roads import LINK_COLUMNS, NODE_COLUMNS
+from .readers.table import Columns, Table
+from .readers.text import file_hash
+from .settings import Settings, SiteSettings, TripSettings, overlay, validate
+from .sites import SITE_COLUMNS, Sites, read_sites
+from .trips import TRIP_COLUMNS, Trips, read_trips
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """What a scenario is made from. Data given here stands in for the file that a key names."""
+
+    name: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    file: Path | None = None
+    places: Mapping[str, str] = field(default_factory=dict)  # where each key was written
+    graph: "nx.Graph[Any] | None" = None
+    trips: pd.DataFrame | None = None
+    sites: pd.DataFrame | None = None
+
+    @property
+    def label(self) -> str:
+        return self.file.name if self.file else "settings"
+
+    def changed(self, changes: Mapping[str, Any]) -> "Sources":
+        places = {key: place for key, place in self.places.items() if key not in changes}
+        places |= {key: f"{key}={value}" for key, value in changes.items() if "." in key}
+        return replace(self, values=overlay(self.values, changes), places=places)
+
+    def path(self, name: str) -> Path:
+        return (self.file.parent if self.file else Path()) / name.replace("\\", "/")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """What is asked: a network, its sites and trips, and the settings. Use `load` or `build`."""
+
+    name: str
+    settings: Settings
+    network: Network
+    sites: Sites
+    trips: Trips
+    warnings: tuple[str, ...]
+    inputs: Mapping[Path, str]  # the SHA-256 of each file read
+    _sources: Sources
+    _network_warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
+
+    @cached_property
+    def legs(self) -> Legs:
+        return cut_legs(self.trips.routes, self.sites)
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
+        """This scenario with other settings, such as `{"sites.capacity": 4}`."""
+        return assemble(self._sources.changed(changes), self)
+
+    def with_trips(self, trips: pd.DataFrame) -> "Scenario":
+        """This scenario with other trips. `with_trips(scenario.trips.table)` fixes drawn ones."""
+        sources = self._sources.changed({"trips": {"file": None, "random": None}})
+        return assemble(replace(sources, trips=trips.copy()), self)
+
+
+def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
+    """Read and check everything. The network of `earlier` is used again if it is unchanged."""
+    settings = validate(sources.values, sources.places, sources.label)
+    findings = Findings()
+    _check_column_names(settings, sources, findings)
+    network = site_table = trip_table = sites = trips = None
+    if earlier and earlier.settings.network == settings.network:
+        network = earlier.network
+        findings.warnings += earlier._network_warnings
+    else:
+        with findings.collecting():
+            network = _network(sources, settings, findings)
+    network_warnings = tuple(findings.warnings)
+    with findings.collecting():
+        site_table = _table(sources, "sites", settings.sites, SITE_COLUMNS, findings)
+    with findings.collecting():
+        trip_table = _table(sources, "trips", settings.trips, TRIP_COLUMNS, findings)
+        if trip_table is None and settings.trips.random is None:
+            raise InputError(f"{sources.label}: there are no trips. Set trips.file or trips.random.")
+    if network is not None:
+        with findings.collecting():
+            if site_table is None:
+                every_node = pd.DataFrame({"node": network.ids})
+                site_table = Table.of("nodes", every_node, SITE_COLUMNS, findings)
+            sites = read_sites(site_table, network, settings.sites)
+            _check_whole_steps(sites, settings)
+        with findings.collecting():
+            if settings.trips.random is None and trip_table is not None:
+                trips = read_trips(trip_table, network, settings.trips)
+            elif settings.trips.random and sites is not None and not findings.problems:
+                trips = random_trips(settings.trips.random, sites, settings.trips)
+    findings.raise_problems()
+    assert network is not None and sites is not None and trips is not None
+
+    named = settings.network.links, settings.network.nodes, settings.sites.file, settings.trips.file
+    files = [path for path in [sources.file, *(sources.path(n) for n in named if n)] if path]
+    return Scenario(
+        name=settings.name or sources.name,
+        settings=settings,
+        network=network,
+        sites=sites,
+        trips=trips,
+        warnings=tuple(findings.warnings),
+        inputs={path.resolve(): file_hash(path) for path in files if path.is_file()},
+        _sources=sources,
+        _network_warnings=network_warnings,
+    )
+
+
+def _network(sources: Sources, settings: Settings, findings: Findings) -> Network:
+    section = settings.network
+    if section.links is not None:
+        nodes = sources.path(section.nodes) if section.nodes else None
+        roads = read_roads(sources.path(section.links), nodes, section, findings)
+    elif sources.graph is not None:
+        roads = roads_of_graph("the graph", sources.graph, section, findings)
+    else:
+        raise InputError(f"{sources.label}: there is no network. Set network.links to its file.")
+    return build_network(roads, section, findings)
+
+
+def _table(
+    sources: Sources,
+    what: str,
+    section: SiteSettings | TripSettings,
+    wanted: Columns,
+    findings: Findings,
+) -> Table | None:
+    wanted = wanted.renamed(section.columns)
+    if section.file is not None:
+        return read_table(sources.path(section.file), wanted, findings, section.encoding)
+    frame = getattr(sources, what)
+    return None if frame is None else Table.of(what, frame, wanted, findings)
+
+
+def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
+    for section, known in [
+        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers]),
+        ("sites", list(SITE_COLUMNS.headers)),
+        ("trips", list(TRIP_COLUMNS.headers)),
+    ]:
+        findings.problems += [
+            f'{sources.label}: unknown key "{section}.columns.{column}". '
+            + suggestion(column, known, f"The columns are {', '.join(known)}.")
+            for column in getattr(settings, section).columns
+            if column not in known
+        ]
+
+
+def _check_whole_steps(sites: Sites, settings: Settings) -> None:
+    step = settings.network.step_min
+    uneven = np.flatnonzero(ticks(sites.rest_min) % ticks(step))
+    if settings.plan.timing == "paper" and len(uneven):
+        raise InputError(
+            f'plan.timing = "paper" needs each rest_min to be whole steps of {step:g} min, and it '
+            f"is not at {listing([sites.ids[site] for site in uneven])}. "
+            "Change rest_min or network.step_min."
+        )

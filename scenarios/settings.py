@@ -1,0 +1,162 @@
+"""The keys of a scenario file, with their types, units and defaults."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from .errors import InputError, suggestion
+
+MOST_MINUTES = 10_000_000  # 19 years: any time, in ticks, stays exact in a float
+MOST_BAYS = 1_000_000
+
+Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+Amount = Annotated[Number, Field(ge=0)]
+Minutes = Annotated[Amount, Field(le=MOST_MINUTES)]
+Duration = Annotated[Minutes, Field(ge=0.01)]
+Count = Annotated[int, Strict(), Field(ge=0)]
+
+
+def _key(default: Any, meaning: str, **bounds: Any) -> Any:
+    return Field(default, description=meaning, **bounds)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class FileSection(Section):
+    encoding: str | None = _key(None, "Text encoding of this section's files; detected if unset")
+    columns: dict[str, str] = _key({}, 'Your names for columns, as in `{ from = "A_NODE" }`')
+
+
+class NetworkSettings(FileSection):
+    links: str | None = _key(None, "The network file")
+    nodes: str | None = _key(None, "A table of node coordinates")
+    two_way: bool | None = _key(None, "Whether links run both ways; if unset, what the file says")
+    bbox: tuple[Number, Number, Number, Number] | None = _key(
+        None, "Keep links with both ends in `[west, south, east, north]`"
+    )
+    merge_m: Amount = _key(0, "Join nodes closer than this")
+    speed_kmh: Positive = _key(80, "Speed where a link has no time or speed")
+    step_min: Duration = _key(1, "The step of the split network")
+
+    @model_validator(mode="after")
+    def _box_is_ordered(self) -> Self:
+        if self.bbox and not (self.bbox[0] < self.bbox[2] and self.bbox[1] < self.bbox[3]):
+            raise ValueError("bbox must be [west, south, east, north], in that order")
+        return self
+
+
+class TripSettings(FileSection):
+    file: str | None = _key(None, "A table of trips")
+    random: Count | None = _key(None, "Draw this many trips between random nodes", ge=1)
+    seed: Count = _key(1, "Seed of the draw")
+    start_min: Minutes = _key(0, "Earliest departure of a drawn trip")
+    spread_min: Minutes = _key(0, "Drawn trips leave evenly over this long")
+    buffer_min: Minutes | None = _key(
+        None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file is not None and self.random is not None:
+            raise ValueError("give one of file and random, not both")
+        return self
+
+
+class SiteSettings(FileSection):
+    file: str | None = _key(None, "A table of sites; without it every node is a candidate")
+    capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)
+    rest_min: Duration = _key(15, "Rest length at a site that states none")
+    cost: Amount = _key(1, "Cost of opening a site that states none")
+    snap_m: Amount = _key(500, "How far from a road a site given by coordinates may lie")
+
+
+class PlanSettings(Section):
+    model: Literal["ralmtd", "ralm"] = _key("ralmtd", "`ralm` ignores time and bays")
+    timing: Literal["clock", "paper"] = _key("clock", "Exact times, or the paper's whole steps")
+    formulation: Literal["search", "compact", "paper"] = _key(
+        "search", "How the RALMTD is solved: bound and search, one compact MIP, or equations 7–22"
+    )
+    solver: Literal["cbc", "highs", "gurobi"] = _key("cbc", "The MIP solver")
+    time_limit_s: Positive = _key(60, "Limit on each solve, model building included", le=1e6)
+
+
+class SimSettings(Section):
+    days: Count = _key(100, "Days to replay", ge=2, le=1_000_000)
+    seed: Count = _key(1, "Seed of the delays")
+    delay_mean: Amount = _key(0.08, "Mean delay, in minutes for each minute driven", le=100)
+    delay_variance: Amount = _key(0.15, "Variance of the delay for each minute driven", le=1e4)
+    on_time: Number = _key(0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1)
+    drivers: Literal["plan", "first_free", "rigid"] = _key("plan", "How drivers choose stops")
+
+
+class FeedbackSettings(Section):
+    rounds: Count = _key(5, "Most rounds of re-solving")
+    extra_sites: Count = _key(0, "Sites allowed beyond the fewest")
+
+
+class Settings(Section):
+    """Everything that a scenario file can say."""
+
+    format: Literal[1] = _key(1, "Version of the scenario format")
+    name: str | None = _key(None, "Title of the report; by default the file's or folder's name")
+    note: str | None = _key(None, "A caveat about the data, shown beside the results")
+    network: NetworkSettings = NetworkSettings()
+    trips: TripSettings = TripSettings()
+    sites: SiteSettings = SiteSettings()
+    plan: PlanSettings = PlanSettings()
+    sim: SimSettings = SimSettings()
+    feedback: FeedbackSettings = FeedbackSettings()
+
+
+def known_keys() -> list[str]:
+    """Every section, and every key as `section.key`."""
+    keys = list(Settings.model_fields)
+    for name, field in Settings.model_fields.items():
+        if isinstance(field.default, Section):
+            keys += [f"{name}.{key}" for key in type(field.default).model_fields]
+    return keys
+
+
+def overlay(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested `values` with `changes` laid over them. Changes may be nested or have dotted keys."""
+    merged = dict(values)
+    for key, value in changes.items():
+        head, _, tail = key.partition(".")
+        inner = {tail: value} if tail else value
+        if isinstance(inner, Mapping):
+            old = merged.get(head)
+            inner = overlay(old if isinstance(old, Mapping) else {}, inner)
+        merged[head] = inner.item() if hasattr(inner, "item") else inner  # a NumPy scalar
+    return merged
+
+
+def validate(values: Mapping[str, Any], places: Mapping[str, str], source: str) -> Settings:
+    """Check `values`. `places` says where each dotted key was written, if not just in `source`."""
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        problems = []
+        for detail in error.errors():
+            key = ".".join(part for part in detail["loc"] if isinstance(part, str))
+            problems.append(f"{places.get(key, source)}: {_explain(key, detail)}")
+        raise InputError(*problems) from None
+
+
+def _explain(key: str, detail: ErrorDetails) -> str:
+    if detail["type"] == "extra_forbidden":
+        keys = known_keys()
+        elsewhere = [known for known in keys if known.split(".")[-1] == key.split(".")[-1]]
+        section = key.rpartition(".")[0]
+        beside = ", ".join(k.split(".")[-1] for k in keys if k.rpartition(".")[0] == section)
+        hint = suggestion(elsewhere[0] if elsewhere else key, keys, f"The keys here are {beside}.")
+        return f'unknown key "{key}". {hint}'
+    if detail["type"] == "value_error":
+        return f"in [{key}], {detail['ctx']['error']}."
+    if detail["type"] == "model_type":
+        return f"{key} is a section. Write [{key}] with its keys below it."
+    return f"{key} is {detail['input']!r}, but {detail['msg'].replace('Input', 'it', 1)}."

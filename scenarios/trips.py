@@ -1,0 +1,161 @@
+"""Trips: who drives where, when, and with how much buffer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Bools, Floats, Ints
+from .errors import InputError, counted, suggestion
+from .network import Network
+from .readers.table import Table, columns
+from .routes import Route, Routes, fastest_routes
+from .settings import MOST_MINUTES, TripSettings
+
+TRIP_COLUMNS = columns(
+    id="trip trip_id",
+    origin="from",
+    destination="to",
+    depart_min="",
+    buffer_min="",
+    route="",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trips:
+    """One entry a trip. A trip whose destination cannot be reached has an empty route."""
+
+    network: Network
+    ids: tuple[str, ...]
+    origin: Ints
+    destination: Ints
+    depart_min: Floats
+    buffer_min: Floats
+    route: Ints  # into `routes`
+    routes: Routes
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<{counted(len(self), 'trip')}>"
+
+    @property
+    def routed(self) -> Bools:
+        """Which trips can reach their destination."""
+        return (np.diff(self.routes.starts)[self.route] > 0) | (self.origin == self.destination)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a trip, with the columns of a trips file and `drive_min`."""
+        network = self.network
+        ids = np.array(network.ids, dtype=object)
+        arcs = (self.routes[route] for route in range(len(self.routes)))
+        nodes = [" ".join([*ids[network.tails[a[:1]]], *ids[network.heads[a]]]) for a in arcs]
+        return pd.DataFrame(
+            {
+                "id": self.ids,
+                "origin": ids[self.origin],
+                "destination": ids[self.destination],
+                "depart_min": self.depart_min,
+                "buffer_min": self.buffer_min,
+                "drive_min": np.where(self.routed, self.routes.minutes(network)[self.route], np.nan),
+                "route": np.array(nodes, dtype=object)[self.route],
+            }
+        )
+
+
+def default_buffers(drive_min: Floats, settings: TripSettings) -> Floats:
+    """The buffers of trips that state none."""
+    if settings.buffer_min is not None:
+        return np.full(len(drive_min), float(settings.buffer_min))
+    return 15 * np.ceil(drive_min.round(6) / 120)
+
+
+def make_trips(
+    network: Network,
+    ids: Sequence[str],
+    ends: tuple[Ints, Ints],
+    paths: Sequence[Route | None],
+    times: tuple[Floats, Floats],
+    settings: TripSettings,
+) -> Trips:
+    """Trips from their origins and destinations, and departures and buffers (NaN if unstated)."""
+    numbers: dict[Route, int] = {}
+    route = np.array([numbers.setdefault(p or (), len(numbers)) for p in paths], dtype=np.int64)
+    routes = Routes.of(list(numbers))
+    depart, buffer = times
+    default = default_buffers(routes.minutes(network)[route], settings)
+    buffer = np.where(np.isnan(buffer), default, buffer)
+    return Trips(network, tuple(ids), *ends, depart, buffer, route, routes)
+
+
+def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
+    for column in ("origin", "destination"):
+        table.text(column, required=True)
+    if not len(table):
+        raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
+    ids = table.ids("id", [f"T{row + 1}" for row in range(len(table))])
+    origin = table.lookup("origin", network.index, f"a node of {network.name}")
+    destination = table.lookup("destination", network.index, f"a node of {network.name}")
+    depart = table.numbers("depart_min", None, high=MOST_MINUTES)
+    buffer = table.numbers("buffer_min", high=MOST_MINUTES)
+    if settings.buffer_min is None and (unstated := int(np.isnan(buffer).sum())):
+        table.findings.warnings.append(
+            f"{table.name}: no buffer_min for {counted(unstated, 'trip')}, so it is 15 minutes "
+            "for each started 120 of driving."
+        )
+
+    known = (origin >= 0) & (destination >= 0)
+    paths: list[Route | None] = [None] * len(table)
+    faults = {}
+    for row, text in enumerate(table.text("route")):
+        if text and known[row]:
+            try:
+                paths[row] = _parse_route(text, network, origin[row], destination[row])
+            except ValueError as fault:
+                faults[row] = str(fault)
+    table.reject(np.isin(np.arange(len(table)), list(faults)), faults.__getitem__)
+    open_rows = np.flatnonzero(known & np.array([path is None for path in paths]))
+    fastest = fastest_routes(network, origin[open_rows], destination[open_rows])
+    for row, path in zip(open_rows.tolist(), fastest, strict=True):
+        paths[row] = path
+    return make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
+
+
+def _parse_route(text: str, network: Network, origin: int, destination: int) -> Route:
+    nodes = [node for node, _ in groupby(_route_nodes(text.split(), network))]  # merged nodes
+    if (nodes[0], nodes[-1]) != (origin, destination):
+        raise ValueError(
+            f'the route must run from "{network.ids[origin]}" to "{network.ids[destination]}". '
+            "List both ends in it."
+        )
+    if len(set(nodes)) < len(nodes):
+        again = next(node for node in nodes if nodes.count(node) > 1)
+        raise ValueError(f'the route passes "{network.ids[again]}" twice. Split it into two trips.')
+    try:
+        return tuple(map(network.arc_between.__getitem__, pairwise(nodes)))
+    except KeyError as gap:
+        tail, head = (network.ids[node] for node in gap.args[0])
+        raise ValueError(
+            f'the route goes from "{tail}" to "{head}", but no link does. '
+            "List every node, or leave the route empty for the fastest."
+        ) from None
+
+
+def _route_nodes(words: list[str], network: Network) -> list[int]:
+    """Node ids may hold spaces, so a word that is no node is joined to those that follow."""
+    nodes, pending = [], ""
+    for word in words:
+        pending = f"{pending} {word}" if pending else word
+        if pending in network.index:
+            nodes.append(network.index[pending])
+            pending = ""
+    if pending:
+        word = pending.split()[0]
+        hint = suggestion(word, network.index, "Separate node ids with spaces.")
+        raise ValueError(f'"{word}" in the route is not a node of {network.name}. {hint}')
+    return nodes
