@@ -26,11 +26,15 @@ def owners(starts: Ints) -> Ints:
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
+def ranges(firsts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Runs of consecutive numbers laid end to end, as their offsets and the numbers."""
+    starts = offsets(sizes)
+    return starts, np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], sizes)
+
+
 def gather(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """Lay the chosen lists end to end. Returns their new offsets and their items' old positions."""
-    sizes = starts[chosen + 1] - starts[chosen]
-    new = offsets(sizes)
-    return new, np.arange(new[-1]) + np.repeat(starts[chosen] - new[:-1], sizes)
+    return ranges(starts[chosen], starts[chosen + 1] - starts[chosen])
 
 
 def running_total(values: Ints, starts: Ints) -> Ints:

@@ -1,0 +1,138 @@
+"""The covering models: the LSCM (equations 1–3) and the RALM (4–6)."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import mip
+import numpy as np
+
+from ..scenarios import InputError
+from ..scenarios.arrays import Bools, ticks
+from ..scenarios.errors import listing
+from . import milp
+from .plan import NoPlanError
+from .problem import cost_unit
+
+
+class Need(NamedTuple):
+    """The open ones among `sites` must supply at least `amount`."""
+
+    sites: tuple[int, ...]
+    amount: int
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The sites that a covering model opens. `bound` is a proven lower bound on `cost`."""
+
+    sites: tuple[Hashable, ...]
+    cost: float
+    bound: float
+    status: Literal["optimal", "feasible"]
+
+
+def lscm(
+    covers: Mapping[Hashable, Iterable[Hashable]],
+    *,
+    costs: Mapping[Hashable, float] | None = None,
+    solver: str = "cbc",
+    time_limit_s: float = 60,
+) -> Cover:
+    """The cheapest sites that cover every demand. `covers` gives the sites that cover each."""
+    return ralm(covers, 1, 1, costs=costs, solver=solver, time_limit_s=time_limit_s)
+
+
+def ralm(
+    routes: Mapping[Hashable, Iterable[Hashable]],
+    buffer_min: float | Mapping[Hashable, float],
+    rest_min: float | Mapping[Hashable, float],
+    *,
+    costs: Mapping[Hashable, float] | None = None,
+    solver: str = "cbc",
+    time_limit_s: float = 60,
+) -> Cover:
+    """The cheapest sites whose rest lengths add up to the buffer on every route.
+
+    `routes` gives the sites at which each trip may rest. Buffers are by trip and rest lengths by
+    site, or one number for all. Without `costs` each site costs 1.
+    """
+    deadline = time.time() + time_limit_s
+    number: dict[Hashable, int] = {}
+    passed = [{number.setdefault(site, len(number)) for site in r} for r in routes.values()]
+    supply = ticks(_each(rest_min, number, "rest_min")).tolist()
+    cost = np.array(_each(1 if costs is None else costs, number, "costs"), dtype=float)
+    amounts = ticks(_each(buffer_min, routes, "buffer_min")).tolist()
+    needs = [Need(tuple(sorted(s)), amount) for s, amount in zip(passed, amounts, strict=True)]
+    short = [
+        name
+        for name, need in zip(routes, needs, strict=True)
+        if sum(supply[site] for site in need.sites) < need.amount
+    ]
+    if short:
+        raise InputError(f"Even all sites together do not cover {listing(short)}. Add sites.")
+    if not any(amounts):
+        return Cover((), 0, 0, "optimal")
+    unit = cost_unit(cost)
+    model = _Covering(np.rint(cost / unit).tolist(), essential(needs), supply)
+    answer = milp.solve(model, solver, deadline)
+    if answer.solution is None:
+        raise NoPlanError(time_limit_s)
+    sites = tuple(site for site, is_open in zip(number, answer.solution, strict=True) if is_open)
+    total = float(cost[answer.solution].sum())
+    if answer.finished:
+        return Cover(sites, total, total, "optimal")
+    return Cover(sites, total, max(0, answer.bound * unit), "feasible")
+
+
+def essential(needs: Iterable[Need]) -> list[Need]:
+    """Without each need that another implies, by asking as much of a subset of its sites."""
+    kept: list[Need] = []
+    by_first_site: dict[int, list[tuple[frozenset[int], int]]] = defaultdict(list)
+    for need in sorted(dict.fromkeys(needs), key=lambda need: (len(need.sites), -need.amount)):
+        sites = frozenset(need.sites)
+        if need.amount > 0 and not any(
+            amount >= need.amount and subset <= sites
+            for site in need.sites
+            for subset, amount in by_first_site.get(site, ())
+        ):
+            kept.append(need)
+            by_first_site[need.sites[0]].append((sites, need.amount))
+    return kept
+
+
+def add_needs(
+    model: mip.Model, x: Sequence[mip.Var], needs: Sequence[Need], supply: Sequence[int]
+) -> None:
+    """Equation (5), with each row rounded as far as whole x allow, which tightens the LP."""
+    for number, (sites, amount) in enumerate(needs):
+        unit = math.gcd(*(supply[site] for site in sites))
+        least = -(-amount // unit)
+        total = mip.xsum(min(supply[site] // unit, least) * x[site] for site in sites)
+        model.add_constr(total >= least, f"cover_{number}")
+
+
+@dataclass(frozen=True)
+class _Covering:
+    cost: list[float]
+    needs: list[Need]
+    supply: list[int]
+
+    def __call__(self, model: mip.Model) -> Callable[[], Bools]:
+        x = [model.add_var(f"x_{i}", obj=c, var_type=mip.BINARY) for i, c in enumerate(self.cost)]
+        add_needs(model, x, self.needs, self.supply)
+        return lambda: milp.chosen(x)
+
+
+def _each(values: float | Mapping[Hashable, float], keys: Iterable[Hashable], name: str) -> list[float]:
+    """One value for each key."""
+    keys = list(keys)
+    if not hasattr(values, "keys"):
+        values = dict.fromkeys(keys, values)  # type: ignore[arg-type]
+    assert not isinstance(values, int | float)
+    if bad := [key for key in keys if key not in values or not 0 <= values[key] < math.inf]:
+        raise InputError(f"{name} needs a number of at least 0 for {listing(bad)}.")
+    return [values[key] for key in keys]
