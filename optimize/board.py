@@ -55,7 +55,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             target=("i4", stays.target),
             first=("i4", slots.first),
             last=("i4", slots.last),
-            price=("f4", 0),
+            price=("f4", 0),  # paid if it is the last stay of its trip
         ),
         trips=_records(
             trips,
@@ -67,6 +67,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             length=("i8", 0),
             short=("?", False),  # it is required, and its path ends before DONE
             required=("?", False),
+            price=("f4", 0),  # paid if it makes no stay
             weight=("f8", 1),  # multiplies its ending price
         ),
         sites=_records(
@@ -86,6 +87,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
         counters=_records(
             1,
             logged=("i8", 0),
+            cost=("f8", 0),  # prices and crowding
             work=("i8", 0),  # stays looked at: a clock that reads the same on every machine
             random=("i8", 1),
             priced=("?", False),  # whether a served trip can gain by moving

@@ -11,6 +11,7 @@ import numpy as np
 from ..scenarios.arrays import Ints, offsets, owners, ranges
 from . import milp
 from .covering import Need, add_needs
+from .cuts import Cut, add_cuts
 from .solution import Objective, Rests
 from .stays import DONE, START, Stays, find_slots, list_stays
 
@@ -26,6 +27,7 @@ class Compact:
     objective: Objective
     trips: Ints
     needs: Sequence[Need] = ()
+    cuts: Sequence[Cut] = ()
 
     def __call__(self, model: mip.Model) -> Callable[[], Rests]:
         problem = self.objective.problem
@@ -35,6 +37,7 @@ class Compact:
             model.add_var(f"z_{self.trips[trip]}_{site}_{state}", var_type=mip.BINARY)
             for trip, site, state in zip(stays.trip, stays.site, stays.source, strict=True)
         ]
+        add_cuts(model, x, self.cuts)
         add_needs(model, x, self.needs, problem.rest.tolist())
         for trip in range(len(self.trips)):
             _follow_one_path(model, stays, trip, z, served[trip])

@@ -11,11 +11,11 @@ import mip
 import numpy as np
 
 from ..scenarios import InputError
-from ..scenarios.arrays import Bools, ticks
+from ..scenarios.arrays import Bools, Ints, ticks
 from ..scenarios.errors import listing
 from . import milp
 from .plan import NoPlanError
-from .problem import cost_unit
+from .problem import Problem, cost_unit
 
 
 class Need(NamedTuple):
@@ -136,3 +136,14 @@ def _each(values: float | Mapping[Hashable, float], keys: Iterable[Hashable], na
     if bad := [key for key in keys if key not in values or not 0 <= values[key] < math.inf]:
         raise InputError(f"{name} needs a number of at least 0 for {listing(bad)}.")
     return [values[key] for key in keys]
+
+
+def needs_of(problem: Problem, trips: Ints) -> dict[int, Need]:
+    """Each trip's row of the RALM."""
+    passes, sites = problem.passes.tolist(), problem.pass_site.tolist()
+    keys = list(zip(problem.route[trips].tolist(), problem.buffer[trips].tolist(), strict=True))
+    shared = {
+        (route, buffer): Need(tuple(sorted(sites[passes[route] : passes[route + 1]])), buffer)
+        for route, buffer in dict.fromkeys(keys)
+    }
+    return dict(zip(trips.tolist(), map(shared.__getitem__, keys), strict=True))

@@ -1,6 +1,8 @@
 """What all the python-mip models share: choosing the solver, and reading its answer honestly."""
 
+import gzip
 import math
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +14,7 @@ import numpy as np
 
 from ..scenarios import InputError
 from ..scenarios.arrays import Bools, Floats
+from ..scenarios.writing import write_files
 from . import solver_process
 
 _SOLVERS = {
@@ -54,9 +57,17 @@ def solve(formulation: Formulation, solver: str, deadline: float) -> Answer:
         return Answer()
 
 
-def write(formulation: Formulation, path: Path) -> None:
+def write(formulation: Formulation, path: Path) -> Path:
     """Write a model as LP or MPS, by the file's ending."""
-    solver_process.call(_write, formulation, str(path.absolute()), deadline=math.inf)
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is exported as LP or MPS. End the name in .lp or .mps.")
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder, "model" + path.suffix.lower())
+        solver_process.call(_write, formulation, str(scratch), deadline=math.inf)
+        (written,) = Path(folder).iterdir()  # CBC may add an ending and compress
+        data = written.read_bytes()
+    write_files({path: gzip.decompress(data) if written.suffix == ".gz" else data})
+    return path
 
 
 def chosen(variables: list[mip.Var]) -> Bools:

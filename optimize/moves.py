@@ -28,15 +28,15 @@ def _below(board: Board, limit: int) -> int:
 
 @_inner
 def _occupy(board: Board, number: int, change: int) -> float:
-    """Put a trip's path on the board, or with `change=-1` take it off. Returns the change in cost."""
+    """Put a trip's path on the board, or take it off with -1. Returns the change in cost."""
     trip, steps, slots = board.trips[number], board.steps, board.slots
-    cost, end = 0.0, START
+    crowding, price, end = 0.0, trip.price, START
     for step in range(trip.path, trip.path + trip.length):
         stay = board.stays[steps[step].stay]
-        cost, end = cost + stay.price, stay.target
+        price, end = stay.price, stay.target
         for at in range(stay.first, stay.last):
             others = slots[at].load + min(change, 0)
-            cost += np.float64(slots[at].crowding) * others * others
+            crowding += np.float64(slots[at].crowding) * others * others
             slots[at].load += change
         earlier = slots[stay.first].step
         if change > 0:
@@ -48,7 +48,8 @@ def _occupy(board: Board, number: int, change: int) -> float:
                 earlier = steps[earlier].next
             steps[earlier].next = steps[step].next
     trip.short = trip.required and end != DONE
-    return change * (cost + trip.weight * board.ending[trip.state + end])
+    board.counters[0].cost += change * (price + crowding)
+    return change * (price + crowding + trip.weight * board.ending[trip.state + end])
 
 
 @_inner
@@ -83,12 +84,17 @@ def _settle(board: Board, number: int) -> float:
     trip, labels = board.trips[number], board.labels
     for state in range(trip.states):
         labels[state].distance, labels[state].via = np.inf, NONE
-    labels[START].distance = 0
+    labels[START].distance, salt = 0, _below(board, 1 << 30)
+    best, last = trip.price + trip.weight * board.ending[trip.state + START], NONE
     for option in range(trip.stop - trip.start):
         stay = board.stays[trip.start + option]
         bays = board.sites[stay.site].bays
-        total = labels[stay.source].distance + stay.price
-        if bays == 0 or total >= labels[stay.target].distance:
+        if bays == 0:
+            continue
+        # Ties are broken at random. Always taking the first leaves gaps that nobody can use.
+        total = labels[stay.source].distance + ((option + 1) * salt >> 12 & 1023) * 1e-10
+        to_end = stay.price + trip.weight * board.ending[trip.state + stay.target]
+        if total + to_end >= best and (stay.target == DONE or total >= labels[stay.target].distance):
             continue
         for at in range(stay.first, stay.last):
             slot = board.slots[at]
@@ -96,16 +102,13 @@ def _settle(board: Board, number: int) -> float:
                 total = np.inf
                 break
             total += np.float64(slot.crowding) * slot.load * slot.load
+        labels[option].before = labels[stay.source].via
         if total < labels[stay.target].distance:
-            labels[option].before = labels[stay.source].via
             labels[stay.target].distance, labels[stay.target].via = total, option
+        if total + to_end < best:
+            best, last = total + to_end, option
     board.counters[0].work += trip.stop - trip.start + 50
 
-    best, last = np.inf, NONE
-    for state in range(trip.states):
-        total = labels[state].distance + trip.weight * board.ending[trip.state + state]
-        if total < best:
-            best, last = total, labels[state].via
     trip.length, option = 0, last
     while option != NONE:
         trip.length, option = trip.length + 1, labels[option].before

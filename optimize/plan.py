@@ -1,1 +1,56 @@
-class NoPlanError(Exception): ...
+"""The answer of the optimiser, as tables."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from ..scenarios.errors import counted
+
+
+class NoPlanError(RuntimeError):
+    """Time ran out before any plan was found. It does not mean that there is none."""
+
+    def __init__(self, time_limit_s: float) -> None:
+        super().__init__(time_limit_s)
+
+    def __str__(self) -> str:
+        return (
+            f"No plan was found within {self.args[0]:g} s, which does not mean that there is none. "
+            "Raise plan.time_limit_s."
+        )
+
+
+def no_shortages() -> pd.DataFrame:
+    return pd.DataFrame(columns=["site", "node", "start_min", "end_min", "trips"])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Which sites are open, and when each trip rests.
+
+    - `sites`: `site`, `node`, `capacity`, `rest_min`, `cost`, `existing`, `name`, `lon`, `lat`.
+    - `rests`: `trip`, `site`, `node`, `start_min`, `end_min`.
+    - `unserved`: `trip`, `cause` and `detail` of the trips that do not spend their whole buffer.
+    - `shortages`: where and when the bays were all taken as unserved trips passed.
+    - `bound`: no plan that serves as many trips costs less. None if nothing is known.
+    - `status`: "optimal" if it is proven that no plan serves more trips, or as many for less.
+    """
+
+    sites: pd.DataFrame
+    rests: pd.DataFrame
+    unserved: pd.DataFrame
+    shortages: pd.DataFrame = field(default_factory=no_shortages)
+    status: Literal["optimal", "feasible"] = "feasible"
+    bound: float | None = None
+    seconds: float = 0
+    interrupted: bool = False  # by Ctrl-C
+
+    @property
+    def cost(self) -> float:
+        """What the plan costs. By default that is its number of new sites."""
+        return float(self.sites["cost"].sum())
+
+    def __repr__(self) -> str:
+        sites, unserved = counted(len(self.sites), "site"), len(self.unserved)
+        return f"<Plan of {sites}, {self.status}, {counted(unserved, 'trip')} unserved>"

@@ -20,6 +20,12 @@ class Rests(NamedTuple):
     site: Ints
     begin: Ints
 
+    @classmethod
+    def none(cls, is_open: Bools) -> "Rests":
+        """These sites, with nobody scheduled yet."""
+        nothing = np.zeros(0, dtype=np.int64)
+        return cls(is_open, nothing, nothing, nothing)
+
 
 @dataclass(frozen=True, eq=False)
 class Objective:
@@ -48,15 +54,19 @@ class Objective:
     def value(self, rests: Rests) -> float:
         return self.drop_value * int(self.dropped(rests).sum()) + self.spent(rests.is_open)
 
-    def add_to(
-        self, model: mip.Model, trips: Ints
-    ) -> tuple[list[mip.Var], list[mip.LinExpr | int]]:
-        """Equation (7). Returns x, and for each of `trips` a term that is 1 if it is served."""
+    def add_sites(self, model: mip.Model) -> tuple[list[mip.Var], mip.LinExpr]:
+        """Returns x, and what it costs."""
         x = [
             model.add_var(f"x_{site}", lb=int(fixed), ub=1, var_type=mip.INTEGER)
             for site, fixed in enumerate(self.problem.fixed)
         ]
-        total = mip.xsum(value * var for value, var in zip(self.site_values, x, strict=True))
+        return x, mip.xsum(value * var for value, var in zip(self.site_values, x, strict=True))
+
+    def add_to(
+        self, model: mip.Model, trips: Ints
+    ) -> tuple[list[mip.Var], list[mip.LinExpr | int]]:
+        """Equation (7). Returns x, and for each of `trips` a term that is 1 if it is served."""
+        x, total = self.add_sites(model)
         served: list[mip.LinExpr | int] = [1] * len(trips)
         if self.may_drop:
             drops = [model.add_var(f"drop_{trip}", var_type=mip.BINARY) for trip in trips]
@@ -64,9 +74,38 @@ class Objective:
             total += self.drop_value * mip.xsum(drops)
         model.objective = mip.minimize(total)
         if self.below < math.inf:
-            model.cutoff = self.below - 0.5
+            model.add_constr(total <= self.below - 1)
         return x, served
 
 
 def without_idle_sites(rests: Rests, problem: Problem) -> Rests:
     return rests._replace(is_open=problem.fixed | np.isin(np.arange(len(problem.fixed)), rests.site))
+
+
+@dataclass
+class Best:
+    """The best plan so far and a lower bound on every plan, kept up to date in case of Ctrl-C."""
+
+    objective: Objective
+    rests: Rests | None = None
+    bound: float = 0
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.rests is None else self.objective.value(self.rests)
+
+    @property
+    def drops(self) -> int:
+        return 0 if self.rests is None else int(self.objective.dropped(self.rests).sum())
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.value
+
+    def offer(self, rests: Rests) -> None:
+        rests = without_idle_sites(rests, self.objective.problem)
+        if self.objective.value(rests) < self.value:
+            self.rests = rests
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, min(bound, self.value))

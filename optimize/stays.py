@@ -57,7 +57,7 @@ class Stays:
     def site(self) -> Ints:
         return self.problem.pass_site[self.passing]
 
-    @property
+    @cached_property
     def release(self) -> Ints:
         """When each stay frees its bay."""
         return self.begin + self.problem.rest[self.site] + self.problem.lag
@@ -72,6 +72,13 @@ class Stays:
         """Which trips have to stop, and could be served if they had every site to themselves."""
         return self.served_by(np.arange(len(self))) & self.needy
 
+    @cached_property
+    def fewest(self) -> Ints:
+        """For each trip, a lower bound on its number of rests."""
+        longest = np.ones(len(self.depth), dtype=np.int64)
+        np.maximum.at(longest, self.trip, self.problem.rest[self.site])
+        return -(-self.unspent[self.states[:-1]] // longest)
+
     def served_by(self, chosen: Ints) -> Bools:
         """Which trips need no more than these stays."""
         served = ~self.needy
@@ -79,8 +86,11 @@ class Stays:
         return served
 
 
-def list_stays(problem: Problem, trips: Ints | None = None) -> Stays:
-    """The stays of all trips, or only of the chosen ones, which are then numbered from 0."""
+def list_stays(problem: Problem, trips: Ints | None = None, partial: bool = False) -> Stays:
+    """The stays of all trips, or only of the chosen ones, which are then numbered from 0.
+
+    With `partial`, also those after which the whole buffer can no longer be spent.
+    """
     trips = np.arange(problem.trips) if trips is None else trips
     rests = problem.rest[problem.pass_site].tolist()
     passes = problem.passes.tolist()
@@ -93,7 +103,7 @@ def list_stays(problem: Problem, trips: Ints | None = None) -> Stays:
         ],
         dtype=np.int64,
     )
-    graphs = [_graph(*key, problem.lag) for key in alike]
+    graphs = [_graph(*key, problem.lag, partial) for key in alike]
     sizes = np.array([len(graph.arcs) for graph in graphs], dtype=np.int64)
     if (total := sizes[kind].sum()) > MOST_STAYS:
         raise InputError(
@@ -121,14 +131,14 @@ def list_stays(problem: Problem, trips: Ints | None = None) -> Stays:
 _NO_ARCS = np.zeros((0, 4), dtype=np.int64)
 
 
-def _graph(rests: tuple[int, ...], buffer: int, lag: int) -> _Graph:
+def _graph(rests: tuple[int, ...], buffer: int, lag: int, partial: bool) -> _Graph:
     """The graph of a trip that passes sites with these rest lengths."""
     ahead = list(accumulate(reversed(rests)))[::-1]
     number = {(0, 0): START}  # by time rested and delay
     unspent, depth, arcs = [buffer, 0], [0, 0], []
     for position, rest in enumerate(rests if buffer else ()):
         for (rested, delay), source in sorted(number.items(), reverse=True):
-            if rested + ahead[position] < buffer:
+            if rested + ahead[position] < buffer and not partial:
                 break  # from here the buffer can no longer be spent
             target = DONE
             if rested + rest < buffer:

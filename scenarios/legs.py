@@ -53,7 +53,7 @@ def cut_legs(routes: Routes, sites: Sites) -> Legs:
         share=share,
         site=site,
         clock=np.rint(clock / 1000).astype(np.int64),
-        steps=steps_before + np.floor(share * steps[route_arc] + 0.5).astype(np.int64),
+        steps=steps_before + np.floor(share * steps[route_arc] + 0.5 + 1e-9).astype(np.int64),
     )
 
 

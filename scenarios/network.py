@@ -86,7 +86,7 @@ class Network:
     def steps(self) -> Ints:
         """Each arc's time in whole steps, at least 1."""
         minutes = np.where(np.isinf(self.minutes), 0, self.minutes).ravel()
-        return np.maximum(1, np.floor(minutes / self.step_min + 0.5)).astype(np.int64)
+        return np.maximum(1, np.floor(minutes / self.step_min + 0.5 + 1e-9)).astype(np.int64)
 
     @cached_property
     def link_steps(self) -> Ints:

@@ -1,0 +1,68 @@
+"""Plans as CSV files, which a person may edit."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios import InputError, Scenario
+from ..scenarios.errors import Findings
+from ..scenarios.readers.delimited import read_table
+from ..scenarios.readers.table import Columns, Table, columns
+from ..scenarios.settings import MOST_BAYS
+from .plan import Plan
+
+_SITES = columns(site="id", node="", capacity="bays")
+_RESTS = columns(trip="", site="", node="", start_min="", end_min="")
+_UNSERVED = columns(trip="", cause="", detail="")
+
+
+def plan_tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    """A plan's tables by file name. The last two are written only if they have rows."""
+    tables = {"unserved.csv": plan.unserved, "shortages.csv": plan.shortages}
+    filled = {name: table for name, table in tables.items() if len(table)}
+    return {"sites.csv": plan.sites, "rests.csv": plan.rests} | filled
+
+
+def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
+    """Read `sites.csv`, and `rests.csv` and `unserved.csv` if they are there.
+
+    Ids must be the scenario's. Whether the plan keeps the rules is left to `check_plan`.
+    """
+    folder, findings = Path(folder), Findings()
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. Name one that holds a sites.csv.")
+    known = scenario.sites.table
+    site_index = {site: number for number, site in enumerate(scenario.sites.ids)}
+    trip_index = {trip: number for number, trip in enumerate(scenario.trips.ids)}
+
+    def optional(name: str, wanted: Columns) -> Table:
+        if (folder / name).exists():
+            return read_table(folder / name, wanted, findings)
+        return Table.of(name, pd.DataFrame(columns=list(wanted.headers)), wanted, findings)
+
+    def nodes(table: Table) -> list[str]:
+        """As stated, or else the site's own."""
+        table.text("site", required=True)
+        own = known["node"].to_numpy()[table.lookup("site", site_index, "a site of the scenario")]
+        return [stated or node for stated, node in zip(table.text("node"), own, strict=True)]
+
+    def trips(table: Table) -> list[str]:
+        table.lookup("trip", trip_index, "a trip of the scenario")
+        return table.text("trip", required=True)
+
+    sites = read_table(folder / "sites.csv", _SITES, findings)
+    rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
+    site_nodes, bays = nodes(sites), sites.numbers("capacity", high=MOST_BAYS, whole=True)
+    rest_table = pd.DataFrame(
+        {"trip": trips(rests), "site": rests.text("site"), "node": nodes(rests)}, dtype=object
+    ).assign(start_min=rests.numbers("start_min", None), end_min=rests.numbers("end_min", None))
+    unserved_table = pd.DataFrame(
+        {"trip": trips(unserved), "cause": unserved.text("cause"), "detail": unserved.text("detail")},
+        dtype=object,
+    )
+    findings.raise_problems()
+    listed = known.iloc[[site_index[site] for site in sites.text("site")]].reset_index(drop=True)
+    bays = np.where(np.isnan(bays), listed["capacity"], bays).astype(np.int64)
+    return Plan(listed.assign(node=site_nodes, capacity=bays), rest_table, unserved_table)
