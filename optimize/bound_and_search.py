@@ -8,7 +8,6 @@ the whole RALMTD, so the method is exact. In between, the search improves the pl
 Effort is counted in work, not in seconds, so that a run that ends in time is repeatable.
 """
 
-import math
 import time
 from collections import Counter
 from dataclasses import replace
@@ -20,7 +19,7 @@ from . import milp
 from .compact import Compact
 from .covering import Need, essential, needs_of
 from .cuts import Cut, find_cuts
-from .search import Search
+from .search import Budget, Search
 from .solution import Best, Rests
 from .spare import Spare
 from .stays import Stays
@@ -106,7 +105,9 @@ class _Method:
     def _with_spare_sites(self) -> Rests | None:
         """Other sites at the cost of the bound, with room to spare for the trips that got stuck."""
         trips = np.array(list(self.needs))
-        weights = (self.stays.fewest + self.stuck)[trips] * self.search.rng.uniform(1, 2, len(trips))
+        weights = (self.stays.fewest + self.stuck)[trips] * self.search.rng.uniform(
+            1, 2, len(trips)
+        )
         choices = np.diff(self.stays.starts)[trips]
         wishes: Counter[Need] = Counter()
         for at in np.argsort(choices / weights, kind="stable")[:_MOST_WISHES]:
@@ -133,12 +134,12 @@ class _Method:
         search, best = self.search, self.best
         if self.done:
             return
-        if not best.drops and search.serve_all(math.inf, work, self.deadline):
+        if not best.drops and search.serve_all(Budget(), work, self.deadline):
             best.offer(search.rests())
         assert best.rests is not None
         search.start(best.rests, self.possible & ~best.objective.dropped(best.rests))
         while not self.done:
-            budget = best.objective.spent(best.rests.is_open) - 1
+            budget = Budget(best.objective.spent(best.rests.is_open) - 1)
             if not search.serve_all(budget, work, self.deadline):
                 return
             best.offer(search.rests())

@@ -49,7 +49,9 @@ class _Checker:
         self.on_arc: dict[int, list[tuple[float, str]]] = defaultdict(list)
         self.at_node: dict[int, list[str]] = defaultdict(list)
         sites = scenario.sites
-        for site, node, link, share in zip(sites.ids, sites.node, sites.link, sites.share, strict=True):
+        for site, node, link, share in zip(
+            sites.ids, sites.node, sites.link, sites.share, strict=True
+        ):
             if node >= 0:
                 self.at_node[node].append(site)
             else:
@@ -62,7 +64,9 @@ class _Checker:
         for site, times in Counter(listed["site"]).items():
             if times > 1:
                 yield f'Site "{site}" is listed {times} times.'
-        for site, node, bays in zip(listed["site"], listed["node"], listed["capacity"], strict=True):
+        for site, node, bays in zip(
+            listed["site"], listed["node"], listed["capacity"], strict=True
+        ):
             if site not in self.known:
                 yield f'Site "{site}" is not a site of the scenario.'
                 continue
@@ -145,7 +149,9 @@ class _Checker:
             minutes = float(network.minutes[link, back])
             steps = max(1, self._whole_steps(minutes / self.step))
             for share, site in self.on_arc.get(arc, ()):
-                part = self._whole_steps(share * steps) * self.step if self.paper else share * minutes
+                part = (
+                    self._whole_steps(share * steps) * self.step if self.paper else share * minutes
+                )
                 reached[site] = driven + part
             driven += steps * self.step if self.paper else minutes
             if arc != arcs[-1]:

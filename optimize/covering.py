@@ -127,7 +127,9 @@ class _Covering:
         return lambda: milp.chosen(x)
 
 
-def _each(values: float | Mapping[Hashable, float], keys: Iterable[Hashable], name: str) -> list[float]:
+def _each(
+    values: float | Mapping[Hashable, float], keys: Iterable[Hashable], name: str
+) -> list[float]:
     """One value for each key."""
     keys = list(keys)
     if not hasattr(values, "keys"):

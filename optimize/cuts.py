@@ -53,7 +53,9 @@ def find_cuts(stays: Stays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
         if _Group(stays, options, sites | {site}).shortage > 0:
             sites.add(site)
     helpful = tuple((site, 1) for site in sorted(set(whole.gives) - sites))
-    return [Cut(tuple(sorted(whole.gives.items())), whole.needs), Cut(helpful, 1)] if helpful else []
+    return (
+        [Cut(tuple(sorted(whole.gives.items())), whole.needs), Cut(helpful, 1)] if helpful else []
+    )
 
 
 def _options(stays: Stays, trip: int) -> list[_Stay]:
@@ -77,7 +79,9 @@ def _usable(options: list[_Stay], sites: Container[int]) -> list[_Stay]:
 
 
 class _Group:
-    def __init__(self, stays: Stays, options: dict[int, list[_Stay]], sites: Container[int]) -> None:
+    def __init__(
+        self, stays: Stays, options: dict[int, list[_Stay]], sites: Container[int]
+    ) -> None:
         self._fewest, self._bays = stays.fewest, stays.problem.bays
         self.usable = {trip: _usable(own, sites) for trip, own in options.items()}
         self._visits: dict[int, list[_Stay]] = defaultdict(list)

@@ -64,17 +64,26 @@ def _shortages(sites: pd.DataFrame, stays: Stays, rests: Rests, trips: Bools) ->
     wanted = gather(stays.starts, np.flatnonzero(trips))[1]
     if not len(wanted):
         return no_shortages()
-    frame = pd.DataFrame({name: getattr(stays, name)[wanted] for name in ("site", "begin", "release", "trip")})
+    frame = pd.DataFrame(
+        {name: getattr(stays, name)[wanted] for name in ("site", "begin", "release", "trip")}
+    )
     frame = frame[_meets_full_site(stays.problem, rests, frame)].sort_values(["site", "begin"])
     apart = (frame["site"].diff() != 0) | (frame["begin"] > frame["release"].shift())
     spans = frame.groupby(apart.cumsum()).agg(
-        site=("site", "first"), begin=("begin", "min"), end=("release", "max"), trips=("trip", "nunique")
+        site=("site", "first"),
+        begin=("begin", "min"),
+        end=("release", "max"),
+        trips=("trip", "nunique"),
     )
     spans = spans.sort_values("trips", ascending=False, kind="stable")
-    return sites.loc[spans["site"], ["site", "node"]].reset_index(drop=True).assign(
-        start_min=spans["begin"].to_numpy() / TICKS_PER_MIN,
-        end_min=spans["end"].to_numpy() / TICKS_PER_MIN,
-        trips=spans["trips"].to_numpy(),
+    return (
+        sites.loc[spans["site"], ["site", "node"]]
+        .reset_index(drop=True)
+        .assign(
+            start_min=spans["begin"].to_numpy() / TICKS_PER_MIN,
+            end_min=spans["end"].to_numpy() / TICKS_PER_MIN,
+            trips=spans["trips"].to_numpy(),
+        )
     )
 
 
@@ -82,10 +91,14 @@ def _meets_full_site(problem: Problem, rests: Rests, wanted: pd.DataFrame) -> Bo
     site, begin, release = (wanted[name].to_numpy() for name in ("site", "begin", "release"))
     taken_release = rests.begin + problem.rest[rests.site] + problem.lag
     span = int(max(release.max(), taken_release.max(initial=0))) + 1
-    begins, releases = (np.sort(rests.site * span + times) for times in (rests.begin, taken_release))
+    begins, releases = (
+        np.sort(rests.site * span + times) for times in (rests.begin, taken_release)
+    )
 
     def is_full(moments: np.ndarray) -> Bools:
-        load = np.searchsorted(begins, moments, "right") - np.searchsorted(releases, moments, "right")
+        load = np.searchsorted(begins, moments, "right") - np.searchsorted(
+            releases, moments, "right"
+        )
         return load >= problem.bays[moments // span]
 
     fills = begins[is_full(begins)]

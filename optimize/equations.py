@@ -46,7 +46,9 @@ class Equations:
         problem, legs = objective.problem, scenario.legs
         step = problem.lag
         if not step:
-            raise InputError('plan.formulation = "paper" counts in steps. Set plan.timing = "paper".')
+            raise InputError(
+                'plan.formulation = "paper" counts in steps. Set plan.timing = "paper".'
+            )
         route, depart = problem.route[trips], problem.depart[trips] // step
         nodes = legs.steps[legs.starts[route + 1] - 1] + 1
         zero = int(depart.min()) - 1
@@ -108,9 +110,14 @@ class _Builder:
             self.y.append([binaries(f"y_{j}_{k}") for k in range(truck.nodes)])
             self.z.append({k: binaries(f"z_{j}_{k}") for k in (0, *truck.sites, truck.nodes - 1)})
         # Each truck j, place k on its route and site i there; and its places without a site.
-        self.stops = [(j, k, i) for j, truck in enumerate(self.trucks) for k, i in truck.sites.items()]
+        self.stops = [
+            (j, k, i) for j, truck in enumerate(self.trucks) for k, i in truck.sites.items()
+        ]
         self.others = [
-            (j, k) for j, truck in enumerate(self.trucks) for k in range(truck.nodes) if k not in truck.sites
+            (j, k)
+            for j, truck in enumerate(self.trucks)
+            for k in range(truck.nodes)
+            if k not in truck.sites
         ]
 
     def begun(self, j: int, k: int, i: int, t: int) -> list[mip.Var]:

@@ -94,7 +94,9 @@ def _settle(board: Board, number: int) -> float:
         # Ties are broken at random. Always taking the first leaves gaps that nobody can use.
         total = labels[stay.source].distance + ((option + 1) * salt >> 12 & 1023) * 1e-10
         to_end = stay.price + trip.weight * board.ending[trip.state + stay.target]
-        if total + to_end >= best and (stay.target == DONE or total >= labels[stay.target].distance):
+        if total + to_end >= best and (
+            stay.target == DONE or total >= labels[stay.target].distance
+        ):
             continue
         for at in range(stay.first, stay.last):
             slot = board.slots[at]

@@ -59,7 +59,11 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
         {"trip": trips(rests), "site": rests.text("site"), "node": nodes(rests)}, dtype=object
     ).assign(start_min=rests.numbers("start_min", None), end_min=rests.numbers("end_min", None))
     unserved_table = pd.DataFrame(
-        {"trip": trips(unserved), "cause": unserved.text("cause"), "detail": unserved.text("detail")},
+        {
+            "trip": trips(unserved),
+            "cause": unserved.text("cause"),
+            "detail": unserved.text("detail"),
+        },
         dtype=object,
     )
     findings.raise_problems()

@@ -5,14 +5,16 @@ the site that helps a short trip most and closes the one that is missed least. A
 for each step that it stays short, so the search turns to it in the end.
 """
 
+import math
 import time
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..scenarios.arrays import Bools, Floats, Ints, ranges
 from . import moves
-from .board import NONE, coarse_slots, lay_out
+from .board import NONE, Records, coarse_slots, lay_out
 from .problem import Problem
 from .solution import Objective, Rests
 from .stays import Stays, find_stays, list_stays
@@ -25,6 +27,18 @@ _MOST_TO_OPEN, _MOST_TO_CLOSE = 30, 100  # sites tried in one step
 _WORK_A_STEP = 20_000  # stands for the time spent in Python
 
 
+class Budget(NamedTuple):
+    """The most that may be spent, and the most sites that may be open."""
+
+    cost: float = math.inf
+    sites: float = math.inf
+
+
+class Snapshot(NamedTuple):
+    cost: float
+    arrays: list[Records]
+
+
 class Search:
     def __init__(self, stays: Stays, objective: Objective, seed: int = 0) -> None:
         self.stays, self.slots = stays, coarse_slots(stays)
@@ -34,6 +48,7 @@ class Search:
         self._cost = objective.site_values
         self._changed = np.zeros(len(self._cost), dtype=np.int64)  # the step at which each last did
         self._step = 0
+        self.weight_unit = 1.0  # large enough that serving a required trip outweighs any price
         whole = np.repeat(stays.unspent[stays.states[:-1]], np.diff(stays.states))
         self.board.ending[:] = np.where(stays.unspent > 0, 1 + stays.unspent / whole.clip(1), 0)
 
@@ -50,19 +65,35 @@ class Search:
     def is_open(self) -> Bools:
         return self._bays > 0
 
-    @property
-    def spent(self) -> float:
-        return float(self._cost[self.is_open].sum())
+    def left_of(self, budget: Budget) -> Budget:
+        is_open = self.is_open
+        return Budget(budget.cost - self._cost[is_open].sum(), budget.sites - is_open.sum())
 
     @property
     def work(self) -> int:
         return int(self.board.counters["work"][0]) + _WORK_A_STEP * self._step
 
+    @property
+    def cost(self) -> float:
+        """The prices and crowding that the schedule pays."""
+        return float(self.board.counters["cost"][0])
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.cost, [array.view(np.uint8).copy() for array in self._state()])
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.board.counters["cost"] = snapshot.cost
+        for array, saved in zip(self._state(), snapshot.arrays, strict=True):
+            array.view(np.uint8)[:] = saved
+
+    def _state(self) -> list[Records]:
+        return [self.board.trips, self.board.sites, self.board.slots, self.board.steps]
+
     def start(self, rests: Rests, required: Bools) -> None:
         """Take over these sites and rests, and schedule the required trips that have none."""
         board, stays = self.board, self.stays
         self._bays[:] = np.where(rests.is_open, stays.problem.bays, 0)
-        self._trips["required"] = self._trips["weight"] = required
+        self._trips["required"], self._trips["weight"] = required, required * self.weight_unit
         self._trips["length"] = np.bincount(rests.trip, minlength=len(self._trips))
         board.steps["stay"][self._steps()] = find_stays(stays, rests.trip, rests.site)
         board.slots["load"], board.slots["step"], board.counters["cost"] = 0, NONE, 0
@@ -82,11 +113,11 @@ class Search:
         chosen = chosen[~self._trips["short"][stays.trip[chosen]]]
         return Rests(self.is_open, stays.trip[chosen], stays.site[chosen], stays.begin[chosen])
 
-    def serve_all(self, budget: float, work: float, deadline: float) -> bool:
+    def serve_all(self, budget: Budget, work: float, deadline: float) -> bool:
         """Look for sites within the budget that leave no trip short, for so much work."""
         end = self.work + work
         while True:
-            while self.spent > budget:
+            while min(self.left_of(budget)) < 0:
                 if time.time() >= deadline or not self.close_one(self.closable):
                     return False
             self.mend(_PATIENCE, deadline)
@@ -103,7 +134,7 @@ class Search:
             # With many trips short, a round is long, and one fewer is no sign of an end.
             stalled = 0 if len(short) < 0.95 * fewest else stalled + 1 + len(short) // 20
             fewest = min(fewest, len(short))
-            self.weights[short] += _WEIGHT_STEP
+            self.weights[short] += _WEIGHT_STEP * self.weight_unit
             moves.reschedule(self.board, self.rng.permutation(short), PUSHES)
 
     def sites_of(self, trips: Ints) -> Ints:

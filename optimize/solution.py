@@ -79,7 +79,9 @@ class Objective:
 
 
 def without_idle_sites(rests: Rests, problem: Problem) -> Rests:
-    return rests._replace(is_open=problem.fixed | np.isin(np.arange(len(problem.fixed)), rests.site))
+    return rests._replace(
+        is_open=problem.fixed | np.isin(np.arange(len(problem.fixed)), rests.site)
+    )
 
 
 @dataclass

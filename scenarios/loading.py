@@ -70,5 +70,7 @@ def _locate(path: Path) -> Path:
     if str(path) in bundled:
         return bundled[str(path)]
     beside = [str(file) for file in path.parent.glob("*.toml")]
-    hint = suggestion(str(path), [*bundled, *beside], f"Name a TOML file, or {' or '.join(bundled)}.")
+    hint = suggestion(
+        str(path), [*bundled, *beside], f"Name a TOML file, or {' or '.join(bundled)}."
+    )
     raise InputError(f"{path}: there is no such scenario file. {hint}")

@@ -105,7 +105,13 @@ class Network:
         """
         tail, head = (self.ids[node] for node in self.ends[link])
         step = int(share * self.link_steps[link] + 0.5)
-        return tail if step == 0 else head if step == self.link_steps[link] else f"{tail}~{head}~{step}"
+        return (
+            tail
+            if step == 0
+            else head
+            if step == self.link_steps[link]
+            else f"{tail}~{head}~{step}"
+        )
 
     def split(self) -> "nx.Graph[str]":
         """The split network. Each node has `x` and `y`, as in `positions`."""
@@ -113,7 +119,9 @@ class Network:
         for link, steps in enumerate(self.link_steps.tolist()):
             shares = np.linspace(0, 1, steps + 1)
             names = [self.split_node(link, share) for share in shares]
-            for name, (x, y) in zip(names, self.along(np.full(steps + 1, link), shares), strict=True):
+            for name, (x, y) in zip(
+                names, self.along(np.full(steps + 1, link), shares), strict=True
+            ):
                 graph.add_node(name, x=float(x), y=float(y))
             graph.add_edges_from(pairwise(names))
         return graph

@@ -34,7 +34,9 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
     if lonlat is not None:
         lonlat = lonlat[used]
         shapes = tuple(
-            lonlat[pair] if shape is None else np.vstack([lonlat[pair[0]], shape[1:-1], lonlat[pair[1]]])
+            lonlat[pair]
+            if shape is None
+            else np.vstack([lonlat[pair[0]], shape[1:-1], lonlat[pair[1]]])
             for pair, shape in zip(ends, links["shape"], strict=True)
         )
     return Network(
@@ -55,7 +57,9 @@ def _coordinates(
 ) -> Floats | None:
     stated = roads.nodes[~roads.nodes.index.duplicated()].dropna()
     lonlat = stated.reindex(names).to_numpy(dtype=float)
-    missing = [name for name, lon in zip(names, lonlat[:, 0], strict=True) if name and np.isnan(lon)]
+    missing = [
+        name for name, lon in zip(names, lonlat[:, 0], strict=True) if name and np.isnan(lon)
+    ]
     if len(stated) and missing:
         findings.problems.append(
             f"{roads.name}: {counted(len(missing), 'node')} without coordinates: "
@@ -81,13 +85,18 @@ def _measure(
     minutes = np.where(links["minutes"].isna(), 60 * km / kmh, links["minutes"])
     unknown = links["place"][np.isnan(minutes)]
     findings.add(
-        (f"{place}: the link has no time and no length. Give minutes or length_km." for place in unknown),
+        (
+            f"{place}: the link has no time and no length. Give minutes or length_km."
+            for place in unknown
+        ),
         len(unknown),
     )
     return links.assign(km=km, minutes=np.nan_to_num(minutes))
 
 
-def _clip(links: pd.DataFrame, lonlat: Floats, settings: NetworkSettings, name: str) -> pd.DataFrame:
+def _clip(
+    links: pd.DataFrame, lonlat: Floats, settings: NetworkSettings, name: str
+) -> pd.DataFrame:
     if settings.bbox is None:
         return links
     inside = ((lonlat >= settings.bbox[:2]) & (lonlat <= settings.bbox[2:])).all(axis=1)
@@ -113,7 +122,9 @@ def _merge(nodes: Ints, lonlat: Floats, merge_m: float) -> Ints:
     return keeper
 
 
-def _without_loops(links: pd.DataFrame, keeper: Ints, name: str, findings: Findings) -> pd.DataFrame:
+def _without_loops(
+    links: pd.DataFrame, keeper: Ints, name: str, findings: Findings
+) -> pd.DataFrame:
     loops = links["place"][links["tail"] == links["head"]].tolist()
     if loops:
         findings.warnings.append(
@@ -136,7 +147,9 @@ def _fold(links: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     in_use = links.index.isin(fastest.index)
     folded = links[in_use][~pair[in_use].duplicated()]
     time = fastest.set_index(["tail", "head"])["minutes"]
-    forth, back = (pd.MultiIndex.from_frame(folded[ends]) for ends in (["tail", "head"], ["head", "tail"]))
+    forth, back = (
+        pd.MultiIndex.from_frame(folded[ends]) for ends in (["tail", "head"], ["head", "tail"])
+    )
     rival = time.reindex(pd.MultiIndex.from_frame(links[["tail", "head"]])).to_numpy()
     if slower := links["place"][~in_use & (links["minutes"] > rival)].tolist():
         findings.warnings.append(

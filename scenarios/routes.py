@@ -39,6 +39,17 @@ class Routes:
         weights = network.minutes.ravel()[self.arcs]
         return np.bincount(owners(self.starts), weights, len(self)).astype(float)
 
+    def locate(self, network: Network, routes: Ints, driven_min: Floats) -> tuple[Ints, Floats]:
+        """The link, and the share of the way along it, after so much driving on each route."""
+        minutes = network.minutes.ravel()[self.arcs]
+        before = np.concatenate([[0], np.cumsum(minutes)])
+        first, last = self.starts[routes], self.starts[routes + 1] - 1
+        driven = before[first] + driven_min
+        at = (np.searchsorted(before, driven) - 1).clip(first, last)
+        share = ((driven - before[at]) / minutes[at].clip(1e-9)).clip(0, 1)
+        link, back = np.divmod(self.arcs[at], 2)
+        return link, np.where(back, 1 - share, share)
+
 
 def fastest_routes(network: Network, origins: Ints, destinations: Ints) -> list[Route | None]:
     """The fastest route for each origin and destination, or None where there is none."""

@@ -1,5 +1,6 @@
 """A scenario, and how it is put together from its sources."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -73,6 +74,12 @@ class Scenario:
     def legs(self) -> Legs:
         return cut_legs(self.trips.routes, self.sites)
 
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        """`inputs`, by each file's path from the scenario file."""
+        base = self._sources.path(".").resolve()
+        return {_relative(path, base): digest for path, digest in self.inputs.items()}
+
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
         """This scenario with other settings, such as `{"sites.capacity": 4}`."""
         return assemble(self._sources.changed(changes), self)
@@ -101,7 +108,9 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     with findings.collecting():
         trip_table = _table(sources, "trips", settings.trips, TRIP_COLUMNS, findings)
         if trip_table is None and settings.trips.random is None:
-            raise InputError(f"{sources.label}: there are no trips. Set trips.file or trips.random.")
+            raise InputError(
+                f"{sources.label}: there are no trips. Set trips.file or trips.random."
+            )
     if network is not None:
         with findings.collecting():
             if site_table is None:
@@ -181,3 +190,8 @@ def _check_whole_steps(sites: Sites, settings: Settings) -> None:
             f"is not at {listing([sites.ids[site] for site in uneven])}. "
             "Change rest_min or network.step_min."
         )
+
+
+def _relative(path: Path, base: Path) -> str:
+    on_same_drive = path.anchor == base.anchor
+    return Path(os.path.relpath(path, base) if on_same_drive else path).as_posix()

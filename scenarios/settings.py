@@ -16,6 +16,10 @@ Positive = Annotated[Number, Field(gt=0)]
 Amount = Annotated[Number, Field(ge=0)]
 Minutes = Annotated[Amount, Field(le=MOST_MINUTES)]
 Duration = Annotated[Minutes, Field(ge=0.01)]
+Share = Annotated[Amount, Field(le=1)]
+ByHour = Annotated[
+    tuple[Annotated[Amount, Field(le=100)], ...], Field(min_length=24, max_length=24)
+]
 Count = Annotated[int, Strict(), Field(ge=0)]
 
 
@@ -92,11 +96,28 @@ class SimSettings(Section):
     delay_variance: Amount = _key(0.15, "Variance of the delay for each minute driven", le=1e4)
     on_time: Number = _key(0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1)
     drivers: Literal["plan", "first_free", "rigid"] = _key("plan", "How drivers choose stops")
+    ignore_share: Share = _key(0, "Share of drivers who ignore the plan and act as `first_free`")
+    late_start_min: Minutes = _key(0, "Mean lateness of departures, which is exponential")
+    slow_day_share: Share = _key(0, "Share of days on which a route is slow from end to end")
+    slow_day_delay: Amount = _key(0.2, "Extra delay on a slow day, for each minute driven", le=100)
+    congestion: ByHour | None = _key(None, "Share by which driving takes longer, for hours 0 to 23")
+    incidents_per_day: Amount = _key(0, "Incidents in 24 hours on the whole network", le=1e5)
+    incident_min: Duration = _key(35, "Mean length of an incident, which is lognormal", le=1440)
+    incident_sd_min: Amount = _key(15, "Its standard deviation", le=1440)
+    precision_hours: Positive | None = _key(
+        None, "Replay more days until on-street hours are known to ± this"
+    )
+    max_days: Count = _key(10_000, "Most days to replay for that precision", ge=2, le=1_000_000)
 
 
 class FeedbackSettings(Section):
     rounds: Count = _key(5, "Most rounds of re-solving")
     extra_sites: Count = _key(0, "Sites allowed beyond the fewest")
+    target_reduction: Share | None = _key(None, "Add sites until this share of parking is removed")
+    target_refusal_rate: Share | None = _key(
+        None, "Add sites until at most this share of stops is refused"
+    )
+    curve_points: Count = _key(9, "Site counts on the curve of parking against sites", le=100)
 
 
 class Settings(Section):

@@ -68,7 +68,9 @@ class Sites:
         return pd.DataFrame(
             {
                 "site": self.ids,
-                "node": [network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places],
+                "node": [
+                    network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places
+                ],
                 "capacity": self.capacity,
                 "rest_min": self.rest_min,
                 "cost": self.cost,
@@ -100,7 +102,10 @@ def read_sites(table: Table, network: Network, settings: SiteSettings) -> Sites:
         far = np.flatnonzero(placed)[metres > settings.snap_m]
         node[far] = link[far] = -1
         if len(far):
-            names = [f"{ids[row]} ({m:,.0f} m)" for row, m in zip(far, metres[metres > settings.snap_m], strict=True)]
+            names = [
+                f"{ids[row]} ({m:,.0f} m)"
+                for row, m in zip(far, metres[metres > settings.snap_m], strict=True)
+            ]
             table.findings.warnings.append(
                 f"{table.name}: left out {counted(len(far), 'site')} further from a road than "
                 f"sites.snap_m = {settings.snap_m:g}: {listing(names)}."
@@ -128,7 +133,9 @@ def _snap(lonlat: Floats, network: Network) -> tuple[Ints, Ints, Floats, Floats]
     project = projection(network.positions)
     lines = shapely.transform(network.lines, project)
     spots = shapely.points(project(lonlat))
-    found, metres = shapely.STRtree(lines).query_nearest(spots, return_distance=True, all_matches=False)
+    found, metres = shapely.STRtree(lines).query_nearest(
+        spots, return_distance=True, all_matches=False
+    )
     link = found[1]
     along = shapely.line_locate_point(lines[link], spots)
     node = np.select(

@@ -62,7 +62,9 @@ class Trips:
                 "destination": ids[self.destination],
                 "depart_min": self.depart_min,
                 "buffer_min": self.buffer_min,
-                "drive_min": np.where(self.routed, self.routes.minutes(network)[self.route], np.nan),
+                "drive_min": np.where(
+                    self.routed, self.routes.minutes(network)[self.route], np.nan
+                ),
                 "route": np.array(nodes, dtype=object)[self.route],
             }
         )

@@ -136,8 +136,10 @@ class Table:
             values = [value or default for value, default in zip(values, defaults, strict=True)]
         self.reject(
             pd.Index(values).duplicated() & ~_empty(values),
-            lambda row: f'{column} "{values[row]}" is already on {self.row_word} '
-            f"{self.cells.index[values.index(values[row])]}. Give each row its own {column}.",
+            lambda row: (
+                f'{column} "{values[row]}" is already on {self.row_word} '
+                f"{self.cells.index[values.index(values[row])]}. Give each row its own {column}."
+            ),
         )
         return values
 
@@ -147,8 +149,10 @@ class Table:
         found = np.array([index.get(value, -1) for value in values], dtype=np.int64)
         self.reject(
             (found < 0) & ~_empty(values),
-            lambda row: f'{column} "{values[row]}" is not {what}. '
-            + suggestion(values[row], index, "Correct it, or remove the row."),
+            lambda row: (
+                f'{column} "{values[row]}" is not {what}. '
+                + suggestion(values[row], index, "Correct it, or remove the row.")
+            ),
         )
         return found
 

@@ -1,0 +1,189 @@
+"""Re-solving for the least on-street time, with prices and crowding that a replay has measured.
+
+It is the same search as for the fewest sites, with a price on each trip's last stay and a charge
+for crowding. Each step moves one site, and is taken back unless it pays or nearly does.
+"""
+
+import time
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..scenarios import Scenario
+from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints, ticks
+from . import moves
+from .checker import verified
+from .describe import describe
+from .plan import Plan
+from .problem import make_problem
+from .search import Budget, Search, compile_moves
+from .solution import Objective, Rests, without_idle_sites
+from .stays import Stays, list_stays
+
+_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 60_000_000, 1_000_000_000
+_WORK_TO_REPAIR = 0.02  # of all work, for one step that has left trips short
+_HEAT = 0.03  # the loss that a step may make, as a share of the mean cost for each site
+
+
+class Replanner:
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Replanner | None":
+        """None if no trip could rest anywhere."""
+        stays = list_stays(make_problem(scenario), partial=True)
+        return cls(scenario, stays) if len(stays) else None
+
+    def __init__(self, scenario: Scenario, stays: Stays) -> None:
+        compile_moves()
+        self.scenario, self.problem, self.stays = scenario, stays.problem, stays
+        self.objective = Objective(self.problem, self.stays.possible)
+        self.search = Search(self.stays, self.objective)
+        self.board = self.search.board
+        self.board.counters["priced"] = True
+
+    @property
+    def stops(self) -> tuple[Ints, Ints, Ints]:
+        """What needs a price: each stay's trip, its leg, and the time rested by its end."""
+        stays, problem = self.stays, self.problem
+        rested = problem.buffer[stays.trip] - stays.unspent[stays.states[stays.trip] + stays.source]
+        legs = np.flatnonzero(self.scenario.legs.site >= 0)[stays.passing]
+        return stays.trip, legs, rested + problem.rest[stays.site]
+
+    def set_prices(self, after_stop: Floats, without_rest: Floats) -> None:
+        """Minutes on the street, for each of `stops` as the last, and for each trip with none."""
+        self.board.stays["price"], self.board.trips["price"] = after_stop, without_rest
+        self.search.weight_unit = float(without_rest.max(initial=0)) + 1
+
+    def set_crowding(self, plan: Plan, refusals: pd.DataFrame, minutes: float) -> None:
+        """Charge for crowding, so that the plan would pay `minutes` for each measured refusal.
+
+        A stay is taken to be refused in proportion to the square of the share of bays that others
+        hold. The factor is fitted to all sites, and then to each site and span of time as far as
+        that has shown otherwise. `refusals` has `site`, `start_min` and `refusals` a day.
+        """
+        if refusals.empty:
+            return
+        slots, search = self.search.slots, self.search
+        search.start(self._rests(plan), np.zeros(self.problem.trips, dtype=bool))
+        load = self.board.slots["load"].astype(float)
+        shape = self._slot_shares / self.problem.bays[slots.site].clip(1) ** 2
+        exposure = shape * (load - 1) * load * (2 * load - 1) / 6  # 0² + 1² + … + (load − 1)²
+        edges = ticks(np.unique(refusals["start_min"]))
+        cell = slots.site * len(edges) + np.searchsorted(edges[1:], slots.time, side="right")
+        site = pd.Index(self.scenario.sites.ids).get_indexer(refusals["site"])
+        seen_cell = site * len(edges) + np.searchsorted(edges, ticks(refusals["start_min"]))
+        cells = len(self.problem.bays) * len(edges)
+        seen = np.bincount(seen_cell, refusals["refusals"], cells).reshape(-1, len(edges))
+        expected = np.bincount(cell, exposure, cells).reshape(-1, len(edges))
+        factor = seen.sum() / max(expected.sum(), 1e-9) if expected.any() else 0
+        prior = 0.05 + seen.sum() / max(1, (seen > 0).sum())
+        local = (_smoothed(seen) + prior) / (factor * _smoothed(expected) + prior)
+        self.board.slots["crowding"] = minutes * factor * shape * local.ravel()[cell]
+
+    def replan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan:
+        """A plan within the budget with less on-street time, starting from `plan`.
+
+        The trips that `plan` serves stay served, unless it is over the budget.
+        """
+        started, search = time.time(), self.search
+        deadline = started + self.scenario.settings.plan.time_limit_s
+        rests = self._rests(plan)
+        served = ~pd.Index(self.scenario.trips.ids).isin(plan.unserved["trip"]) & self.stays.needy
+        limit = budget._replace(cost=np.floor(budget.cost / self.problem.cost_unit + 1e-6))
+        cut_back = self.objective.spent(rests.is_open) > limit.cost or len(plan.sites) > limit.sites
+        search.start(rests, served & (not cut_back))
+        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, _MOST_WORK)
+        self._settle_everyone()
+        while min(search.left_of(limit)) < 0 and search.close_one(search.closable):
+            pass
+        self._fill(limit, deadline)
+        self._move_sites(limit, work, deadline)
+        self._settle_everyone()
+        causes = set(plan.unserved["cause"]) & {"bays", "not found", "budget"}
+        cause = "budget" if cut_back else min(causes, default="budget")
+        rests = without_idle_sites(search.rests(), self.problem)
+        return verified(self.scenario, describe(self.scenario, self.stays, rests, cause))
+
+    def _fill(self, limit: Budget, deadline: float) -> None:
+        """Open the sites that help most while the budget lasts."""
+        search = self.search
+        while time.time() < deadline and search.open_one(self._affordable(self._wanted(), limit)):
+            pass
+
+    def _move_sites(self, limit: Budget, work: float, deadline: float) -> None:
+        search, begun = self.search, self.search.work
+        best = current = search.snapshot()
+        while (
+            len(search.closable)
+            and (done := (search.work - begun) / work) < 1
+            and time.time() < deadline
+        ):
+            if search.rng.random() < 0.5:
+                search.open_one(self._wanted())
+            else:
+                site = search.rng.choice(search.closable, 1)
+                chosen = search.chosen
+                displaced = self.stays.trip[chosen[self.stays.site[chosen] == site]]
+                search.close_one(site)
+                displaced = search.short if len(search.short) else displaced
+                search.open_one(
+                    np.setdiff1d(search.sites_of(search.rng.permutation(displaced)[:2]), site)
+                )
+            if search.serve_all(limit, _WORK_TO_REPAIR * work, deadline):
+                self._fill(limit, deadline)
+                heat = _HEAT * (1 - done) * best.cost / max(1, search.is_open.sum())
+                if search.cost <= current.cost + heat * search.rng.exponential():
+                    current = search.snapshot()
+                    best = current if current.cost < best.cost else best
+            search.restore(current)
+        search.restore(best)
+
+    def _wanted(self) -> Ints:
+        """The best sites of a few trips, drawn by how much each could gain."""
+        search, stays, price = self.search, self.stays, self.board.stays["price"]
+        paid, chosen = self.board.trips["price"].copy(), search.chosen
+        paid[stays.trip[chosen]] = price[chosen]  # of a trip's stays, the last is written last
+        gain = paid[stays.trip] - price
+        gain = np.where(search.is_open[stays.site], 0, gain.clip(0))
+        by_site = np.bincount(stays.site, gain, len(self.problem.bays))
+        score = (
+            by_site
+            / self.objective.site_values.clip(0.5)
+            * search.rng.exponential(size=len(by_site))
+        )
+        top = np.argsort(-score, kind="stable")[:12]
+        return top[score[top] > 0]
+
+    def _affordable(self, sites: Ints, limit: Budget) -> Ints:
+        left = self.search.left_of(limit)
+        return sites[(self.objective.site_values[sites] <= left.cost) & (left.sites > 0)]
+
+    def _settle_everyone(self) -> None:
+        for _ in range(2):
+            moves.reschedule(self.board, self.search.rng.permutation(self.problem.trips), 0)
+
+    def _rests(self, plan: Plan) -> Rests:
+        sites, trips = pd.Index(self.scenario.sites.ids), pd.Index(self.scenario.trips.ids)
+        return Rests(
+            sites.isin(plan.sites["site"]),
+            trips.get_indexer(plan.rests["trip"]),
+            sites.get_indexer(plan.rests["site"]),
+            ticks(plan.rests["start_min"]),
+        )
+
+    @cached_property
+    def _slot_shares(self) -> Floats:
+        """What share of a stay each slot stands for, so that a stay's slots add up to about 1."""
+        slots = self.search.slots
+        lengths = slots.last - slots.first
+        change = np.bincount(slots.first, 1 / lengths, len(slots.site) + 1)
+        change -= np.bincount(slots.last, 1 / lengths, len(slots.site) + 1)
+        stays = np.bincount(slots.first, minlength=len(change)) - np.bincount(
+            slots.last, minlength=len(change)
+        )
+        return np.cumsum(change)[:-1] / np.cumsum(stays)[:-1].clip(1)
+
+
+def _smoothed(values: Floats) -> Floats:
+    padded = np.pad(values, ((0, 0), (1, 1)))
+    return padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]

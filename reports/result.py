@@ -1,0 +1,128 @@
+"""What a run found."""
+
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from ..optimize import Plan
+from ..optimize.plan_files import plan_tables
+from ..scenarios import Scenario
+from ..sim import Estimate, Outcome
+
+FORMAT = 1
+_LIBRARIES = "restarea", "mip", "simpy", "numpy", "scipy", "pandas", "numba", "networkx", "plotly"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A scenario with its plan, and whatever was measured.
+
+    - `plan` is the final plan, and `first` the fewest-sites plan that feedback started from.
+    - `outcomes` has "baseline", "first", "final", and "unscheduled": the final sites with drivers
+      who follow no schedule. All are of the same days, on which no plan was chosen.
+    - `rounds` are those of the feedback, and `stopped` says why it ended.
+    - `curve` has on-street hours against the number of sites.
+    """
+
+    scenario: Scenario
+    plan: Plan
+    first: Plan | None = None
+    outcomes: Mapping[str, Outcome] = field(default_factory=dict)
+    rounds: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stopped: str = ""
+    curve: pd.DataFrame = field(default_factory=pd.DataFrame)
+    day: pd.DataFrame = field(default_factory=pd.DataFrame)  # the log of some trucks on one day
+    faults: tuple[str, ...] = ()  # of an edited plan
+    own_delays: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Result for {self.scenario.name!r}: {self.plan}, {self.outcomes.get('final')}>"
+
+    @property
+    def sites(self) -> pd.DataFrame:
+        """The open sites, with their use if the plan was replayed."""
+        if not self.outcomes:
+            return self.plan.sites
+        use = self.outcomes["final"].sites.drop(columns="capacity")
+        return self.plan.sites.merge(use, on="site", how="left")
+
+    @property
+    def rests(self) -> pd.DataFrame:
+        return self.plan.rests
+
+    @property
+    def reduction(self) -> Estimate | None:
+        """The share of the baseline's on-street hours that the final plan removes."""
+        return (
+            self.outcomes["final"].reduction(self.outcomes["baseline"]) if self.outcomes else None
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table by its file name. In those of a replay, `plan` says whose a row is."""
+        tables = plan_tables(self.plan) | {"sites.csv": self.sites}
+        for name, file in [
+            ("days", "days.csv"),
+            ("streets", "streets.csv"),
+            ("sites", "site_use.csv"),
+            ("occupancy", "occupancy.csv"),
+        ]:
+            parts = {plan: getattr(outcome, name) for plan, outcome in self.outcomes.items()}
+            if filled := {plan: part for plan, part in parts.items() if len(part)}:
+                tables[file] = pd.concat(filled, names=["plan"]).reset_index(level=0)
+        optional = {"rounds.csv": self.rounds, "curve.csv": self.curve}
+        return tables | {file: table for file, table in optional.items() if len(table)}
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        summary = describe_scenario(self.scenario)
+        if self.first is not None:
+            summary["plan"] = describe_plan(self.first)
+        plans = {"first": self.first, "final": self.plan, "unscheduled": self.plan}
+        for name, outcome in self.outcomes.items():
+            plan = plans.get(name)
+            summary[name] = {"sites": len(outcome.sites), "cost": plan.cost if plan else 0}
+            summary[name] |= {key: value._asdict() for key, value in outcome.measures.items()}
+        if self.reduction is not None:
+            summary["reduction"] = self.reduction._asdict()
+            summary["days"] = len(self.outcomes["final"].days)
+        if len(self.rounds):
+            summary["feedback"] = {"rounds": len(self.rounds) - 1, "stopped": self.stopped}
+        return summary
+
+
+def describe_plan(plan: Plan) -> dict[str, Any]:
+    def plain(number: float | None) -> float | None:
+        return int(number) if number is not None and float(number).is_integer() else number
+
+    return {
+        "status": plan.status,
+        "sites": len(plan.sites),
+        "cost": plain(plan.cost),
+        "bound": plain(plan.bound),
+        "unserved": len(plan.unserved),
+        "seconds": round(plan.seconds, 3),
+    }
+
+
+def describe_scenario(scenario: Scenario) -> dict[str, Any]:
+    """The part of `summary.json` that every command writes."""
+    network = scenario.network
+    return {
+        "format": FORMAT,
+        "name": scenario.name,
+        "network": {
+            "nodes": len(network.ids),
+            "links": len(network.ends),
+            "split_nodes": network.split_nodes,
+        },
+        "trips": len(scenario.trips),
+        "warnings": list(scenario.warnings),
+        "settings": scenario.settings.model_dump(mode="json"),
+        "versions": {"python": platform.python_version()}
+        | {name: version(name) for name in _LIBRARIES},
+        "inputs": scenario.input_hashes,
+    }

@@ -1,0 +1,93 @@
+"use strict";
+
+// Plotly's own menus and sliders suit a notebook. Here they become the browser's, which work on a
+// phone, by keyboard, and with a thousand entries.
+
+function element(parent, tag, properties) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function unescaped(label) {
+  return label.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+}
+
+function addMenu(controls, plot, menu, title) {
+  const select = element(controls, "select", { ariaLabel: title });
+  for (const button of menu.buttons) element(select, "option", { textContent: unescaped(button.label) });
+  select.selectedIndex = menu.active;
+  select.onchange = () => Plotly.update(plot, ...structuredClone(menu.buttons[select.selectedIndex].args));
+}
+
+function addPlayer(controls, plot, slider, frames) {
+  const button = element(controls, "button", { textContent: "Play" });
+  const range = element(controls, "input", { type: "range", max: frames.length - 1, ariaLabel: "Time of day" });
+  const label = element(controls, "output", { textContent: slider.steps[slider.active].label });
+  range.value = slider.active;
+  let timer = null;
+  const pause = () => { timer = clearInterval(timer); button.textContent = "Play"; };
+  const show = () => {
+    const { data, traces } = frames[range.value];
+    const column = (key) => data.map((trace) => trace[key] ?? []);
+    label.textContent = slider.steps[range.value].label;
+    Plotly.restyle(plot, { x: column("x"), y: column("y"), hovertext: column("hovertext") }, traces);
+  };
+  range.oninput = () => { pause(); show(); };
+  button.onclick = () => {
+    if (timer) return pause();
+    if (range.value === range.max) range.value = 0;
+    button.textContent = "Pause";
+    timer = setInterval(() => { range.stepUp(); show(); if (range.value === range.max) pause(); }, 150);
+  };
+}
+
+// A map is as tall as its shape asks for at this width, up to the height that it was given.
+function size(plot) {
+  const width = plot.parentElement.clientWidth;
+  const { tallest, aspect, extra } = plot.shape;
+  return { width, height: aspect ? Math.min(tallest, Math.max(200, width * aspect) + extra) : tallest };
+}
+
+function draw(block) {
+  const { data, layout, frames } = JSON.parse(block.querySelector("script").textContent);
+  const plot = block.querySelector(".plot");
+  const controls = block.querySelector(".controls");
+  if (layout.sliders) addPlayer(controls, plot, layout.sliders[0], frames);
+  else if (layout.updatemenus) addMenu(controls, plot, layout.updatemenus[0], plot.ariaLabel);
+  delete layout.sliders;
+  delete layout.updatemenus;
+  const extra = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 80 : 0);
+  plot.shape = { tallest: layout.height, aspect: layout.meta?.aspect, extra };
+  plot.ranges = plot.shape.aspect ? { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] } : {};
+  const touch = matchMedia("(pointer: coarse)").matches;  // dragging must scroll the page there
+  const config = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+  if (touch) Object.assign(config, { displayModeBar: false }), layout.dragmode = false;
+  return Plotly.newPlot(plot, data, { ...layout, ...size(plot) }, config);
+}
+
+function resize() {
+  for (const plot of document.querySelectorAll(".plot")) {
+    const wanted = size(plot);
+    if (wanted.width !== plot.layout.width) Plotly.relayout(plot, { ...wanted, ...structuredClone(plot.ranges) });
+  }
+}
+
+function sortBy(header) {
+  const body = header.closest("table").tBodies[0];
+  const sign = header.ariaSort === "ascending" ? -1 : 1;
+  for (const other of header.parentElement.cells) other.ariaSort = null;
+  header.ariaSort = sign > 0 ? "ascending" : "descending";
+  const compare = (a, b) => a.dataset.key && b.dataset.key
+    ? a.dataset.key - b.dataset.key
+    : a.textContent.localeCompare(b.textContent, undefined, { numeric: true });
+  const at = header.cellIndex;
+  body.append(...[...body.rows].sort((a, b) => sign * compare(a.cells[at], b.cells[at])));
+}
+
+for (const header of document.querySelectorAll("th")) header.onclick = () => sortBy(header);
+Promise.all([...document.querySelectorAll(".chart")].map(draw)).then(() => {
+  addEventListener("resize", resize);
+  addEventListener("beforeprint", () => { document.body.classList.add("printing"); resize(); });
+  addEventListener("afterprint", () => { document.body.classList.remove("printing"); resize(); });
+  resize();  // a scroll bar may have appeared
+  document.body.dataset.drawn = "true";
+});

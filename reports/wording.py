@@ -1,0 +1,165 @@
+"""Results in plain words with units, for the page and the terminal alike."""
+
+import numpy as np
+
+from ..optimize import Plan
+from ..scenarios import Scenario
+from ..scenarios.errors import counted, listing
+from ..sim import Estimate
+from .result import Result
+
+
+def number(value: float) -> str:
+    """With as many decimals as are worth reading."""
+    if float(value).is_integer() or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}"
+
+
+def percent(value: float) -> str:
+    return f"{value:.1%}"
+
+
+def interval(estimate: Estimate, share: bool = False) -> str:
+    form = percent if share else number
+    return f"{form(estimate.low)} to {form(estimate.high)}"
+
+
+def clock(minute: float) -> str:
+    """ "07:30", and from the second day on "07:30 +1d"."""
+    day, minute = divmod(round(minute), 1440)
+    return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}d" if day else "")
+
+
+def has_costs(scenario: Scenario) -> bool:
+    """Whether cost means more than the number of new sites."""
+    return bool((scenario.sites.cost[~scenario.sites.existing] != 1).any())
+
+
+def what_to_build(scenario: Scenario, plan: Plan) -> str:
+    new = plan.sites[~plan.sites["existing"]]
+    text = "Build nothing"
+    if len(new):
+        text = f"Build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
+    if existing := len(plan.sites) - len(new):
+        text += f", beside the {existing:,} existing"
+    return text + (f", at a cost of {number(plan.cost)}." if has_costs(scenario) else ".")
+
+
+def proof(scenario: Scenario, plan: Plan) -> str:
+    """What is known about the first plan."""
+    if has_costs(scenario):
+        found, least = f"The first plan costs {number(plan.cost)}", "the least possible"
+    else:
+        found, least = (
+            f"The first plan has {counted(int(plan.cost), 'new site')}",
+            "the fewest possible",
+        )
+    if plan.status == "optimal":
+        return f"{found}, proven optimal: {least}."
+    why = "it was interrupted" if plan.interrupted else "time ran out"
+    known = (
+        "No lower bound is known"
+        if plan.bound is None
+        else f"The lower bound is {number(plan.bound)}"
+    )
+    return f"{found}, which is not proven to be {least}, because {why}. {known}."
+
+
+def answer(result: Result) -> list[str]:
+    lines = [what_to_build(result.scenario, result.plan)]
+    if result.reduction is not None:
+        before, after = (result.outcomes[name].measures for name in ("baseline", "final"))
+        reduction = result.reduction
+        lines.append(
+            f"This removes {percent(reduction.mean)} of on-street parking (95% interval "
+            f"{interval(reduction, True)}), from {number(before['on_street_hours'].mean)} to "
+            f"{number(after['on_street_hours'].mean)} hours a day, while late trucks go from "
+            f"{percent(before['late_share'].mean)} to {percent(after['late_share'].mean)}."
+        )
+    if result.first is not None and result.first.status == "optimal":
+        lines.append(proof(result.scenario, result.first))
+    return lines
+
+
+def caveats(result: Result) -> list[str]:
+    """Whatever weakens the answer."""
+    scenario, plan, found = result.scenario, result.plan, []
+    if result.first is not None and result.first.status != "optimal":
+        found.append(proof(scenario, result.first))
+    for cause, trips in plan.unserved.groupby("cause", sort=False)["trip"]:
+        fate = "left out of the replay" if cause == "no route" else "still counted in the replay"
+        found.append(
+            f"{counted(len(trips), 'trip')} not served ({cause}): {listing(list(trips), 5)}"
+            + (f"; {fate}." if result.outcomes else ".")
+        )
+    if len(plan.shortages):
+        spans = [
+            f"{s.site} {clock(s.start_min)}–{clock(s.end_min)}" for s in plan.shortages.itertuples()
+        ]
+        found.append(f"Bays are short at {listing(spans, 5)}.")
+    if result.faults:
+        found.append(
+            f"The plan fails its check, with {counted(len(result.faults), 'fault')}. {result.faults[0]}"
+        )
+    if "cannot be met" in result.stopped:
+        found.append(result.stopped[result.stopped.index("The target") :])
+    precision = scenario.settings.sim.precision_hours
+    if precision and result.outcomes:
+        hours = result.outcomes["final"].measures["on_street_hours"]
+        if hours.high - hours.mean > precision:
+            found.append(f"sim.max_days came before the precision of ±{precision:g} hours.")
+    return found + data_caveats(scenario)
+
+
+def data_caveats(scenario: Scenario) -> list[str]:
+    settings = scenario.settings
+    found = [settings.note] if settings.note else []
+    if settings.trips.random:
+        found.append("The trips are drawn at random, not observed.")
+    if settings.plan.model == "ralm":
+        found.append("The RALM ignores bays, so the schedule may overfill sites.")
+    return found
+
+
+def understood(scenario: Scenario) -> list[tuple[str, str]]:
+    """What was read, as headings and sentences."""
+    network, sites, trips = scenario.network, scenario.sites, scenario.trips
+    one_way = int(np.isinf(network.minutes[:, 1]).sum())
+    length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
+    ids = np.array(trips.ids, dtype=object)
+    on_offer = scenario.legs.rest_on_offer(sites)[trips.route]
+    short = trips.routed & (on_offer < trips.buffer_min)
+    troubles = {
+        "Trips with no route": ~trips.routed,
+        "Trips with no site": short & (on_offer == 0),
+        "Trips with too few sites": short & (on_offer > 0),
+    }
+    return [
+        (
+            "Network",
+            f"{counted(len(network.ids), 'node')} and {counted(len(network.ends), 'link')} "
+            f"({one_way:,} one-way) in {counted(network.pieces, 'piece')}; {length}"
+            f"{number(network.minutes[:, 0].sum())} min of road; "
+            f"{network.split_nodes:,} split nodes"
+            + ("; no coordinates" if network.lonlat is None else ""),
+        ),
+        (
+            "Sites",
+            f"{len(sites):,} with {counted(sites.capacity.sum(), 'bay')}, "
+            f"{sites.existing.sum():,} of them existing",
+        ),
+        (
+            "Trips",
+            f"{len(trips):,}, leaving from {clock(trips.depart_min.min())} to "
+            f"{clock(trips.depart_min.max())}, with {number(trips.buffer_min.sum() / 60)} hours of buffer",
+        ),
+        *(
+            (
+                name,
+                f"{marked.sum():,}"
+                + (f" ({listing(ids[marked].tolist())})" if marked.any() else ""),
+            )
+            for name, marked in troubles.items()
+        ),
+    ]

@@ -1,0 +1,205 @@
+"""The command line. Each command is a thin call of a public function."""
+
+import io
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .. import optimize, scenarios, sim
+from ..optimize import solver_process
+from ..reports import Result
+from ..reports.pages import Reportable, in_words
+from ..reports.wording import understood
+from ..scenarios import InputError, Scenario
+from ..scenarios.readers.toml import parse_value
+from . import running
+from .saving import check_folder, save
+from .workers import WorkerError
+
+app = typer.Typer(
+    help="Where truck rest areas should go, and how much on-street parking they remove.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Source = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A TOML file, or a bundled scenario such as tokyo."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where to write. By default a folder in results/."),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in sites.capacity=4. Repeatable."
+    ),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes to use. By default all cores, for long jobs."),
+]
+LogDay = Annotated[
+    int | None,
+    typer.Option(metavar="DAY", min=0, help="Also write this day's events to events.csv."),
+]
+_PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
+_MOST_FAULTS = 20
+
+
+@app.command()
+def run(
+    source: Source,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    log_day: LogDay = None,
+) -> None:
+    """Plan, replay, feed back, and write the report."""
+    solver_process.start_early()
+    scenario = _load(source, changes)
+    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
+    _finish(running.run(scenario, workers=workers, progress=True), folder, log_day)
+
+
+@app.command()
+def plan(
+    source: Source,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Annotated[int | None, typer.Option(hidden=True)] = None,  # one solve uses one core
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the model as .lp or .mps instead of solving."),
+    ] = None,
+) -> None:
+    """Find the fewest sites and a schedule, with no replay."""
+    solver_process.start_early()
+    scenario = _load(source, changes)
+    if export:
+        print(optimize.export_model(scenario, export))
+        return
+    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
+    _note(f"Planning {len(scenario.trips):,} trips")
+    found = optimize.solve(scenario)
+    _finish(Result(scenario, found, found), folder)
+
+
+@app.command()
+def simulate(
+    source: Source,
+    plan: Annotated[
+        Path, typer.Option(metavar="DIR", help="A folder with sites.csv and rests.csv.")
+    ],
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    log_day: LogDay = None,
+) -> None:
+    """Replay a saved plan, or one that you edited."""
+    scenario = _load(source, changes)
+    saved = optimize.read_plan(plan, scenario)
+    folder = _folder(out, source, scenario, "-replay")
+    result = running.replay(scenario, saved, workers=workers, progress=True)
+    in_place = folder.exists() and folder.samefile(plan)
+    _finish(
+        result, folder, log_day, tuple(n for n in _PLAN_FILES if in_place and (plan / n).exists())
+    )
+
+
+@app.command()
+def check(
+    source: Source,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also check this saved plan.")
+    ] = None,
+    changes: Changes = None,
+) -> None:
+    """Check the inputs, and say what was understood."""
+    scenario = _load(source, changes)
+    print("\n".join(f"{name}: {text}" for name, text in understood(scenario)))
+    if plan is None:
+        return
+    saved = optimize.read_plan(plan, scenario)
+    faults = optimize.check_plan(scenario, saved)
+    if not faults:
+        print(
+            f"The plan is valid: {len(saved.sites):,} sites, {len(saved.unserved):,} trips unserved."
+        )
+        return
+    print(
+        f"The plan fails its check, with {len(faults):,} faults:",
+        *faults[:_MOST_FAULTS],
+        sep="\n  ",
+    )
+    print("If it was made with --set, give the same --set here.")
+    raise typer.Exit(1)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a small commented scenario to start from."""
+    print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(scenarios.init(folder)))}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    statuses = {InputError: 2, optimize.NoPlanError: 3, optimize.SolverError: 4, WorkerError: 4}
+    try:
+        app()
+    except tuple(statuses) as error:
+        _note(str(error))
+        sys.exit(statuses[type(error)])
+
+
+def _load(source: str, changes: list[str] | None) -> Scenario:
+    scenario = scenarios.load(
+        source, {key: parse_value(text) for key, text in _pairs(changes, "--set")}
+    )
+    for warning in scenario.warnings:
+        _note(f"Warning: {warning}")
+    return scenario
+
+
+def _pairs(options: list[str] | None, flag: str) -> list[tuple[str, Any]]:
+    for option in options or ():
+        if "=" not in option:
+            raise InputError(f'{flag} "{option}" has no value. Write {flag} KEY=VALUE.')
+    return [
+        (key.strip(), text.strip()) for key, _, text in (o.partition("=") for o in options or ())
+    ]
+
+
+def _folder(out: Path | None, source: str, scenario: Scenario, ending: str, *files: str) -> Path:
+    """The output folder, checked before any time is spent."""
+    path = Path(source)
+    name = path.resolve().parent.name if path.name == "scenario.toml" else path.resolve().stem
+    folder = out or Path("results", name + ending)
+    check_folder(folder, scenario, [*files, "summary.json", "report.html"])
+    return folder
+
+
+def _finish(
+    result: Reportable, folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
+) -> None:
+    tables = {}
+    if log_day is not None and isinstance(result, Result):
+        tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
+    command = shlex.join(["restarea", *sys.argv[1:]])
+    report = save(result, folder, command=command, tables=tables, keep=keep)
+    answer, caveats = in_words(result)
+    for caveat in caveats:
+        _note(f"Note: {caveat}")
+    print(*answer, f"Report: {report}", sep="\n")
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

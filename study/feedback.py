@@ -1,0 +1,168 @@
+"""The loop that re-solves a plan from what its replay measured."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..optimize import Plan
+from ..optimize.replanning import Replanner
+from ..optimize.search import Budget
+from ..scenarios.errors import counted
+from ..sim import Outcome
+from ..sim.delays import Days
+from ..sim.simulator import Mapper, Simulator
+from ..sim.stops import Layout
+from .progress import Progress
+
+_TRUCK_DAYS = 200_000  # enough to tell two plans apart
+_PATIENCE = 2  # rounds in a row that bring nothing
+_CURVE_EFFORT = 0.25
+
+
+class Trial(NamedTuple):
+    plan: Plan
+    outcome: Outcome
+
+    @property
+    def hours(self) -> float:
+        return self.outcome.measures["on_street_hours"].mean
+
+
+class Feedback:
+    """Starts from the first plan. Every plan is judged on the same days, which are not reported."""
+
+    def __init__(
+        self, simulator: Simulator, first: Plan, mapper: Mapper, progress: Progress
+    ) -> None:
+        self.simulator, self.first, self.mapper, self.progress = simulator, first, mapper, progress
+        self.scenario = simulator.scenario
+        self.settings = self.scenario.settings.feedback
+        self.days = int(
+            np.clip(_TRUCK_DAYS // len(simulator.journeys), 2, self.scenario.settings.sim.days)
+        )
+        self._rounds: list[dict[str, Any]] = []
+        self.progress.say(f"Round 0: replaying the first plan over {self.days} days")
+        self.best = self._try(first)
+        self._record(self.best, kept=True)
+
+    @property
+    def rounds(self) -> pd.DataFrame:
+        return pd.DataFrame(self._rounds).rename_axis("round").reset_index()
+
+    def run(self) -> str:
+        """Improve `best`, and say why that ended."""
+        if not self._replanner:
+            return "No trip has a buffer to spend and a site to spend it at."
+        stopped = self._improve(self.budget(self.settings.extra_sites))
+        if (
+            self.settings.target_reduction is not None
+            or self.settings.target_refusal_rate is not None
+        ):
+            stopped += " " + self._reach_target()
+        return stopped
+
+    def budget(self, extra_sites: int) -> Budget:
+        """So many sites more than the first plan, each at the mean cost of its new ones."""
+        new = self.first.sites["cost"][~self.first.sites["existing"]]
+        each = new.mean() if new.any() else self.scenario.sites.cost.max(initial=0)
+        cost = self.first.cost + extra_sites * each if extra_sites >= 0 else self.first.cost
+        return Budget(cost, len(self.first.sites) + extra_sites)
+
+    def curve(self) -> list[Plan]:
+        """Plans with fewer and more sites than the best one, that one included."""
+        if not self.settings.curve_points or not self._replanner:
+            return []
+        self.progress.say("Planning with fewer and more sites, for the curve")
+        existing, best = int(self.scenario.sites.existing.sum()), self.best.plan
+        most = max(2 * len(self.first.sites) - existing, len(best.sites), existing + 4)
+        counts = np.unique(np.linspace(existing, most, self.settings.curve_points).round()).astype(
+            int
+        )
+        plans = {len(best.sites): best}
+        for chain in (counts[counts < len(best.sites)][::-1], counts[counts > len(best.sites)]):
+            plan = best
+            for count in chain:
+                budget = self.budget(count - len(self.first.sites))
+                plan = self._replanner.replan(plan, budget, _CURVE_EFFORT)
+                plans.setdefault(len(plan.sites), plan)
+        return [plans[count] for count in sorted(plans)]
+
+    def _improve(self, budget: Budget) -> str:
+        in_vain = 0
+        for _ in range(self.settings.rounds):
+            if self.best.hours == 0:
+                return "No on-street parking was left."
+            trial = self._replan(self.best, budget)
+            better = trial.hours < self.best.hours
+            self._record(trial, kept=better)
+            self.best, in_vain = (trial, 0) if better else (self.best, in_vain + 1)
+            if in_vain == _PATIENCE:
+                return f"{_PATIENCE} rounds in a row brought no gain."
+        return f"All {counted(self.settings.rounds, 'round')} of feedback.rounds were used."
+
+    def _reach_target(self) -> str:
+        """Add sites in growing steps until the target is met, then halve the last step."""
+        baseline = self._try(None).outcome
+        start, too_few, enough = self.best, self.best, None
+        if self._meets_target(start, baseline):
+            return "The target was met with no further site."
+        step = 1
+        while enough is None or len(enough.plan.sites) > len(too_few.plan.sites) + 1:
+            low = len(too_few.plan.sites)
+            count = low + step if enough is None else (low + len(enough.plan.sites)) // 2
+            trial = self._replan(too_few, self.budget(count - len(self.first.sites)))
+            met = self._meets_target(trial, baseline) and trial.hours <= start.hours
+            self._record(trial, kept=met)
+            if met:
+                enough = self.best = trial
+            elif len(trial.plan.sites) > low:
+                too_few, step = trial, 2 * step
+            elif enough is not None:
+                break
+            else:
+                reduction, refused = (
+                    trial.outcome.reduction(baseline),
+                    trial.outcome.measures["refusal_rate"],
+                )
+                return (
+                    f"The target cannot be met by adding sites, so none was added for it: with "
+                    f"{counted(low, 'site')} no further one helps, {reduction.mean:.1%} of the "
+                    f"parking is removed and {refused.mean:.1%} of stops are refused."
+                )
+        return f"The target was met with {counted(len(self.best.plan.sites), 'site')}."
+
+    def _meets_target(self, trial: Trial, baseline: Outcome) -> bool:
+        least, most = self.settings.target_reduction, self.settings.target_refusal_rate
+        return trial.outcome.reduction(baseline).mean >= (least or -math.inf) and (
+            most is None or trial.outcome.measures["refusal_rate"].mean <= most
+        )
+
+    def _replan(self, trial: Trial, budget: Budget) -> Trial:
+        assert self._replanner
+        self.progress.say(
+            f"Round {len(self._rounds)}: re-solving with at most {budget.sites:g} sites"
+        )
+        days = trial.outcome.days
+        mean_stay = 60 * days["rest_hours"].sum() / max(1, days["rests"].sum())
+        self._replanner.set_crowding(trial.plan, trial.outcome.occupancy, mean_stay)
+        return self._try(self._replanner.replan(trial.plan, budget))
+
+    @cached_property
+    def _replanner(self) -> Replanner | None:
+        """None if no trip could rest anywhere."""
+        replanner = Replanner.of(self.scenario)
+        if replanner:
+            replanner.set_prices(*self.simulator.street_left(*replanner.stops))
+        return replanner
+
+    def _try(self, plan: Plan | None) -> Trial:
+        layout = Layout.of(self.scenario, plan)
+        outcome = self.simulator.outcomes([layout], Days.CHOOSING, self.days, self.mapper)[0]
+        return Trial(plan or self.first, outcome)
+
+    def _record(self, trial: Trial, kept: bool) -> None:
+        row = {"sites": len(trial.plan.sites), "cost": trial.plan.cost}
+        self._rounds.append(row | trial.outcome.headline() | {"kept": kept})

@@ -1,0 +1,76 @@
+"""Results to a folder, without harm to what else is in it."""
+
+import json
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from ..reports import Result
+from ..reports.pages import Reportable, render
+from ..scenarios import InputError, Scenario
+from ..scenarios.readers.delimited import csv_text
+from ..scenarios.writing import write_files
+
+_SUMMARY, _REPORT = "summary.json", "report.html"
+
+
+def save(
+    result: Reportable,
+    folder: str | os.PathLike[str],
+    *,
+    command: str | None = None,
+    tables: dict[str, pd.DataFrame] | None = None,
+    keep: Collection[str] = (),
+) -> Path:
+    """Write the tables, `summary.json` and the report, and return the report's path.
+
+    Earlier results in the folder are replaced. `command` is shown as the way to repeat the run,
+    `tables` are further files by name, and the files named in `keep` are left as they are.
+    """
+    folder, tables = Path(folder), result.tables() | (tables or {})
+    files = {name: csv_text(table) for name, table in tables.items()}
+    files[_REPORT] = render(result, command)
+    summary = result.summary() | {"files": sorted({*files, *keep})}
+    files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    files = {name: text for name, text in files.items() if name not in keep}
+    check_folder(folder, result.scenario, files)
+    outdated = _written_earlier(folder) - {*files, *keep} if isinstance(result, Result) else set()
+    write_files({folder / name: text for name, text in files.items()})
+    for name in outdated:
+        if not _is_input(folder / name, result.scenario):
+            (folder / name).unlink(missing_ok=True)
+    return folder / _REPORT
+
+
+def check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
+    """Raise an `InputError` if one of these files would replace anything but an earlier result."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"{nearest}: this is not a folder that can be written. Choose another --out."
+        )
+    ours = _written_earlier(folder)
+    for path in (folder / name for name in names):
+        if _is_input(path, scenario):
+            raise InputError(
+                f"{path}: this input would be overwritten. Choose another --out folder."
+            )
+        if path.exists() and path.name not in ours:
+            raise InputError(
+                f"{path}: this file is not from an earlier run, and would be overwritten. "
+                "Move it, or choose another --out folder."
+            )
+
+
+def _is_input(path: Path, scenario: Scenario) -> bool:
+    return path.exists() and any(file.exists() and path.samefile(file) for file in scenario.inputs)
+
+
+def _written_earlier(folder: Path) -> set[str]:
+    try:
+        names = json.loads((folder / _SUMMARY).read_bytes())["files"]
+        return {name for name in names if Path(name).name == name} | {_SUMMARY}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
