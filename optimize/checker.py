@@ -98,7 +98,7 @@ class _Checker:
     def bays(self) -> Iterator[str]:
         if self.scenario.settings.plan.model == "ralm":
             return
-        changes = defaultdict(list)
+        changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
         linger = (self.step if self.paper else 0) - 1e-5  # a bay freed at t can be taken at t
         for rests in self.rests.values():
             for rest in rests:
@@ -108,7 +108,9 @@ class _Checker:
             for minute, change in sorted(changes[site]):
                 trucks += change
                 if trucks > bays:
-                    yield f'Site "{site}" has {bays} bays, but {trucks} trucks at minute {minute:g}.'
+                    yield (
+                        f'Site "{site}" has {bays} bays, but {trucks} trucks at minute {minute:g}.'
+                    )
                     break
 
     def _follow(self, route: int, depart: float, rests: list[_Rest]) -> Iterator[str]:
@@ -134,7 +136,9 @@ class _Checker:
             elif not abs(start - clock) <= _TOLERANCE_MIN:
                 yield f'starts its rest at "{site}" at minute {start:g}, but is there at {clock:g}'
             if not abs(end - start - known["rest_min"]) <= _TOLERANCE_MIN:
-                yield f'rests {end - start:g} min at "{site}", where a rest is {known["rest_min"]:g}'
+                yield (
+                    f'rests {end - start:g} min at "{site}", where a rest is {known["rest_min"]:g}'
+                )
             if node != known["node"]:
                 yield f'rests at node "{node}", but "{site}" is at "{known["node"]}"'
             clock += known["rest_min"] - (self.step if self.paper else 0)

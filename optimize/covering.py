@@ -133,7 +133,7 @@ def _each(
     """One value for each key."""
     keys = list(keys)
     if not hasattr(values, "keys"):
-        values = dict.fromkeys(keys, values)  # type: ignore[arg-type]
+        values = dict.fromkeys(keys, values)
     assert not isinstance(values, int | float)
     if bad := [key for key in keys if key not in values or not 0 <= values[key] < math.inf]:
         raise InputError(f"{name} needs a number of at least 0 for {listing(bad)}.")

@@ -128,7 +128,7 @@ def _occupant(board: Board, slot: int) -> int:
         while step != NONE:
             if board.stays[board.steps[step].stay].last > slot:
                 if skip == 0:
-                    return np.int64(board.steps[step].trip)
+                    return int(board.steps[step].trip)
                 skip -= 1
             step = board.steps[step].next
         first -= 1

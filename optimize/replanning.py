@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints, ticks
+from ..scenarios.arrays import Floats, Ints, ticks
 from . import moves
 from .checker import verified
 from .describe import describe
@@ -184,6 +184,6 @@ class Replanner:
         return np.cumsum(change)[:-1] / np.cumsum(stays)[:-1].clip(1)
 
 
-def _smoothed(values: Floats) -> Floats:
+def _smoothed(values: np.ndarray) -> Floats:
     padded = np.pad(values, ((0, 0), (1, 1)))
     return padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]

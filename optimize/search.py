@@ -173,7 +173,8 @@ class Search:
         return list(found)
 
     def _holders(self, slot: int) -> list[int]:
-        board, found, first = self.board, [], slot
+        board, first = self.board, slot
+        found: list[int] = []
         while len(found) < board.slots["load"][slot]:
             step = board.slots["step"][first]
             while step != NONE:

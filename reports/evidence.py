@@ -51,7 +51,8 @@ def _assumptions(scenario: Scenario, own_delays: bool) -> list[tuple[str, str]]:
         (
             sim.slow_day_share,
             "Slow days",
-            f"A route takes {sim.slow_day_delay:.0%} longer on {percent(sim.slow_day_share)} of days",
+            f"A route takes {sim.slow_day_delay:.0%} longer on "
+            f"{percent(sim.slow_day_share)} of days",
         ),
         (
             any(sim.congestion or ()),
@@ -61,7 +62,8 @@ def _assumptions(scenario: Scenario, own_delays: bool) -> list[tuple[str, str]]:
         (
             sim.incidents_per_day,
             "Incidents",
-            f"{sim.incidents_per_day:g} a day, each blocking a link for {sim.incident_min:g} min on average",
+            f"{sim.incidents_per_day:g} a day, each blocking a link for "
+            f"{sim.incident_min:g} min on average",
         ),
         (sim.ignore_share, "Ignoring the plan", f"{percent(sim.ignore_share)} of drivers"),
     ]
@@ -72,7 +74,8 @@ def _assumptions(scenario: Scenario, own_delays: bool) -> list[tuple[str, str]]:
         ("Drivers", _DRIVERS[sim.drivers]),
         (
             "Reserve",
-            f"A driver rests only as long as leaves a {percent(sim.on_time)} chance of being on time",
+            f"A driver rests only as long as leaves a {percent(sim.on_time)} "
+            "chance of being on time",
         ),
         ("Full sites", "A full site refuses the truck, and nobody queues"),
         ("Today", "Existing sites only, with drivers who follow no schedule"),

@@ -23,7 +23,10 @@ def map_figure(result: Result) -> go.Figure:
     if result.outcomes:
         busiest = result.outcomes["final"].occupancy.groupby("site")["trucks"].max()
         fullness = sites["site"].map(busiest) / sites["capacity"].clip(lower=1)
-    bar = {"title": {"text": "Bays in use at the busiest time", "side": "top"}, "tickformat": ".0%"}
+    bar: dict[str, Any] = {
+        "title": {"text": "Bays in use at the busiest time", "side": "top"},
+        "tickformat": ".0%",
+    }
     bar |= {"orientation": "h", "thickness": 10, "lenmode": "pixels", "len": 250, "dtick": 0.25}
     bar |= {"x": 1, "xanchor": "right", "y": 0, "yanchor": "top", "outlinewidth": 0}
     return canvas.figure(

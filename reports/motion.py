@@ -102,7 +102,7 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
         for name, number in zip(names, numbers.tolist(), strict=True)
     }
     shown, layout = next(iter(options.values()))
-    traces = [
+    traces: list[dict[str, Any]] = [
         {
             "name": "Planned",
             "mode": "lines",

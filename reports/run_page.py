@@ -57,7 +57,10 @@ def _tiles(result: Result) -> list[Tile]:
 
 
 def _map(result: Result) -> list[Block]:
-    caption = "Roads are wider with more trucks, and sites larger with more bays. Point at a site for its name."
+    caption = (
+        "Roads are wider with more trucks, and sites larger with more bays. Point at "
+        "a site for its name."
+    )
     blocks: list[Block] = [Chart("Sites and traffic", maps.map_figure(result), caption)]
     if result.outcomes:
         caption = "A circle's area shows the hours a day, to the same scale on both maps."
@@ -101,7 +104,10 @@ def _decision(result: Result) -> list[Block]:
     schedule = (
         "An agency can build bays but cannot schedule hauliers. The last bar shows the sites alone."
     )
-    lateness = "Resting early uses time that a later delay may need, so less parking costs some punctuality."
+    lateness = (
+        "Resting early uses time that a later delay may need, so less parking "
+        "costs some punctuality."
+    )
     days = (
         f"Means of {len(baseline.days):,} days, the same for each plan. No plan was chosen on them."
     )
@@ -147,7 +153,10 @@ def _evidence(result: Result, command: str | None) -> list[Block]:
     blocks: list[Block] = []
     if result.first is not None:
         settings = scenario.settings.plan
-        how = f"{settings.model.upper()} in {settings.timing} timing, solved in {result.first.seconds:.1f} s"
+        how = (
+            f"{settings.model.upper()} in {settings.timing} timing, solved in "
+            f"{result.first.seconds:.1f} s"
+        )
         blocks.append(
             Facts("The bound", [("Proof", proof(scenario, result.first)), ("Model", how)])
         )

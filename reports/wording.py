@@ -100,7 +100,8 @@ def caveats(result: Result) -> list[str]:
         found.append(f"Bays are short at {listing(spans, 5)}.")
     if result.faults:
         found.append(
-            f"The plan fails its check, with {counted(len(result.faults), 'fault')}. {result.faults[0]}"
+            "The plan fails its check, with "
+            f"{counted(len(result.faults), 'fault')}. {result.faults[0]}"
         )
     if "cannot be met" in result.stopped:
         found.append(result.stopped[result.stopped.index("The target") :])
@@ -152,7 +153,8 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         (
             "Trips",
             f"{len(trips):,}, leaving from {clock(trips.depart_min.min())} to "
-            f"{clock(trips.depart_min.max())}, with {number(trips.buffer_min.sum() / 60)} hours of buffer",
+            f"{clock(trips.depart_min.max())}, with "
+            f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
         ),
         *(
             (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, TICKS_PER_MIN, gather, offsets, owners, running_total, ticks
+from .arrays import TICKS_PER_MIN, Floats, Ints, gather, offsets, owners, running_total, ticks
 from .routes import Routes
 from .sites import Sites
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -99,7 +100,7 @@ def _clip(
 ) -> pd.DataFrame:
     if settings.bbox is None:
         return links
-    inside = ((lonlat >= settings.bbox[:2]) & (lonlat <= settings.bbox[2:])).all(axis=1)
+    inside = shapely.intersects_xy(shapely.box(*settings.bbox), lonlat)
     kept = links[inside[links["tail"]] & inside[links["head"]]]
     if kept.empty:
         extent = np.concatenate([lonlat.min(axis=0), lonlat.max(axis=0)]).round(3).tolist()

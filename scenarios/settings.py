@@ -148,7 +148,7 @@ def overlay(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
     merged = dict(values)
     for key, value in changes.items():
         head, _, tail = key.partition(".")
-        inner = {tail: value} if tail else value
+        inner: Any = {tail: value} if tail else value
         if isinstance(inner, Mapping):
             old = merged.get(head)
             inner = overlay(old if isinstance(old, Mapping) else {}, inner)

@@ -11,6 +11,7 @@ from .replay import REFUSED, SKIPPED, Day
 from .road import Road
 from .stops import Stops
 
+_NO_STAY: dict[float, str] = {REFUSED: "refused", SKIPPED: "skipped"}
 _Event = tuple[int, str, float, int, int]  # truck, what, time, position, site
 
 
@@ -61,7 +62,7 @@ def _follow(
     for there, site, time, stay in [*visits, (end, -1, day.arrival[truck], SKIPPED)]:
         for between in range(here + 1, there) if passes else ():
             yield truck, "pass", road.drive(truck, here, between, now), between, -1
-        what = "arrive" if site < 0 else {REFUSED: "refused", SKIPPED: "skipped"}.get(stay, "rest")
+        what = "arrive" if site < 0 else _NO_STAY.get(stay, "rest")
         yield truck, what, time, there, site
         here, now = there, time + max(stay, 0)
         if stay > 0:

@@ -40,7 +40,7 @@ def replay(road: Road, stops: Stops) -> Day:
         [0.0] * bays or [np.inf] for bays in stops.layout.bays.clip(max=len(journeys)).tolist()
     ]
     rigid_plan, steady, timeout = stops.layout.drivers == "rigid", road.steady, env.timeout
-    # A memoryview is indexed several times faster than an array, and takes no memory as a list does.
+    # A memoryview is indexed several times faster than an array, and needs no copy.
     first, position, site, rest, latest, scheduled = (
         values.data
         for values in (
@@ -61,7 +61,8 @@ def replay(road: Road, stops: Stops) -> Day:
     unscheduled = (stops.free | road.ignoring).data
 
     def truck(number: int) -> Process:
-        here, now, free = ends[number], start[number], unscheduled[number]
+        now: float = start[number]
+        here, free = ends[number], unscheduled[number]
         rigid, to_make_up = rigid_plan and not free, 0
         for stop in range(first[number], first[number + 1]):
             planned = scheduled[stop] and not free
@@ -73,7 +74,8 @@ def replay(road: Road, stops: Stops) -> Day:
                 if steady
                 else road.drive(number, here, there, now)
             )
-            here, stay = there, rest[stop]
+            here = there
+            stay: float = rest[stop]
             if not rigid:
                 stay = min(stay, latest[stop] - now)
                 if stay < _SHORTEST_STAY:

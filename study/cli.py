@@ -130,7 +130,8 @@ def check(
     faults = optimize.check_plan(scenario, saved)
     if not faults:
         print(
-            f"The plan is valid: {len(saved.sites):,} sites, {len(saved.unserved):,} trips unserved."
+            f"The plan is valid: {len(saved.sites):,} sites, "
+            f"{len(saved.unserved):,} trips unserved."
         )
         return
     print(
@@ -152,12 +153,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
-    statuses = {InputError: 2, optimize.NoPlanError: 3, optimize.SolverError: 4, WorkerError: 4}
     try:
         app()
-    except tuple(statuses) as error:
+    except (InputError, optimize.NoPlanError, optimize.SolverError, WorkerError) as error:
         _note(str(error))
-        sys.exit(statuses[type(error)])
+        sys.exit({InputError: 2, optimize.NoPlanError: 3}.get(type(error), 4))
 
 
 def _load(source: str, changes: list[str] | None) -> Scenario:

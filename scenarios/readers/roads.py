@@ -53,7 +53,7 @@ def link_frame(
             "two_way": table.flags("two_way", two_way)
             if settings.two_way is None
             else settings.two_way,
-            "shape": pd.Series(shapes or [None] * len(table), dtype=object),
+            "shape": pd.Series(shapes, dtype=object) if shapes else None,
             "place": [table.place(row) for row in range(len(table))],
         }
     )

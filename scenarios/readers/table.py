@@ -117,7 +117,7 @@ class Table:
 
     def reject(self, rows: Bools, cause: Callable[[int], str]) -> None:
         """Record a problem for each marked row."""
-        marked = np.flatnonzero(rows)
+        marked = np.flatnonzero(rows).tolist()
         self.findings.add((f"{self.place(row)}: {cause(row)}" for row in marked), len(marked))
 
     def text(self, column: str, required: bool = False) -> list[str]:

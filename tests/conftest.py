@@ -1,0 +1,47 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """Skips a test for a reason, or fails it in CI, where everything has to run."""
+    return pytest.fail if os.environ.get("CI") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def shared(unavailable):
+    if not SHARED.is_dir():
+        unavailable("the reference cases and public data are not in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def restarea(tmp_path, monkeypatch, capsys):
+    """Runs the command line in an empty folder."""
+    from restarea.study.cli import main
+
+    def run(*arguments):
+        arguments = ["restarea", *map(str, arguments)]
+        monkeypatch.setattr(sys, "argv", arguments)
+        with pytest.raises(SystemExit) as end:
+            main()
+        return subprocess.CompletedProcess(arguments, end.value.code, *capsys.readouterr())
+
+    monkeypatch.chdir(tmp_path)
+    return run

@@ -1,0 +1,85 @@
+import networkx as nx
+import pytest
+from exhaustive import optimum
+from small import line, random_case, rests_of, scenario_of, trip_table
+
+from restarea.optimize import solve
+from restarea.scenarios import build, load
+
+
+def test_a_bay_freed_at_a_moment_can_be_taken_then():
+    plan = solve(
+        line([10, 10], [("A", "C", 0, 15), ("A", "C", 15, 15)], settings={"sites.capacity": 1})
+    )
+    assert rests_of(plan) == [("T1", "B", 10, 25), ("T2", "B", 25, 40)]
+
+
+@pytest.mark.parametrize(("gap", "unserved"), [(3, 1), (4, 0)])
+def test_under_paper_timing_a_rest_holds_its_bay_one_step_longer(gap, unserved):
+    settings = {"sites.capacity": 1, "sites.rest_min": 3, "plan.timing": "paper"}
+    assert (
+        len(solve(line([2, 2], [("A", "C", 0, 3), ("A", "C", gap, 3)], None, settings)).unserved)
+        == unserved
+    )
+
+
+@pytest.mark.parametrize(("timing", "starts"), [("clock", [2.4, 7.8]), ("paper", [2, 6])])
+def test_a_rest_delays_the_next_by_the_timings_rule(timing, starts):
+    plan = solve(
+        line([2.4] * 3, [("A", "D", 0, 6)], None, {"sites.rest_min": 3, "plan.timing": timing})
+    )
+    assert plan.rests["start_min"].tolist() == pytest.approx(starts)
+
+
+def test_trips_that_cannot_be_served_are_named_and_the_rest_planned():
+    graph = nx.DiGraph()
+    nx.add_path(graph, "ABC", minutes=10)
+    trips = [
+        ("C", "A", 0, 15),
+        ("A", "B", 0, 15),
+        ("A", "C", 0, 15),
+        ("A", "C", 5, 15),
+        ("A", "C", 15, 15),
+    ]
+    plan = solve(build(graph, trip_table(trips), settings={"sites.capacity": 1}))
+    causes = dict(plan.unserved[["trip", "cause"]].values)
+    assert causes == {"T1": "no route", "T2": "too few sites", "T4": "bays"}
+    assert (plan.status, plan.rests["trip"].tolist()) == ("optimal", ["T3", "T5"])
+    assert plan.shortages[["site", "start_min", "end_min", "trips"]].values.tolist() == [
+        ["B", 15, 30, 1]
+    ]
+
+
+@pytest.mark.parametrize("formulation", ["search", "compact"])
+@pytest.mark.parametrize("timing", ["clock", "paper"])
+def test_the_solver_agrees_with_exhaustive_search(formulation, timing):
+    crowded_out = 0
+    for seed in range(120):
+        case = random_case(seed, most_trips=6)
+        plan = solve(scenario_of(case, {"plan.timing": timing, "plan.formulation": formulation}))
+        assert (len(plan.unserved), plan.cost) == optimum(case, timing == "paper"), seed
+        assert (plan.status, plan.bound) == ("optimal", plan.cost), seed
+        crowded_out += "bays" in set(plan.unserved["cause"])
+    assert crowded_out >= 10
+
+
+@pytest.mark.parametrize(
+    ("case", "settings", "sites"),
+    [
+        ("berman-10", {}, 11),
+        ("berman-10", {"sites.capacity": 2}, 9),
+        ("berman-10", {"sites.capacity": 100}, 8),
+        ("berman-10", {"plan.model": "ralm"}, 8),
+        ("kanto-100", {}, 15),
+        ("kanto-1000", {}, 36),
+        ("kanto-10000", {}, 68),
+    ],
+)
+def test_known_optima_are_found_and_proven(shared, case, settings, sites):
+    plan = solve(load(shared / "cases" / case, settings))
+    assert (len(plan.sites), plan.bound, plan.status, len(plan.unserved)) == (
+        sites,
+        sites,
+        "optimal",
+        0,
+    )
