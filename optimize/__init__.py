@@ -5,7 +5,7 @@ from .covering import Cover, lscm, ralm
 from .plan import NoPlanError, Plan
 from .plan_files import read_plan
 from .solver_process import SolverError
-from .solving import export_model, solve
+from .solving import export_model, model_sizes, solve
 
 __all__ = [
     "Cover",
@@ -15,6 +15,7 @@ __all__ = [
     "check_plan",
     "export_model",
     "lscm",
+    "model_sizes",
     "ralm",
     "read_plan",
     "solve",

@@ -14,20 +14,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..scenarios.arrays import Bools
 from . import milp
 from .compact import Compact
-from .covering import Need, essential, needs_of
+from .covering import essential, needs_of
 from .cuts import Cut, find_cuts
-from .search import Budget, Search
-from .solution import Best, Rests
-from .spare import Spare
+from .search import Search
+from .solution import Best, Budget, Rests
 from .stays import Stays
+from .wishes import Wish, Wishes
 
-_PATIENCE = 150  # rounds of mending before a set of sites is given up
 _TRIES = 4  # sets of sites tried for each unit of effort
 _WORK_A_STAY = 500  # the search's work for each unit of effort
-_GROUP, _MOST_GROUPS = 80, 12  # trips searched for one cut, and cuts sought for one set of sites
 _CORE_STEP = 8  # trips that join the core for each unit of effort
 _MOST_WISHES = 1000
 
@@ -86,7 +83,9 @@ class _Method:
             self.best.offer(self.search.rests())
             if self.done or self.best.drops:
                 return
-            relaxation_changed = self._cut_off(rests.is_open)
+            known = len(self.cuts)
+            self.cuts |= dict.fromkeys(find_cuts(self.search))
+            relaxation_changed = len(self.cuts) > known
 
     def _relax(self) -> Rests | None:
         """Solve the MIP, and raise the bound to its value."""
@@ -109,25 +108,21 @@ class _Method:
             1, 2, len(trips)
         )
         choices = np.diff(self.stays.starts)[trips]
-        wishes: Counter[Need] = Counter()
+        wishes: Counter[Wish] = Counter()
         for at in np.argsort(choices / weights, kind="stable")[:_MOST_WISHES]:
-            wishes[self.needs[trips[at]]] += int(weights[at])
-        model = Spare(self.best.objective, self.best.bound, self.essential, list(self.cuts), wishes)
+            spare = Wish(self.needs[trips[at]].sites, self.stays.fewest[trips[at]] + 1)
+            wishes[spare] += int(weights[at])
+        model = Wishes(
+            self.best.objective, Budget(self.best.bound), wishes, self.essential, list(self.cuts)
+        )
         is_open = milp.solve(model, self.solver, self._half_time()).solution
         return None if is_open is None else Rests.none(is_open)
 
     def _mend(self) -> None:
-        self.search.mend(_PATIENCE, self.deadline)
+        self.search.mend(self.deadline)
         extra = self.search.weights - self.search.board.trips["required"]
         self.stuck += extra / max(extra.max(), 1e-9)
         self.stuck[self.search.short] += 2
-
-    def _cut_off(self, is_open: Bools) -> bool:
-        known = len(self.cuts)
-        for trip in self.search.short[:_MOST_GROUPS].tolist():
-            group = self.search.rivals(trip, _GROUP)[: 2 * _GROUP]
-            self.cuts |= dict.fromkeys(find_cuts(self.stays, is_open, group))
-        return len(self.cuts) > known
 
     def _improve(self, work: float) -> None:
         """Go on from the sites last tried until everyone is served, then try to spend less."""

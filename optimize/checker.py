@@ -38,7 +38,11 @@ def verified(scenario: Scenario, plan: Plan) -> Plan:
 class _Checker:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario, self.plan = scenario, plan
-        self.known = scenario.sites.table.set_index("site").to_dict("index")
+        table = {name: column.tolist() for name, column in scenario.sites.table.items()}
+        self.known = {
+            site: {name: column[row] for name, column in table.items()}
+            for row, site in enumerate(table["site"])
+        }
         self.open = dict(zip(plan.sites["site"], plan.sites["capacity"], strict=True))
         self.paper = scenario.settings.plan.timing == "paper"
         self.step = scenario.network.step_min

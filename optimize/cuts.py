@@ -12,7 +12,10 @@ import mip
 import numpy as np
 
 from ..scenarios.arrays import Bools
+from .search import Search
 from .stays import DONE, START, Stays
+
+_GROUP, _MOST_GROUPS = 80, 12  # trips searched for one cut, and cuts sought for one set of sites
 
 
 class Cut(NamedTuple):
@@ -36,8 +39,13 @@ def add_cuts(model: mip.Model, x: Sequence[mip.Var], cuts: Iterable[Cut]) -> Non
         model.add_constr(mip.xsum(min(amount, least) * x[site] for site, amount in gives) >= least)
 
 
-def find_cuts(stays: Stays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
-    """Cuts that these open sites violate, if some of `trips` can be shown not to fit."""
+def find_cuts(search: Search) -> list[Cut]:
+    """Cuts that the search's open sites violate, where its short trips can be shown not to fit."""
+    groups = (search.rivals(trip, _GROUP) for trip in search.short[:_MOST_GROUPS].tolist())
+    return [cut for g in groups for cut in _cuts(search.stays, search.is_open, g[: 2 * _GROUP])]
+
+
+def _cuts(stays: Stays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
     sites = set(np.flatnonzero(is_open).tolist())
     options = {trip: _options(stays, trip) for trip in trips}
     group = _Group(stays, options, sites)

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import TICKS_PER_MIN, Bools, gather
-from .plan import Plan, no_shortages
-from .problem import Problem
+from ..scenarios.arrays import TICKS_PER_MIN, Bools, Ints, gather
+from .plan import Plan
 from .solution import Rests
 from .stays import Stays
 
@@ -36,7 +35,7 @@ def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan
             }
         ),
         unserved=_unserved(scenario, unserved, stays.possible, cause),
-        shortages=_shortages(sites, stays, rests, crowded_out),
+        shortages=_shortages(scenario, stays, rests, crowded_out),
     )
 
 
@@ -59,36 +58,31 @@ def _unserved(scenario: Scenario, unserved: Bools, possible: Bools, cause: str) 
     return pd.DataFrame(rows, columns=["trip", "cause", "detail"])
 
 
-def _shortages(sites: pd.DataFrame, stays: Stays, rests: Rests, trips: Bools) -> pd.DataFrame:
+def _shortages(scenario: Scenario, stays: Stays, rests: Rests, trips: Bools) -> pd.DataFrame:
     """The spans in which `trips` would have rested at a site, had it not been full."""
     wanted = gather(stays.starts, np.flatnonzero(trips))[1]
-    if not len(wanted):
-        return no_shortages()
-    frame = pd.DataFrame(
-        {name: getattr(stays, name)[wanted] for name in ("site", "begin", "release", "trip")}
-    )
-    frame = frame[_meets_full_site(stays.problem, rests, frame)].sort_values(["site", "begin"])
-    apart = (frame["site"].diff() != 0) | (frame["begin"] > frame["release"].shift())
-    spans = frame.groupby(apart.cumsum()).agg(
-        site=("site", "first"),
-        begin=("begin", "min"),
-        end=("release", "max"),
-        trips=("trip", "nunique"),
-    )
-    spans = spans.sort_values("trips", ascending=False, kind="stable")
-    return (
-        sites.loc[spans["site"], ["site", "node"]]
-        .reset_index(drop=True)
-        .assign(
-            start_min=spans["begin"].to_numpy() / TICKS_PER_MIN,
-            end_min=spans["end"].to_numpy() / TICKS_PER_MIN,
-            trips=spans["trips"].to_numpy(),
-        )
+    if len(wanted):
+        wanted = wanted[_meets_full_site(stays, wanted, rests)]
+    wanted = wanted[np.lexsort((stays.begin[wanted], stays.site[wanted]))]
+    site, begin = stays.site[wanted], stays.begin[wanted]
+    release = begin + stays.problem.rest[site] + stays.problem.lag
+    opens = (np.diff(site, prepend=-1) != 0) | (begin > np.roll(release, 1))
+    span = np.cumsum(opens) - 1
+    counts = np.bincount(np.unique(span * len(trips) + stays.trip[wanted]) // len(trips))
+    order = np.argsort(-counts, kind="stable")
+    return pd.DataFrame(
+        {
+            "site": np.array(scenario.sites.ids, dtype=object)[site[opens][order]],
+            "start_min": begin[opens][order] / TICKS_PER_MIN,
+            "end_min": release[np.roll(opens, -1)][order] / TICKS_PER_MIN,
+            "trips": counts[order],
+        }
     )
 
 
-def _meets_full_site(problem: Problem, rests: Rests, wanted: pd.DataFrame) -> Bools:
-    site, begin, release = (wanted[name].to_numpy() for name in ("site", "begin", "release"))
+def _meets_full_site(stays: Stays, wanted: Ints, rests: Rests) -> Bools:
+    problem = stays.problem
+    site, begin, release = stays.site[wanted], stays.begin[wanted], stays.release[wanted]
     taken_release = rests.begin + problem.rest[rests.site] + problem.lag
     span = int(max(release.max(), taken_release.max(initial=0))) + 1
     begins, releases = (

@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -57,6 +58,12 @@ def solve(formulation: Formulation, solver: str, deadline: float) -> Answer:
         return Answer()
 
 
+@cache
+def require(solver: str) -> None:
+    """Wait until the solver has started, and raise an `InputError` if it is not installed."""
+    solver_process.call(_check, solver, deadline=math.inf)
+
+
 def write(formulation: Formulation, path: Path) -> Path:
     """Write a model as LP or MPS, by the file's ending."""
     if path.suffix.lower() not in (".lp", ".mps"):
@@ -95,6 +102,10 @@ def _new_model(solver: str) -> mip.Model:
     model.max_mip_gap = 0
     model.max_mip_gap_abs = 0.99
     return model
+
+
+def _check(solver: str) -> None:
+    _new_model(solver)
 
 
 def _solve(formulation: Formulation, solver: str, deadline: float) -> Answer:

@@ -21,8 +21,8 @@ class NoPlanError(RuntimeError):
         )
 
 
-def no_shortages() -> pd.DataFrame:
-    return pd.DataFrame(columns=["site", "node", "start_min", "end_min", "trips"])
+def _no_shortages() -> pd.DataFrame:
+    return pd.DataFrame(columns=["site", "start_min", "end_min", "trips"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +40,7 @@ class Plan:
     sites: pd.DataFrame
     rests: pd.DataFrame
     unserved: pd.DataFrame
-    shortages: pd.DataFrame = field(default_factory=no_shortages)
+    shortages: pd.DataFrame = field(default_factory=_no_shortages)
     status: Literal["optimal", "feasible"] = "feasible"
     bound: float | None = None
     seconds: float = 0

@@ -5,25 +5,31 @@ for crowding. Each step moves one site, and is taken back unless it pays or near
 """
 
 import time
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import Floats, Ints, ticks
-from . import moves
+from ..scenarios.arrays import Bools, Floats, Ints, ticks
+from . import milp, moves
 from .checker import verified
+from .covering import essential, needs_of
+from .cuts import Cut, find_cuts
 from .describe import describe
 from .plan import Plan
 from .problem import make_problem
-from .search import Budget, Search, compile_moves
-from .solution import Objective, Rests, without_idle_sites
+from .search import Search, compile_moves
+from .solution import Budget, Objective, Rests, without_idle_sites
 from .stays import Stays, list_stays
+from .wishes import Wish, Wishes
 
-_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 60_000_000, 1_000_000_000
-_WORK_TO_REPAIR = 0.02  # of all work, for one step that has left trips short
+_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 8000, 60_000_000, 1_000_000_000
+_WORK_TO_REPAIR = 0.004  # of all work, for one step that has left trips short
 _HEAT = 0.03  # the loss that a step may make, as a share of the mean cost for each site
+_JUMPS, _NEARLY = 12, 15  # site sets to try, while each leaves at most so many trips short
+_MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
 
 
 class Replanner:
@@ -40,6 +46,7 @@ class Replanner:
         self.search = Search(self.stays, self.objective)
         self.board = self.search.board
         self.board.counters["priced"] = True
+        self._jumped: set[Budget] = set()
 
     @property
     def stops(self) -> tuple[Ints, Ints, Ints]:
@@ -97,6 +104,9 @@ class Replanner:
         while min(search.left_of(limit)) < 0 and search.close_one(search.closable):
             pass
         self._fill(limit, deadline)
+        if limit not in self._jumped:
+            self._jumped.add(limit)
+            self._jump(limit, served & (not cut_back), work, deadline)
         self._move_sites(limit, work, deadline)
         self._settle_everyone()
         causes = set(plan.unserved["cause"]) & {"bays", "not found", "budget"}
@@ -109,6 +119,50 @@ class Replanner:
         search = self.search
         while time.time() < deadline and search.open_one(self._affordable(self._wanted(), limit)):
             pass
+
+    def _jump(self, limit: Budget, required: Bools, work: float, deadline: float) -> None:
+        """Try the sites that the MIP finds best if every truck had a bay, and keep the better."""
+        search, before = self.search, self.search.snapshot()
+        needs = essential(needs_of(self.problem, np.flatnonzero(required)).values())
+        cuts: list[Cut] = []
+        for _ in range(_JUMPS):
+            model = Wishes(self.objective, limit, self._wishes, needs, cuts)
+            is_open = milp.solve(
+                model, self.scenario.settings.plan.solver, (time.time() + deadline) / 2
+            ).solution
+            if is_open is None:
+                break
+            search.start(Rests.none(is_open), required)
+            search.mend(deadline)
+            if not len(search.short) or len(search.short) > _NEARLY:
+                break
+            # Where nothing can be proven, guess that a short trip needs another site on its route.
+            ahead = search.sites_of(search.short[:1])
+            closed = tuple((site, 1) for site in ahead[~is_open[ahead]].tolist())
+            cuts += find_cuts(search) or [Cut(closed, 1)] * bool(closed)
+        served = search.serve_all(limit, work, deadline)
+        self._settle_everyone()
+        if not served or search.cost > before.cost:
+            search.restore(before)
+
+    @cached_property
+    def _wishes(self) -> dict[Wish, float]:
+        """A trip wishes for one of its k best sites, by how much worse its next best is."""
+        stays, price, without = self.stays, self.board.stays["price"], self.board.trips["price"]
+        grain = max(float(without.mean()) / _PRICE_LEVELS, 1e-6)
+        wishes: dict[Wish, float] = defaultdict(float)
+        for trip in self.search.rng.permutation(self.problem.trips)[:_MOST_WISHING]:
+            own = np.arange(stays.starts[trip], stays.starts[trip + 1])
+            own = own[np.argsort(price[own], kind="stable")]
+            levels = np.floor(
+                np.append(price[own], without[trip]) / grain + self.search.rng.random()
+            )
+            for at in np.flatnonzero(np.diff(levels) > 0):
+                sites = tuple(np.unique(stays.site[own[: at + 1]]).tolist())
+                wishes[Wish(sites, 1)] += levels[at + 1] - levels[at]
+        # The more sites a wish names, the likelier it is granted anyway.
+        ranked = sorted(wishes, key=lambda wish: len(wish.sites) ** 2 / wishes[wish])
+        return {wish: wishes[wish] for wish in ranked[:_MOST_WISHES]}
 
     def _move_sites(self, limit: Budget, work: float, deadline: float) -> None:
         search, begun = self.search, self.search.work

@@ -5,7 +5,6 @@ the site that helps a short trip most and closes the one that is missed least. A
 for each step that it stays short, so the search turns to it in the end.
 """
 
-import math
 import time
 from functools import cache
 from typing import NamedTuple
@@ -16,22 +15,15 @@ from ..scenarios.arrays import Bools, Floats, Ints, ranges
 from . import moves
 from .board import NONE, Records, coarse_slots, lay_out
 from .problem import Problem
-from .solution import Objective, Rests
+from .solution import Budget, Objective, Rests
 from .stays import Stays, find_stays, list_stays
 
 PUSHES = 60  # the longest ejection chain
 _PUSHES_ON_TRIAL = 1
-_PATIENCE = 6  # rounds of mending without progress, between two changes of sites
+_PATIENCE, _PATIENCE_IN_A_STEP = 150, 6  # rounds of mending without progress
 _WEIGHT_STEP = 0.15
 _MOST_TO_OPEN, _MOST_TO_CLOSE = 30, 100  # sites tried in one step
 _WORK_A_STEP = 20_000  # stands for the time spent in Python
-
-
-class Budget(NamedTuple):
-    """The most that may be spent, and the most sites that may be open."""
-
-    cost: float = math.inf
-    sites: float = math.inf
 
 
 class Snapshot(NamedTuple):
@@ -120,13 +112,13 @@ class Search:
             while min(self.left_of(budget)) < 0:
                 if time.time() >= deadline or not self.close_one(self.closable):
                     return False
-            self.mend(_PATIENCE, deadline)
+            self.mend(deadline, _PATIENCE_IN_A_STEP)
             short = self.short
             if not len(short) or self.work >= end or time.time() >= deadline:
                 return not len(short)
             self.open_one(self.sites_of(self.rng.choice(short, 1)))
 
-    def mend(self, patience: int, deadline: float) -> None:
+    def mend(self, deadline: float, patience: int = _PATIENCE) -> None:
         """Push short trips in, until that has not helped for some rounds."""
         self._step += 1
         fewest, stalled = np.inf, 0

@@ -12,6 +12,13 @@ from ..scenarios.arrays import Bools, Floats, Ints
 from .problem import Problem
 
 
+class Budget(NamedTuple):
+    """The most that may be spent, and the most sites that may be open."""
+
+    cost: float = math.inf
+    sites: float = math.inf
+
+
 class Rests(NamedTuple):
     """Which sites are open, and the trip, site and beginning of each rest, in order."""
 

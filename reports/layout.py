@@ -133,15 +133,13 @@ def _cell(row: Mapping[Any, Any], column: str) -> Cell:
     value = row[column]
     if isinstance(value, bool | np.bool_):
         return Cell("yes" if value else "no")
-    if value is None or value != value:
+    if value is None or value is pd.NA or value != value:
         return Cell("")
     if not isinstance(value, int | float):
         return Cell(str(value))
-    is_share = (
-        column.endswith(("_share", "_rate", "reduction", "_share_change")) and "." not in column
-    )
+    is_share = str(column).endswith(("_share", "_rate", "reduction", "_share_change"))
     form: Callable[[float], str] = (
-        "{:g}".format if "." in column else percent if is_share else number
+        "{:g}".format if "." in str(column) else percent if is_share else number
     )
     if f"{column}_low" not in row or row[f"{column}_low"] == row[f"{column}_high"]:
         return Cell(form(value), value)

@@ -157,7 +157,9 @@ def _whereabouts(
     spots = network.positions[trips.origin[numbers]].repeat(len(times), axis=0)
     away = driven.ravel() > 0
     routes = trips.route[numbers].repeat(len(times))
-    spots[away] = network.along(*trips.routes.locate(network, routes[away], driven.ravel()[away]))
+    spots[away] = network.along(
+        *trips.routes.locate(routes[away], driven.ravel()[away], network.minutes)
+    )
     return (
         np.array([plain(name) for name in logs], dtype=object),
         state,

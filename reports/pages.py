@@ -1,28 +1,53 @@
 """One HTML file for any kind of result."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..scenarios.readers.table import fold
 from ..scenarios.writing import write_files
+from .layout import Block, Chart, Page, Section, Table
 from .result import Result
 from .run_page import run_page
-from .wording import answer, caveats
+from .sweep import Sweep, sweep_page
 
-Reportable = Result
+Reportable = Result | Sweep
 
 
 def write_report(
     result: Reportable, path: str | os.PathLike[str], *, command: str | None = None
 ) -> Path:
     """Write a report that works offline. `command` is shown as the way to repeat the run."""
-    write_files({Path(path): render(result, command)})
+    write_files({Path(path): page_of(result, command).html()})
     return Path(path)
 
 
-def render(result: Reportable, command: str | None) -> str:
-    return run_page(result, command).html()
+def write_page(
+    path: str | os.PathLike[str],
+    title: str,
+    text: Sequence[str],
+    sections: Mapping[str, Mapping[str, go.Figure | pd.DataFrame]],
+    caveats: Sequence[str] = (),
+) -> Path:
+    """Write your own figures and tables, by section and title, in the look of the reports."""
+
+    def block(title: str, item: go.Figure | pd.DataFrame, half: bool) -> Block:
+        if isinstance(item, pd.DataFrame):
+            return Table(
+                title, item, f"{fold(title)}.csv", {column: str(column) for column in item}
+            )
+        return Chart(title, item, half=half)
+
+    parts = [
+        Section(heading, [block(name, item, len(items) > 1) for name, item in items.items()])
+        for heading, items in sections.items()
+    ]
+    write_files({Path(path): Page(title, text, caveats, parts).html()})
+    return Path(path)
 
 
-def in_words(result: Reportable) -> tuple[list[str], list[str]]:
-    """The answer and its caveats, as the page begins."""
-    return answer(result), caveats(result)
+def page_of(result: Reportable, command: str | None) -> Page:
+    return sweep_page(result, command) if isinstance(result, Sweep) else run_page(result, command)

@@ -39,9 +39,9 @@ class Routes:
         weights = network.minutes.ravel()[self.arcs]
         return np.bincount(owners(self.starts), weights, len(self)).astype(float)
 
-    def locate(self, network: Network, routes: Ints, driven_min: Floats) -> tuple[Ints, Floats]:
+    def locate(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
         """The link, and the share of the way along it, after so much driving on each route."""
-        minutes = network.minutes.ravel()[self.arcs]
+        minutes = arc_minutes.ravel()[self.arcs]
         before = np.concatenate([[0], np.cumsum(minutes)])
         first, last = self.starts[routes], self.starts[routes + 1] - 1
         driven = before[first] + driven_min

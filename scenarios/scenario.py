@@ -1,8 +1,9 @@
 """A scenario, and how it is put together from its sources."""
 
+import hashlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -79,6 +80,17 @@ class Scenario:
         """`inputs`, by each file's path from the scenario file."""
         base = self._sources.path(".").resolve()
         return {_relative(path, base): digest for path, digest in self.inputs.items()}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for scenarios of equal content, wherever that came from."""
+        digest = hashlib.sha256(self.settings.model_dump_json().encode())
+        for part in (self.network, self.sites, self.trips, self.trips.routes):
+            for value in (getattr(part, each.name) for each in fields(part)):
+                if isinstance(value, np.ndarray):
+                    digest.update(value.tobytes())
+        digest.update(repr((self.network.ids, self.sites.ids, self.trips.ids)).encode())
+        return digest.hexdigest()
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
         """This scenario with other settings, such as `{"sites.capacity": 4}`."""

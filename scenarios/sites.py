@@ -1,6 +1,7 @@
 """Sites: where rest areas are, or could be."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,10 @@ class Sites:
     @property
     def table(self) -> pd.DataFrame:
         """One row a site. `node` is a node of the split network."""
+        return self._table.copy()
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
         network = self.network
         lonlat = np.full((len(self), 2), np.nan) if network.lonlat is None else self.positions
         places = zip(self.node.tolist(), self.link.tolist(), self.share.tolist(), strict=True)

@@ -2,5 +2,6 @@
 
 from .running import replay, run
 from .saving import save
+from .sweeping import sweep
 
-__all__ = ["replay", "run", "save"]
+__all__ = ["replay", "run", "save", "sweep"]

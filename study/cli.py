@@ -11,12 +11,12 @@ import typer
 from .. import optimize, scenarios, sim
 from ..optimize import solver_process
 from ..reports import Result
-from ..reports.pages import Reportable, in_words
+from ..reports.pages import Reportable, page_of
 from ..reports.wording import understood
 from ..scenarios import InputError, Scenario
-from ..scenarios.readers.toml import parse_value
-from . import running
-from .saving import check_folder, save
+from ..scenarios.readers.toml import parse_value, parse_values
+from . import running, sweeping
+from .saving import check_folder, write_all
 from .workers import WorkerError
 
 app = typer.Typer(
@@ -144,6 +144,37 @@ def check(
 
 
 @app.command()
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=A,B", help="A key and its values. Repeatable.")
+    ],
+    plan_only: Annotated[bool, typer.Option("--plan-only", help="Do not replay.")] = False,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+) -> None:
+    """Run every combination of some keys' values. The same command resumes after a kill."""
+    solver_process.start_early()
+    scenario = _load(source, changes)
+    values: dict[str, list[Any]] = {}
+    for key, text in _pairs(vary, "--vary"):
+        values.setdefault(key, []).extend(parse_values(text))
+    folder = _folder(out, source, scenario, "-sweep", "sweep.csv")
+    result = sweeping.sweep(
+        scenario,
+        values,
+        plan_only=plan_only,
+        resume=folder / ".cells",
+        workers=workers,
+        progress=True,
+    )
+    columns = [*values, "sites", "bound", "status", "seconds", "reduction", "late_share"]
+    print(result.table.filter(columns).round(3).to_string(index=False))
+    _finish(result, folder)
+
+
+@app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write a small commented scenario to start from."""
     print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(scenarios.init(folder)))}")
@@ -190,15 +221,14 @@ def _folder(out: Path | None, source: str, scenario: Scenario, ending: str, *fil
 def _finish(
     result: Reportable, folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
 ) -> None:
-    tables = {}
+    tables = result.tables()
     if log_day is not None and isinstance(result, Result):
         tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
-    command = shlex.join(["restarea", *sys.argv[1:]])
-    report = save(result, folder, command=command, tables=tables, keep=keep)
-    answer, caveats = in_words(result)
-    for caveat in caveats:
+    page = page_of(result, shlex.join(["restarea", *sys.argv[1:]]))
+    report = write_all(result, tables, page, folder, keep)
+    for caveat in page.caveats:
         _note(f"Note: {caveat}")
-    print(*answer, f"Report: {report}", sep="\n")
+    print(*page.answer, f"Report: {report}", sep="\n")
 
 
 def _note(text: str) -> None:

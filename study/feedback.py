@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..optimize import Plan
 from ..optimize.replanning import Replanner
-from ..optimize.search import Budget
+from ..optimize.solution import Budget
 from ..scenarios.errors import counted
 from ..sim import Outcome
 from ..sim.delays import Days

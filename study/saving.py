@@ -2,13 +2,13 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from ..reports import Result
-from ..reports.pages import Reportable, render
+from ..reports.layout import Page
+from ..reports.pages import Reportable, page_of
 from ..scenarios import InputError, Scenario
 from ..scenarios.readers.delimited import csv_text
 from ..scenarios.writing import write_files
@@ -16,27 +16,28 @@ from ..scenarios.writing import write_files
 _SUMMARY, _REPORT = "summary.json", "report.html"
 
 
-def save(
-    result: Reportable,
-    folder: str | os.PathLike[str],
-    *,
-    command: str | None = None,
-    tables: dict[str, pd.DataFrame] | None = None,
-    keep: Collection[str] = (),
-) -> Path:
+def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | None = None) -> Path:
     """Write the tables, `summary.json` and the report, and return the report's path.
 
-    Earlier results in the folder are replaced. `command` is shown as the way to repeat the run,
-    `tables` are further files by name, and the files named in `keep` are left as they are.
+    Earlier results in the folder are replaced. `command` is shown as the way to repeat the run.
     """
-    folder, tables = Path(folder), result.tables() | (tables or {})
-    files = {name: csv_text(table) for name, table in tables.items()}
-    files[_REPORT] = render(result, command)
+    return write_all(result, result.tables(), page_of(result, command), Path(folder))
+
+
+def write_all(
+    result: Reportable,
+    tables: Mapping[str, pd.DataFrame],
+    page: Page,
+    folder: Path,
+    keep: Collection[str] = (),
+) -> Path:
+    """The files named in `keep` are left as they are."""
+    files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
     summary = result.summary() | {"files": sorted({*files, *keep})}
     files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     files = {name: text for name, text in files.items() if name not in keep}
     check_folder(folder, result.scenario, files)
-    outdated = _written_earlier(folder) - {*files, *keep} if isinstance(result, Result) else set()
+    outdated = _written_earlier(folder) - {*files, *keep}
     write_files({folder / name: text for name, text in files.items()})
     for name in outdated:
         if not _is_input(folder / name, result.scenario):

@@ -45,3 +45,10 @@ def restarea(tmp_path, monkeypatch, capsys):
 
     monkeypatch.chdir(tmp_path)
     return run
+
+
+@pytest.fixture(params=["search", "compact"])
+def method(request, monkeypatch):
+    """Settings for each method. The search is made to run even on cases too small to need it."""
+    monkeypatch.setattr("restarea.optimize.solving._TINY", 0)
+    return {"plan.formulation": request.param}

@@ -38,3 +38,9 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return text
+
+
+def parse_values(text: str) -> list[Any]:
+    """Values separated by commas. A value may itself be a TOML list."""
+    values = parse_value(f"[{text}]")
+    return values if isinstance(values, list) else [parse_value(v.strip()) for v in text.split(",")]

@@ -3,8 +3,8 @@ import pytest
 from exhaustive import optimum
 from small import line, random_case, rests_of, scenario_of, trip_table
 
-from restarea.optimize import solve
-from restarea.scenarios import build, load
+from restarea.optimize import check_plan, milp, solve
+from restarea.scenarios import InputError, build, load
 
 
 def test_a_bay_freed_at_a_moment_can_be_taken_then():
@@ -50,17 +50,78 @@ def test_trips_that_cannot_be_served_are_named_and_the_rest_planned():
     ]
 
 
-@pytest.mark.parametrize("formulation", ["search", "compact"])
 @pytest.mark.parametrize("timing", ["clock", "paper"])
-def test_the_solver_agrees_with_exhaustive_search(formulation, timing):
+def test_the_solver_agrees_with_exhaustive_search(method, timing):
     crowded_out = 0
     for seed in range(120):
         case = random_case(seed, most_trips=6)
-        plan = solve(scenario_of(case, {"plan.timing": timing, "plan.formulation": formulation}))
+        plan = solve(scenario_of(case, method | {"plan.timing": timing}))
         assert (len(plan.unserved), plan.cost) == optimum(case, timing == "paper"), seed
         assert (plan.status, plan.bound) == ("optimal", plan.cost), seed
         crowded_out += "bays" in set(plan.unserved["cause"])
     assert crowded_out >= 10
+
+
+def test_equations_7_to_22_agree_with_exhaustive_search():
+    for seed in range(25):
+        case = random_case(seed, most_trips=4)
+        plan = solve(scenario_of(case, {"plan.timing": "paper", "plan.formulation": "paper"}))
+        assert (len(plan.unserved), plan.cost, plan.status) == (*optimum(case, True), "optimal"), (
+            seed
+        )
+
+
+def test_cuts_and_core_reach_the_optimum_of_the_whole_model():
+    lifted = 0
+    for seed in range(10):
+        settings = {
+            "trips.random": 45,
+            "trips.spread_min": 30,
+            "trips.seed": seed,
+            "sites.capacity": 1 + seed % 2,
+        }
+        scenario = load("small", settings | {"sites.rest_min": [6, 3, 4][seed % 3]})
+        ours, whole, ralm = (
+            solve(scenario.with_settings(changes))
+            for changes in ({}, {"plan.formulation": "compact"}, {"plan.model": "ralm"})
+        )
+        assert (len(ours.unserved), ours.cost, ours.status) == (
+            len(whole.unserved),
+            whole.cost,
+            "optimal",
+        )
+        lifted += ours.cost > ralm.cost
+    assert lifted >= 5
+
+
+def test_the_equations_refuse_a_large_case_with_its_size(shared):
+    scenario = load(
+        shared / "cases/kanto-100", {"plan.timing": "paper", "plan.formulation": "paper"}
+    )
+    with pytest.raises(InputError, match=r"would have [\d,]{9} variables"):
+        solve(scenario)
+
+
+def test_at_the_time_limit_the_best_plan_comes_with_an_honest_bound(shared):
+    plan = solve(load(shared / "cases/kanto-1000", {"sites.capacity": 2, "plan.time_limit_s": 3}))
+    assert plan.status == "feasible"
+    assert plan.bound <= 43  # a plan of 43 sites is known
+    assert plan.bound < plan.cost
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(shared, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(milp, "solve", interrupt)
+    scenario = load(shared / "cases/kanto-100")
+    plan = solve(scenario)
+    assert (plan.interrupted, plan.status, check_plan(scenario, plan)) == (True, "feasible", [])
+
+
+def test_the_same_inputs_give_the_same_plan(shared):
+    scenario = load(shared / "cases/kanto-100")
+    assert solve(scenario).rests.equals(solve(scenario).rests)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +131,8 @@ def test_the_solver_agrees_with_exhaustive_search(formulation, timing):
         ("berman-10", {"sites.capacity": 2}, 9),
         ("berman-10", {"sites.capacity": 100}, 8),
         ("berman-10", {"plan.model": "ralm"}, 8),
+        ("berman-10", {"plan.formulation": "paper"}, 11),
+        ("kanto-100", {"plan.solver": "highs"}, 15),
         ("kanto-100", {}, 15),
         ("kanto-1000", {}, 36),
         ("kanto-10000", {}, 68),

@@ -1,0 +1,124 @@
+"""Every combination of some settings."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from functools import partial
+from importlib.metadata import version
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..optimize import solve
+from ..reports import Sweep
+from ..reports.result import describe_plan
+from ..scenarios import InputError, Scenario
+from ..scenarios.errors import counted
+from ..scenarios.writing import write_files
+from ..sim.outcome import with_interval
+from . import workers as pools
+from .progress import Progress
+from .running import run
+
+_MOST_CELLS = 10_000
+_FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
+
+Row = dict[str, Any]
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    plan_only: bool = False,
+    resume: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """Run the scenario for every combination, as in `{"sites.capacity": [2, 3]}`.
+
+    Cells are saved in the folder `resume` as they end, and one that is found there with the same
+    inputs is not run again. A cell that fails is marked so, and the others go on.
+    """
+    reporter, combinations = Progress(progress), _combinations(vary)
+    cells = [scenario.with_settings(each | {"feedback.curve_points": 0}) for each in combinations]
+    store = _Store(resume, plan_only)
+    rows = {number: row for number, cell in enumerate(cells) if (row := store.find(cell))}
+    left = [number for number in range(len(cells)) if number not in rows]
+    reporter.say(f"Running {counted(len(left), 'cell')}; {len(rows):,} already done")
+    errors = []
+    with pools.start(workers) as pool:
+        finished = pool.finish(partial(_run_cell, plan_only=plan_only), [cells[n] for n in left])
+        for task, row in reporter.track(finished, len(left)):
+            if isinstance(row, Exception):
+                errors.append(row)
+                row = {"status": "failed", "error": str(row) or type(row).__name__}
+            else:
+                store.keep(cells[left[task]], row)
+            rows[left[task]] = row
+    if len(errors) == len(cells):
+        raise errors[0]
+    blank = dict.fromkeys(_FIRST)
+    table = pd.DataFrame(changes | blank | rows[n] for n, changes in enumerate(combinations))
+    table = table.astype(
+        {name: "Int64" for name in ("sites", "unserved", "final_sites") if name in table}
+    )
+    same_trips = all(_same_trips(cell, cells[0]) for cell in cells)
+    return Sweep(scenario, tuple(vary), table, len(cells) - len(left), same_trips)
+
+
+def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
+    values = {key: list(own) for key, own in vary.items()}
+    if not values or not all(values.values()):
+        raise InputError("A sweep needs a key with values, as in --vary sites.capacity=2,3.")
+    if (count := np.prod([float(len(own)) for own in values.values()])) > _MOST_CELLS:
+        raise InputError(
+            f"That makes {count:,.0f} cells, and the limit is {_MOST_CELLS:,}. Vary less."
+        )
+    return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+
+
+def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
+    result = None if plan_only else run(scenario, workers=1)
+    first = solve(scenario) if result is None else result.first
+    assert first is not None
+    if first.interrupted:
+        raise KeyboardInterrupt
+    row = describe_plan(first)
+    if result is None or result.reduction is None:
+        return row
+    return (
+        row
+        | {"final_sites": len(result.plan.sites)}
+        | result.outcomes["final"].headline()
+        | with_interval("baseline_hours", result.outcomes["baseline"].measures["on_street_hours"])
+        | with_interval("reduction", result.reduction)
+    )
+
+
+def _same_trips(one: Scenario, other: Scenario) -> bool:
+    return np.array_equal(one.trips.origin, other.trips.origin)
+
+
+class _Store:
+    """A file for each finished cell, named by everything that its result depends on."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None, plan_only: bool) -> None:
+        self._folder = folder
+        self._ending = f"-{'plan' if plan_only else 'run'}-{version('restarea')}.json"
+
+    def find(self, cell: Scenario) -> Row | None:
+        try:
+            return json.loads(self._path(cell).read_bytes()) if self._folder else None
+        except (OSError, ValueError):
+            return None
+
+    def keep(self, cell: Scenario, row: Row) -> None:
+        if self._folder:
+            write_files({self._path(cell): json.dumps(row)})
+
+    def _path(self, cell: Scenario) -> Path:
+        return Path(self._folder or "", cell.fingerprint[:24] + self._ending)

@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+from small import NO_DELAY, line
+
+from restarea.optimize import check_plan
+from restarea.scenarios import load
+from restarea.study import run
+
+NO_CURVE = {"feedback.curve_points": 0}
+BUSY = NO_CURVE | {
+    "trips.random": 30,
+    "trips.spread_min": 40,
+    "sim.days": 20,
+    "plan.timing": "clock",
+}
+
+
+@pytest.mark.parametrize(("extra", "most_hours"), [(0, 4.9), (5, 3.8)])
+def test_feedback_reaches_the_best_known_values_on_kanto(shared, extra, most_hours):
+    settings = NO_CURVE | {"feedback.extra_sites": extra, "feedback.rounds": 2, "sim.days": 300}
+    result = run(load(shared / "cases/kanto-100", settings), workers=1)
+    final = result.outcomes["final"].measures
+    assert len(result.sites) == 15 + extra
+    assert final["on_street_hours"].high <= most_hours
+    assert final["late_share"].mean <= 0.075
+    assert (check_plan(result.scenario, result.plan), len(result.plan.unserved)) == ([], 0)
+
+
+def test_a_stop_moves_towards_the_end_where_less_reserve_is_needed():
+    result = run(line([30] * 4, [("A", "E", 0, 15)], None, NO_CURVE))
+    assert result.rests["site"].tolist() == ["D"]
+
+
+def test_prices_come_from_the_users_delay_model():
+    def bridge(rng, legs):
+        return np.where(legs["from"] == "C", rng.uniform(0, 14, len(legs)), 0)
+
+    # Only a stop after the unreliable link can use all the time that it leaves.
+    result = run(line([30] * 4, [("A", "E", 0, 15)], None, NO_CURVE), delays=bridge)
+    assert result.rests["site"].tolist() == ["D"]
+    assert result.outcomes["final"].measures["on_street_hours"].mean < 0.002
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_feedback_never_ends_worse_and_reports_from_fresh_days(seed):
+    more = [
+        {},
+        {"sim.incidents_per_day": 300},
+        {"sim.drivers": "first_free"},
+        {"plan.timing": "paper"},
+    ][seed]
+    result = run(load("small", BUSY | more | {"trips.seed": seed, "sites.capacity": 1 + seed % 2}))
+    kept = result.rounds.query("kept")["on_street_hours"]
+    assert kept.is_monotonic_decreasing
+    assert kept.iloc[-1] == result.rounds["on_street_hours"].min()
+    assert kept.iloc[0] != result.outcomes["first"].measures["on_street_hours"].mean
+    assert len(result.plan.sites) <= len(result.first.sites)
+    assert len(result.plan.unserved) <= len(result.first.unserved)
+    assert "round" in result.stopped
+
+
+def test_sites_are_added_until_a_target_is_met():
+    scenario = load("small", BUSY | {"feedback.rounds": 1})
+    plain = run(scenario)
+    target = plain.reduction.mean + 0.03
+    result = run(scenario.with_settings({"feedback.target_reduction": target}))
+    assert len(result.sites) > len(plain.sites)
+    assert result.reduction.mean == pytest.approx(target, abs=0.02)
+    assert "target was met" in result.stopped
+
+
+def test_a_refusal_target_spreads_the_trucks():
+    trips = [("A", "E", 15 * n, 30) for n in range(12)]
+    settings = NO_CURVE | {
+        "sites.capacity": 1,
+        "sim.drivers": "rigid",
+        "sim.days": 30,
+        "trips.seed": 1,
+    }
+    scenario = line([20] * 6, [(o, "G", t, 15) for o, _, t, _ in trips], None, settings)
+    assert run(scenario).outcomes["final"].measures["refusal_rate"].mean > 0.2
+    result = run(scenario.with_settings({"feedback.target_refusal_rate": 0.02}))
+    assert result.outcomes["final"].measures["refusal_rate"].mean <= 0.03
+    assert len(result.sites) > 1
+
+
+def test_a_target_out_of_reach_is_said_to_be_so():
+    result = run(
+        line([30] * 3, [("A", "D", 0, 15)], None, NO_CURVE | {"feedback.target_reduction": 0.99})
+    )
+    assert "cannot be met" in result.stopped
+    assert len(result.sites) == 1
+
+
+def test_the_curve_runs_below_and_above_the_fewest_sites():
+    trips = [("A", "C", 0, 15), ("A", "C", 60, 15), ("C", "E", 0, 15)]
+    curve = run(line([10] * 4, trips, None, NO_DELAY)).curve
+    assert curve[["sites", "on_street_hours", "unserved"]].values.tolist() == [
+        [0, 0.75, 3],
+        [1, 0.25, 1],
+        [2, 0, 0],
+    ]
+    result = run(load("small", BUSY | {"feedback.curve_points": 7}))
+    assert result.curve["sites"].min() < len(result.first.sites) < result.curve["sites"].max()
+
+
+def test_a_scenario_with_nothing_to_plan_still_runs():
+    result = run(line([10], [("A", "B", 0, 15)], None, NO_DELAY))
+    assert (len(result.sites), result.reduction.mean) == (0, 0)
+
+
+def test_results_do_not_depend_on_the_number_of_workers():
+    scenario = load(
+        "small", BUSY | {"sim.days": 60, "sim.incidents_per_day": 100, "feedback.rounds": 1}
+    )
+    one, two = (
+        run(scenario, delays=lambda rng, legs: rng.random(len(legs)), workers=n).tables()
+        for n in (1, 2)
+    )
+    assert one.keys() == two.keys()
+    for name, table in one.items():
+        pd.testing.assert_frame_equal(table, two[name], check_exact=True)
