@@ -14,9 +14,9 @@ EQUATIONS_LIMIT_S = 30
 
 
 def sweeps() -> Iterator[list[object]]:
-    paper = {"plan.timing": "paper", "sites.rest_min": 6}
+    paper = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
     cases = {"kanto-100": case("kanto-100", paper)}
-    cases |= {f"seed {seed}": redrawn("kanto-100", 100, seed, paper) for seed in (1, 2, 3)}
+    cases |= {f"seed {seed}": redrawn("kanto-100", 100, seed, paper) for seed in (1, 2)}
     for name, scenario in cases.items():
         (ours, fast), (plain, slow) = (
             timed(lambda s=s: sweep(s, CELLS, plan_only=True, workers=1).table)

@@ -55,6 +55,9 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             target=("i4", stays.target),
             first=("i4", slots.first),
             last=("i4", slots.last),
+            # The slots into which delay may shift it. It pays for crowding in these.
+            near_first=("i4", 0),
+            near_last=("i4", 0),
             price=("f4", 0),  # paid if it is the last stay of its trip
         ),
         trips=_records(
@@ -78,7 +81,9 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             start=("i8", by_site[:-1]),
             stop=("i8", by_site[1:]),
         ),
-        slots=_records(len(slots.site), load=("i4", 0), step=("i4", NONE), crowding=("f4", 0)),
+        slots=_records(
+            len(slots.site), load=("i4", 0), near=("i4", 0), step=("i4", NONE), crowding=("f4", 0)
+        ),
         steps=_records(paths[-1], stay=("i4", 0), trip=("i4", owners(paths)), next=("i4", NONE)),
         ending=np.zeros(len(stays.unspent)),
         visitors=(visits % trips).astype(np.int32),

@@ -35,9 +35,11 @@ def _occupy(board: Board, number: int, change: int) -> float:
         stay = board.stays[steps[step].stay]
         price, end = stay.price, stay.target
         for at in range(stay.first, stay.last):
-            others = slots[at].load + min(change, 0)
-            crowding += np.float64(slots[at].crowding) * others * others
             slots[at].load += change
+        for at in range(stay.near_first, stay.near_last):
+            others = slots[at].near + min(change, 0)
+            crowding += np.float64(slots[at].crowding) * others * others
+            slots[at].near += change
         earlier = slots[stay.first].step
         if change > 0:
             steps[step].next, slots[stay.first].step = earlier, step
@@ -99,11 +101,12 @@ def _settle(board: Board, number: int) -> float:
         ):
             continue
         for at in range(stay.first, stay.last):
-            slot = board.slots[at]
-            if slot.load >= bays:
+            if board.slots[at].load >= bays:
                 total = np.inf
                 break
-            total += np.float64(slot.crowding) * slot.load * slot.load
+        for at in range(stay.near_first, stay.near_last):
+            slot = board.slots[at]
+            total += np.float64(slot.crowding) * slot.near * slot.near
         labels[option].before = labels[stay.source].via
         if total < labels[stay.target].distance:
             labels[stay.target].distance, labels[stay.target].via = total, option

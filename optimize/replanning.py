@@ -29,6 +29,7 @@ _WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 8000, 60_000_000, 1_000_000_000
 _WORK_TO_REPAIR = 0.004  # of all work, for one step that has left trips short
 _HEAT = 0.03  # the loss that a step may make, as a share of the mean cost for each site
 _JUMPS, _NEARLY = 12, 15  # site sets to try, while each leaves at most so many trips short
+_SHIFT = 4  # delay is taken to shift a stay by up to its length over this
 _MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
 
 
@@ -47,6 +48,13 @@ class Replanner:
         self.board = self.search.board
         self.board.counters["priced"] = True
         self._jumped: set[Budget] = set()
+        slots, span = self.search.slots, 2 * int(stays.release.max())
+        shift, moments = self.problem.rest[stays.site] // _SHIFT, slots.site * span + slots.time
+        begin = stays.site * span + (stays.begin - shift).clip(0)
+        self.board.stays["near_first"] = np.minimum(slots.first, np.searchsorted(moments, begin))
+        self.board.stays["near_last"] = np.searchsorted(
+            moments, stays.site * span + stays.release + shift
+        )
 
     @property
     def stops(self) -> tuple[Ints, Ints, Ints]:
@@ -65,14 +73,14 @@ class Replanner:
         """Charge for crowding, so that the plan would pay `minutes` for each measured refusal.
 
         A stay is taken to be refused in proportion to the square of the share of bays that others
-        hold. The factor is fitted to all sites, and then to each site and span of time as far as
+        hold at about the same time. The factor is fitted to all sites, and then to each site and span of time as far as
         that has shown otherwise. `refusals` has `site`, `start_min` and `refusals` a day.
         """
         if refusals.empty:
             return
         slots, search = self.search.slots, self.search
         search.start(self._rests(plan), np.zeros(self.problem.trips, dtype=bool))
-        load = self.board.slots["load"].astype(float)
+        load = self.board.slots["near"].astype(float)
         shape = self._slot_shares / self.problem.bays[slots.site].clip(1) ** 2
         exposure = shape * (load - 1) * load * (2 * load - 1) / 6  # 0² + 1² + … + (load − 1)²
         edges = ticks(np.unique(refusals["start_min"]))
@@ -228,14 +236,15 @@ class Replanner:
     @cached_property
     def _slot_shares(self) -> Floats:
         """What share of a stay each slot stands for, so that a stay's slots add up to about 1."""
-        slots = self.search.slots
-        lengths = slots.last - slots.first
-        change = np.bincount(slots.first, 1 / lengths, len(slots.site) + 1)
-        change -= np.bincount(slots.last, 1 / lengths, len(slots.site) + 1)
-        stays = np.bincount(slots.first, minlength=len(change)) - np.bincount(
-            slots.last, minlength=len(change)
-        )
-        return np.cumsum(change)[:-1] / np.cumsum(stays)[:-1].clip(1)
+        first, last = self.board.stays["near_first"], self.board.stays["near_last"]
+
+        def over_slots(values: Floats | None) -> Floats:
+            size = len(self.board.slots) + 1
+            return np.cumsum(np.bincount(first, values, size) - np.bincount(last, values, size))[
+                :-1
+            ]
+
+        return over_slots(1 / (last - first)) / over_slots(None).clip(1)
 
 
 def _smoothed(values: np.ndarray) -> Floats:

@@ -88,7 +88,8 @@ class Search:
         self._trips["required"], self._trips["weight"] = required, required * self.weight_unit
         self._trips["length"] = np.bincount(rests.trip, minlength=len(self._trips))
         board.steps["stay"][self._steps()] = find_stays(stays, rests.trip, rests.site)
-        board.slots["load"], board.slots["step"], board.counters["cost"] = 0, NONE, 0
+        board.slots["load"] = board.slots["near"] = board.counters["cost"] = 0
+        board.slots["step"] = NONE
         moves.place(board)
         choices = np.bincount(stays.trip, rests.is_open[stays.site], len(self._trips))
         short = self.short

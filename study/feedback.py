@@ -1,6 +1,5 @@
 """The loop that re-solves a plan from what its replay measured."""
 
-import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -43,6 +42,7 @@ class Feedback:
         self.days = int(
             np.clip(_TRUCK_DAYS // len(simulator.journeys), 2, self.scenario.settings.sim.days)
         )
+        self._refusal_weight = 1
         self._rounds: list[dict[str, Any]] = []
         self.progress.say(f"Round 0: replaying the first plan over {self.days} days")
         self.best = self._try(first)
@@ -106,15 +106,18 @@ class Feedback:
     def _reach_target(self) -> str:
         """Add sites in growing steps until the target is met, then halve the last step."""
         baseline = self._try(None).outcome
-        start, too_few, enough = self.best, self.best, None
-        if self._meets_target(start, baseline):
+        too_few, enough = self.best, None
+        if self._meets_target(too_few, baseline):
             return "The target was met with no further site."
         step = 1
         while enough is None or len(enough.plan.sites) > len(too_few.plan.sites) + 1:
             low = len(too_few.plan.sites)
             count = low + step if enough is None else (low + len(enough.plan.sites)) // 2
             trial = self._replan(too_few, self.budget(count - len(self.first.sites)))
-            met = self._meets_target(trial, baseline) and trial.hours <= start.hours
+            met = (
+                self._meets_target(trial, baseline)
+                and trial.hours <= self._rounds[0]["on_street_hours"]
+            )
             self._record(trial, kept=met)
             if met:
                 enough = self.best = trial
@@ -135,10 +138,13 @@ class Feedback:
         return f"The target was met with {counted(len(self.best.plan.sites), 'site')}."
 
     def _meets_target(self, trial: Trial, baseline: Outcome) -> bool:
-        least, most = self.settings.target_reduction, self.settings.target_refusal_rate
-        return trial.outcome.reduction(baseline).mean >= (least or -math.inf) and (
-            most is None or trial.outcome.measures["refusal_rate"].mean <= most
-        )
+        least = self.settings.target_reduction
+        enough = least is None or trial.outcome.reduction(baseline).mean >= least
+        return enough and self._few_refusals(trial)
+
+    def _few_refusals(self, trial: Trial) -> bool:
+        most = self.settings.target_refusal_rate
+        return most is None or trial.outcome.measures["refusal_rate"].mean <= most
 
     def _replan(self, trial: Trial, budget: Budget) -> Trial:
         assert self._replanner
@@ -147,7 +153,13 @@ class Feedback:
         )
         days = trial.outcome.days
         mean_stay = 60 * days["rest_hours"].sum() / max(1, days["rests"].sum())
-        self._replanner.set_crowding(trial.plan, trial.outcome.occupancy, mean_stay)
+        # A refusal loses at most a stay. It weighs more for as long as there are too many.
+        self._refusal_weight = min(
+            64, self._refusal_weight * (1 if self._few_refusals(trial) else 4)
+        )
+        self._replanner.set_crowding(
+            trial.plan, trial.outcome.occupancy, self._refusal_weight * mean_stay
+        )
         return self._try(self._replanner.replan(trial.plan, budget))
 
     @cached_property

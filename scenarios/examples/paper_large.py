@@ -22,13 +22,20 @@ DRAW = {"random": 100, "start_min": 1, "spread_min": 0, "buffer_min": None}
 settings = {"plan.timing": "paper", "sites.rest_min": min(RESTS)}
 source = Path(sys.argv[1]) if sys.argv[1:] else None
 if source is None:
-    scenario = load("tokyo", settings | {"trips": DRAW, "network.merge_m": 2000})
+    scenario = load("tokyo", settings | {"trips": DRAW})
 elif source.is_file() and source.suffix != ".toml":
     network = {"network.links": str(source.resolve()), "name": source.name, "note": None}
     scenario = load("small", settings | network | {"trips": DRAW})
 else:
     scenario = load(source, settings)
-unmerged = scenario.with_settings({"network.merge_m": 0})
+merging = {}
+for metres in (0, scenario.settings.network.merge_m or 2000) * (
+    scenario.network.lonlat is not None
+):
+    merged = scenario.with_settings(
+        {"network.merge_m": metres, "trips": {"file": None, "random": 1}}
+    )
+    merging[f"Within {metres:,.0f} m: {len(merged.network.ids):,} nodes"] = network_figure(merged)
 scenario = scenario.with_trips(scenario.trips.table).with_settings({"sites.rest_min": 15})
 
 timed = sweep(scenario, {"sites.capacity": BAYS, "sites.rest_min": RESTS}, plan_only=True)
@@ -60,10 +67,6 @@ def peaks(changes: dict[str, object]) -> object:
     return peak_figure(cell, solve(cell))
 
 
-merging = {
-    f"Before: {len(unmerged.network.ids):,} nodes": network_figure(unmerged),
-    f"After: {len(scenario.network.ids):,} nodes": network_figure(scenario),
-}
 proven = (table["status"] == "optimal").sum()
 text = [
     f"{proven} of {len(table)} plans are proven optimal, in {table['seconds'].sum():.1f} s in all."
@@ -78,7 +81,7 @@ page = write_page(
             "Nodes and links": network_figure(scenario),
             "Trucks on each link": network_figure(scenario, "traffic"),
         },
-        "Figure 5: merging close nodes": merging if scenario.settings.network.merge_m else {},
+        "Figure 5: merging close nodes": merging,
         "Figure 6: the RALM beside the RALMTD": {
             "RALM": peaks({"plan.model": "ralm"}),
             "RALMTD with 100 bays": peaks({"sites.capacity": 100}),

@@ -61,24 +61,19 @@ def test_feedback_never_ends_worse_and_reports_from_fresh_days(seed):
 
 
 def test_sites_are_added_until_a_target_is_met():
-    scenario = load("small", BUSY | {"feedback.rounds": 1})
-    plain = run(scenario)
-    target = plain.reduction.mean + 0.03
-    result = run(scenario.with_settings({"feedback.target_reduction": target}))
-    assert len(result.sites) > len(plain.sites)
-    assert result.reduction.mean == pytest.approx(target, abs=0.02)
-    assert "target was met" in result.stopped
+    trips = [("A", end, 20 * n, 15) for n, end in enumerate("CEGI")]
+    scenario = line([15] * 8, trips, None, NO_CURVE | {"feedback.rounds": 1})
+    removed = [
+        run(scenario.with_settings({"feedback.extra_sites": n})).reduction.mean for n in (1, 2)
+    ]
+    result = run(scenario.with_settings({"feedback.target_reduction": sum(removed) / 2}))
+    assert (len(result.first.sites), len(result.sites)) == (1, 3)
+    assert "target was met with 3 sites" in result.stopped
 
 
 def test_a_refusal_target_spreads_the_trucks():
-    trips = [("A", "E", 15 * n, 30) for n in range(12)]
-    settings = NO_CURVE | {
-        "sites.capacity": 1,
-        "sim.drivers": "rigid",
-        "sim.days": 30,
-        "trips.seed": 1,
-    }
-    scenario = line([20] * 6, [(o, "G", t, 15) for o, _, t, _ in trips], None, settings)
+    settings = NO_CURVE | {"sites.capacity": 1, "sim.drivers": "rigid", "sim.days": 30}
+    scenario = line([5] * 6, [("A", "G", 15 * n, 15) for n in range(12)], None, settings)
     assert run(scenario).outcomes["final"].measures["refusal_rate"].mean > 0.2
     result = run(scenario.with_settings({"feedback.target_refusal_rate": 0.02}))
     assert result.outcomes["final"].measures["refusal_rate"].mean <= 0.03
