@@ -23,6 +23,7 @@ _SOLVERS = {
     "highs": (mip.HIGHS, "pip install highsbox"),
     "gurobi": (mip.GUROBI, "install Gurobi with a licence, and set GUROBI_HOME"),
 }
+_SMALL = 1500  # nonzeros
 _TO_REPLY_S = 0.3  # the solver is asked to stop this long before it is stopped
 
 
@@ -111,6 +112,8 @@ def _check(solver: str) -> None:
 def _solve(formulation: Formulation, solver: str, deadline: float) -> Answer:
     model = _new_model(solver)
     read = formulation(model)
+    if model.num_nz < _SMALL:
+        model.preprocess = model.cuts = 0  # they would take longer than the search that they save
     left = deadline - time.time()
     seconds = max(0.01, left - max(_TO_REPLY_S, 0.05 * left))
     started = time.time()

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..scenarios import InputError, Scenario
 from ..scenarios.errors import Findings
-from ..scenarios.readers.delimited import read_table
+from ..scenarios.limits import MOST_BAYS
+from ..scenarios.readers.files import read_table
 from ..scenarios.readers.table import Columns, Table, columns
-from ..scenarios.settings import MOST_BAYS
+from ..scenarios.settings import FileSection
 from .plan import Plan
 
 _SITES = columns(site="id", node="", capacity="bays")
@@ -39,7 +40,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
 
     def optional(name: str, wanted: Columns) -> Table:
         if (folder / name).exists():
-            return read_table(folder / name, wanted, findings)
+            return read_table(folder / name, wanted, FileSection(), findings)
         return Table.of(name, pd.DataFrame(columns=list(wanted.headers)), wanted, findings)
 
     def nodes(table: Table) -> list[str]:
@@ -52,7 +53,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
         table.lookup("trip", trip_index, "a trip of the scenario")
         return table.text("trip", required=True)
 
-    sites = read_table(folder / "sites.csv", _SITES, findings)
+    sites = read_table(folder / "sites.csv", _SITES, FileSection(), findings)
     rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
     site_nodes, bays = nodes(sites), sites.numbers("capacity", high=MOST_BAYS, whole=True)
     rest_table = pd.DataFrame(

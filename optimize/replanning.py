@@ -67,14 +67,15 @@ class Replanner:
     def set_prices(self, after_stop: Floats, without_rest: Floats) -> None:
         """Minutes on the street, for each of `stops` as the last, and for each trip with none."""
         self.board.stays["price"], self.board.trips["price"] = after_stop, without_rest
-        self.search.weight_unit = float(without_rest.max(initial=0)) + 1
+        self._weigh_service()
 
     def set_crowding(self, plan: Plan, refusals: pd.DataFrame, minutes: float) -> None:
         """Charge for crowding, so that the plan would pay `minutes` for each measured refusal.
 
         A stay is taken to be refused in proportion to the square of the share of bays that others
-        hold at about the same time. The factor is fitted to all sites, and then to each site and span of time as far as
-        that has shown otherwise. `refusals` has `site`, `start_min` and `refusals` a day.
+        hold at about the same time. The factor is fitted to all sites, and then to each site and
+        span of time as far as that has shown otherwise. `refusals` has `site`, `start_min` and
+        `refusals` a day.
         """
         if refusals.empty:
             return
@@ -94,6 +95,14 @@ class Replanner:
         prior = 0.05 + seen.sum() / max(1, (seen > 0).sum())
         local = (_smoothed(seen) + prior) / (factor * _smoothed(expected) + prior)
         self.board.slots["crowding"] = minutes * factor * shape * local.ravel()[cell]
+        self._weigh_service()
+
+    def _weigh_service(self) -> None:
+        """Serving a trip must outweigh any price and crowding that it can meet."""
+        board, bays = self.board, self.problem.bays[self.search.slots.site]
+        worst = np.append(0, np.cumsum(board.slots["crowding"] * (3.0 * bays) ** 2))
+        crowding = (worst[board.stays["near_last"]] - worst[board.stays["near_first"]]).max()
+        self.search.weight_unit = 1 + board.trips["price"].max() + crowding * self.stays.depth.max()
 
     def replan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan:
         """A plan within the budget with less on-street time, starting from `plan`.
@@ -205,6 +214,11 @@ class Replanner:
         search, stays, price = self.search, self.stays, self.board.stays["price"]
         paid, chosen = self.board.trips["price"].copy(), search.chosen
         paid[stays.trip[chosen]] = price[chosen]  # of a trip's stays, the last is written last
+        slots, taken = self.board.slots, self.board.stays[chosen]
+        charges = np.append(0, np.cumsum(slots["crowding"] * (slots["near"] - 1.0) ** 2))
+        np.add.at(
+            paid, stays.trip[chosen], charges[taken["near_last"]] - charges[taken["near_first"]]
+        )
         gain = paid[stays.trip] - price
         gain = np.where(search.is_open[stays.site], 0, gain.clip(0))
         by_site = np.bincount(stays.site, gain, len(self.problem.bays))

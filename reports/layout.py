@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ..scenarios.readers.delimited import csv_text
+from ..scenarios.writing import csv_text
 from .wording import number, percent
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000

@@ -118,6 +118,12 @@ def data_caveats(scenario: Scenario) -> list[str]:
     found = [settings.note] if settings.note else []
     if settings.trips.random:
         found.append("The trips are drawn at random, not observed.")
+    if settings.trips.sample_share < 1:
+        found.append(
+            f"All figures are for a sample of {100 * settings.trips.sample_share:g}% of the "
+            "trucks. Crowding does "
+            "not scale, so sites, bays and refusals cannot be multiplied up to the full demand."
+        )
     if settings.plan.model == "ralm":
         found.append("The RALM ignores bays, so the schedule may overfill sites.")
     return found
@@ -145,6 +151,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
             f"{network.split_nodes:,} split nodes"
             + ("; no coordinates" if network.lonlat is None else ""),
         ),
+        ("Units", network.units),
         (
             "Sites",
             f"{len(sites):,} with {counted(sites.capacity.sum(), 'bay')}, "

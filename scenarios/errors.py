@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
+from pathlib import Path
 
 _SHOWN_OF_A_KIND = 10
 
@@ -25,6 +26,7 @@ class Findings:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []
+        self.files: list[Path] = []  # those that were read
 
     def add(self, problems: Iterable[str], count: int) -> None:
         """Record `count` problems of one kind, and spell out the first few."""
@@ -38,11 +40,16 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.problems.extend(error.problems)
+            self.problems += [
+                p
+                for p in error.problems
+                if p not in self.problems and not p.startswith("Warning: ")
+            ]
 
     def raise_problems(self) -> None:
+        """The warnings go along, since one of them may be the cause."""
         if self.problems:
-            raise InputError(*self.problems)
+            raise InputError(*self.problems, *(f"Warning: {text}" for text in self.warnings))
 
 
 def suggestion(word: str, choices: Iterable[str], otherwise: str = "", cutoff: float = 0.7) -> str:

@@ -12,7 +12,9 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
+from .errors import InputError
+from .sketch import sketch
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,12 +27,17 @@ class Network:
     name: str
     ids: tuple[str, ...]
     index: Mapping[str, int]  # by id, including the ids of nodes that were merged into another
+    zones: Mapping[str, int]  # the node that stands for each
+    through: Bools  # by node: whether a route may pass it
     lonlat: Floats | None
     ends: Ints
     minutes: Floats  # by link and direction; infinite against a one-way link
     km: Floats  # NaN where only the time is known
-    shapes: tuple[Floats, ...] | None
+    shapes: np.ndarray | None  # Shapely lines in lon and lat
+    merged_lines: list[tuple[shapely.LineString, int]]  # roads that have become part of a node
     step_min: float
+    units: str  # in words, how lengths and times were found
+    mapped_sites: pd.DataFrame | None  # the rest areas in the network's file
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.ids):,} nodes and {len(self.ends):,} links>"
@@ -98,6 +105,15 @@ class Network:
         """How many nodes the split network has."""
         return len(self.ids) + int((self.link_steps - 1).sum())
 
+    def coordinates(self, file: str) -> Floats:
+        """The nodes' lon and lat, for placing the points of a file."""
+        if self.lonlat is None:
+            raise InputError(
+                f"{file}: it has coordinates, but {self.name} has none. "
+                "Set network.nodes, or name nodes in place of the coordinates."
+            )
+        return self.lonlat
+
     def split_node(self, link: int, share: float) -> str:
         """The split node nearest to `share` of the way along a link.
 
@@ -129,18 +145,22 @@ class Network:
     @cached_property
     def positions(self) -> Floats:
         """Where to draw each node: its lon and lat, or else a layout by driving time."""
-        if self.lonlat is not None:
-            return self.lonlat
-        graph = nx.from_scipy_sparse_array(self.matrix)
-        return np.array(list(nx.kamada_kawai_layout(graph).values()))
+        return sketch(self.matrix) if self.lonlat is None else self.lonlat
 
     @cached_property
-    def lines(self) -> "np.ndarray[tuple[int], np.dtype[np.object_]]":
+    def lines(self) -> np.ndarray:
         """Each link as a Shapely line, in the coordinates of `positions`."""
-        shapes = self.positions[self.ends] if self.shapes is None else self.shapes
-        return np.array([shapely.LineString(shape) for shape in shapes], dtype=object)
+        return (
+            shapely.linestrings(self.positions[self.ends]) if self.shapes is None else self.shapes
+        )
 
     def along(self, links: Ints, shares: Floats) -> Floats:
         """The points that lie `shares` of the way along `links`."""
-        spots = shapely.line_interpolate_point(self.lines[links], shares, normalized=True)
-        return shapely.get_coordinates(spots)
+        # Measured on the ground, where a degree of longitude is shorter than one of latitude.
+        scale = np.array(
+            [1 if self.lonlat is None else np.cos(np.radians(self.lonlat[:, 1].mean())), 1]
+        )
+        used, at = np.unique(links, return_inverse=True)
+        lines = shapely.transform(self.lines[used], lambda points: points * scale)
+        spots = shapely.line_interpolate_point(lines[at], shares, normalized=True)
+        return shapely.get_coordinates(spots) / scale

@@ -1,63 +1,83 @@
 """From the roads that a file states to a network: measure, clip, merge, and fold into links."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .arrays import Floats, Ints
 from .errors import Findings, InputError, counted, listing
-from .geometry import lengths_km, projection
+from .geometry import groups_of, lengths_km, projection
+from .junctions import name_ends, tips
+from .limits import within_limit
+from .measuring import measure
 from .network import Network
 from .readers.roads import Roads
 from .settings import NetworkSettings
+
+_WIDE_GROUP, _WIDEST_GROUP = 3, 8  # times merge_m
 
 
 def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -> Network:
     if roads.links.empty:
         raise InputError(f"{roads.name}: it holds no links. A network needs at least one.")
+    if (roads.links["from"] == "").all():
+        findings.raise_problems()
+        roads = replace(roads, links=name_ends(roads.links, settings.join_m, roads.name, findings))
     codes, names = pd.factorize(roads.links[["from", "to"]].to_numpy().ravel())
+    within_limit(roads.name, len(names), "nodes")
     links = roads.links.assign(tail=codes[::2], head=codes[1::2])
     lonlat = _coordinates(roads, list(names), settings, findings)
-    links = _measure(links, lonlat, settings, findings)
-    keeper = np.arange(len(names))
+    mapped_km, keeper = np.full(len(links), np.nan), np.arange(len(names))
+    if lonlat is not None:
+        links["shape"] = _drawn(links, lonlat)
+        mapped_km = lengths_km(links["shape"].to_numpy())
+    links, units = measure(roads, links, mapped_km, settings, findings)
+    within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
     if lonlat is not None:
         links = _clip(links, lonlat, settings, roads.name)
-        keeper = _merge(np.unique(links[["tail", "head"]]), lonlat, settings.merge_m)
+        keeper = _merge(np.unique(links[["tail", "head"]]), lonlat, settings.merge_m, findings)
+    inner = links[keeper[links["tail"]] == keeper[links["head"]]].dropna(subset="shape")
     links = _without_loops(links, keeper, roads.name, findings)
     used, ends = np.unique(links[["tail", "head"]].to_numpy(), return_inverse=True)
     links = _fold(links.assign(tail=ends[:, 0], head=ends[:, 1]), findings)
     number = dict(zip(used.tolist(), range(len(used)), strict=True))
+    index = {n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number}
     ends = links[["tail", "head"]].to_numpy(dtype=np.int64)
-    shapes = None
-    if lonlat is not None:
-        lonlat = lonlat[used]
-        shapes = tuple(
-            lonlat[pair]
-            if shape is None
-            else np.vstack([lonlat[pair[0]], shape[1:-1], lonlat[pair[1]]])
-            for pair, shape in zip(ends, links["shape"], strict=True)
-        )
     return Network(
         name=roads.name,
         ids=tuple(names[used]),
-        index={n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number},
-        lonlat=lonlat,
+        index=index,
+        zones={zone: index[node] for zone, node in roads.zones.items() if node in index},
+        through=~pd.Index(names[used]).isin(roads.no_through),
+        lonlat=None if lonlat is None else lonlat[used],
         ends=ends,
         minutes=links[["minutes", "back"]].to_numpy(dtype=float),
         km=links["km"].to_numpy(dtype=float),
-        shapes=shapes,
+        shapes=None if lonlat is None else _reaching(links["shape"], lonlat[used][ends]),
         step_min=settings.step_min,
+        units=units,
+        merged_lines=[
+            (line, number[node])
+            for line, node in zip(inner["shape"], keeper[inner["tail"]], strict=True)
+            if node in number
+        ],
+        mapped_sites=roads.sites,
     )
 
 
 def _coordinates(
     roads: Roads, names: list[str], settings: NetworkSettings, findings: Findings
 ) -> Floats | None:
-    stated = roads.nodes[~roads.nodes.index.duplicated()].dropna()
-    lonlat = stated.reindex(names).to_numpy(dtype=float)
+    """From the nodes, or else from where the lines end."""
+    drawn = roads.links[roads.links["shape"].notna()]
+    from_lines = pd.DataFrame(
+        tips(drawn["shape"]), drawn[["from", "to"]].to_numpy().ravel(), ["lon", "lat"]
+    )
+    stated = pd.concat([roads.nodes.dropna(), from_lines])
+    lonlat = stated[~stated.index.duplicated()].reindex(names).to_numpy(dtype=float)
     missing = [
         name for name, lon in zip(names, lonlat[:, 0], strict=True) if name and np.isnan(lon)
     ]
@@ -73,26 +93,25 @@ def _coordinates(
     return None if np.isnan(lonlat).any() else lonlat
 
 
-def _measure(
-    links: pd.DataFrame, lonlat: Floats | None, settings: NetworkSettings, findings: Findings
-) -> pd.DataFrame:
-    """Fill in each link's length and time."""
-    km = links["km"].to_numpy()
-    if lonlat is not None:
-        straight = lonlat[links[["tail", "head"]].to_numpy()]
-        shapes = [a if b is None else b for a, b in zip(straight, links["shape"], strict=True)]
-        km = np.where(np.isnan(km), lengths_km(shapes), km)
-    kmh = np.where(links["kmh"] > 0, links["kmh"], settings.speed_kmh)
-    minutes = np.where(links["minutes"].isna(), 60 * km / kmh, links["minutes"])
-    unknown = links["place"][np.isnan(minutes)]
-    findings.add(
-        (
-            f"{place}: the link has no time and no length. Give minutes or length_km."
-            for place in unknown
-        ),
-        len(unknown),
+def _drawn(links: pd.DataFrame, lonlat: Floats) -> np.ndarray:
+    """Each link's line from its tail to its head: its own, or else a straight one."""
+    ends = lonlat[links[["tail", "head"]].to_numpy()]
+    lines = np.where(links["shape"].isna(), shapely.linestrings(ends), links["shape"])
+    own = tips(lines).reshape(-1, 2, 2)
+    backwards = np.abs(own - ends[:, ::-1]).sum(axis=(1, 2)) < np.abs(own - ends).sum(axis=(1, 2))
+    return np.where(backwards, shapely.reverse(lines), lines)
+
+
+def _reaching(lines: pd.Series, ends: Floats) -> np.ndarray:
+    """The lines, continued to their nodes where joining or merging has moved those."""
+    points, owner = shapely.get_coordinates(lines.to_numpy(), return_index=True)
+    links = np.arange(len(lines))
+    owner = np.concatenate([links, owner, links])
+    order = np.argsort(owner, kind="stable")
+    whole = shapely.linestrings(
+        np.concatenate([ends[:, 0], points, ends[:, 1]])[order], indices=owner[order]
     )
-    return links.assign(km=km, minutes=np.nan_to_num(minutes))
+    return np.where(shapely.length(whole) > 0, shapely.simplify(whole, 0), whole)
 
 
 def _clip(
@@ -108,15 +127,33 @@ def _clip(
     return kept
 
 
-def _merge(nodes: Ints, lonlat: Floats, merge_m: float) -> Ints:
+def _merge(nodes: Ints, lonlat: Floats, merge_m: float, findings: Findings) -> Ints:
     """For each node, the most central node of the group of close nodes that it is in."""
     keeper = np.arange(len(lonlat))
     if not merge_m:
         return keeper
     points = projection(lonlat[nodes])(lonlat[nodes])
-    close = KDTree(points).query_pairs(merge_m, output_type="ndarray")
-    graph = sparse.coo_array((np.ones(len(close)), close.T), shape=(len(nodes),) * 2)
-    group = connected_components(graph, directed=False)[1]
+    tree = KDTree(points)
+    within_limit("network.merge_m", tree.count_neighbors(tree, merge_m) / 2, "pairs of close nodes")
+    group = groups_of(tree.query_pairs(merge_m, output_type="ndarray"), len(nodes))
+    by_group = pd.DataFrame(points).groupby(group)
+    across = np.hypot(*(by_group.transform("max") - by_group.transform("min")).to_numpy().T)
+    chained = across > _WIDEST_GROUP * merge_m
+    for marked, fate in [
+        (~chained & (across > _WIDE_GROUP * merge_m), "Each chain became one node"),
+        (chained, "They were merged only in groups of that radius"),
+    ]:
+        if marked.any():
+            findings.warnings.append(
+                f"network.merge_m = {merge_m:g} links {counted(marked.sum(), 'node')} into chains "
+                f"up to {across[marked].max() / 1000:,.1f} km across. {fate}."
+            )
+    for node in np.flatnonzero(chained):
+        if chained[node]:
+            near = [
+                other for other in tree.query_ball_point(points[node], merge_m) if chained[other]
+            ]
+            group[near], chained[near] = len(nodes) + node, False
     centres = pd.DataFrame(points).groupby(group).transform("mean").to_numpy()
     off_centre = pd.Series(np.hypot(*(points - centres).T).round(3))
     keeper[nodes] = nodes[off_centre.groupby(group).transform("idxmin")]

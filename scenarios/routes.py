@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from .arrays import Floats, Ints, offsets, owners
@@ -56,13 +57,18 @@ def fastest_routes(network: Network, origins: Ints, destinations: Ints) -> list[
     wanted: dict[int, set[int]] = {}
     for origin, destination in zip(origins.tolist(), destinations.tolist(), strict=True):
         wanted.setdefault(origin, set()).add(destination)
-    sources, found = list(wanted), {}
-    at_once = max(1, _CELLS_AT_ONCE // len(network.ids))
+    sources, found, size = list(wanted), {}, len(network.ids)
+    # Arcs leave a node that cannot be passed only from a twin of it, which no arc enters.
+    cells, twin = network.matrix.tocoo(), np.where(network.through, 0, size).astype(np.int32)
+    rows = size + int(twin.max())
+    graph = sparse.csr_array((cells.data, (cells.row + twin[cells.row], cells.col)), (rows, rows))
+    at_once = max(1, _CELLS_AT_ONCE // rows)
     for first in range(0, len(sources), at_once):
         batch = sources[first : first + at_once]
-        trees = dijkstra(network.matrix, indices=batch, return_predecessors=True)[1]
-        for origin, tree in zip(batch, trees, strict=True):
+        trees = dijkstra(graph, indices=batch + twin[batch], return_predecessors=True)[1]
+        for origin, tree in zip(batch, np.where(trees < 0, -1, trees % size), strict=True):
             before = tree.tolist()
+            before[origin] = -1
             for destination in wanted[origin]:
                 found[origin, destination] = _trace(network, before, origin, destination)
     return [found[pair] for pair in zip(origins.tolist(), destinations.tolist(), strict=True)]

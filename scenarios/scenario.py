@@ -13,19 +13,21 @@ import numpy as np
 import pandas as pd
 
 from .arrays import ticks
-from .demand import random_trips
+from .demand import OD_COLUMNS, od_table, random_trips, trips_of_volumes
 from .errors import Findings, InputError, listing, suggestion
 from .legs import Legs, cut_legs
 from .network import Network
 from .network_builder import build_network
-from .readers.delimited import read_table
+from .readers.files import read_sheet, read_table
 from .readers.graphs import roads_of_graph
 from .readers.networks import read_roads
 from .readers.roads import LINK_COLUMNS, NODE_COLUMNS
+from .readers.sheet import Sheet
 from .readers.table import Columns, Table
 from .readers.text import file_hash
 from .settings import Settings, SiteSettings, TripSettings, overlay, validate
-from .sites import SITE_COLUMNS, Sites, read_sites
+from .site_builder import SITE_COLUMNS, build_sites
+from .sites import Sites
 from .trips import TRIP_COLUMNS, Trips, read_trips
 
 
@@ -66,7 +68,7 @@ class Scenario:
     warnings: tuple[str, ...]
     inputs: Mapping[Path, str]  # the SHA-256 of each file read
     _sources: Sources
-    _network_warnings: tuple[str, ...]
+    _of_network: tuple[tuple[Any, ...], tuple[Any, ...]]  # its warnings and files
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
@@ -87,7 +89,7 @@ class Scenario:
         digest = hashlib.sha256(self.settings.model_dump_json().encode())
         for part in (self.network, self.sites, self.trips, self.trips.routes):
             for value in (getattr(part, each.name) for each in fields(part)):
-                if isinstance(value, np.ndarray):
+                if isinstance(value, np.ndarray) and value.dtype != object:
                     digest.update(value.tobytes())
         digest.update(repr((self.network.ids, self.sites.ids, self.trips.ids)).encode())
         return digest.hexdigest()
@@ -98,8 +100,8 @@ class Scenario:
 
     def with_trips(self, trips: pd.DataFrame) -> "Scenario":
         """This scenario with other trips. `with_trips(scenario.trips.table)` fixes drawn ones."""
-        sources = self._sources.changed({"trips": {"file": None, "random": None}})
-        return assemble(replace(sources, trips=trips.copy()), self)
+        values = {key: value for key, value in self._sources.values.items() if key != "trips"}
+        return assemble(replace(self._sources, values=values, trips=trips.copy()), self)
 
 
 def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
@@ -110,36 +112,28 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     network = site_table = trip_table = sites = trips = None
     if earlier and earlier.settings.network == settings.network:
         network = earlier.network
-        findings.warnings += earlier._network_warnings
+        findings.warnings, findings.files = map(list, earlier._of_network)
     else:
         with findings.collecting():
             network = _network(sources, settings, findings)
-    network_warnings = tuple(findings.warnings)
+    of_network = tuple(findings.warnings), tuple(findings.files)
     with findings.collecting():
         site_table = _table(sources, "sites", settings.sites, SITE_COLUMNS, findings)
     with findings.collecting():
-        trip_table = _table(sources, "trips", settings.trips, TRIP_COLUMNS, findings)
-        if trip_table is None and settings.trips.random is None:
-            raise InputError(
-                f"{sources.label}: there are no trips. Set trips.file or trips.random."
-            )
+        trip_table = _trip_table(sources, settings.trips, findings)
     if network is not None:
         with findings.collecting():
-            if site_table is None:
-                every_node = pd.DataFrame({"node": network.ids})
-                site_table = Table.of("nodes", every_node, SITE_COLUMNS, findings)
-            sites = read_sites(site_table, network, settings.sites)
+            sites = build_sites(site_table, network, settings, findings)
             _check_whole_steps(sites, settings)
         with findings.collecting():
-            if settings.trips.random is None and trip_table is not None:
-                trips = read_trips(trip_table, network, settings.trips)
+            if trip_table is not None:
+                read = trips_of_volumes if settings.trips.od else read_trips
+                trips = read(trip_table, network, settings.trips)
             elif settings.trips.random and sites is not None and not findings.problems:
                 trips = random_trips(settings.trips.random, sites, settings.trips)
     findings.raise_problems()
     assert network is not None and sites is not None and trips is not None
-
-    named = settings.network.links, settings.network.nodes, settings.sites.file, settings.trips.file
-    files = [path for path in [sources.file, *(sources.path(n) for n in named if n)] if path]
+    files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]
     return Scenario(
         name=settings.name or sources.name,
         settings=settings,
@@ -147,9 +141,9 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         sites=sites,
         trips=trips,
         warnings=tuple(findings.warnings),
-        inputs={path.resolve(): file_hash(path) for path in files if path.is_file()},
+        inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,
-        _network_warnings=network_warnings,
+        _of_network=of_network,
     )
 
 
@@ -165,6 +159,22 @@ def _network(sources: Sources, settings: Settings, findings: Findings) -> Networ
     return build_network(roads, section, findings)
 
 
+def _trip_table(sources: Sources, section: TripSettings, findings: Findings) -> Table | None:
+    if section.random:
+        return None
+    if section.od:
+        wanted = OD_COLUMNS.renamed(section.columns)
+        return od_table(
+            read_sheet(sources.path(section.od), wanted, section, findings), section, findings
+        )
+    table = _table(sources, "trips", section, TRIP_COLUMNS, findings)
+    if table is None:
+        raise InputError(
+            f"{sources.label}: there are no trips. Set trips.file, trips.random or trips.od."
+        )
+    return table
+
+
 def _table(
     sources: Sources,
     what: str,
@@ -172,18 +182,19 @@ def _table(
     wanted: Columns,
     findings: Findings,
 ) -> Table | None:
-    wanted = wanted.renamed(section.columns)
     if section.file is not None:
-        return read_table(sources.path(section.file), wanted, findings, section.encoding)
-    frame = getattr(sources, what)
-    return None if frame is None else Table.of(what, frame, wanted, findings)
+        return read_table(sources.path(section.file), wanted, section, findings)
+    if (frame := getattr(sources, what)) is None:
+        return None
+    sheet = Sheet(what, frame, "row").where(section.where)
+    return sheet.table(wanted.renamed(section.columns), findings, section.crs)
 
 
 def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
     for section, known in [
         ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers]),
         ("sites", list(SITE_COLUMNS.headers)),
-        ("trips", list(TRIP_COLUMNS.headers)),
+        ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers})),
     ]:
         findings.problems += [
             f'{sources.label}: unknown key "{section}.columns.{column}". '

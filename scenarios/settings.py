@@ -3,13 +3,19 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    Strict,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, suggestion
-
-MOST_MINUTES = 10_000_000  # 19 years: any time, in ticks, stays exact in a float
-MOST_BAYS = 1_000_000
+from .limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
 
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -20,7 +26,11 @@ Share = Annotated[Amount, Field(le=1)]
 ByHour = Annotated[
     tuple[Annotated[Amount, Field(le=100)], ...], Field(min_length=24, max_length=24)
 ]
+Weights = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)]
 Count = Annotated[int, Strict(), Field(ge=0)]
+
+
+Value = str | float | bool
 
 
 def _key(default: Any, meaning: str, **bounds: Any) -> Any:
@@ -34,6 +44,13 @@ class Section(BaseModel):
 class FileSection(Section):
     encoding: str | None = _key(None, "Text encoding of this section's files; detected if unset")
     columns: dict[str, str] = _key({}, 'Your names for columns, as in `{ from = "A_NODE" }`')
+    where: dict[str, Value | list[Value]] = _key(
+        {}, "Keep only rows with these values, as in `{ is_SAPA = 1 }`"
+    )
+    layer: str | None = _key(None, "The sheet of a workbook, or the layer of a GeoPackage")
+    crs: Annotated[str, BeforeValidator(str)] | None = _key(
+        None, 'Coordinate system, as in `"EPSG:3857"`; if unset, what the file says'
+    )
 
 
 class NetworkSettings(FileSection):
@@ -44,7 +61,17 @@ class NetworkSettings(FileSection):
         None, "Keep links with both ends in `[west, south, east, north]`"
     )
     merge_m: Amount = _key(0, "Join nodes closer than this")
-    speed_kmh: Positive = _key(80, "Speed where a link has no time or speed")
+    join_m: Amount = _key(50, "In a file of lines, join ends that miss by up to this", le=10_000)
+    speed_kmh: Positive = _key(80, "Speed where a link has no time or speed", ge=0.01)
+    max_speed_kmh: Positive | None = _key(
+        None, "No truck drives faster, whatever a link allows", ge=0.01
+    )
+    length_unit: Literal["km", "m", "mi", "ft"] | None = _key(None, "Unit of the links' lengths")
+    time_unit: Literal["min", "h", "s"] | None = _key(None, "Unit of the links' times")
+    speed_unit: Literal["kmh", "mph", "ms"] | None = _key(None, "Unit of the links' speeds")
+    road_classes: tuple[str, ...] = _key(
+        ("motorway", "trunk"), "OpenStreetMap `highway` values to read, with their ramps"
+    )
     step_min: Duration = _key(1, "The step of the split network")
 
     @model_validator(mode="after")
@@ -56,23 +83,49 @@ class NetworkSettings(FileSection):
 
 class TripSettings(FileSection):
     file: str | None = _key(None, "A table of trips")
-    random: Count | None = _key(None, "Draw this many trips between random nodes", ge=1)
+    random: Count | None = _key(
+        None, "Draw this many trips between random nodes", ge=1, le=MOST_TRIPS
+    )
+    od: str | None = _key(None, "Origin-destination volumes, as a list or a matrix")
+    od_per: Literal["hour", "day", "year"] = _key("day", "The period that a volume counts")
+    sample_share: Share = _key(1, "Draw only this share of the volumes", gt=0)
     seed: Count = _key(1, "Seed of the draw")
     start_min: Minutes = _key(0, "Earliest departure of a drawn trip")
-    spread_min: Minutes = _key(0, "Drawn trips leave evenly over this long")
+    spread_min: Minutes = _key(
+        0, "Drawn trips leave evenly over this long; volumes by default over their hour or day"
+    )
+    profile: Weights | None = _key(None, "Or they leave by these weights for hours 0 to 23")
+    snap_m: Amount = _key(5000, "How far from a node a trip end given by coordinates may lie")
     buffer_min: Minutes | None = _key(
         None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
     )
 
+    buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
+
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.file is not None and self.random is not None:
-            raise ValueError("give one of file and random, not both")
+    def _one_of_each(self) -> Self:
+        for keys in (
+            ("file", "random", "od"),
+            ("buffer_min", "buffer_share"),
+            ("spread_min", "profile"),
+        ):
+            if len(given := [key for key in keys if getattr(self, key)]) > 1:
+                raise ValueError(f"{' and '.join(given)} are both set. Keep one")
+        if self.sample_share < 1 and not self.od:
+            raise ValueError("sample_share is for volumes. Set od, or remove it")
+        if self.profile and not any(self.profile):
+            raise ValueError("profile is 0 in every hour. Give some hour a weight")
         return self
 
 
 class SiteSettings(FileSection):
     file: str | None = _key(None, "A table of sites; without it every node is a candidate")
+    at_nodes: bool | None = _key(
+        None, "Whether every node is a candidate; if unset, only without a file"
+    )
+    every_km: Positive | None = _key(None, "Add candidates along links, at most this far apart")
+    mapped: bool = _key(True, "Whether an OpenStreetMap file's rest areas count as existing sites")
+    existing: bool = _key(False, "Whether a site of the file exists, where its row does not say")
     capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)
     rest_min: Duration = _key(15, "Rest length at a site that states none")
     cost: Amount = _key(1, "Cost of opening a site that states none")
@@ -163,9 +216,9 @@ def validate(values: Mapping[str, Any], places: Mapping[str, str], source: str) 
     except ValidationError as error:
         problems = []
         for detail in error.errors():
-            key = ".".join(part for part in detail["loc"] if isinstance(part, str))
+            key = ".".join([part for part in detail["loc"] if isinstance(part, str)][:2])
             problems.append(f"{places.get(key, source)}: {_explain(key, detail)}")
-        raise InputError(*problems) from None
+        raise InputError(*dict.fromkeys(problems)) from None
 
 
 def _explain(key: str, detail: ErrorDetails) -> str:

@@ -6,21 +6,31 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from .arrays import Bools, Floats, Ints
 from .errors import InputError, counted, suggestion
+from .geometry import projection
+from .limits import within_limit
 from .network import Network
+from .readers import times
+from .readers.coordinates import place_columns, points
 from .readers.table import Table, columns
 from .routes import Route, Routes, fastest_routes
-from .settings import MOST_MINUTES, TripSettings
+from .settings import TripSettings
 
+END_COLUMNS = {
+    "origin": "from orig o origin_id from_node source orig_taz o_zone_id origin_zone",
+    "destination": "to dest d destination_id to_node target dest_taz d_zone_id destination_zone",
+    **place_columns("origin_", "from_", "o_", "start_"),
+    **place_columns("destination_", "to_", "d_", "dest_", "end_"),
+}
 TRIP_COLUMNS = columns(
     id="trip trip_id",
-    origin="from",
-    destination="to",
-    depart_min="",
-    buffer_min="",
-    route="",
+    **END_COLUMNS,
+    depart_min="depart departure departure_min depart_time departure_time start_time",
+    buffer_min="buffer",
+    route="path",
 )
 
 
@@ -74,38 +84,71 @@ def default_buffers(drive_min: Floats, settings: TripSettings) -> Floats:
     """The buffers of trips that state none."""
     if settings.buffer_min is not None:
         return np.full(len(drive_min), float(settings.buffer_min))
+    if settings.buffer_share is not None:
+        return (settings.buffer_share * drive_min).round(1)
     return 15 * np.ceil(drive_min.round(6) / 120)
 
 
 def make_trips(
     network: Network,
-    ids: Sequence[str],
+    ids: Sequence[str] | None,
     ends: tuple[Ints, Ints],
     paths: Sequence[Route | None],
-    times: tuple[Floats, Floats],
+    minutes: tuple[Floats, Floats | float],
     settings: TripSettings,
 ) -> Trips:
     """Trips from their origins and destinations, and departures and buffers (NaN if unstated)."""
     numbers: dict[Route, int] = {}
     route = np.array([numbers.setdefault(p or (), len(numbers)) for p in paths], dtype=np.int64)
     routes = Routes.of(list(numbers))
-    depart, buffer = times
+    within_limit("The trips", np.diff(routes.starts)[route].sum(), "legs of trips")
+    ids = ids or [f"T{number + 1}" for number in range(len(route))]
+    depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
     buffer = np.where(np.isnan(buffer), default, buffer)
     return Trips(network, tuple(ids), *ends, depart, buffer, route, routes)
 
 
+def read_ends(table: Table, network: Network, settings: TripSettings) -> tuple[Ints, Ints]:
+    """Each row's origin and destination: a node, a zone, or the node nearest to a point."""
+
+    def read(end: str) -> Ints:
+        table.require(end, f"{end}_lon", f"{end}_x")
+        by_zone = any(word in table.titles.get(end, "") for word in ("zone", "taz"))
+        index = {**network.index, **network.zones} if by_zone else network.index
+        node, lonlat = (
+            table.lookup(end, index, f"a node of {network.name}"),
+            points(table, f"{end}_"),
+        )
+        unnamed = np.array([not name for name in table.text(end)], dtype=bool)
+        placed = unnamed & ~np.isnan(lonlat[:, 0] + lonlat[:, 1])
+        table.reject(unnamed & ~placed, lambda _: f"{end} is empty. Fill it in.")
+        if placed.any():
+            project, metres = projection(network.coordinates(table.name)), np.zeros(len(table))
+            metres[placed], node[placed] = KDTree(project(network.positions)).query(
+                project(lonlat[placed])
+            )
+            table.reject(
+                metres > settings.snap_m,
+                lambda row: (
+                    f"its {end} is {metres[row]:,.0f} m from the nearest node. "
+                    "Check that lon and lat are not swapped, or raise trips.snap_m from "
+                    f"{settings.snap_m:g}."
+                ),
+            )
+        return node
+
+    return read("origin"), read("destination")
+
+
 def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
-    for column in ("origin", "destination"):
-        table.text(column, required=True)
+    origin, destination = read_ends(table, network, settings)
     if not len(table):
         raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
     ids = table.ids("id", [f"T{row + 1}" for row in range(len(table))])
-    origin = table.lookup("origin", network.index, f"a node of {network.name}")
-    destination = table.lookup("destination", network.index, f"a node of {network.name}")
-    depart = table.numbers("depart_min", None, high=MOST_MINUTES)
-    buffer = table.numbers("buffer_min", high=MOST_MINUTES)
-    if settings.buffer_min is None and (unstated := int(np.isnan(buffer).sum())):
+    depart, buffer = times.minutes(table, "depart_min", None), times.minutes(table, "buffer_min")
+    has_rule = settings.buffer_min is not None or settings.buffer_share is not None
+    if not has_rule and (unstated := int(np.isnan(buffer).sum())):
         table.findings.warnings.append(
             f"{table.name}: no buffer_min for {counted(unstated, 'trip')}, so it is 15 minutes "
             "for each started 120 of driving."

@@ -18,6 +18,7 @@ from .progress import Progress
 
 _TRUCK_DAYS = 200_000  # enough to tell two plans apart
 _PATIENCE = 2  # rounds in a row that bring nothing
+_REFUSAL_WEIGHT = 4  # in stays: one is lost, and drivers come to distrust the plan
 _CURVE_EFFORT = 0.25
 
 
@@ -42,7 +43,7 @@ class Feedback:
         self.days = int(
             np.clip(_TRUCK_DAYS // len(simulator.journeys), 2, self.scenario.settings.sim.days)
         )
-        self._refusal_weight = 1
+        self._refusal_weight = _REFUSAL_WEIGHT
         self._rounds: list[dict[str, Any]] = []
         self.progress.say(f"Round 0: replaying the first plan over {self.days} days")
         self.best = self._try(first)
@@ -153,9 +154,9 @@ class Feedback:
         )
         days = trial.outcome.days
         mean_stay = 60 * days["rest_hours"].sum() / max(1, days["rests"].sum())
-        # A refusal loses at most a stay. It weighs more for as long as there are too many.
+        # A refusal weighs more for as long as there are too many.
         self._refusal_weight = min(
-            64, self._refusal_weight * (1 if self._few_refusals(trial) else 4)
+            256, self._refusal_weight * (1 if self._few_refusals(trial) else 4)
         )
         self._replanner.set_crowding(
             trial.plan, trial.outcome.occupancy, self._refusal_weight * mean_stay

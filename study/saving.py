@@ -10,8 +10,7 @@ import pandas as pd
 from ..reports.layout import Page
 from ..reports.pages import Reportable, page_of
 from ..scenarios import InputError, Scenario
-from ..scenarios.readers.delimited import csv_text
-from ..scenarios.writing import write_files
+from ..scenarios.writing import csv_text, geojson_text, write_files
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
 
@@ -33,6 +32,8 @@ def write_all(
 ) -> Path:
     """The files named in `keep` are left as they are."""
     files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
+    if "sites.csv" in tables and result.scenario.network.lonlat is not None:
+        files["sites.geojson"] = geojson_text(tables["sites.csv"])
     summary = result.summary() | {"files": sorted({*files, *keep})}
     files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     files = {name: text for name, text in files.items() if name not in keep}

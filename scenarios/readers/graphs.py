@@ -1,5 +1,7 @@
-"""NetworkX graphs to roads."""
+"""NetworkX graphs and GraphML files, those of OSMnx included."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -7,24 +9,51 @@ import pandas as pd
 
 from ..errors import Findings
 from ..settings import NetworkSettings
-from .roads import LINK_COLUMNS, NODE_COLUMNS, Roads, link_frame, points
-from .table import Table
+from .osm import speed_kmh
+from .roads import LINK_COLUMNS, NODE_COLUMNS, Roads, node_frame, roads_of_table
+from .sheet import Sheet
+from .table import fold
+from .text import read_text, unreadable
+from .units import Units
+
+_NOT_ATTRIBUTES = {*LINK_COLUMNS.headers["from"], *LINK_COLUMNS.headers["to"]}
+
+
+def read_graphml(path: Path, settings: NetworkSettings, findings: Findings) -> Roads:
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path, settings.encoding))  # it is decoded now
+    with unreadable(path, "GraphML", "Export the file again."):
+        graph = nx.parse_graphml(text, force_multigraph=True)
+    return roads_of_graph(path.name, graph, settings, findings)
 
 
 def roads_of_graph(
     name: str, graph: "nx.Graph[Any]", settings: NetworkSettings, findings: Findings
 ) -> Roads:
     """Edge and node attributes count as the columns of a links table and a nodes table."""
-    edges = list(graph.edges(data=True))
-    ends = [str(tail) for tail, _, _ in edges], [str(head) for _, head, _ in edges]
-    labels = [f"{tail} to {head}" for tail, head, _ in edges]
-    frame = pd.DataFrame([data for _, _, data in edges], index=labels, dtype=object)
-    links = Table.of(name, frame, LINK_COLUMNS.renamed(settings.columns), findings, "edge")
+    crs = graph.graph.get("crs")
+    defaults = graph.graph.get("edge_default", {})
+    rows = [
+        defaults | data | {"from": str(a), "to": str(b)} for a, b, data in graph.edges(data=True)
+    ]
+    edges = pd.DataFrame(rows, [f"{row['from']} to {row['to']}" for row in rows], dtype=object)
+    edges = edges.drop(
+        columns=[c for c in edges if fold(c) in _NOT_ATTRIBUTES and c not in ("from", "to")]
+    )
+    usual = Units()
+    if "osmid" in edges or "osmnx" in str(graph.graph.get("created_with")).lower():
+        usual = Units("m", "s", "kmh")
+        if "maxspeed" in edges and "speed_kph" not in edges:
+            edges["speed_kph"] = edges["maxspeed"].map(lambda tag: speed_kmh(str(tag)))
+    if graph.is_directed():  # each direction is an edge of its own, whatever its street is like
+        edges = edges.drop(columns="oneway", errors="ignore")
     ids = [str(node) for node in graph]
-    frame = pd.DataFrame([data for _, data in graph.nodes(data=True)], index=ids, dtype=object)
-    nodes = Table.of(name, frame, NODE_COLUMNS.renamed(settings.columns), findings, "node")
-    return Roads(
-        name,
-        link_frame(links, settings, not graph.is_directed(), ends),
-        pd.DataFrame(points(nodes), columns=["lon", "lat"], index=ids),
+    rows = [data | {"id": str(node)} for node, data in graph.nodes(data=True)]
+    nodes = Sheet(name, pd.DataFrame(rows, ids, dtype=object), "node", crs=crs)
+    links = Sheet(name, edges, "edge", crs=crs).where(settings.where)
+    return roads_of_table(
+        links.table(LINK_COLUMNS.renamed(settings.columns), findings, settings.crs),
+        node_frame(nodes.table(NODE_COLUMNS.renamed(settings.columns), findings, settings.crs)),
+        settings,
+        not graph.is_directed(),
+        usual,
     )

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -66,6 +67,10 @@ class Table:
     findings: Findings
     row_word: str = "line"
     decimal: str | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)  # the folded header of each column
+    mapped: frozenset[str] = frozenset()  # the columns that the scenario named
+    geometries: Any = None
+    crs: Any = None
 
     @classmethod
     def of(
@@ -93,9 +98,10 @@ class Table:
         for position, title in enumerate(header):
             if position not in found.values() and (hint := suggestion(title, missing, cutoff=0.85)):
                 findings.warnings.append(f'{name}: the column "{title}" is not used. {hint}')
-        texts = {c: [_text(v) for v in frame.iloc[:, at].tolist()] for c, at in found.items()}
+        texts = {c: [text_of(v) for v in frame.iloc[:, at].tolist()] for c, at in found.items()}
         cells = pd.DataFrame(texts, index=frame.index, dtype=object)
-        return cls(name, cells, header, findings, row_word, decimal)
+        titles = {column: folded[position] for column, position in found.items()}
+        return cls(name, cells, header, findings, row_word, decimal, titles, wanted.mapped)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -171,6 +177,7 @@ class Table:
         low: float = 0,
         high: float = 1e15,
         whole: bool = False,
+        parse: Callable[[str], float] | None = None,
     ) -> Floats:
         """The column as numbers from `low` to `high`. With `default=None` no cell may be empty.
 
@@ -183,7 +190,7 @@ class Table:
                 if text.casefold() in _NO_NUMBER and (default is not None or not text):
                     parsed[text] = low if default is None else default
                     continue
-                parsed[text] = value = parse_number(text, self._decimal)
+                parsed[text] = value = (parse or self.parse_number)(text)
                 if value < low:
                     raise ValueError(f"is too low. It must be at least {low:,.10g}")
                 if value > high:
@@ -199,6 +206,9 @@ class Table:
             )
         return np.array([parsed[text] for text in texts], dtype=float)
 
+    def parse_number(self, text: str) -> float:
+        return parse_number(text, self._decimal if "," in text or "." in text else None)
+
     @cached_property
     def _decimal(self) -> str | None:
         if self.decimal == ".":
@@ -212,11 +222,13 @@ def _empty(values: Sequence[str]) -> Bools:
     return np.array([not value for value in values], dtype=bool)
 
 
-def _text(value: object) -> str:
+def text_of(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, list | tuple | np.ndarray):
-        return " ".join(_text(item) for item in value)
+        return " ".join(text_of(item) for item in value)
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds() / 60:g}"
     if value is None or value is pd.NA or value != value:
         return ""
     if isinstance(value, float) and value.is_integer():

@@ -2,12 +2,19 @@
 
 import codecs
 import hashlib
+import importlib
 import re
+import stat
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from charset_normalizer import from_bytes
 
 from ..errors import InputError, suggestion
+from ..limits import within_limit
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,9 +27,11 @@ _JAPANESE_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
 _LATIN_WORD = re.compile("[A-Za-z][À-ÿ]|[À-ÿ][a-z]")
 
 
-def require_file(path: Path) -> None:
-    """Raise an `InputError` unless `path` is a file that can be read."""
+def require_file(path: Path, limit: str = "bytes") -> None:
+    """Raise an `InputError` unless `path` is a file that can be read, and not too large."""
     try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise OSError("it is not a plain file")
         path.open("rb").close()
     except FileNotFoundError:
         beside = [file.name for file in path.parent.glob("*")]
@@ -30,6 +39,32 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path}: there is no such file. {hint}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Name a readable file.") from None
+    within_limit(path.name, path.stat().st_size, limit)
+
+
+@contextmanager
+def unreadable(place: Path | str, what: str, way_out: str) -> Iterator[None]:
+    """Turn whatever a library raises about a damaged file into an `InputError`."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and such, which are not read
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        name = place.name if isinstance(place, Path) else place
+        raise InputError(
+            f"{name}: cannot be read as {what} ({str(error)[:200]}). {way_out}"
+        ) from None
+
+
+def extra(module: str, path: Path) -> Any:
+    """A library of the `gis` extra."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f'{path.name}: reading it needs {module}. Run: pip install "restarea[gis]"'
+        ) from None
 
 
 def file_hash(path: Path) -> str:
