@@ -5,7 +5,8 @@ from collections import defaultdict
 from ortools.sat.python import cp_model
 
 from restarea.optimize.problem import make_problem
-from restarea.optimize.stays import DONE, START, find_slots, list_stays
+from restarea.optimize.slots import find_slots
+from restarea.optimize.stays import DONE, START, list_stays
 from restarea.scenarios import Scenario
 
 
@@ -29,7 +30,10 @@ def solve_on_cpsat(scenario: Scenario, seconds: float) -> str:
             model.add(sum(entering[state]) == sum(leaving[state]))
         for site, own in at_site.items():
             model.add(sum(own) <= x[site])
-    slots, members = find_slots(stays.site, stays.begin, stays.release), defaultdict(list)
+    slots, members = (
+        find_slots(stays.problem, stays.site, stays.begin, stays.length),
+        defaultdict(list),
+    )
     for stay, (first, last) in enumerate(zip(slots.first, slots.last, strict=True)):
         for slot in range(first, last):
             members[slot].append(z[stay])

@@ -8,7 +8,7 @@ from restarea.scenarios import load
 from restarea.sim import Estimate, simulate
 from restarea.study import run
 
-NO_CURVE = {"feedback.curve_points": 0}
+NO_CURVE = {"feedback.curve_points": 0, "feedback.build_steps": 0}
 ASSUMPTIONS = [
     "delay_mean",
     "delay_variance",

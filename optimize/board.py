@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scenarios.arrays import Floats, offsets, owners
-from .stays import Slots, Stays, find_slots
+from .slots import Slots, find_slots
+from .stays import Stays
 
 Records = NDArray[Any]
 NONE = -1
-_SLOTS_A_STAY = 30
+_SLOTS_A_STAY, _MOST_FOR_EXACT = 30, 1_000_000
 
 
 class Board(NamedTuple):
@@ -43,7 +44,11 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
     """A board with every site closed and no trip scheduled."""
     trips, sites = len(stays.depth), len(stays.problem.bays)
     paths = offsets(stays.depth)
-    visits = np.unique(stays.site * trips + stays.trip)
+    visits = np.sort(
+        (stays.site * trips + stays.trip)[
+            np.diff(stays.passing, prepend=-1) | np.diff(stays.trip, prepend=-1) != 0
+        ]
+    )
     by_site = offsets(np.bincount(visits // trips, minlength=sites))
     site_slots = offsets(np.bincount(slots.site, minlength=sites))
     most = int(max(np.diff(stays.starts).max(), np.diff(stays.states).max()))
@@ -82,7 +87,12 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             stop=("i8", by_site[1:]),
         ),
         slots=_records(
-            len(slots.site), load=("i4", 0), near=("i4", 0), step=("i4", NONE), crowding=("f4", 0)
+            len(slots.site),
+            load=("i4", 0),
+            taken=("i4", slots.taken),
+            near=("i4", 0),
+            step=("i4", NONE),
+            crowding=("f4", 0),
         ),
         steps=_records(paths[-1], stay=("i4", 0), trip=("i4", owners(paths)), next=("i4", NONE)),
         ending=np.zeros(len(stays.unspent)),
@@ -102,9 +112,18 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
 
 def coarse_slots(stays: Stays) -> Slots:
     """The stays' slots; where those are very many, the slots of stays widened to a grid."""
-    release = stays.release
-    slots = find_slots(stays.site, stays.begin, release)
-    if (slots.last - slots.first).sum() <= _SLOTS_A_STAY * len(stays):
-        return slots
-    grid = max(1, int(np.median(release - stays.begin)) // _SLOTS_A_STAY)
-    return find_slots(stays.site, stays.begin // grid * grid, -(-release // grid) * grid)
+    columns = stays.problem, stays.site, stays.begin, stays.length
+    if len(stays) <= _MOST_FOR_EXACT:
+        slots = find_slots(*columns)
+        if (slots.last - slots.first).sum() <= _SLOTS_A_STAY * len(stays):
+            return slots
+    return find_slots(*columns, _grid(int(np.median(stays.length))))
+
+
+def _grid(length: int) -> int:
+    """A grid on which whole minutes lie, so that stays at those are not widened at all."""
+    return next(
+        grid
+        for grid in (60_000, 30_000, 10_000, 1000, 1)
+        if grid * _SLOTS_A_STAY <= 2 * length or grid == 1
+    )

@@ -16,59 +16,58 @@ import numpy as np
 
 from . import milp
 from .compact import Compact
-from .covering import essential, needs_of
+from .covering import essential, least_bays, needs_of
 from .cuts import Cut, find_cuts
+from .problem import Problem
 from .search import Search
 from .solution import Best, Budget, Rests
-from .stays import Stays
+from .stays import Stays, count_stays, list_stays
 from .wishes import Wish, Wishes
 
+_LARGE = 20_000_000  # stays
 _TRIES = 4  # sets of sites tried for each unit of effort
-_WORK_A_STAY = 500  # the search's work for each unit of effort
+_WORK_A_STAY, _MOST_WORK = 2000, 400_000_000  # the search's work for each unit of effort
 _CORE_STEP = 8  # trips that join the core for each unit of effort
 _MOST_WISHES = 1000
 
 
-def bound_and_search(stays: Stays, best: Best, solver: str, deadline: float) -> None:
-    """Improve `best` until it is proven or time is up."""
-    if time.time() < deadline:
-        _Method(stays, best, solver, deadline).run()
+def is_large(problem: Problem) -> bool:
+    """Whether there are too many stays to list at every site."""
+    return count_stays(problem) > _LARGE
 
 
-class _Method:
-    def __init__(self, stays: Stays, best: Best, solver: str, deadline: float) -> None:
-        self.stays, self.best, self.solver, self.deadline = stays, best, solver, deadline
-        self.search = Search(stays, best.objective)
-        self.possible = best.objective.possible
-        self.core = np.zeros_like(self.possible)
+class BoundAndSearch:
+    def __init__(self, best: Best, solver: str, deadline: float) -> None:
+        self.best, self.solver, self.deadline = best, solver, deadline
+        self.problem = problem = best.objective.problem
+        self.core = np.zeros_like(problem.possible)
         self.cuts: dict[Cut, None] = {}
-        self.stuck = np.zeros(len(self.core))  # how much trouble each trip has given
+        self.stuck = np.zeros(problem.trips)  # how much trouble each trip has given
         self.mip_keeps_up = True
-        self.needs = needs_of(stays.problem, np.flatnonzero(self.possible))
-        self.essential = essential(self.needs.values())
+        self.needs = needs_of(problem, np.flatnonzero(problem.possible))
+        self.essential = essential(need for own in set(self.needs.values()) for need in own)
+        self.least_bays = least_bays(problem)
+        # A very large case is searched only at the sites that the RALM picks.
+        pool = self._relax() if is_large(problem) else None
+        self.stays: Stays = list_stays(problem, pool=None if pool is None else pool.bays > 0)
+        self.search = Search(self.stays, best.objective)
 
     @property
     def done(self) -> bool:
         return self.best.proven or time.time() >= self.deadline
 
     def run(self) -> None:
-        self._open_everything()
+        """Improve the best plan until it is proven or time is up."""
+        self._schedule(Rests.none(self.problem.bays))  # it also shows whether the bays suffice
         effort = 1
         while not self.done:
-            if self.mip_keeps_up:
+            if self.mip_keeps_up and not is_large(self.problem):
                 self._try_sites(_TRIES * effort)
-            self._improve(effort * _WORK_A_STAY * len(self.stays))
-            newcomers = np.lexsort((-self.stuck, self.core | ~self.possible))
+            self._improve(effort * min(_WORK_A_STAY * len(self.stays), _MOST_WORK))
+            newcomers = np.lexsort((-self.stuck, self.core | ~self.problem.possible))
             self.core[newcomers[: _CORE_STEP * effort]] = True
-            self.core &= self.possible
+            self.core &= self.problem.possible
             effort = min(2 * effort, 1 << 20)
-
-    def _open_everything(self) -> None:
-        """A first plan, which also shows whether the bays suffice."""
-        self.search.start(Rests.none(self.stays.problem.bays > 0), self.possible)
-        self.best.offer(self.search.rests())
-        self._mend()
-        self.best.offer(self.search.rests())
 
     def _try_sites(self, tries: int) -> None:
         """Schedule at site sets that cost no more than the bound, and cut off those that fail."""
@@ -77,67 +76,90 @@ class _Method:
             rests = self._relax() if relaxation_changed else self._with_spare_sites()
             if rests is None or self.done:
                 return
-            dropped = self.best.objective.dropped(rests) & self.core if self.best.drops else False
-            self.search.start(rests, self.possible & ~np.array(dropped))
-            self._mend()
-            self.best.offer(self.search.rests())
-            if self.done or self.best.drops:
+            self._schedule(
+                rests, self.core & (self.best.objective.lost(rests) > 0) & (self.best.losses > 0)
+            )
+            if self.done or self.best.losses or not len(self.search.short):
                 return
             known = len(self.cuts)
             self.cuts |= dict.fromkeys(find_cuts(self.search))
             relaxation_changed = len(self.cuts) > known
 
+    def _schedule(self, rests: Rests, dropped: np.ndarray | bool = False) -> None:
+        """Fit the other trips in at these sites, with all the bays that those can have."""
+        search = self.search
+        search.start(
+            rests._replace(bays=(rests.bays > 0) * self.problem.bays),
+            self.problem.possible & ~np.array(dropped),
+        )
+        if len(search.short):
+            self.best.offer(search.rests())
+            search.mend(self.deadline)
+        self.best.offer(search.rests())
+        extra = search.weights - search.board.trips["required"]
+        self.stuck += extra / max(extra.max(), 1e-9)
+        self.stuck[search.short] += 2
+        if not len(search.short):
+            self._shave()
+
     def _relax(self) -> Rests | None:
         """Solve the MIP, and raise the bound to its value."""
         best, core = self.best, np.flatnonzero(self.core)
-        objective = replace(best.objective, may_drop=best.drops > 0, below=best.value)
-        model = Compact(objective, core, self.essential, list(self.cuts))
-        if best.drops:
+        objective = replace(best.objective, may_drop=best.losses > 0, below=best.value)
+        model = Compact(objective, core, self.essential, list(self.cuts), self.least_bays)
+        if best.losses:
             # A plan that drops no more trips than the core forces serves all outside the core.
-            outside = (need for trip, need in self.needs.items() if not self.core[trip])
-            model = Compact(objective, core, essential(outside))
-        answer = milp.solve(model, self.solver, self._half_time())
-        best.raise_bound(answer.bound)
+            outside = {own for trip, own in self.needs.items() if not self.core[trip]}
+            model = Compact(objective, core, essential(need for own in outside for need in own))
+        answer = milp.solve(model, self.solver, self._share_of_time())
+        # Where no plan serves everyone, it is proven only that one trip is lost.
+        best.raise_bound(answer.bound if best.losses else min(answer.bound, objective.loss_value))
         self.mip_keeps_up = answer.finished
         return answer.solution
 
     def _with_spare_sites(self) -> Rests | None:
         """Other sites at the cost of the bound, with room to spare for the trips that got stuck."""
-        trips = np.array(list(self.needs))
-        weights = (self.stays.fewest + self.stuck)[trips] * self.search.rng.uniform(
-            1, 2, len(trips)
-        )
+        trips, fewest = np.array(list(self.needs)), self.stays.fewest
+        weights = (fewest + self.stuck)[trips] * self.search.rng.uniform(1, 2, len(trips))
         choices = np.diff(self.stays.starts)[trips]
         wishes: Counter[Wish] = Counter()
         for at in np.argsort(choices / weights, kind="stable")[:_MOST_WISHES]:
-            spare = Wish(self.needs[trips[at]].sites, self.stays.fewest[trips[at]] + 1)
-            wishes[spare] += int(weights[at])
+            wishes[Wish(self.needs[trips[at]][0].sites, fewest[trips[at]] + 1)] += int(weights[at])
         model = Wishes(
             self.best.objective, Budget(self.best.bound), wishes, self.essential, list(self.cuts)
         )
-        is_open = milp.solve(model, self.solver, self._half_time()).solution
-        return None if is_open is None else Rests.none(is_open)
-
-    def _mend(self) -> None:
-        self.search.mend(self.deadline)
-        extra = self.search.weights - self.search.board.trips["required"]
-        self.stuck += extra / max(extra.max(), 1e-9)
-        self.stuck[self.search.short] += 2
+        bays = milp.solve(model, self.solver, self._share_of_time()).solution
+        return None if bays is None else Rests.none(bays)
 
     def _improve(self, work: float) -> None:
         """Go on from the sites last tried until everyone is served, then try to spend less."""
         search, best = self.search, self.best
+        if (
+            not self.done
+            and not best.losses
+            and len(search.short)
+            and search.serve_all(Budget(), work, self.deadline)
+        ):
+            best.offer(search.rests())
+            self._shave()
         if self.done:
             return
-        if not best.drops and search.serve_all(Budget(), work, self.deadline):
-            best.offer(search.rests())
         assert best.rests is not None
-        search.start(best.rests, self.possible & ~best.objective.dropped(best.rests))
+        search.start(best.rests, self.problem.possible & (best.objective.lost(best.rests) == 0))
         while not self.done:
-            budget = Budget(best.objective.spent(best.rests.is_open) - 1)
-            if not search.serve_all(budget, work, self.deadline):
+            if not search.serve_all(
+                Budget(best.objective.spent(best.rests.bays) - 1), work, self.deadline
+            ):
                 return
             best.offer(search.rests())
+            self._shave()
 
-    def _half_time(self) -> float:
-        return (time.time() + self.deadline) / 2
+    def _shave(self) -> None:
+        if self.problem.sized.any():
+            self.search.drop_idle_bays()
+            self.search.shave(self.deadline)
+            self.best.offer(self.search.rests())
+
+    def _share_of_time(self) -> float:
+        now = time.time()
+        return now + (self.deadline - now) / (4 if is_large(self.problem) else 2)

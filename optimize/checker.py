@@ -22,81 +22,118 @@ class _Rest(NamedTuple):
     node: str
 
 
+class _Route(NamedTuple):
+    reached: dict[str, float]  # the minutes of driving to each site that it can use
+    end: float
+    exact_end: float  # whatever the timing
+
+
 def check_plan(scenario: Scenario, plan: Plan) -> list[str]:
     """Everything that is wrong with a plan, in words. A valid plan gives an empty list."""
     checker = _Checker(scenario, plan)
-    return [*checker.sites(), *checker.trips(), *checker.bays()]
+    return [*checker.sites(), *checker.budget(), *checker.trips(), *checker.bays()]
 
 
-def verified(scenario: Scenario, plan: Plan) -> Plan:
-    """The optimiser's own plan, which is never handed on unless it is valid."""
-    if faults := check_plan(scenario, plan):
+def verified(scenario: Scenario, plan: Plan, budget: bool = True) -> Plan:
+    """The optimiser's own plan, which is never handed on unless it is valid.
+
+    The plans of a curve are meant to go past the scenario's budget.
+    """
+    faults = check_plan(scenario, plan)
+    if faults := [fault for fault in faults if budget or not fault.startswith("The plan ")]:
         raise AssertionError(f"restarea made an invalid plan. Please report this: {faults[0]}")
     return plan
 
 
 class _Checker:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario, self.plan = scenario, plan
-        table = {name: column.tolist() for name, column in scenario.sites.table.items()}
-        self.known = {
-            site: {name: column[row] for name, column in table.items()}
-            for row, site in enumerate(table["site"])
-        }
-        self.open = dict(zip(plan.sites["site"], plan.sites["capacity"], strict=True))
-        self.paper = scenario.settings.plan.timing == "paper"
-        self.step = scenario.network.step_min
+        self.scenario, self.known = scenario, scenario.sites
+        self.number = {site: number for number, site in enumerate(self.known.ids)}
+        self.listed = list(
+            zip(*(plan.sites[c].tolist() for c in ("site", "node", "capacity")), strict=True)
+        )
+        self.open = {site: bays for site, _, bays in self.listed if site in self.number}
+        self.unserved = set(plan.unserved["trip"].tolist())
+        self.paper, self.step = scenario.settings.plan.timing == "paper", scenario.network.step_min
+        self.limit, self.pause, self.margin = (ticks / 60_000 for ticks in scenario.rule)
+        self.rest_min = self.known.rest_min.tolist()
         self.rests: dict[str, list[_Rest]] = defaultdict(list)
         columns = (plan.rests[c].tolist() for c in ("trip", "start_min", "end_min", "site", "node"))
-        for trip, *rest in zip(*columns, strict=True):
-            self.rests[trip].append(_Rest(*rest))
+        for trip, start, end, site, node in zip(*columns, strict=True):
+            self.rests[trip].append(_Rest(start, end, site, node))
         self.on_arc: dict[int, list[tuple[float, str]]] = defaultdict(list)
         self.at_node: dict[int, list[str]] = defaultdict(list)
-        sites = scenario.sites
-        for site, node, link, share in zip(
-            sites.ids, sites.node, sites.link, sites.share, strict=True
-        ):
-            if node >= 0:
-                self.at_node[node].append(site)
+        for site in self.open:
+            at = self.number[site]
+            if self.known.node[at] >= 0:
+                self.at_node[self.known.node[at]].append(site)
             else:
-                self.on_arc[2 * link].append((share, site))
-                self.on_arc[2 * link + 1].append((1 - share, site))
-        self.reached: dict[int, dict[str, float]] = {}
+                self.on_arc[2 * self.known.link[at]].append((self.known.share[at], site))
+                self.on_arc[2 * self.known.link[at] + 1].append((1 - self.known.share[at], site))
+        self.routes: dict[int, _Route] = {}
 
     def sites(self) -> Iterator[str]:
-        listed = self.plan.sites
-        for site, times in Counter(listed["site"]).items():
+        known = self.known
+        for site, times in Counter(site for site, _, _ in self.listed).items():
             if times > 1:
                 yield f'Site "{site}" is listed {times} times.'
-        for site, node, bays in zip(
-            listed["site"], listed["node"], listed["capacity"], strict=True
-        ):
-            if site not in self.known:
+        for site, node, bays in self.listed:
+            at = self.number.get(site)
+            if at is None:
                 yield f'Site "{site}" is not a site of the scenario.'
-                continue
-            known = self.known[site]
-            if node != known["node"]:
-                yield f'Site "{site}" is at node "{known["node"]}", not "{node}".'
-            if bays > known["capacity"]:
-                yield f'Site "{site}" has {bays} bays, but the scenario allows {known["capacity"]}.'
-        for name, known in self.known.items():
-            if known["existing"] and name not in self.open:
-                yield f'Site "{name}" exists, but is not among the open sites.'
+            elif node != known.nodes[at]:
+                yield f'Site "{site}" is at node "{known.nodes[at]}", not "{node}".'
+            elif bays > known.max_capacity[at]:
+                allowed = known.max_capacity[at] or "none, or forbids it"
+                yield f'Site "{site}" has {bays} bays, but the scenario allows {allowed}.'
+            elif known.existing[at] and bays < known.capacity[at]:
+                yield f'Site "{site}" has {bays} bays, but {known.capacity[at]} exist.'
+        for site, exists, forced in zip(
+            known.ids, known.existing.tolist(), known.forced.tolist(), strict=True
+        ):
+            if (exists and site not in self.open) or (forced and not self.open.get(site)):
+                yield (
+                    f'Site "{site}" {"exists" if exists else "is forced"}, but is not '
+                    "among the open sites."
+                )
+
+    def budget(self) -> Iterator[str]:
+        known, settings, cost, new = self.known, self.scenario.settings.plan, 0.0, 0
+        for site, bays in self.open.items():
+            at = self.number[site]
+            added = bays - known.capacity[at] * known.existing[at]
+            cost, new = (
+                cost + known.cost[at] + known.bay_cost[at] * added,
+                new + (not known.existing[at]),
+            )
+        if settings.budget is not None and cost > settings.budget * (1 + 1e-6):
+            yield f"The plan costs {cost:g}, but plan.budget is {settings.budget:g}."
+        if settings.max_sites is not None and new > settings.max_sites:
+            yield f"The plan has {new} new sites, but plan.max_sites is {settings.max_sites}."
 
     def trips(self) -> Iterator[str]:
-        trips, unserved = self.scenario.trips, set(self.plan.unserved["trip"])
-        for trip in sorted((set(self.rests) | unserved) - set(trips.ids)):
+        trips = self.scenario.trips
+        for trip in sorted((set(self.rests) | self.unserved) - set(trips.ids)):
             yield f'Trip "{trip}" is not a trip of the scenario.'
-        columns = trips.route.tolist(), trips.depart_min.tolist(), trips.buffer_min.tolist()
-        for trip, route, depart, buffer in zip(trips.ids, *columns, strict=True):
+        columns = (
+            each.tolist()
+            for each in (trips.route, trips.depart_min, trips.buffer_min, trips.driven_min)
+        )
+        for trip, number, depart, buffer, behind in zip(trips.ids, *columns, strict=True):
             rests = sorted(self.rests.get(trip, ()))
-            for fault in self._follow(route, depart, rests):
+            if not rests and trip in self.unserved:
+                continue
+            route = self.routes.get(number) or self.routes.setdefault(number, self._drive(number))
+            behind = min(behind, self.limit)
+            for fault in self._follow(route, depart, behind, rests):
                 yield f'Trip "{trip}" {fault}.'
-            rested = sum(rest.end - rest.start for rest in rests)
-            if rested < buffer - _TOLERANCE_MIN and trip not in unserved:
+            breaks = max(0, math.ceil((behind + route.exact_end - 1e-5) / self.limit) - 1)
+            rested, due = sum(rest.end - rest.start for rest in rests), buffer + breaks * self.pause
+            if rested < due - _TOLERANCE_MIN and trip not in self.unserved:
+                what = "buffer and breaks" if breaks else "buffer"
                 yield (
-                    f'Trip "{trip}" rests {rested:g} min of its buffer of {buffer:g}, '
-                    "and is not listed as unserved."
+                    f'Trip "{trip}" rests {rested:g} min of its {what} of {due:g}, and is not '
+                    "listed as unserved."
                 )
 
     def bays(self) -> Iterator[str]:
@@ -108,51 +145,69 @@ class _Checker:
             for rest in rests:
                 changes[rest.site] += [(rest.start, 1), (rest.end + linger, -1)]
         for site, bays in self.open.items():
-            trucks = 0
-            for minute, change in sorted(changes[site]):
-                trucks += change
-                if trucks > bays:
+            taken, trucks = self.known.taken[self.number[site]].tolist(), 0
+            last = max(changes[site], default=(0, 0))[0] if any(taken) else 0
+            hours = [(60.0 * hour, 0) for hour in range(math.ceil(min(last, 2e7) / 60))]
+            for minute, change in sorted(changes[site] + hours):
+                trucks, others = trucks + change, taken[int(minute // 60) % 24]
+                if change >= 0 and trucks > max(0, bays - others):
+                    beside = f" beside {others} others" if others else ""
                     yield (
-                        f'Site "{site}" has {bays} bays, but {trucks} trucks at minute {minute:g}.'
+                        f'Site "{site}" has {bays} bays, but {trucks} trucks at minute '
+                        f"{minute:g}{beside}."
                     )
                     break
 
-    def _follow(self, route: int, depart: float, rests: list[_Rest]) -> Iterator[str]:
-        if rests and route not in self.reached:
-            self.reached[route] = self._drive(route)
+    def _follow(
+        self, route: _Route, depart: float, behind: float, rests: list[_Rest]
+    ) -> Iterator[str]:
         clock = self._whole_steps(depart / self.step) * self.step if self.paper else depart
-        driven, seen = 0.0, set()
+        stretch = self.limit - self.margin
+        driven, reach, seen = 0.0, max(0, stretch - behind), set()
         for start, end, site, node in rests:
-            if site not in self.open or site not in self.known:
+            if site not in self.open:
                 yield f'rests at "{site}", which is not open'
                 return
-            if site not in self.reached[route]:
-                yield f'rests at "{site}", which is not between the ends of its route'
+            if site not in route.reached:
+                yield (
+                    f'rests at "{site}", which is not between the ends of its route, '
+                    "or on the other side"
+                )
                 return
             if site in seen:
                 yield f'rests twice at "{site}"'
                 return
             seen.add(site)
-            known, reached = self.known[site], self.reached[route][site]
+            at, reached = self.number[site], route.reached[site]
             clock += reached - driven
             if reached < driven - _TOLERANCE_MIN:
                 yield f'rests at "{site}" after it has passed it'
             elif not abs(start - clock) <= _TOLERANCE_MIN:
                 yield f'starts its rest at "{site}" at minute {start:g}, but is there at {clock:g}'
-            if not abs(end - start - known["rest_min"]) <= _TOLERANCE_MIN:
-                yield (
-                    f'rests {end - start:g} min at "{site}", where a rest is {known["rest_min"]:g}'
-                )
-            if node != known["node"]:
-                yield f'rests at node "{node}", but "{site}" is at "{known["node"]}"'
-            clock += known["rest_min"] - (self.step if self.paper else 0)
-            driven = reached
+            if reached > reach + _TOLERANCE_MIN:
+                yield f'drives {reached - reach:g} min past its limit before "{site}"'
+            length = self.rest_min[at]
+            length = (
+                max(length, self.pause) if end - start >= self.pause - _TOLERANCE_MIN else length
+            )
+            if not abs(end - start - length) <= _TOLERANCE_MIN:
+                yield f'rests {end - start:g} min at "{site}", where a stop is {length:g}'
+            if node != self.known.nodes[at]:
+                yield f'rests at node "{node}", but "{site}" is at "{self.known.nodes[at]}"'
+            clock += length - (self.step if self.paper else 0)
+            driven, reach = reached, reached + stretch if length >= self.pause else reach
+        if route.end > reach + _TOLERANCE_MIN:
+            yield f"drives {route.end - reach:g} min past its limit before its destination"
 
-    def _drive(self, route: int) -> dict[str, float]:
-        """The minutes of driving to each site between a route's ends."""
+    def _drive(self, route: int) -> _Route:
         network, arcs = self.scenario.network, self.scenario.trips.routes[route].tolist()
-        reached, driven = {}, 0.0
-        for arc in arcs:
+        reached, driven, exact = {}, 0.0, 0.0
+
+        def note(site: str, minutes: float, onward: int) -> None:
+            if onward in self.known.serves.get(self.number[site], (onward,)):
+                reached[site] = minutes
+
+        for arc, onward in zip(arcs, [*arcs[1:], None], strict=False):
             link, back = divmod(arc, 2)
             minutes = float(network.minutes[link, back])
             steps = max(1, self._whole_steps(minutes / self.step))
@@ -160,11 +215,12 @@ class _Checker:
                 part = (
                     self._whole_steps(share * steps) * self.step if self.paper else share * minutes
                 )
-                reached[site] = driven + part
-            driven += steps * self.step if self.paper else minutes
-            if arc != arcs[-1]:
-                reached |= dict.fromkeys(self.at_node.get(network.ends[link, 1 - back], ()), driven)
-        return reached
+                note(site, driven + part, arc)
+            driven, exact = driven + (steps * self.step if self.paper else minutes), exact + minutes
+            for site in self.at_node.get(network.ends[link, 1 - back], ()):
+                if onward is not None:
+                    note(site, driven, onward)
+        return _Route(reached, driven, exact)
 
     @staticmethod
     def _whole_steps(steps: float) -> int:

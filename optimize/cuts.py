@@ -42,7 +42,7 @@ def add_cuts(model: mip.Model, x: Sequence[mip.Var], cuts: Iterable[Cut]) -> Non
 def find_cuts(search: Search) -> list[Cut]:
     """Cuts that the search's open sites violate, where its short trips can be shown not to fit."""
     groups = (search.rivals(trip, _GROUP) for trip in search.short[:_MOST_GROUPS].tolist())
-    return [cut for g in groups for cut in _cuts(search.stays, search.is_open, g[: 2 * _GROUP])]
+    return [cut for g in groups for cut in _cuts(search.stays, search.bays > 0, g[: 2 * _GROUP])]
 
 
 def _cuts(stays: Stays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
@@ -68,8 +68,10 @@ def _cuts(stays: Stays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
 
 def _options(stays: Stays, trip: int) -> list[_Stay]:
     own = slice(stays.starts[trip], stays.starts[trip + 1])
-    fields = stays.release, stays.begin, stays.trip, stays.site, stays.source, stays.target
-    return list(map(_Stay, *(field[own].tolist() for field in fields)))
+    # A break counts as no longer than a rest, which can only overstate what a site gives.
+    release = stays.begin[own] + stays.problem.rest[stays.site[own]] + stays.problem.lag
+    fields = stays.begin, stays.trip, stays.site, stays.source, stays.target
+    return list(map(_Stay, release.tolist(), *(field[own].tolist() for field in fields)))
 
 
 def _usable(options: list[_Stay], sites: Container[int]) -> list[_Stay]:

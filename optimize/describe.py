@@ -4,68 +4,97 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import TICKS_PER_MIN, Bools, Ints, gather
+from ..scenarios.arrays import TICKS_PER_MIN, Bools, gather
 from .plan import Plan
+from .problem import Problem
+from .slots import find_slots
 from .solution import Rests
 from .stays import Stays
 
 CAUSES = {
     "bays": "the bays on its route cannot hold everyone, even with every site open",
     "not found": "no schedule with a bay for it was found in time; there may be one",
-    "budget": "the plan has too few sites to serve every trip",
+    "budget": "the budget does not reach to serve every trip",
 }
 
 
 def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan:
     """The plan, without status or bound. `cause` is why trips with enough sites were left out."""
-    problem, sites = stays.problem, scenario.sites.table
-    ids = np.array(scenario.trips.ids, dtype=object)
-    rested = np.bincount(rests.trip, problem.rest[rests.site], problem.trips)
-    unserved = (rested < problem.buffer) | ~scenario.trips.routed
-    crowded_out = unserved & stays.possible & (cause != "budget")
+    problem, sites = stays.problem, scenario.sites
+    rested = np.bincount(rests.trip, rests.length, problem.trips)
+    unserved = (problem.needy & (rested < problem.buffer.clip(1))) | ~scenario.trips.routed
+    columns = {
+        "trip": np.array(scenario.trips.ids, dtype=object)[rests.trip],
+        "site": np.array(sites.ids, dtype=object)[rests.site],
+        "node": np.array(sites.nodes, dtype=object)[rests.site],
+        "start_min": rests.begin / TICKS_PER_MIN,
+        "end_min": (rests.begin + rests.length) / TICKS_PER_MIN,
+    }
+    if problem.pause:
+        columns["break"] = rests.length >= problem.pause
+    is_open = np.flatnonzero((rests.bays > 0) | sites.existing)
     return Plan(
-        sites=sites[rests.is_open].reset_index(drop=True),
-        rests=pd.DataFrame(
-            {
-                "trip": ids[rests.trip],
-                "site": sites["site"].to_numpy()[rests.site],
-                "node": sites["node"].to_numpy()[rests.site],
-                "start_min": rests.begin / TICKS_PER_MIN,
-                "end_min": (rests.begin + problem.rest[rests.site]) / TICKS_PER_MIN,
-            }
-        ),
-        unserved=_unserved(scenario, unserved, stays.possible, cause),
-        shortages=_shortages(scenario, stays, rests, crowded_out),
+        sites=sites.with_bays(is_open, np.minimum(rests.bays, sites.max_capacity)[is_open]),
+        rests=pd.DataFrame(columns),
+        unserved=_unserved(scenario, problem, unserved, cause),
+        shortages=_shortages(scenario, stays, rests, unserved & problem.possible),
     )
 
 
-def _unserved(scenario: Scenario, unserved: Bools, possible: Bools, cause: str) -> pd.DataFrame:
+def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str) -> pd.DataFrame:
     trips, nodes, routed = scenario.trips, scenario.network.ids, scenario.trips.routed
-    on_offer = scenario.legs.rest_on_offer(scenario.sites)[trips.route]
 
     def explain(trip: int) -> tuple[str, str]:
+        origin, destination = nodes[trips.origin[trip]], nodes[trips.destination[trip]]
         if not routed[trip]:
-            origin, destination = nodes[trips.origin[trip]], nodes[trips.destination[trip]]
             return "no route", f'no road leads from "{origin}" to "{destination}"'
-        if not possible[trip]:
+        if problem.too_far[trip]:
+            own = problem.passes_of(problem.route[trip])
+            names = [
+                origin,
+                *(scenario.sites.ids[site] for site in problem.pass_site[own]),
+                destination,
+            ]
+            gaps = np.diff([0, *problem.pass_at[own], problem.drive[problem.route[trip]]])
+            allowed = np.append(problem.reach[trip], np.full(len(gaps) - 1, problem.stretch))
+            at = int((gaps > allowed).argmax())
+            return "gap too long", (
+                f'from "{names[at]}" to "{names[at + 1]}" is '
+                f"{gaps[at] / TICKS_PER_MIN:.6g} min with no "
+                f"site between, and it may drive {allowed[at] / TICKS_PER_MIN:g}"
+            )
+        if not problem.possible[trip]:
             return "too few sites", (
-                f"the sites between its ends offer {on_offer[trip]:g} min of rest, "
-                f"and its buffer is {trips.buffer_min[trip]:g} min"
+                "the sites between its ends offer "
+                f"{problem.on_offer[trip] / TICKS_PER_MIN:g} min of rest, "
+                f"and it has {problem.buffer[trip] / TICKS_PER_MIN:g} min to spend"
             )
         return cause, CAUSES[cause]
 
     rows = [(trips.ids[trip], *explain(trip)) for trip in np.flatnonzero(unserved).tolist()]
-    return pd.DataFrame(rows, columns=["trip", "cause", "detail"])
+    return pd.DataFrame(
+        np.array(rows, dtype=object).reshape(-1, 3), columns=["trip", "cause", "detail"]
+    )
 
 
 def _shortages(scenario: Scenario, stays: Stays, rests: Rests, trips: Bools) -> pd.DataFrame:
     """The spans in which `trips` would have rested at a site, had it not been full."""
-    wanted = gather(stays.starts, np.flatnonzero(trips))[1]
+    problem, wanted = stays.problem, gather(stays.starts, np.flatnonzero(trips))[1]
     if len(wanted):
-        wanted = wanted[_meets_full_site(stays, wanted, rests)]
+        site, begin, length = (
+            np.append(getattr(rests, name), getattr(stays, name)[wanted])
+            for name in ("site", "begin", "length")
+        )
+        slots, count = find_slots(problem, site, begin, length), len(rests.site)
+        load = slots._replace(first=slots.first[:count], last=slots.last[:count]).load
+        bays = np.where(rests.bays > 0, rests.bays, problem.bays)
+        full = np.append(0, np.cumsum(load + slots.taken >= bays[slots.site]))
+        wanted = wanted[full[slots.last[count:]] > full[slots.first[count:]]]
     wanted = wanted[np.lexsort((stays.begin[wanted], stays.site[wanted]))]
     site, begin = stays.site[wanted], stays.begin[wanted]
-    release = begin + stays.problem.rest[site] + stays.problem.lag
+    release = begin + stays.length[wanted] + problem.lag
+    line = site * (release.max(initial=0) + 1)
+    release = np.maximum.accumulate(line + release) - line
     opens = (np.diff(site, prepend=-1) != 0) | (begin > np.roll(release, 1))
     span = np.cumsum(opens) - 1
     counts = np.bincount(np.unique(span * len(trips) + stays.trip[wanted]) // len(trips))
@@ -78,23 +107,3 @@ def _shortages(scenario: Scenario, stays: Stays, rests: Rests, trips: Bools) -> 
             "trips": counts[order],
         }
     )
-
-
-def _meets_full_site(stays: Stays, wanted: Ints, rests: Rests) -> Bools:
-    problem = stays.problem
-    site, begin, release = stays.site[wanted], stays.begin[wanted], stays.release[wanted]
-    taken_release = rests.begin + problem.rest[rests.site] + problem.lag
-    span = int(max(release.max(), taken_release.max(initial=0))) + 1
-    begins, releases = (
-        np.sort(rests.site * span + times) for times in (rests.begin, taken_release)
-    )
-
-    def is_full(moments: np.ndarray) -> Bools:
-        load = np.searchsorted(begins, moments, "right") - np.searchsorted(
-            releases, moments, "right"
-        )
-        return load >= problem.bays[moments // span]
-
-    fills = begins[is_full(begins)]
-    begin, release = site * span + begin, site * span + release
-    return is_full(begin) | (np.searchsorted(fills, release) > np.searchsorted(fills, begin))

@@ -49,6 +49,11 @@ class Equations:
             raise InputError(
                 'plan.formulation = "paper" counts in steps. Set plan.timing = "paper".'
             )
+        if objective.budget or problem.pause or problem.sized.any() or problem.taken.any():
+            raise InputError(
+                "Equations 7–22 know no budget, rules, bay costs or other traffic. "
+                'Remove those, or set plan.formulation = "search".'
+            )
         route, depart = problem.route[trips], problem.depart[trips] // step
         nodes = legs.steps[legs.starts[route + 1] - 1] + 1
         zero = int(depart.min()) - 1
@@ -100,7 +105,14 @@ class _Builder:
         self.T = range(equations.horizon)
         self.M = max(equations.horizon, len(self.trucks))
         self.u, self.c = (problem.rest // problem.lag).tolist(), problem.bays.tolist()
-        self.x, self.served = equations.objective.add_to(model, equations.trips)  # (7)
+        objective = equations.objective
+        self.sites = objective.add_sites(model, None)
+        dropped = [
+            model.add_var(f"drop_{j}", ub=int(objective.may_drop), var_type=mip.INTEGER)
+            for j in equations.trips
+        ]
+        objective.minimise(model, self.sites, dropped)  # (7)
+        self.x, self.served = self.sites.x, [1 - each for each in dropped]
 
         def binaries(name: str) -> list[mip.Var]:
             return [model.add_var(f"{name}_{t}", var_type=mip.BINARY) for t in self.T]
@@ -207,4 +219,5 @@ class _Builder:
                     rested += self.u[i]
             rows += own if rested >= truck.b else []
         trip, site, step = np.array(rows, dtype=np.int64).reshape(-1, 3).T
-        return Rests(milp.chosen(self.x), trip, site, step * equations.objective.problem.lag)
+        problem = equations.objective.problem
+        return Rests(self.sites.read(), trip, site, step * problem.lag, problem.rest[site])

@@ -83,7 +83,7 @@ def chosen(variables: list[mip.Var]) -> Bools:
     return values(variables) > 0.5
 
 
-def values(variables: list[mip.Var]) -> Floats:
+def values(variables: list[Any]) -> Floats:
     return np.array([variable.x for variable in variables], dtype=float)
 
 

@@ -101,7 +101,7 @@ def _settle(board: Board, number: int) -> float:
         ):
             continue
         for at in range(stay.first, stay.last):
-            if board.slots[at].load >= bays:
+            if board.slots[at].load + board.slots[at].taken >= bays:
                 total = np.inf
                 break
         for at in range(stay.near_first, stay.near_last):
@@ -146,7 +146,7 @@ def _full_slot(board: Board, number: int) -> int:
         bays = board.sites[stay.site].bays
         if bays:
             for slot in range(np.int64(stay.first), stay.last):
-                if board.slots[slot].load >= bays:
+                if board.slots[slot].load >= bays - board.slots[slot].taken > 0:
                     seen += 1
                     if _below(board, seen) == 0:
                         found = slot
@@ -196,12 +196,24 @@ def place(board: Board) -> None:
 
 
 @_entry
-def resize(
-    board: Board, sites: Ints, bays: Ints, scales: Floats, pushes: int, keep: bool
-) -> tuple[int, float]:
-    """Try each change of a site's bays on its own, or with `keep` make them all.
+def add_gains(board: Board, trips: Ints, gains: Floats) -> None:
+    """Add to each site what these trips would gain if they could end their rests there."""
+    for number in trips:
+        board.counters[0].logged = 0
+        paid, trip = -_lift(board, number), board.trips[number]
+        _occupy(board, number, 1)
+        for option in range(trip.start, trip.stop):
+            gains[board.stays[option].site] += max(0.0, paid - board.stays[option].price)
+        board.counters[0].work += trip.stop - trip.start + 50
 
-    Returns the first of those whose change in cost, times its scale, is least, and that product.
+
+@_entry
+def resize(
+    board: Board, sites: Ints, bays: Ints, scales: Floats, pushes: int, keep_below: float
+) -> tuple[int, float]:
+    """Try each change of a site's bays, and undo it unless its value is below `keep_below`.
+
+    The value is the change in cost times the scale. Returns the first with the least, and that.
     """
     choice, least = NONE, np.inf
     for trial in range(len(sites)):
@@ -215,14 +227,16 @@ def resize(
                 if board.counters[0].priced or board.trips[number].short:
                     change += _reschedule(board, number, pushes)
         else:
+            hopeless = least if keep_below == -np.inf else keep_below
+            board.counters[0].work += site.last - site.first
             for slot in range(site.first, site.last):
-                while board.slots[slot].load > site.bays and (
-                    keep or change * scales[trial] < least
-                ):
+                room = max(0, site.bays - board.slots[slot].taken)
+                while board.slots[slot].load > room and change * scales[trial] < hopeless:
                     change += _reschedule(board, _occupant(board, slot), pushes)
-        if change * scales[trial] < least:
-            choice, least = trial, change * scales[trial]
-        if not keep:
+        value = change * scales[trial]
+        if value < least:
+            choice, least = trial, value
+        if value >= keep_below:
             _undo(board, np.int64(0))
             site.bays = before
     return choice, least

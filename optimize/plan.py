@@ -29,12 +29,15 @@ def _no_shortages() -> pd.DataFrame:
 class Plan:
     """Which sites are open, and when each trip rests.
 
-    - `sites`: `site`, `node`, `capacity`, `rest_min`, `cost`, `existing`, `name`, `lon`, `lat`.
+    - `sites`: `site`, `node`, `capacity`, `rest_min`, `cost`, `existing`, `added_bays`,
+      `name`, `lon`, `lat`.
     - `rests`: `trip`, `site`, `node`, `start_min`, `end_min`.
     - `unserved`: `trip`, `cause` and `detail` of the trips that do not spend their whole buffer.
     - `shortages`: where and when the bays were all taken as unserved trips passed.
     - `bound`: no plan that serves as many trips costs less. None if nothing is known.
     - `status`: "optimal" if it is proven that no plan serves more trips, or as many for less.
+    - Under a budget, "optimal" is for `unspent_min`, the buffer that the schedule leaves unspent,
+      and `unspent_bound_min` is a lower bound on that.
     """
 
     sites: pd.DataFrame
@@ -43,6 +46,8 @@ class Plan:
     shortages: pd.DataFrame = field(default_factory=_no_shortages)
     status: Literal["optimal", "feasible"] = "feasible"
     bound: float | None = None
+    unspent_min: float | None = None
+    unspent_bound_min: float | None = None
     seconds: float = 0
     interrupted: bool = False  # by Ctrl-C
 

@@ -34,7 +34,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     folder, findings = Path(folder), Findings()
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Name one that holds a sites.csv.")
-    known = scenario.sites.table
+    known = np.array([*scenario.sites.nodes, ""], dtype=object)
     site_index = {site: number for number, site in enumerate(scenario.sites.ids)}
     trip_index = {trip: number for number, trip in enumerate(scenario.trips.ids)}
 
@@ -46,7 +46,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     def nodes(table: Table) -> list[str]:
         """As stated, or else the site's own."""
         table.text("site", required=True)
-        own = known["node"].to_numpy()[table.lookup("site", site_index, "a site of the scenario")]
+        own = known[table.lookup("site", site_index, "a site of the scenario")]
         return [stated or node for stated, node in zip(table.text("node"), own, strict=True)]
 
     def trips(table: Table) -> list[str]:
@@ -68,6 +68,8 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
         dtype=object,
     )
     findings.raise_problems()
-    listed = known.iloc[[site_index[site] for site in sites.text("site")]].reset_index(drop=True)
-    bays = np.where(np.isnan(bays), listed["capacity"], bays).astype(np.int64)
-    return Plan(listed.assign(node=site_nodes, capacity=bays), rest_table, unserved_table)
+    listed = np.array([site_index[site] for site in sites.text("site")], dtype=np.int64)
+    whole = np.where(np.isnan(bays), scenario.sites.capacity[listed], bays).astype(np.int64)
+    return Plan(
+        scenario.sites.with_bays(listed, whole).assign(node=site_nodes), rest_table, unserved_table
+    )

@@ -7,24 +7,34 @@ from math import gcd
 import numpy as np
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import Bools, Floats, Ints, offsets, ticks
+from ..scenarios.arrays import TICKS_PER_MIN, Bools, Floats, Ints, offsets, owners, ticks
+
+HOUR = 60 * TICKS_PER_MIN
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     # By site.
-    bays: Ints
+    bays: Ints  # the most that it can have
+    built: Ints  # those that it has today
+    taken: Ints  # by site and hour of the day: bays that other traffic holds
     rest: Ints
     cost: Floats
+    bay_cost: Floats
     fixed: Bools  # open in every plan
     # Route r passes the sites `pass_site[passes[r]:passes[r + 1]]`, after driving `pass_at`.
     passes: Ints
     pass_site: Ints
     pass_at: Ints
+    drive: Ints
     # By trip.
     route: Ints
     depart: Ints
-    buffer: Ints
+    buffer: Ints  # with the breaks that its due time allows for
+    reach: Ints  # how far it may drive before its first break
+    # The longest stretch that may be planned, and the length of a break.
+    stretch: int
+    pause: int
     # The two timings differ in this alone: a rest of u delays its truck by u − lag and holds its
     # bay for u + lag. It is one step under the paper's timing, and 0 under the clock's.
     lag: int
@@ -37,8 +47,53 @@ class Problem:
         return slice(self.passes[route], self.passes[route + 1])
 
     @cached_property
+    def sized(self) -> Bools:
+        """The sites whose bays the plan chooses. Any other open site has all its bays."""
+        return (self.bay_cost > 0) & (self.bays > self.built)
+
+    @cached_property
+    def least(self) -> Ints:
+        """The fewest bays that each site has in any plan."""
+        return np.where(self.sized, self.built.clip(1), self.bays) * self.fixed
+
+    @cached_property
+    def must_break(self) -> Bools:
+        return self.drive[self.route] > self.reach
+
+    @cached_property
+    def needy(self) -> Bools:
+        """Which trips have to stop."""
+        return (self.buffer > 0) | self.must_break
+
+    @cached_property
+    def too_far(self) -> Bools:
+        """Which trips meet a gap between sites that is longer than they may drive."""
+        route, first = owners(self.passes), self.drive.copy()
+        ahead = np.where(
+            np.diff(route, append=-1) == 0, np.roll(self.pass_at, -1), self.drive[route]
+        )
+        longest = np.zeros_like(first)
+        np.minimum.at(first, route, self.pass_at)
+        np.maximum.at(longest, route, ahead - self.pass_at)
+        return (first[self.route] > self.reach) | (longest[self.route] > self.stretch)
+
+    @cached_property
+    def on_offer(self) -> Floats:
+        """How long each trip could stand, if it stopped at every site."""
+        route, rest = owners(self.passes), self.rest[self.pass_site]
+        rests, breaks = (
+            np.bincount(route, each, len(self.drive)) for each in (rest, rest.clip(self.pause))
+        )
+        return np.where(self.must_break, breaks[self.route], rests[self.route])
+
+    @cached_property
+    def possible(self) -> Bools:
+        """Which trips have to stop, and could be served if every site had a bay for them."""
+        return self.needy & ~self.too_far & (self.on_offer >= self.buffer)
+
+    @cached_property
     def cost_unit(self) -> float:
-        return cost_unit(self.cost)
+        return cost_unit(np.append(self.cost, self.bay_cost))
 
 
 def cost_unit(costs: Floats) -> float:
@@ -51,23 +106,30 @@ def cost_unit(costs: Floats) -> float:
 
 
 def make_problem(scenario: Scenario) -> Problem:
-    sites, trips, legs = scenario.sites, scenario.trips, scenario.legs
+    sites, trips, legs, rule = scenario.sites, scenario.trips, scenario.legs, scenario.rule
     settings = scenario.settings.plan
     step = int(ticks(scenario.network.step_min))
-    paper = settings.timing == "paper"
-    at_site = legs.site >= 0
+    paper, timed = settings.timing == "paper", settings.model == "ralmtd"
+    at_site, driven = legs.site >= 0, legs.steps * step if paper else legs.clock
     depart = ticks(trips.depart_min)
     return Problem(
         # The RALM is the RALMTD with room for everyone.
-        bays=sites.capacity if settings.model == "ralmtd" else np.full(len(sites), len(trips)),
+        bays=sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips),
+        built=sites.built,
+        taken=sites.taken * timed,
         rest=ticks(sites.rest_min),
         cost=sites.cost,
-        fixed=sites.existing,
+        bay_cost=sites.bay_cost,
+        fixed=sites.existing | sites.forced,
         passes=offsets(at_site)[legs.starts],
         pass_site=legs.site[at_site],
-        pass_at=(legs.steps * step if paper else legs.clock)[at_site],
+        pass_at=driven[at_site],
+        drive=legs.at_ends(driven),
         route=trips.route,
         depart=(2 * depart + step) // (2 * step) * step if paper else depart,
-        buffer=ticks(trips.buffer_min),
+        buffer=scenario.slack,
+        reach=(rule.limit - rule.margin - ticks(trips.driven_min)).clip(0),
+        stretch=rule.limit - rule.margin,
+        pause=rule.pause,
         lag=step if paper else 0,
     )

@@ -1,10 +1,11 @@
-"""Local search over open sites and schedules.
+"""Local search over sites, their bays, and schedules.
 
 The schedule always keeps to the bays, and trips that do not fit are left short. Each step opens
-the site that helps a short trip most and closes the one that is missed least. A trip weighs more
-for each step that it stays short, so the search turns to it in the end.
+or enlarges the site that helps a short trip most, and takes bays from where they are missed
+least. A trip weighs more for each step that it stays short, so the search turns to it in the end.
 """
 
+import math
 import time
 from functools import cache
 from typing import NamedTuple
@@ -16,13 +17,13 @@ from . import moves
 from .board import NONE, Records, coarse_slots, lay_out
 from .problem import Problem
 from .solution import Budget, Objective, Rests
-from .stays import Stays, find_stays, list_stays
+from .stays import DONE, Stays, find_stays, list_stays
 
-PUSHES = 60  # the longest ejection chain
-_PUSHES_ON_TRIAL = 1
+_PUSHES, _PUSHES_ON_TRIAL = 60, 1  # the longest ejection chain
 _PATIENCE, _PATIENCE_IN_A_STEP = 150, 6  # rounds of mending without progress
 _WEIGHT_STEP = 0.15
-_MOST_TO_OPEN, _MOST_TO_CLOSE = 30, 100  # sites tried in one step
+_MOST_TO_GROW, _MOST_TO_SHRINK = 30, 100  # changes tried in one step
+_STEPS_A_SITE = 16  # a large site changes by this part of its bays at once
 _WORK_A_STEP = 20_000  # stands for the time spent in Python
 
 
@@ -32,17 +33,18 @@ class Snapshot(NamedTuple):
 
 
 class Search:
-    def __init__(self, stays: Stays, objective: Objective, seed: int = 0) -> None:
-        self.stays, self.slots = stays, coarse_slots(stays)
+    def __init__(self, stays: Stays, objective: Objective) -> None:
+        self.stays, self.problem, self.objective = stays, stays.problem, objective
+        self.slots = coarse_slots(stays)
         self.board = lay_out(stays, self.slots)
-        self.rng = np.random.default_rng(seed)
-        self._trips, self._bays = self.board.trips, self.board.sites["bays"]
-        self._cost = objective.site_values
-        self._changed = np.zeros(len(self._cost), dtype=np.int64)  # the step at which each last did
-        self._step = 0
+        self.rng = np.random.default_rng(0)
+        self.bays, self._trips = self.board.sites["bays"], self.board.trips
         self.weight_unit = 1.0  # large enough that serving a required trip outweighs any price
+        self._changed = np.zeros(len(self.bays), dtype=np.int64)  # the step at which each last did
+        self._step = 0
         whole = np.repeat(stays.unspent[stays.states[:-1]], np.diff(stays.states))
-        self.board.ending[:] = np.where(stays.unspent > 0, 1 + stays.unspent / whole.clip(1), 0)
+        self.board.ending[:] = 1 + stays.unspent / whole.clip(1) + ~stays.legal
+        self.board.ending[stays.states[:-1] + DONE] = 0
 
     @property
     def short(self) -> Ints:
@@ -54,14 +56,6 @@ class Search:
         return self._trips["weight"]
 
     @property
-    def is_open(self) -> Bools:
-        return self._bays > 0
-
-    def left_of(self, budget: Budget) -> Budget:
-        is_open = self.is_open
-        return Budget(budget.cost - self._cost[is_open].sum(), budget.sites - is_open.sum())
-
-    @property
     def work(self) -> int:
         return int(self.board.counters["work"][0]) + _WORK_A_STEP * self._step
 
@@ -69,6 +63,20 @@ class Search:
     def cost(self) -> float:
         """The prices and crowding that the schedule pays."""
         return float(self.board.counters["cost"][0])
+
+    @property
+    def chosen(self) -> Ints:
+        """The stays of the schedule."""
+        return self.board.steps["stay"][self._steps()].astype(np.int64)
+
+    @property
+    def shrinkable(self) -> Ints:
+        return np.flatnonzero(self.bays > self.problem.least)
+
+    def left_of(self, budget: Budget) -> Budget:
+        return Budget(
+            budget.cost - self.objective.spent(self.bays), budget.sites - (self.bays > 0).sum()
+        )
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.cost, [array.view(np.uint8).copy() for array in self._state()])
@@ -78,46 +86,49 @@ class Search:
         for array, saved in zip(self._state(), snapshot.arrays, strict=True):
             array.view(np.uint8)[:] = saved
 
-    def _state(self) -> list[Records]:
-        return [self.board.trips, self.board.sites, self.board.slots, self.board.steps]
-
     def start(self, rests: Rests, required: Bools) -> None:
         """Take over these sites and rests, and schedule the required trips that have none."""
         board, stays = self.board, self.stays
-        self._bays[:] = np.where(rests.is_open, stays.problem.bays, 0)
+        found = find_stays(stays, rests.trip, rests.site, rests.length)
+        self.bays[:] = rests.bays
         self._trips["required"], self._trips["weight"] = required, required * self.weight_unit
-        self._trips["length"] = np.bincount(rests.trip, minlength=len(self._trips))
-        board.steps["stay"][self._steps()] = find_stays(stays, rests.trip, rests.site)
+        self._trips["length"] = np.bincount(rests.trip[found >= 0], minlength=len(self._trips))
+        board.steps["stay"][self._steps()] = found[found >= 0]
         board.slots["load"] = board.slots["near"] = board.counters["cost"] = 0
         board.slots["step"] = NONE
         moves.place(board)
-        choices = np.bincount(stays.trip, rests.is_open[stays.site], len(self._trips))
-        short = self.short
-        moves.reschedule(board, short[np.argsort(choices[short], kind="stable")], _PUSHES_ON_TRIAL)
-
-    @property
-    def chosen(self) -> Ints:
-        """The stays of the schedule."""
-        return self.board.steps["stay"][self._steps()].astype(np.int64)
+        if len(short := self.short):
+            choices = np.bincount(stays.trip, rests.bays[stays.site] > 0, len(self._trips))
+            moves.reschedule(
+                board, short[np.argsort(choices[short], kind="stable")], _PUSHES_ON_TRIAL
+            )
 
     def rests(self) -> Rests:
         """The schedule as it stands, without the trips that are short."""
         stays, chosen = self.stays, self.chosen
         chosen = chosen[~self._trips["short"][stays.trip[chosen]]]
-        return Rests(self.is_open, stays.trip[chosen], stays.site[chosen], stays.begin[chosen])
+        columns = stays.trip, stays.site, stays.begin, stays.length
+        return Rests(self.bays.copy(), *(column[chosen] for column in columns))
 
     def serve_all(self, budget: Budget, work: float, deadline: float) -> bool:
         """Look for sites within the budget that leave no trip short, for so much work."""
         end = self.work + work
-        while True:
-            while min(self.left_of(budget)) < 0:
-                if time.time() >= deadline or not self.close_one(self.closable):
-                    return False
+        while self.cut_back(budget, deadline):
             self.mend(deadline, _PATIENCE_IN_A_STEP)
             short = self.short
             if not len(short) or self.work >= end or time.time() >= deadline:
                 return not len(short)
-            self.open_one(self.sites_of(self.rng.choice(short, 1)))
+            self.grow_one(self.sites_of(self.rng.choice(short, 1)))
+        return False
+
+    def cut_back(self, budget: Budget, deadline: float) -> bool:
+        """Give up what is missed least until the budget is kept. False if that cannot be done."""
+        while min(left := self.left_of(budget)) < 0:
+            sites = self.shrinkable
+            sites = sites[self.problem.least[sites] == 0] if left.sites < 0 else sites
+            if time.time() >= deadline or not self.shrink_one(sites, only_close=left.sites < 0):
+                return False
+        return True
 
     def mend(self, deadline: float, patience: int = _PATIENCE) -> None:
         """Push short trips in, until that has not helped for some rounds."""
@@ -128,25 +139,87 @@ class Search:
             stalled = 0 if len(short) < 0.95 * fewest else stalled + 1 + len(short) // 20
             fewest = min(fewest, len(short))
             self.weights[short] += _WEIGHT_STEP * self.weight_unit
-            moves.reschedule(self.board, self.rng.permutation(short), PUSHES)
+            moves.reschedule(self.board, self.rng.permutation(short), _PUSHES)
+
+    def drop_idle_bays(self) -> None:
+        slots, peak = self.board.slots, self.problem.least.copy()
+        np.maximum.at(
+            peak, self.slots.site, np.where(slots["load"] > 0, slots["load"] + slots["taken"], 0)
+        )
+        self.bays[:] = np.where(self.problem.sized, np.minimum(peak, self.bays), self.bays)
+
+    def shave(self, deadline: float) -> None:
+        """Take bays from each site in turn, for as long as its trucks can be placed elsewhere."""
+        least, one = self.problem.least, np.ones(1)
+        sites = self.rng.permutation(np.flatnonzero(self.problem.sized & (self.bays > least)))
+        steps = dict.fromkeys(sites.tolist(), _STEPS_A_SITE)
+        while steps and time.time() < deadline:
+            for site, parts in list(steps.items()):
+                step = max(1, self.bays[site] // parts)
+                fewer = np.array([max(least[site], self.bays[site] - step)])
+                _, change = moves.resize(self.board, np.array([site]), fewer, one, _PUSHES, 1e-6)
+                if (
+                    fewer[0] == least[site]
+                    or (change >= 1e-6 and step == 1)
+                    or time.time() >= deadline
+                ):
+                    del steps[site]
+                elif change >= 1e-6:
+                    steps[site] *= 2
 
     def sites_of(self, trips: Ints) -> Ints:
         """The sites at which any of these trips could rest."""
         own = self._trips[trips]
         return np.unique(self.stays.site[ranges(own["start"], own["stop"] - own["start"])[1]])
 
-    @property
-    def closable(self) -> Ints:
-        return np.flatnonzero(self.is_open & (self._cost > 0) & ~self.stays.problem.fixed)
+    def shrink_one(self, sites: Ints, only_close: bool = False) -> bool:
+        """Close or reduce the one of these sites at which that is missed least for its saving."""
+        least = self.problem.least
+        sized = sites[self.problem.sized[sites] & (not only_close)]
+        fewer = self.bays[sized] - (self.bays[sized] // _STEPS_A_SITE).clip(1)
+        sized, fewer = sized[fewer > least[sized]], fewer[fewer > least[sized]]
+        return (
+            self.change_best(
+                np.append(sites, sized), np.append(least[sites], fewer), _MOST_TO_SHRINK
+            )
+            != NONE
+        )
 
-    def close_one(self, sites: Ints) -> bool:
-        """Close the one of these sites that is missed least for its cost."""
-        return self._change_best(sites, np.zeros_like(self._bays), _MOST_TO_CLOSE)
+    def grow_one(self, sites: Ints, budget: Budget | None = None) -> bool:
+        """Open or enlarge the one of these sites that helps most for its cost.
 
-    def open_one(self, sites: Ints) -> bool:
-        """Open the one of these sites that helps most for its cost."""
-        closed = sites[self._bays[sites] == 0]
-        return self._change_best(closed, self.stays.problem.bays, _MOST_TO_OPEN)
+        With a budget, only within it and only if that pays.
+        """
+        most, sites = self.problem.bays, sites[self.bays[sites] < self.problem.bays[sites]]
+        sized = sites[self.problem.sized[sites]]
+        sites, sized = np.setdiff1d(sites, sized), sized.repeat(3)
+        more = (self.bays[sized] // _STEPS_A_SITE).clip(1) * np.resize([1, 3, 9], len(sized))
+        bays = np.append(most[sites], np.minimum(most[sized], self.bays[sized] + more))
+        sites = np.append(sites, sized)
+        if budget is None:
+            return self.change_best(sites, bays, _MOST_TO_GROW) != NONE
+        left = self.left_of(budget)
+        fits = (self._price(sites, bays) <= left.cost) & ((self.bays[sites] > 0) | (left.sites > 0))
+        return self.change_best(sites[fits], bays[fits], _MOST_TO_GROW, below=-1e-6) != NONE
+
+    def change_best(self, sites: Ints, bays: Ints, most: int, below: float = math.inf) -> int:
+        """Of at most so many of these changes, make the best for its price. Returns its site."""
+        tried = self.rng.permutation(len(sites))[:most]
+        tried = tried[
+            np.argsort(self._changed[sites[tried]], kind="stable")
+        ]  # ties go to the oldest
+        sites, bays = sites[tried], bays[tried]
+        scales, best = 1 / np.abs(self._price(sites, bays)).clip(0.5), 0
+        if len(sites) > 1:
+            best, _ = moves.resize(self.board, sites, bays, scales, _PUSHES_ON_TRIAL, -math.inf)
+        one = slice(best, best + 1)
+        if (
+            not moves.resize(self.board, sites[one], bays[one], np.ones(1), _PUSHES, below)[1]
+            < below
+        ):
+            return NONE
+        self._changed[sites[best]] = self._step
+        return int(sites[best])
 
     def rivals(self, trip: int, most: int) -> list[int]:
         """A trip, those that hold the bays that it could use, those that hold theirs, and so on."""
@@ -154,9 +227,11 @@ class Search:
         queue = [trip]
         for other in queue:
             own = board.stays[self._trips["start"][other] : self._trips["stop"][other]]
-            for stay in own[self._bays[own["site"]] > 0]:
-                loads = board.slots["load"][stay["first"] : stay["last"]]
-                full = stay["first"] + np.flatnonzero(loads >= self._bays[stay["site"]])
+            for stay in own[self.bays[own["site"]] > 0]:
+                slots = board.slots[stay["first"] : stay["last"]]
+                full = stay["first"] + np.flatnonzero(
+                    slots["load"] + slots["taken"] >= self.bays[stay["site"]]
+                )
                 for slot in {*full[:1], *full[-1:]}:
                     new = [rival for rival in self._holders(slot) if rival not in found]
                     found |= dict.fromkeys(new)
@@ -177,29 +252,23 @@ class Search:
             first -= 1
         return found
 
-    def _change_best(self, sites: Ints, bays: Ints, most: int) -> bool:
-        """Of some of `sites`, give these bays to the one where that does best for its cost."""
-        if not len(sites):
-            return False
-        sites = self.rng.permutation(sites)[:most]
-        sites = sites[np.argsort(self._changed[sites], kind="stable")]  # ties go to the oldest
-        scales, best = 1 / self._cost[sites].clip(0.5), 0
-        if len(sites) > 1:
-            best, _ = moves.resize(self.board, sites, bays[sites], scales, _PUSHES_ON_TRIAL, False)
-        site = sites[best : best + 1]
-        moves.resize(self.board, site, bays[site], scales, PUSHES, True)
-        self._changed[site] = self._step
-        return True
+    def _price(self, sites: Ints, bays: Ints) -> Floats:
+        return self.objective.costs(sites, bays) - self.objective.costs(sites, self.bays[sites])
 
     def _steps(self) -> Ints:
         return ranges(self._trips["path"], self._trips["length"])[1]
+
+    def _state(self) -> list[Records]:
+        return [self.board.trips, self.board.sites, self.board.slots, self.board.steps]
 
 
 @cache
 def compile_moves() -> None:
     """Have numba compile the moves, or load them from its cache, before a clock starts."""
     one, none = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    problem = Problem(one, one, one * 1.0, one < 0, np.arange(2), none, none, none, none, one, 0)
-    search = Search(list_stays(problem), Objective(problem, one > 0))
-    search.start(Rests.none(one < 0), one > 0)
-    search.open_one(none)
+    site = one, none, np.zeros((1, 24), dtype=np.int64), one, np.ones(1), np.zeros(1), one < 0
+    problem = Problem(*site, np.arange(2), none, none, one, none, none, one, one, 1, 0, 0)
+    search = Search(list_stays(problem), Objective(problem))
+    search.start(Rests.none(none), one > 0)
+    search.grow_one(none)
+    moves.add_gains(search.board, none, np.zeros(1))

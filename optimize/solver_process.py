@@ -16,6 +16,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 T = TypeVar("T")
@@ -57,10 +58,10 @@ def call(function: Callable[..., T], *arguments: Any, deadline: float) -> T:
 
 def _take() -> "subprocess.Popen[bytes]":
     idle = _idle.setdefault(os.getpid(), [])
-    while idle:
-        if (process := idle.pop()).poll() is None:
-            return process
-        _stop(process)
+    with suppress(IndexError):  # another thread may take the last one
+        while (process := idle.pop()).poll() is not None:
+            _stop(process)
+        return process
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
         stdin=subprocess.PIPE,

@@ -8,67 +8,62 @@ from pathlib import Path
 import numpy as np
 
 from ..scenarios import InputError, Scenario
-from ..scenarios.arrays import ticks
+from ..scenarios.arrays import TICKS_PER_MIN, ticks
 from . import milp, solver_process
-from .bound_and_search import bound_and_search
+from .bound_and_search import BoundAndSearch, is_large
 from .checker import verified
 from .compact import Compact
 from .describe import describe
 from .equations import Equations
 from .plan import NoPlanError, Plan
+from .priced_search import PricedSearch
 from .problem import make_problem
 from .search import compile_moves
-from .solution import Best, Objective, Rests
-from .stays import list_stays
+from .solution import Best, Budget, Objective, Rests, in_units
+from .stays import Stays, count_stays, list_stays
 
 _TINY = 250  # stays; the whole MIP of so few is solved before a search has got going
+_MOST_FOR_WHOLE = 10_000  # stays; under a budget, the whole MIP of more gets nowhere
 
 
 def solve(scenario: Scenario) -> Plan:
     """The plan that serves as many trips as can be served, at the least cost.
 
-    At the time limit or on Ctrl-C it returns the best plan so far, with the status "feasible".
-    Raises `NoPlanError` if there is none by then.
+    Under `plan.budget` or `plan.max_sites` it is the one that leaves least buffer unspent. At the
+    time limit or on Ctrl-C it is the best so far, with the status "feasible". Raises `NoPlanError`
+    if there is none by then.
     """
     settings = scenario.settings.plan
     solver_process.start_early()
-    started = time.time()
-    problem = make_problem(scenario)
-    stays = list_stays(problem)
-    searching = settings.formulation == "search" and len(stays) > _TINY
-    whole = not searching and stays.possible.any()
-    if whole:
-        _whole_model(scenario, Objective(problem, stays.possible))  # it may refuse
+    started, best = time.time(), Best(_objective(scenario))
+    problem, counted = best.objective.problem, best.objective.counted
+    anything = bool(np.diff(problem.passes)[problem.route[counted]].any())
+    searching = anything and settings.formulation == "search" and count_stays(problem) > _TINY
+    if anything and not searching:
+        _whole_model(scenario, best.objective)  # it may refuse
     started += _warm_up(settings.solver, searching)
-    deadline = started + settings.time_limit_s
-    best, interrupted = Best(Objective(problem, stays.possible)), False
+    deadline, stays, interrupted = started + settings.time_limit_s, None, False
     try:
-        if searching:
-            bound_and_search(stays, best, settings.solver, deadline)
-        elif whole:
-            _solve_whole(scenario, best, deadline)
-        else:
-            best.offer(Rests.none(problem.fixed))
+        if not anything:
+            best.offer(Rests.none(problem.least))
             best.raise_bound(best.value)
+        elif not searching or time.time() >= deadline:
+            _solve_whole(scenario, best, deadline)
+        elif best.objective.budget is None:
+            method = BoundAndSearch(best, settings.solver, deadline)
+            stays = method.stays
+            method.run()
+        else:
+            stays = list_stays(problem, partial=not is_large(problem))
+            _search_within_budget(scenario, stays, best, deadline)
     except KeyboardInterrupt:
         if best.rests is None:
             raise
         interrupted = True
-    if best.rests is None or (not len(best.rests.trip) and not best.proven):
+    if best.rests is None:
         raise NoPlanError(settings.time_limit_s)
-
-    # The bound counts dropped trips first. It says something about cost only once they match.
-    above_drops = best.bound - best.drops * best.objective.drop_value
-    plan = describe(scenario, stays, best.rests, "bays" if above_drops >= 0 else "not found")
-    bound = plan.cost if best.proven else above_drops * problem.cost_unit
-    plan = replace(
-        plan,
-        status="optimal" if best.proven else "feasible",
-        bound=bound if above_drops >= 0 else None,
-        seconds=time.time() - started,
-        interrupted=interrupted,
-    )
-    return verified(scenario, plan)
+    plan = _with_bounds(scenario, stays or list_stays(problem), best)
+    return verified(scenario, replace(plan, seconds=time.time() - started, interrupted=interrupted))
 
 
 def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
@@ -76,21 +71,19 @@ def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
 
     It is the compact model, or equations 7–22 if `plan.formulation` is "paper".
     """
-    problem = make_problem(scenario)
-    objective = Objective(problem, list_stays(problem).possible)
-    if not objective.possible.any():
+    objective = _objective(scenario)
+    if not objective.counted.any():
         raise InputError("No trip needs a rest and can get one, so there is no model to export.")
     return milp.write(_whole_model(scenario, objective), Path(path))
 
 
 def model_sizes(scenario: Scenario) -> dict[str, int]:
     """The binary variables of each model. The first three are those of the paper's Table 1."""
-    problem, legs = make_problem(scenario), scenario.legs
-    step, sites = ticks(scenario.network.step_min), len(scenario.sites)
-    drive = np.append(0, legs.steps)[legs.starts[problem.route + 1]]
-    horizon = int(
-        (drive + (problem.depart + problem.buffer + problem.rest.max(initial=0)) // step).max()
+    problem, sites = make_problem(scenario), len(scenario.sites)
+    ends = (
+        problem.depart + problem.drive[problem.route] + problem.buffer + problem.rest.max(initial=0)
     )
+    horizon = int(ends.max() // ticks(scenario.network.step_min))
     return {
         "LSCM": sites,
         "RALM": sites,
@@ -98,6 +91,30 @@ def model_sizes(scenario: Scenario) -> dict[str, int]:
         + problem.trips * horizon * (sites + scenario.network.split_nodes),
         "RALMTD, compact": sites + len(list_stays(problem)),
     }
+
+
+def budget_of(scenario: Scenario) -> Budget | None:
+    settings = scenario.settings.plan
+    if settings.budget is None and settings.max_sites is None:
+        return None
+    existing = int((scenario.sites.built > 0).sum())
+    return Budget(
+        np.inf if settings.budget is None else settings.budget,
+        np.inf if settings.max_sites is None else settings.max_sites + existing,
+    )
+
+
+def _objective(scenario: Scenario) -> Objective:
+    problem, budget = make_problem(scenario), budget_of(scenario)
+    if budget is None:
+        return Objective(problem)
+    limit = in_units(budget, problem.cost_unit)
+    objective = Objective(problem, limit, may_drop=True)
+    if objective.spent(problem.least) > limit.cost or (problem.least > 0).sum() > limit.sites:
+        raise InputError(
+            "The forced sites alone exceed plan.budget or plan.max_sites. Raise it, or force fewer."
+        )
+    return objective
 
 
 def _warm_up(solver: str, searching: bool) -> float:
@@ -110,7 +127,7 @@ def _warm_up(solver: str, searching: bool) -> float:
 
 
 def _whole_model(scenario: Scenario, objective: Objective) -> milp.Formulation:
-    trips = np.flatnonzero(objective.possible)
+    trips = np.flatnonzero(objective.counted)
     if scenario.settings.plan.formulation == "paper":
         return Equations.of(scenario, objective, trips)
     return Compact(objective, trips)
@@ -118,11 +135,59 @@ def _whole_model(scenario: Scenario, objective: Objective) -> milp.Formulation:
 
 def _solve_whole(scenario: Scenario, best: Best, deadline: float) -> None:
     """One MIP for all trips. If that is proven infeasible, another that may leave trips out."""
-    for may_drop in (True,) if scenario.settings.plan.formulation == "search" else (False, True):
-        model = _whole_model(scenario, replace(best.objective, may_drop=may_drop))
-        answer = milp.solve(model, scenario.settings.plan.solver, deadline)
+    settings, objective = scenario.settings.plan, best.objective
+    for may_drop in (
+        (True,) if objective.may_drop or settings.formulation == "search" else (False, True)
+    ):
+        answer = milp.solve(
+            _whole_model(scenario, replace(objective, may_drop=may_drop)), settings.solver, deadline
+        )
         if answer.solution is not None:
             best.offer(answer.solution)
-        best.raise_bound(answer.bound if may_drop else min(answer.bound, best.objective.drop_value))
+        best.raise_bound(answer.bound if may_drop else min(answer.bound, objective.loss_value))
         if answer.bound < np.inf:
             return
+
+
+def _search_within_budget(scenario: Scenario, stays: Stays, best: Best, deadline: float) -> None:
+    """Search with unspent buffer as the price, and give a case of modest size to the MIP too."""
+    objective, problem = best.objective, stays.problem
+    assert objective.budget is not None
+    rests = Rests.none(problem.least)
+    best.offer(rests)
+    if len(stays):
+        search = PricedSearch(stays, objective, scenario.settings.plan.solver)
+        search.set_prices(
+            stays.unspent[stays.reached] / TICKS_PER_MIN, problem.buffer.clip(1) / TICKS_PER_MIN
+        )
+        best.offer(
+            search.improve(rests, np.zeros(problem.trips, bool), objective.budget, 1, deadline)
+            or rests
+        )
+    if len(stays) <= _MOST_FOR_WHOLE:
+        _solve_whole(scenario, best, deadline)
+
+
+def _with_bounds(scenario: Scenario, stays: Stays, best: Best) -> Plan:
+    """The bound counts losses first. It says something about cost only once those are proven."""
+    objective, rests = best.objective, best.rests
+    assert rests is not None
+    above_losses = best.bound - best.losses * objective.loss_value
+    cause = "budget" if objective.budget else "bays" if above_losses >= 0 else "not found"
+    plan = describe(scenario, stays, rests, cause)
+    bound = plan.cost if best.proven else above_losses * objective.problem.cost_unit
+    plan = replace(
+        plan,
+        status="optimal" if best.proven else "feasible",
+        bound=bound if above_losses >= 0 else None,
+    )
+    if objective.budget is None:
+        return plan
+    rested = np.bincount(rests.trip, rests.length, objective.problem.trips)
+    unspent = (objective.problem.buffer - rested).clip(0).sum()
+    avoidable = (best.losses - best.bound // objective.loss_value) * objective.loss_unit
+    return replace(
+        plan,
+        unspent_min=unspent / TICKS_PER_MIN,
+        unspent_bound_min=max(0, unspent - avoidable) / TICKS_PER_MIN,
+    )

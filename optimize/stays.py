@@ -1,10 +1,12 @@
 """Every stay that each trip could make, as the arcs of a small graph for each trip.
 
 Trucks stop only to rest, so the time at which one reaches a site follows from how long it has
-rested so far. That is its state. A stay leads from one state to another, and a schedule is a
-path of stays, in route order, from START to DONE. The MIP and the search both work on these.
+rested so far. That, and how far it may drive before a break, is its state. A stay leads from one
+state to another, and a schedule is a path of stays, in route order, from START to DONE. The MIP
+and the search both work on these.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -19,11 +21,23 @@ from .problem import Problem
 START, DONE = 0, 1
 MOST_STAYS = 40_000_000
 _MOST_STAYS_A_TRIP = 200_000
+_ALL_THE_WAY = 1 << 30
+
+
+class _Kind(NamedTuple):
+    """All that a trip's graph depends on. Places are positions among its route's passes."""
+
+    rests: tuple[int, ...]  # by place; 0 where it does not stop
+    buffer: int
+    # The first place that is out of reach after a break at each place, and last, from the start.
+    # Empty for a trip that needs no break.
+    reaches: tuple[int, ...]
 
 
 class _Graph(NamedTuple):
-    arcs: Ints  # rows of: position among the route's passes, source, target, delay so far
+    arcs: Ints  # rows of: place, source, target, delay so far, length
     unspent: list[int]  # the buffer left in each state
+    legal: list[bool]  # whether the destination can be reached from it without a break
     depth: int  # the most stays on a path
 
 
@@ -41,9 +55,11 @@ class Stays:
     source: Ints
     target: Ints
     begin: Ints
+    length: Ints
     # The states of trip j are those from `states[j]` to `states[j + 1]`.
     states: Ints
     unspent: Ints
+    legal: Bools
     depth: Ints
 
     def __len__(self) -> int:
@@ -58,127 +74,155 @@ class Stays:
         return self.problem.pass_site[self.passing]
 
     @cached_property
-    def release(self) -> Ints:
-        """When each stay frees its bay."""
-        return self.begin + self.problem.rest[self.site] + self.problem.lag
-
-    @cached_property
-    def needy(self) -> Bools:
-        """Which trips have to stop."""
-        return self.unspent[self.states[:-1]] > 0
-
-    @cached_property
-    def possible(self) -> Bools:
-        """Which trips have to stop, and could be served if they had every site to themselves."""
-        return self.served_by(np.arange(len(self))) & self.needy
-
-    @cached_property
     def fewest(self) -> Ints:
-        """For each trip, a lower bound on its number of rests."""
+        """For each trip, a lower bound on its number of stays."""
         longest = np.ones(len(self.depth), dtype=np.int64)
-        np.maximum.at(longest, self.trip, self.problem.rest[self.site])
-        return -(-self.unspent[self.states[:-1]] // longest)
+        np.maximum.at(longest, self.trip, self.length)
+        first = self.states[:-1]
+        return np.maximum(-(-self.unspent[first] // longest), ~self.legal[first])
 
-    def served_by(self, chosen: Ints) -> Bools:
-        """Which trips need no more than these stays."""
-        served = ~self.needy
-        served[self.trip[chosen][self.target[chosen] == DONE]] = True
-        return served
+    @property
+    def reached(self) -> Ints:
+        """The state that each stay leads to, among all trips' states."""
+        return self.states[self.trip] + self.target
 
 
-def list_stays(problem: Problem, trips: Ints | None = None, partial: bool = False) -> Stays:
+def count_stays(problem: Problem) -> float:
+    """Roughly how many stays `list_stays` would give."""
+    places = np.diff(problem.passes)[problem.route]
+    rests = np.ceil(problem.buffer / np.median(problem.rest)) if len(problem.rest) else 0
+    return float((places * rests * np.where(problem.must_break, places / 2, 1)).sum())
+
+
+def list_stays(
+    problem: Problem, trips: Ints | None = None, partial: bool = False, pool: Bools | None = None
+) -> Stays:
     """The stays of all trips, or only of the chosen ones, which are then numbered from 0.
 
-    With `partial`, also those after which the whole buffer can no longer be spent.
+    With `partial`, also those after which the whole buffer can no longer be spent. With a `pool`
+    of sites, far fewer: only stays there and only the fewest breaks, wherever that serves a trip.
     """
     trips = np.arange(problem.trips) if trips is None else trips
-    rests = problem.rest[problem.pass_site].tolist()
-    passes = problem.passes.tolist()
-    alike: dict[tuple[tuple[int, ...], int], int] = {}
     route = problem.route[trips]
-    kind = np.array(
-        [
-            alike.setdefault((tuple(rests[passes[r] : passes[r + 1]]), buffer), len(alike))
-            for r, buffer in zip(route.tolist(), problem.buffer[trips].tolist(), strict=True)
-        ],
-        dtype=np.int64,
+    reach = np.where(problem.must_break, problem.reach, -1)[trips]
+    cases, case = np.unique(
+        np.column_stack([route, problem.buffer[trips], reach]), axis=0, return_inverse=True
     )
-    graphs = [_graph(*key, problem.lag, partial) for key in alike]
+    known: dict[tuple[_Kind, bool], _Graph] = {}
+
+    def graph_of(route: int, buffer: int, reach: int) -> _Graph:
+        whole = _kind(problem, route, buffer, reach)
+        tries = [(whole, False)]
+        if pool is not None:
+            inside = pool[problem.pass_site[problem.passes_of(route)]]
+            pooled = whole._replace(rests=tuple((whole.rests * inside).tolist()))
+            tries = [(pooled, True), (pooled, False), (whole, True), *tries]
+        for kind, frugal in tries:
+            if (kind, frugal) not in known:
+                known[kind, frugal] = _graph(kind, problem, partial, frugal)
+            if (known[kind, frugal].arcs[:, 2] == DONE).any():
+                break
+        return known[kind, frugal]
+
+    graphs = [graph_of(*each) for each in cases.tolist()]
     sizes = np.array([len(graph.arcs) for graph in graphs], dtype=np.int64)
-    if (total := sizes[kind].sum()) > MOST_STAYS:
+    if (total := sizes[case].sum()) > MOST_STAYS:
         raise InputError(
             f"The trips could rest in {total:,} ways, and the limit is {MOST_STAYS:,}. "
             "Use fewer trips or sites, or longer rests."
         )
-    starts, arc = gather(offsets(sizes), kind)
-    states, state = gather(offsets([len(graph.unspent) for graph in graphs]), kind)
-    position, source, target, delay = np.concatenate([_NO_ARCS, *(g.arcs for g in graphs)]).T
-    passing = np.repeat(problem.passes[route], np.diff(starts)) + position[arc]
-    depart = np.repeat(problem.depart[trips], np.diff(starts))
+    starts, arc = gather(offsets(sizes), case)
+    states, state = gather(offsets([len(graph.unspent) for graph in graphs]), case)
+    place, source, target, delay, length = np.concatenate([_NO_ARCS, *(g.arcs for g in graphs)]).T
+    passing = np.repeat(problem.passes[route], np.diff(starts)) + place[arc]
     return Stays(
         problem=problem,
         starts=starts,
         passing=passing,
-        source=source[arc],
-        target=target[arc],
-        begin=depart + problem.pass_at[passing] + delay[arc],
+        source=source.astype(np.int32)[arc],
+        target=target.astype(np.int32)[arc],
+        begin=np.repeat(problem.depart[trips], np.diff(starts))
+        + problem.pass_at[passing]
+        + delay[arc],
+        length=length[arc],
         states=states,
         unspent=np.array([left for g in graphs for left in g.unspent], dtype=np.int64)[state],
-        depth=np.array([graph.depth for graph in graphs], dtype=np.int64)[kind],
+        legal=np.array([legal for g in graphs for legal in g.legal], dtype=bool)[state],
+        depth=np.array([graph.depth for graph in graphs], dtype=np.int64)[case],
     )
 
 
-_NO_ARCS = np.zeros((0, 4), dtype=np.int64)
+_NO_ARCS = np.zeros((0, 5), dtype=np.int64)
 
 
-def _graph(rests: tuple[int, ...], buffer: int, lag: int, partial: bool) -> _Graph:
-    """The graph of a trip that passes sites with these rest lengths."""
-    ahead = list(accumulate(reversed(rests)))[::-1]
-    number = {(0, 0): START}  # by time rested and delay
-    unspent, depth, arcs = [buffer, 0], [0, 0], []
-    for position, rest in enumerate(rests if buffer else ()):
-        for (rested, delay), source in sorted(number.items(), reverse=True):
-            if rested + ahead[position] < buffer and not partial:
+def _kind(problem: Problem, route: int, buffer: int, reach: int) -> _Kind:
+    own = problem.passes_of(route)
+    rests = tuple(problem.rest[problem.pass_site[own]].tolist())
+    if reach < 0:
+        return _Kind(rests, buffer, ())
+    at, end = problem.pass_at[own].tolist(), problem.drive[route]
+    limits = [*(here + problem.stretch for here in at), reach]
+    return _Kind(
+        rests, buffer, tuple(bisect_right(at, to) if to < end else _ALL_THE_WAY for to in limits)
+    )
+
+
+def _graph(kind: _Kind, problem: Problem, partial: bool, frugal: bool) -> _Graph:
+    """A trip that needs a break may take any stop as one. If `frugal`, only one that saves one."""
+    rests, buffer, reaches = kind
+    pause = problem.pause if reaches else 0
+    ahead = list(accumulate(rest and max(rest, pause) for rest in reversed(rests)))[::-1]
+    start = 0, 0, reaches[-1] if reaches else _ALL_THE_WAY
+    number = {start: START}  # by time rested, delay and reach
+    unspent, legal, arcs = [buffer, 0], [not reaches, True], []
+    to_come = _breaks_to_come(kind) if frugal and reaches else None
+    for place, rest in enumerate(rests if buffer or reaches else ()):
+        for (rested, delay, reach), source in sorted(number.items(), reverse=True) if rest else ():
+            if rested + ahead[place] < buffer and not partial:
                 break  # from here the buffer can no longer be spent
-            target = DONE
-            if rested + rest < buffer:
-                target = number.setdefault((rested + rest, delay + rest - lag), len(unspent))
-                if target == len(unspent):
-                    unspent.append(buffer - rested - rest)
-                    depth.append(0)
-            depth[target] = max(depth[target], depth[source] + 1)
-            arcs.append((position, source, target, delay))
+            for length in sorted({rest, max(rest, pause)}) if place < reach else ():
+                after = reaches[place] if reaches and length >= pause else reach
+                if length < pause and rested >= buffer:
+                    continue
+                if to_come and length > rest and to_come[after] >= to_come[reach]:
+                    continue
+                target = DONE
+                if rested + length < buffer or after != _ALL_THE_WAY:
+                    state = rested + length, delay + length - problem.lag, after
+                    target = number.setdefault(state, len(unspent))
+                    if target == len(unspent):
+                        unspent.append(max(0, buffer - rested - length))
+                        legal.append(after == _ALL_THE_WAY)
+                arcs.append((place, source, target, delay, length))
         if len(arcs) > _MOST_STAYS_A_TRIP:
             raise InputError(
                 f"One trip could rest in over {_MOST_STAYS_A_TRIP:,} ways. "
                 "Round the sites' rest_min to whole minutes, or make them longer."
             )
-    return _Graph(np.array(arcs, dtype=np.int64).reshape(-1, 4), unspent, max(depth))
+    # Going backwards, keep the stays after which a path can end, and count the longest path.
+    depth = {state: 0 for state, fine in enumerate(legal) if state == DONE or (partial and fine)}
+    kept = []
+    for arc in reversed(arcs):
+        if arc[2] in depth:
+            depth[arc[1]] = max(depth.get(arc[1], 0), depth[arc[2]] + 1)
+            kept.append(arc)
+    return _Graph(
+        np.array(kept[::-1], dtype=np.int64).reshape(-1, 5), unspent, legal, depth.get(START, 0)
+    )
 
 
-class Slots(NamedTuple):
-    """The maximal sets of overlapping stays. Stay s is in slots `first[s]` to `last[s] - 1`."""
-
-    first: Ints
-    last: Ints
-    site: Ints
-    time: Ints  # when the last of the slot's stays begins
-
-
-def find_slots(site: Ints, begin: Ints, release: Ints) -> Slots:
-    """A site has bays for its stays exactly if it has them in each of its slots."""
-    span = int(release.max(initial=0)) + 1
-    begin, release = site * span + begin, site * span + release
-    begins, releases = np.unique(begin), np.unique(release)
-    next_release = releases[np.searchsorted(releases, begins, side="right")]
-    moments = begins[next_release <= np.append(begins[1:], np.iinfo(np.int64).max)[: len(begins)]]
-    first, last = np.searchsorted(moments, begin), np.searchsorted(moments, release)
-    return Slots(first, last, moments // span, moments % span)
+def _breaks_to_come(kind: _Kind) -> dict[int, float]:
+    """By reach, the fewest breaks that are still needed."""
+    counts: dict[int, float] = {_ALL_THE_WAY: 0}
+    for reach in sorted(set(kind.reaches) - {_ALL_THE_WAY}, reverse=True):
+        further = (kind.reaches[place] for place in range(reach) if kind.rests[place])
+        counts[reach] = 1 + min((counts[to] for to in further if to > reach), default=np.inf)
+    return counts
 
 
-def find_stays(stays: Stays, trips: Ints, sites: Ints) -> Ints:
-    """The stays of trips that rest at these sites, given by trip and in route order."""
-    found = np.zeros(len(trips), dtype=np.int64)
+def find_stays(stays: Stays, trips: Ints, sites: Ints, lengths: Ints) -> Ints:
+    """The stays that are these rests, given by trip and in route order. -1 from a misfit on."""
+    found = np.full(len(trips), -1)
     rank = np.arange(len(trips)) - np.searchsorted(trips, trips)
     state = np.full(len(stays.depth), START)
     for turn in range(rank.max(initial=-1) + 1):
@@ -186,6 +230,8 @@ def find_stays(stays: Stays, trips: Ints, sites: Ints) -> Ints:
         starts, options = gather(stays.starts, trips[rests])
         rest = rests[owners(starts)]
         fits = (stays.site[options] == sites[rest]) & (stays.source[options] == state[trips[rest]])
-        found[rests] = options[fits]
-        state[trips[rests]] = stays.target[found[rests]]
+        options, rest = options[fits], rest[fits]
+        fits = stays.length[options] == lengths[rest]
+        found[rest[fits]], state[trips[rests]] = options[fits], -1
+        state[trips[rest[fits]]] = stays.target[options[fits]]
     return found

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import mip
 
-from ..scenarios.arrays import Bools
-from . import milp
+from ..scenarios.arrays import Ints
 from .covering import Need, add_needs
 from .cuts import Cut, add_cuts
 from .solution import Budget, Objective
@@ -31,10 +30,9 @@ class Wishes:
     needs: Sequence[Need]
     cuts: Sequence[Cut] = ()
 
-    def __call__(self, model: mip.Model) -> Callable[[], Bools]:
-        x, cost = self.objective.add_sites(model)
-        model.add_constr(cost <= min(self.budget.cost, self.objective.drop_value))
-        model.add_constr(mip.xsum(x) <= min(self.budget.sites, len(x)))
+    def __call__(self, model: mip.Model) -> Callable[[], Ints]:
+        variables = self.objective.add_sites(model, self.budget)
+        x = variables.x
         add_cuts(model, x, self.cuts)
         add_needs(model, x, self.needs, self.objective.problem.rest.tolist())
         unmet = []
@@ -45,4 +43,4 @@ class Wishes:
         model.objective = mip.minimize(mip.xsum(unmet))
         # Good is enough here, and a limit on nodes, unlike one on time, gives the same each run.
         model.max_mip_gap, model.max_nodes, model.cuts = 0.005, 30, 0
-        return lambda: milp.chosen(x)
+        return variables.read

@@ -1,5 +1,6 @@
 """Results to figures, tables and one HTML page."""
 
+from .comparison import Comparison, comparison_figure
 from .crowding import crowding_figure, occupancy_figure
 from .decision import curve_figure, plans_figure, rounds_figure
 from .maps import hot_spots_figure, map_figure
@@ -10,8 +11,10 @@ from .result import Result
 from .sweep import Sweep, sweep_figure
 
 __all__ = [
+    "Comparison",
     "Result",
     "Sweep",
+    "comparison_figure",
     "crowding_figure",
     "curve_figure",
     "hot_spots_figure",

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..scenarios import InputError
-from .maps import outcome_of, site_labels
+from .maps import in_use, site_labels
 from .result import Result
 from .style import CROWDING, INK, PLAN, PLAN_FAINT, choices, clock_axis, figure, plain
 from .wording import clock
@@ -108,7 +108,8 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
 
 
 def _busiest_first(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
-    occupancy, sites = outcome_of(result).occupancy, result.plan.sites.drop_duplicates("site")
+    occupancy, sites = in_use(result), result.plan.sites.drop_duplicates("site")
+    sites = sites[sites["site"].isin(occupancy["site"])]
     if occupancy.empty:
         raise InputError("This plan has no open site, so there is no crowding to draw.")
     share = sites["site"].map(occupancy.groupby("site")["trucks"].max()) / sites["capacity"].clip(

@@ -10,7 +10,7 @@ from ..sim import Estimate, Outcome
 from .maps import outcome_of
 from .result import Result
 from .style import FIRST, INK, MUTED, PLAN, PLANS, error_bars, figure, hover, plain
-from .wording import has_costs, interval, number, percent
+from .wording import interval, number, percent
 
 _HOURS = "On-street hours a day"
 _TITLES = {"on_street_hours": _HOURS, "late_share": "Late trucks", "refusals": "Refusals a day"}
@@ -19,7 +19,7 @@ _TITLES = {"on_street_hours": _HOURS, "late_share": "Late trucks", "refusals": "
 def curve_figure(result: Result) -> go.Figure:
     """On-street hours against the number of sites, or against cost if sites have costs."""
     curve = _filled(result.curve, "curve")
-    x, title = ("cost", "Cost") if has_costs(result.scenario) else ("sites", "Open sites")
+    x, title = ("cost", "Cost") if result.scenario.sites.have_costs else ("sites", "Open sites")
     curve = curve.sort_values(x, kind="stable")
     traces = [
         {

@@ -1,6 +1,7 @@
 """The blocks that say what a page rests on. Runs, sweeps and comparisons share them."""
 
 from ..scenarios import Scenario
+from ..scenarios.arrays import TICKS_PER_MIN
 from .layout import Block, Code, Facts
 from .result import describe_scenario
 from .wording import number, percent, understood
@@ -9,6 +10,7 @@ HEADLINE = {
     "on_street_hours": "On-street hours a day",
     "late_share": "Late trucks",
     "refusals": "Refusals a day",
+    "shoulder_hours": "Shoulder hours a day",
 }
 _DRIVERS = {
     "plan": "They stop at their scheduled sites, and make up a refused stop at the next with room",
@@ -41,6 +43,7 @@ def evidence(
 
 def _assumptions(scenario: Scenario, own_delays: bool) -> list[tuple[str, str]]:
     sim = scenario.settings.sim
+    limit, pause, _ = (ticks / TICKS_PER_MIN for ticks in scenario.rule)
     gamma = (
         f"Gamma, with a mean of {number(60 * sim.delay_mean)} min and a standard deviation of "
         f"{number((60 * sim.delay_variance) ** 0.5)} min over an hour of driving. "
@@ -64,6 +67,18 @@ def _assumptions(scenario: Scenario, own_delays: bool) -> list[tuple[str, str]]:
             "Incidents",
             f"{sim.incidents_per_day:g} a day, each blocking a link for "
             f"{sim.incident_min:g} min on average",
+        ),
+        (
+            pause,
+            "Driving time",
+            f"A break of {pause:g} min after at most {limit:g} min. It is a simplified rule "
+            "with no daily rest. "
+            "That every driver who finds no bay in time parks on the shoulder is an assumption",
+        ),
+        (
+            scenario.sites.taken.any(),
+            "Other traffic",
+            "It holds some bays by hour of the day, the same on every day",
         ),
         (sim.ignore_share, "Ignoring the plan", f"{percent(sim.ignore_share)} of drivers"),
     ]

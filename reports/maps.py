@@ -21,8 +21,8 @@ def map_figure(result: Result) -> go.Figure:
     canvas, sites = Canvas(result.scenario), result.plan.sites
     fullness = None
     if result.outcomes:
-        busiest = result.outcomes["final"].occupancy.groupby("site")["trucks"].max()
-        fullness = sites["site"].map(busiest) / sites["capacity"].clip(lower=1)
+        busiest = in_use(result).groupby("site")["trucks"].max()
+        fullness = sites["site"].map(busiest).fillna(0) / sites["capacity"].clip(lower=1)
     bar: dict[str, Any] = {
         "title": {"text": "Bays in use at the busiest time", "side": "top"},
         "tickformat": ".0%",
@@ -70,6 +70,10 @@ def site_traces(
     largest *= float(np.clip(np.sqrt(25 / max(1, len(sites))), 0.55, 0.8))
     sizes = (largest * np.sqrt(sites["capacity"] / max(1, sites["capacity"].max()))).clip(lower=4)
     texts = site_labels(sites) + [f"<br>{counted(bays, 'bay')}" for bays in sites["capacity"]]
+    texts += [
+        f" ({added} added)" * bool(added and exists)
+        for added, exists in zip(sites["added_bays"], sites["existing"], strict=True)
+    ]
     if fullness is not None:
         texts += [f", {share:.0%} in use at the busiest time" for share in fullness]
     for existing, name, symbol in (True, "Existing site", "square"), (False, "New site", "circle"):
@@ -92,6 +96,15 @@ def site_labels(sites: pd.DataFrame) -> "pd.Series[str]":
     pairs = zip(sites["site"], sites["name"], strict=True)
     labels = [plain(f"{name} ({site})" if name and name != site else site) for site, name in pairs]
     return pd.Series(labels, index=sites.index, dtype=object)
+
+
+def in_use(result: Result) -> pd.DataFrame:
+    """The final plan's occupancy, with other traffic among the `trucks`."""
+    outcome = outcome_of(result)
+    bays = outcome.occupancy["site"].map(outcome.sites.set_index("site")["capacity"])
+    return outcome.occupancy.assign(
+        trucks=(outcome.occupancy["trucks"] + outcome.occupancy["taken"]).clip(upper=bays)
+    )
 
 
 def outcome_of(result: Result, plan: str = "final") -> Outcome:

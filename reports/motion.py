@@ -16,8 +16,20 @@ from .wording import clock
 
 _MOST_FRAMES, _MOST_PATHS = 120, 150
 _STATES = {"Driving": (INK, 6), "Resting": (PLAN, 10), "On the street": (STREET, 10)}
-_STATE_AFTER = {"rest": 1, "arrive": 2, "received": -1, "late": -1}  # after any other, driving
-_MARKED = {"rest": "Rests", "refused": "Refused", "skipped": "No time to rest", "arrive": "Arrives"}
+_STATE_AFTER = {
+    "rest": 1,
+    "shoulder": 2,
+    "arrive": 2,
+    "received": -1,
+    "late": -1,
+}  # after any other, driving
+_MARKED = {
+    "rest": "Rests",
+    "shoulder": "Breaks on the shoulder",
+    "refused": "Refused",
+    "skipped": "No time to rest",
+    "arrive": "Arrives",
+}
 
 
 def motion_figure(result: Result) -> go.Figure:
@@ -192,9 +204,12 @@ def _path(
     time, far = log["time_min"].round(2).tolist(), along(log["driven_min"])
     events = log["event"].tolist()
 
-    def spans(event: str, values: list[float]) -> list[float | None]:
+    def spans(kinds: str, values: list[float]) -> list[float | None]:
         return [
-            v for at, e in enumerate(events) if e == event for v in (*values[at : at + 2], None)
+            v
+            for at, e in enumerate(events)
+            if e in kinds.split()
+            for v in (*values[at : at + 2], None)
         ]
 
     marks = [at for at, event in enumerate(events) if event in _MARKED]
@@ -204,14 +219,14 @@ def _path(
             planned.round(2).tolist(),
             time,
             spans("rest", time),
-            spans("arrive", time),
+            spans("arrive shoulder", time),
             [time[at] for at in marks],
         ],
         "y": [
             along(driven),
             far,
             spans("rest", far),
-            spans("arrive", far),
+            spans("arrive shoulder", far),
             [far[at] for at in marks],
         ],
         "hovertext": [

@@ -9,12 +9,13 @@ import plotly.graph_objects as go
 
 from ..scenarios.readers.table import fold
 from ..scenarios.writing import write_files
+from .comparison import Comparison, comparison_page
 from .layout import Block, Chart, Page, Section, Table
 from .result import Result
 from .run_page import run_page
 from .sweep import Sweep, sweep_page
 
-Reportable = Result | Sweep
+Reportable = Result | Sweep | Comparison
 
 
 def write_report(
@@ -50,4 +51,6 @@ def write_page(
 
 
 def page_of(result: Reportable, command: str | None) -> Page:
+    if isinstance(result, Comparison):
+        return comparison_page(result, command)
     return sweep_page(result, command) if isinstance(result, Sweep) else run_page(result, command)

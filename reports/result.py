@@ -25,7 +25,8 @@ class Result:
     - `outcomes` has "baseline", "first", "final", and "unscheduled": the final sites with drivers
       who follow no schedule. All are of the same days, on which no plan was chosen.
     - `rounds` are those of the feedback, and `stopped` says why it ended.
-    - `curve` has on-street hours against the number of sites.
+    - `curve` has on-street hours against the number of sites, or against cost.
+    - `build_order` has the final plan step by step, with what each step removes.
     """
 
     scenario: Scenario
@@ -35,6 +36,7 @@ class Result:
     rounds: pd.DataFrame = field(default_factory=pd.DataFrame)
     stopped: str = ""
     curve: pd.DataFrame = field(default_factory=pd.DataFrame)
+    build_order: pd.DataFrame = field(default_factory=pd.DataFrame)
     day: pd.DataFrame = field(default_factory=pd.DataFrame)  # the log of some trucks on one day
     faults: tuple[str, ...] = ()  # of an edited plan
     own_delays: bool = False
@@ -73,7 +75,11 @@ class Result:
             parts = {plan: getattr(outcome, name) for plan, outcome in self.outcomes.items()}
             if filled := {plan: part for plan, part in parts.items() if len(part)}:
                 tables[file] = pd.concat(filled, names=["plan"]).reset_index(level=0)
-        optional = {"rounds.csv": self.rounds, "curve.csv": self.curve}
+        optional = {
+            "rounds.csv": self.rounds,
+            "curve.csv": self.curve,
+            "build_order.csv": self.build_order,
+        }
         return tables | {file: table for file, table in optional.items() if len(table)}
 
     def summary(self) -> dict[str, Any]:
@@ -105,6 +111,10 @@ def describe_plan(plan: Plan) -> dict[str, Any]:
         "bound": plain(plan.bound),
         "unserved": len(plan.unserved),
         "seconds": round(plan.seconds, 3),
+    } | {
+        key: value
+        for key in ("unspent_min", "unspent_bound_min")
+        if (value := getattr(plan, key)) is not None
     }
 
 

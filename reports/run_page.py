@@ -9,7 +9,9 @@ from .evidence import HEADLINE, evidence
 from .layout import Block, Chart, Facts, Page, Section, Table, Tile
 from .result import Result
 from .style import PLANS
-from .wording import answer, caveats, clock, has_costs, interval, number, percent, proof
+from .wording import answer, caveats, clock, interval, number, percent, proof
+
+_ORDER = "Each step adds what removes most for its cost, given the steps before it."
 
 
 def run_page(result: Result, command: str | None) -> Page:
@@ -30,7 +32,7 @@ def run_page(result: Result, command: str | None) -> Page:
 def _tiles(result: Result) -> list[Tile]:
     sites = result.plan.sites
     tiles = [Tile(f"{len(sites):,}", "open sites", counted(sites["capacity"].sum(), "bay"))]
-    if has_costs(result.scenario):
+    if result.scenario.sites.have_costs:
         tiles.append(Tile(number(result.plan.cost), "cost", "in the scenario's unit"))
     if result.reduction is None:
         return tiles
@@ -101,6 +103,19 @@ def _decision(result: Result) -> list[Block]:
         **HEADLINE,
         "late_min": "Minutes late, if late",
     }
+    order = {
+        "step": "Step",
+        "action": "Work",
+        "sites": "Sites",
+        "bays": "Bays added",
+        "cost": "Cost",
+    }
+    order |= {
+        "hours_removed": "Hours a day removed",
+        "cost_per_hour": "Cost for each",
+        "on_street_hours": "Hours left",
+        "late_share": "Late trucks",
+    }
     schedule = (
         "An agency can build bays but cannot schedule hauliers. The last bar shows the sites alone."
     )
@@ -118,11 +133,13 @@ def _decision(result: Result) -> list[Block]:
             "Lateness under each plan", decision.plans_figure(result, "late_share"), lateness, True
         ),
         Table("The plans side by side", pd.DataFrame(rows), "plans.csv", headings, days),
+        *[Table("Build order", result.build_order, "build_order.csv", order, _ORDER)]
+        * bool(len(result.build_order)),
     ]
 
 
 def _crowding(result: Result) -> list[Block]:
-    if not result.outcomes or result.plan.sites.empty:
+    if not result.outcomes or result.outcomes["final"].sites.empty:
         return []
     caption = "The mean share of bays in use. Above 85% a site counts as critical."
     if len(result.plan.sites) > crowding.MOST_ROWS:
@@ -149,7 +166,7 @@ def _motion(result: Result) -> list[Block]:
 
 def _evidence(result: Result, command: str | None) -> list[Block]:
     scenario, plan = result.scenario, result.plan
-    cost = {"cost": "Cost"} if has_costs(scenario) else {}
+    cost = {"cost": "Cost"} if scenario.sites.have_costs else {}
     blocks: list[Block] = []
     if result.first is not None:
         settings = scenario.settings.plan
@@ -164,7 +181,10 @@ def _evidence(result: Result, command: str | None) -> list[Block]:
         caption = f"Each round re-solves from what the last replay measured. {result.stopped}"
         blocks.append(Chart("Rounds of feedback", decision.rounds_figure(result), caption))
     site_headings = {"site": "Site", "name": "Name", "capacity": "Bays", **cost}
-    site_headings |= {"existing": "Existing"} if plan.sites["existing"].any() else {}
+    site_headings |= {"direction": "Towards"}
+    site_headings |= (
+        {"existing": "Existing", "added_bays": "Bays added"} if plan.sites["existing"].any() else {}
+    )
     site_headings |= {
         "rests": "Rests a day",
         "peak": "Peak trucks",

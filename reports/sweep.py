@@ -12,7 +12,7 @@ from .evidence import HEADLINE, evidence
 from .layout import Block, Chart, Page, Section, Table
 from .result import describe_scenario
 from .style import SERIES, error_bars, figure, hover, plain
-from .wording import data_caveats, has_costs, number, percent
+from .wording import data_caveats, number, percent
 
 _MEASURES = {
     "sites": "Sites in the first plan",
@@ -73,11 +73,11 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
 
 def sweep_page(sweep: Sweep, command: str | None) -> Page:
     replayed = "reduction" in sweep.table
-    shown = ["cost" if has_costs(sweep.scenario) else "sites"]
+    shown = ["cost" if sweep.scenario.sites.have_costs else "sites"]
     shown += ["reduction", "late_share", "seconds"] if replayed else ["seconds"]
     charts: list[Block] = [Chart(_MEASURES[m], sweep_figure(sweep, m), half=True) for m in shown]
     headings = {key: key for key in sweep.keys} | {"sites": "Sites"}
-    headings |= {"cost": "Cost"} if has_costs(sweep.scenario) else {}
+    headings |= {"cost": "Cost"} if sweep.scenario.sites.have_costs else {}
     headings |= {
         "bound": "Bound",
         "status": "Status",

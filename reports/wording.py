@@ -31,39 +31,50 @@ def clock(minute: float) -> str:
     return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}d" if day else "")
 
 
-def has_costs(scenario: Scenario) -> bool:
-    """Whether cost means more than the number of new sites."""
-    return bool((scenario.sites.cost[~scenario.sites.existing] != 1).any())
-
-
 def what_to_build(scenario: Scenario, plan: Plan) -> str:
-    new = plan.sites[~plan.sites["existing"]]
-    text = "Build nothing"
-    if len(new):
-        text = f"Build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
-    if existing := len(plan.sites) - len(new):
-        text += f", beside the {existing:,} existing"
-    return text + (f", at a cost of {number(plan.cost)}." if has_costs(scenario) else ".")
+    sites = plan.sites
+    new, enlarged = sites[~sites["existing"]], sites[sites["existing"] & (sites["added_bays"] > 0)]
+    works = [
+        f"build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
+    ] * bool(len(new))
+    if len(enlarged):
+        works.append(
+            f"add {counted(enlarged['added_bays'].sum(), 'bay')} at "
+            f"{counted(len(enlarged), 'existing site')}"
+        )
+    text = (" and ".join(works) or "build nothing").capitalize()
+    return text + (f", at a cost of {number(plan.cost)}." if scenario.sites.have_costs else ".")
 
 
 def proof(scenario: Scenario, plan: Plan) -> str:
     """What is known about the first plan."""
-    if has_costs(scenario):
-        found, least = f"The first plan costs {number(plan.cost)}", "the least possible"
+    if plan.unspent_min is not None:
+        found = (
+            f"Within the budget, the first plan leaves {number(plan.unspent_min / 60)} "
+            "hours of buffer unspent"
+        )
+        least, bound = "the least", (plan.unspent_bound_min or 0) / 60
+    elif scenario.sites.have_costs:
+        found, least, bound = (
+            f"The first plan costs {number(plan.cost)}",
+            "the least",
+            plan.bound or 0,
+        )
     else:
-        found, least = (
+        found, least, bound = (
             f"The first plan has {counted(int(plan.cost), 'new site')}",
-            "the fewest possible",
+            "the fewest",
+            plan.bound or 0,
         )
     if plan.status == "optimal":
-        return f"{found}, proven optimal: {least}."
-    why = "it was interrupted" if plan.interrupted else "time ran out"
-    known = (
-        "No lower bound is known"
-        if plan.bound is None
-        else f"The lower bound is {number(plan.bound)}"
+        return f"{found}, proven optimal: {least} possible."
+    known = f"The lower bound is {number(bound)}" if bound else "No lower bound is known"
+    if bound and plan.unspent_min is None:
+        known += f", a gap of {percent(1 - bound / plan.cost)}"
+    return (
+        f"{found}, which is not proven to be {least} possible. {known}."
+        + " The search was interrupted." * plan.interrupted
     )
-    return f"{found}, which is not proven to be {least}, because {why}. {known}."
 
 
 def answer(result: Result) -> list[str]:
@@ -77,6 +88,13 @@ def answer(result: Result) -> list[str]:
             f"{number(after['on_street_hours'].mean)} hours a day, while late trucks go from "
             f"{percent(before['late_share'].mean)} to {percent(after['late_share'].mean)}."
         )
+        if result.scenario.rule.pause:
+            lines.append(
+                f"Apart from that, breaks taken on the shoulder for want of a bay go from "
+                f"{number(before['shoulder_breaks'].mean)} to "
+                f"{number(after['shoulder_breaks'].mean)} a day "
+                f"({interval(after['shoulder_breaks'])})."
+            )
     if result.first is not None and result.first.status == "optimal":
         lines.append(proof(result.scenario, result.first))
     return lines
@@ -93,6 +111,8 @@ def caveats(result: Result) -> list[str]:
             f"{counted(len(trips), 'trip')} not served ({cause}): {listing(list(trips), 5)}"
             + (f"; {fate}." if result.outcomes else ".")
         )
+    if (gaps := plan.unserved[plan.unserved["cause"] == "gap too long"]).size:
+        found.append(f"For trip {gaps['trip'].iloc[0]}, {gaps['detail'].iloc[0]}.")
     if len(plan.shortages):
         spans = [
             f"{s.site} {clock(s.start_min)}–{clock(s.end_min)}" for s in plan.shortages.itertuples()
@@ -124,6 +144,8 @@ def data_caveats(scenario: Scenario) -> list[str]:
             "trucks. Crowding does "
             "not scale, so sites, bays and refusals cannot be multiplied up to the full demand."
         )
+    if settings.trips.growth:
+        found.append(f"Demand is grown by {settings.trips.growth:.0%}, with copies of trips.")
     if settings.plan.model == "ralm":
         found.append("The RALM ignores bays, so the schedule may overfill sites.")
     return found

@@ -119,6 +119,28 @@ def trips_of_volumes(table: Table, network: Network, settings: TripSettings) -> 
     return make_trips(network, None, (origin[row], destination[row]), paths, times, settings)
 
 
+def grown(trips: Trips, settings: TripSettings) -> Trips:
+    """The trips, followed by copies of some for growth. Saved plans still fit the first ones."""
+    extra = round(len(trips) * settings.growth)
+    within_limit("trips.growth", len(trips) + extra, "trips")
+    rng = np.random.default_rng([settings.seed, 2])
+    copied = np.resize(rng.permutation(len(trips)), extra)
+    names = [f"{trips.ids[trip]}+{1 + n // len(trips)}" for n, trip in enumerate(copied.tolist())]
+    if clashing := set(names) & set(trips.ids):
+        raise InputError(
+            f'trips.growth needs the id "{min(clashing)}" for a copy. Rename that trip.'
+        )
+    every = np.append(np.arange(len(trips)), copied)
+    shift = np.append(np.zeros(len(trips)), rng.integers(-30, 31, extra))
+    same = {
+        name: getattr(trips, name)[every]
+        for name in ("origin", "destination", "buffer_min", "driven_min", "route")
+    }
+    return replace(
+        trips, ids=(*trips.ids, *names), depart_min=np.abs(trips.depart_min[every] + shift), **same
+    )
+
+
 def _departures(count: int, settings: TripSettings, span: float) -> Floats:
     """By the profile if there is one, and otherwise evenly over `spread_min` or this span."""
     rng = np.random.default_rng([settings.seed, 1])

@@ -20,6 +20,10 @@ class Legs:
     clock: Ints  # ticks of driving from the origin to its end
     steps: Ints  # the same in steps of the split network
 
+    def at_ends(self, values: Ints) -> Ints:
+        """By route, the value of its last leg, or 0 if it has none."""
+        return np.append(0, values)[self.starts[1:]] * (np.diff(self.starts) > 0)
+
     def rest_on_offer(self, sites: Sites) -> Floats:
         """For each route, the minutes that a truck could rest by stopping at every site."""
         at_site = self.site >= 0
@@ -41,6 +45,14 @@ def cut_legs(routes: Routes, sites: Sites) -> Legs:
     route_arc = owners(by_route_arc)
     is_last = route_arc == np.repeat(routes.starts[1:] - 1, np.diff(starts))
     site[is_last & (share == 1)] = -1  # no truck rests at its own destination
+    if sites.serves:
+        onward = np.where(share == 1, np.roll(routes.arcs, -1)[route_arc], arc)
+        served = [
+            at * len(network.tails) + arc for at, arcs in sites.serves.items() for arc in arcs
+        ]
+        site[
+            np.isin(site, list(sites.serves)) & ~np.isin(site * len(network.tails) + onward, served)
+        ] = -1
 
     # Sums of microticks are exact, and are rounded only once, so short links add no error.
     fine = ticks(network.minutes.ravel()[routes.arcs] * 1000)
@@ -60,7 +72,7 @@ def cut_legs(routes: Routes, sites: Sites) -> Legs:
 def _cuts(sites: Sites) -> tuple[Ints, Floats, Ints]:
     """Every place where a leg ends, as arc, share and site, in driving order along each arc."""
     heads = sites.network.heads
-    usable = sites.capacity > 0
+    usable = sites.max_capacity > 0
     at_node = np.flatnonzero(usable & (sites.node >= 0))
     at_node = at_node[np.argsort(sites.node[at_node], kind="stable")]
     by_node = offsets(np.bincount(sites.node[at_node], minlength=len(sites.network.ids)))

@@ -12,8 +12,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from .arrays import ticks
-from .demand import OD_COLUMNS, od_table, random_trips, trips_of_volumes
+from .arrays import Ints, ticks
+from .demand import OD_COLUMNS, grown, od_table, random_trips, trips_of_volumes
 from .errors import Findings, InputError, listing, suggestion
 from .legs import Legs, cut_legs
 from .network import Network
@@ -25,6 +25,7 @@ from .readers.roads import LINK_COLUMNS, NODE_COLUMNS
 from .readers.sheet import Sheet
 from .readers.table import Columns, Table
 from .readers.text import file_hash
+from .rules import Rule
 from .settings import Settings, SiteSettings, TripSettings, overlay, validate
 from .site_builder import SITE_COLUMNS, build_sites
 from .sites import Sites
@@ -77,6 +78,20 @@ class Scenario:
     def legs(self) -> Legs:
         return cut_legs(self.trips.routes, self.sites)
 
+    @cached_property
+    def rule(self) -> Rule:
+        return self.settings.rules.rule
+
+    @cached_property
+    def slack(self) -> Ints:
+        """By trip, the ticks that it may stand: its buffer, and the fewest breaks that it needs."""
+        trips = self.trips
+        drive = self.legs.at_ends(self.legs.clock)[trips.route]
+        breaks = self.rule.fewest_breaks(
+            np.minimum(ticks(trips.driven_min), self.rule.limit) + drive
+        )
+        return ticks(trips.buffer_min) + breaks * self.rule.pause
+
     @property
     def input_hashes(self) -> dict[str, str]:
         """`inputs`, by each file's path from the scenario file."""
@@ -92,6 +107,9 @@ class Scenario:
                 if isinstance(value, np.ndarray) and value.dtype != object:
                     digest.update(value.tobytes())
         digest.update(repr((self.network.ids, self.sites.ids, self.trips.ids)).encode())
+        digest.update(
+            repr(sorted((site, sorted(arcs)) for site, arcs in self.sites.serves.items())).encode()
+        )
         return digest.hexdigest()
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
@@ -124,7 +142,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     if network is not None:
         with findings.collecting():
             sites = build_sites(site_table, network, settings, findings)
-            _check_whole_steps(sites, settings)
+            _check_model(sites, settings)
         with findings.collecting():
             if trip_table is not None:
                 read = trips_of_volumes if settings.trips.od else read_trips
@@ -139,7 +157,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         settings=settings,
         network=network,
         sites=sites,
-        trips=trips,
+        trips=grown(trips, settings.trips) if settings.trips.growth else trips,
         warnings=tuple(findings.warnings),
         inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,
@@ -204,8 +222,20 @@ def _check_column_names(settings: Settings, sources: Sources, findings: Findings
         ]
 
 
-def _check_whole_steps(sites: Sites, settings: Settings) -> None:
+def _check_model(sites: Sites, settings: Settings) -> None:
     step = settings.network.step_min
+    if settings.plan.model == "ralm" and (
+        sites.bay_cost.any() or (sites.max_capacity > sites.capacity).any()
+    ):
+        raise InputError(
+            'plan.model = "ralm" ignores bays, so it cannot choose them. Remove '
+            "bay_cost and max_capacity."
+        )
+    if settings.plan.timing == "paper" and settings.rules.rule.pause % ticks(step):
+        raise InputError(
+            f'plan.timing = "paper" needs a break of whole steps of {step:g} min. '
+            "Change rules.break_min."
+        )
     uneven = np.flatnonzero(ticks(sites.rest_min) % ticks(step))
     if settings.plan.timing == "paper" and len(uneven):
         raise InputError(

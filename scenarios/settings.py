@@ -16,6 +16,7 @@ from pydantic_core import ErrorDetails
 
 from .errors import InputError, suggestion
 from .limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
+from .rules import NO_RULE, PRESETS, Rule
 
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -28,6 +29,14 @@ ByHour = Annotated[
 ]
 Weights = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)]
 Count = Annotated[int, Strict(), Field(ge=0)]
+Shares = Annotated[tuple[Share, ...], Field(min_length=24, max_length=24)]
+Bays = Annotated[
+    tuple[Annotated[Count, Field(le=MOST_BAYS)], ...], Field(min_length=24, max_length=24)
+]
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda v: tuple(map(str, v if isinstance(v, list | tuple) else [v]))),
+]
 
 
 Value = str | float | bool
@@ -100,6 +109,9 @@ class TripSettings(FileSection):
         None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
     )
 
+    growth: Amount = _key(
+        0, "Add this share of trips, as copies that leave up to half an hour apart", le=100
+    )
     buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
 
     @model_validator(mode="after")
@@ -129,6 +141,17 @@ class SiteSettings(FileSection):
     capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)
     rest_min: Duration = _key(15, "Rest length at a site that states none")
     cost: Amount = _key(1, "Cost of opening a site that states none")
+    max_capacity: Count | None = _key(
+        None, "Most bays of a site that states none; if unset, its capacity", le=MOST_BAYS
+    )
+    bay_cost: Amount = _key(0, "Cost of each bay built; above 0 the plan chooses the bays", le=1e15)
+    taken: Bays | None = _key(
+        None, "Bays held by other traffic in hours 0 to 23, where a site states none"
+    )
+    taken_share: Shares | None = _key(None, "Or that as a share of the bays that exist")
+    one_side: bool = _key(False, "Whether candidates along links serve one direction each")
+    force: Names = _key((), "Sites that every plan opens")
+    forbid: Names = _key((), "Sites that no plan uses; an existing one is closed")
     snap_m: Amount = _key(500, "How far from a road a site given by coordinates may lie")
 
 
@@ -138,8 +161,33 @@ class PlanSettings(Section):
     formulation: Literal["search", "compact", "paper"] = _key(
         "search", "How the RALMTD is solved: bound and search, one compact MIP, or equations 7–22"
     )
+    budget: Amount | None = _key(
+        None, "Most that may be spent; the plan then removes what parking it can"
+    )
+    max_sites: Count | None = _key(None, "Most new sites, in the same way")
     solver: Literal["cbc", "highs", "gurobi"] = _key("cbc", "The MIP solver")
     time_limit_s: Positive = _key(60, "Limit on each solve, model building included", le=1e6)
+
+
+class RuleSettings(Section):
+    preset: Literal["japan", "eu", "us"] | None = _key(None, "A region's longest drive and break")
+    max_drive_min: Duration | None = _key(None, "Longest drive without a break", ge=1)
+    break_min: Duration | None = _key(None, "Length of a break")
+    margin_min: Minutes = _key(0, "Plan each stretch this much shorter than the limit")
+
+    @property
+    def rule(self) -> Rule:
+        usual = PRESETS.get(self.preset or "", (0, 0))
+        drive, pause = self.max_drive_min or usual[0], self.break_min or usual[1]
+        return Rule.of(drive, pause, self.margin_min) if drive and pause else NO_RULE
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if self.rule is NO_RULE and (self.max_drive_min or self.break_min or self.margin_min):
+            raise ValueError("set a preset, or both max_drive_min and break_min")
+        if self.rule.margin >= self.rule.limit:
+            raise ValueError("margin_min must be less than the longest drive")
+        return self
 
 
 class SimSettings(Section):
@@ -170,6 +218,9 @@ class FeedbackSettings(Section):
     target_refusal_rate: Share | None = _key(
         None, "Add sites until at most this share of stops is refused"
     )
+    build_steps: Count = _key(
+        20, "Most steps of the build order; more sites are taken in groups", le=1000
+    )
     curve_points: Count = _key(9, "Site counts on the curve of parking against sites", le=100)
 
 
@@ -183,6 +234,7 @@ class Settings(Section):
     trips: TripSettings = TripSettings()
     sites: SiteSettings = SiteSettings()
     plan: PlanSettings = PlanSettings()
+    rules: RuleSettings = RuleSettings()
     sim: SimSettings = SimSettings()
     feedback: FeedbackSettings = FeedbackSettings()
 

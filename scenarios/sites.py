@@ -1,5 +1,6 @@
 """Sites: where rest areas are, or could be."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,9 +23,14 @@ class Sites:
     link: Ints  # -1 at a node
     share: Floats
     capacity: Ints
+    max_capacity: Ints  # 0 if it is forbidden
+    taken: Ints  # by site and hour of the day: bays that other traffic holds
     rest_min: Floats
     cost: Floats  # of opening it; 0 if it exists
+    bay_cost: Floats
     existing: Bools
+    forced: Bools
+    serves: Mapping[int, frozenset[int]]  # of a one-sided site: the arcs by which its trucks leave
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -32,7 +38,7 @@ class Sites:
     def __repr__(self) -> str:
         return f"<{counted(len(self), 'site')}>"
 
-    @property
+    @cached_property
     def positions(self) -> Floats:
         """Where to draw each site, as in `Network.positions`."""
         spots = self.network.positions[self.node]
@@ -42,27 +48,48 @@ class Sites:
         return spots
 
     @property
-    def table(self) -> pd.DataFrame:
-        """One row a site. `node` is a node of the split network."""
-        return self._table.copy()
+    def built(self) -> Ints:
+        """The bays that there are today."""
+        return self.capacity * self.existing
+
+    @property
+    def have_costs(self) -> bool:
+        """Whether cost means more than the number of new sites."""
+        return bool((self.cost[~self.existing] != 1).any() or self.bay_cost.any())
 
     @cached_property
-    def _table(self) -> pd.DataFrame:
+    def nodes(self) -> tuple[str, ...]:
+        """Each site's node of the split network."""
         network = self.network
-        lonlat = np.full((len(self), 2), np.nan) if network.lonlat is None else self.positions
         places = zip(self.node.tolist(), self.link.tolist(), self.share.tolist(), strict=True)
+        return tuple(network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a site, each with its own capacity."""
+        return self.with_bays(np.arange(len(self)), self.capacity)
+
+    def with_bays(self, sites: Ints, bays: Ints) -> pd.DataFrame:
+        """The table of a plan that gives these sites so many bays."""
+        lonlat = np.full((len(self), 2), np.nan) if self.network.lonlat is None else self.positions
+        added = (bays - self.built[sites]).clip(0)
+        ids, heads = self.network.ids, self.network.heads
+        ahead = (
+            " ".join(ids[heads[arc]] for arc in sorted(self.serves.get(site, ())))
+            for site in sites.tolist()
+        )
         return pd.DataFrame(
             {
-                "site": self.ids,
-                "node": [
-                    network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places
-                ],
-                "capacity": self.capacity,
-                "rest_min": self.rest_min,
-                "cost": self.cost,
-                "existing": self.existing,
-                "name": self.names,
-                "lon": lonlat[:, 0],
-                "lat": lonlat[:, 1],
+                "site": np.array(self.ids, dtype=object)[sites],
+                "node": np.array(self.nodes, dtype=object)[sites],
+                "capacity": bays,
+                "rest_min": self.rest_min[sites],
+                "cost": self.cost[sites] + self.bay_cost[sites] * added,
+                "existing": self.existing[sites],
+                "added_bays": added,
+                "name": np.array(self.names, dtype=object)[sites],
+                "lon": lonlat[sites, 0],
+                "lat": lonlat[sites, 1],
             }
+            | ({"direction": list(ahead)} if self.serves else {})
         )

@@ -1,7 +1,7 @@
 """Trips: who drives where, when, and with how much buffer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -31,6 +31,7 @@ TRIP_COLUMNS = columns(
     depart_min="depart departure departure_min depart_time departure_time start_time",
     buffer_min="buffer",
     route="path",
+    driven_min="",
 )
 
 
@@ -44,6 +45,7 @@ class Trips:
     destination: Ints
     depart_min: Floats
     buffer_min: Floats
+    driven_min: Floats  # since its last break, when it leaves
     route: Ints  # into `routes`
     routes: Routes
 
@@ -72,6 +74,7 @@ class Trips:
                 "destination": ids[self.destination],
                 "depart_min": self.depart_min,
                 "buffer_min": self.buffer_min,
+                "driven_min": self.driven_min,
                 "drive_min": np.where(
                     self.routed, self.routes.minutes(network)[self.route], np.nan
                 ),
@@ -106,7 +109,7 @@ def make_trips(
     depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
     buffer = np.where(np.isnan(buffer), default, buffer)
-    return Trips(network, tuple(ids), *ends, depart, buffer, route, routes)
+    return Trips(network, tuple(ids), *ends, depart, buffer, np.zeros(len(route)), route, routes)
 
 
 def read_ends(table: Table, network: Network, settings: TripSettings) -> tuple[Ints, Ints]:
@@ -155,39 +158,37 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
         )
 
     known = (origin >= 0) & (destination >= 0)
-    paths: list[Route | None] = [None] * len(table)
-    faults = {}
-    for row, text in enumerate(table.text("route")):
-        if text and known[row]:
-            try:
-                paths[row] = _parse_route(text, network, origin[row], destination[row])
-            except ValueError as fault:
-                faults[row] = str(fault)
-    table.reject(np.isin(np.arange(len(table)), list(faults)), faults.__getitem__)
+    paths = table.parsed(
+        "route",
+        lambda row, text: (
+            _parse_route(text, network, origin[row], destination[row]) if known[row] else None
+        ),
+    )
     open_rows = np.flatnonzero(known & np.array([path is None for path in paths]))
     fastest = fastest_routes(network, origin[open_rows], destination[open_rows])
     for row, path in zip(open_rows.tolist(), fastest, strict=True):
         paths[row] = path
-    return make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
+    trips = make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
+    return replace(trips, driven_min=times.minutes(table, "driven_min", 0))
 
 
 def _parse_route(text: str, network: Network, origin: int, destination: int) -> Route:
     nodes = [node for node, _ in groupby(_route_nodes(text.split(), network))]  # merged nodes
     if (nodes[0], nodes[-1]) != (origin, destination):
         raise ValueError(
-            f'the route must run from "{network.ids[origin]}" to "{network.ids[destination]}". '
-            "List both ends in it."
+            f'must run from "{network.ids[origin]}" to "{network.ids[destination]}". '
+            "List both ends in it"
         )
     if len(set(nodes)) < len(nodes):
         again = next(node for node in nodes if nodes.count(node) > 1)
-        raise ValueError(f'the route passes "{network.ids[again]}" twice. Split it into two trips.')
+        raise ValueError(f'passes "{network.ids[again]}" twice. Split it into two trips')
     try:
         return tuple(map(network.arc_between.__getitem__, pairwise(nodes)))
     except KeyError as gap:
         tail, head = (network.ids[node] for node in gap.args[0])
         raise ValueError(
-            f'the route goes from "{tail}" to "{head}", but no link does. '
-            "List every node, or leave the route empty for the fastest."
+            f'goes from "{tail}" to "{head}", but no link does. '
+            "List every node, or leave the route empty for the fastest"
         ) from None
 
 
@@ -202,5 +203,5 @@ def _route_nodes(words: list[str], network: Network) -> list[int]:
     if pending:
         word = pending.split()[0]
         hint = suggestion(word, network.index, "Separate node ids with spaces.")
-        raise ValueError(f'"{word}" in the route is not a node of {network.name}. {hint}')
+        raise ValueError(f'has "{word}", which is not a node of {network.name}. {hint}'.rstrip("."))
     return nodes

@@ -12,40 +12,49 @@ from .road import Road
 from .stops import Stops
 
 _NO_STAY: dict[float, str] = {REFUSED: "refused", SKIPPED: "skipped"}
-_Event = tuple[int, str, float, int, int]  # truck, what, time, position, site
+_Visit = tuple[int, int, float, float]  # position, site, time, stay
+_Event = tuple[int, str, float, float, int]  # truck, what, time, planned position, site
 
 
 def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     journeys, scenario = road.journeys, road.journeys.scenario
-    visits = defaultdict(list)
+    visits, shoulders = defaultdict(list), defaultdict(list)
     own = np.flatnonzero(np.isin(stops.truck[day.stop], trucks))
     for visit in own[np.argsort(day.stop[own])]:
         stop = day.stop[visit]
         visits[stops.truck[stop]].append(
             (stops.position[stop], stops.site[stop], day.time[visit], day.stay[visit])
         )
-    rows = [row for truck in trucks for row in _follow(road, day, truck, visits[truck], passes)]
-    frame = pd.DataFrame(rows, columns=["truck", "event", "time", "position", "site"])
-    truck, position, site = (frame[name].to_numpy(int) for name in ("truck", "position", "site"))
+    for number, time, planned in day.shoulders[np.isin(day.shoulders[:, 0], trucks)].tolist():
+        shoulders[int(number)].append((time, planned))
+    rows = [row for t in trucks for row in _follow(road, day, t, visits[t], shoulders[t], passes)]
+    frame = pd.DataFrame(rows, columns=["truck", "event", "time", "planned", "site"])
+    truck, site = frame["truck"].to_numpy(int), frame["site"].to_numpy(int)
 
-    network, legs, trip = scenario.network, scenario.legs, journeys.trips[truck]
-    node = np.array(network.ids, dtype=object)[scenario.trips.origin[trip]]
-    spots = network.positions[scenario.trips.origin[trip]]
-    moved = position > journeys.starts[truck]
-    leg, at = np.unique(journeys.leg[position[moved] - 1], return_inverse=True)
-    link, back = np.divmod(legs.arc[leg], 2)
-    share = np.where(back, 1 - legs.share[leg], legs.share[leg])
-    node[moved] = np.array(list(map(network.split_node, link, share)), dtype=object)[at]
-    spots[moved] = network.along(link, share)[at]
-    driven = journeys.planned[position] - journeys.planned[journeys.starts[truck]]
+    network, trips, trip = scenario.network, scenario.trips, journeys.trips[truck]
+    driven = (
+        frame["planned"].to_numpy(float) - journeys.planned[journeys.starts[truck]]
+    ) / TICKS_PER_MIN
+    arrived = frame["event"].isin(["arrive", "received", "late"]).to_numpy()
+    end = np.where(arrived, trips.destination[trip], trips.origin[trip])
+    node, spots = np.array(network.ids, dtype=object)[end], network.positions[end]
+    between = ~arrived & (frame["event"] != "depart").to_numpy() & (site < 0)
+    link, share = trips.routes.locate(trips.route[trip[between]], driven[between], network.minutes)
+    node[between], spots[between] = (
+        list(map(network.split_node, link, share)),
+        network.along(link, share),
+    )
+    at_site = site >= 0
+    node[at_site] = np.array(scenario.sites.nodes, dtype=object)[site[at_site]]
+    spots[at_site] = scenario.sites.positions[site[at_site]]
     log = pd.DataFrame(
         {
-            "trip": np.array(scenario.trips.ids, dtype=object)[trip],
+            "trip": np.array(trips.ids, dtype=object)[trip],
             "event": frame["event"],
             "time_min": frame["time"].astype(float) / TICKS_PER_MIN,
             "site": np.array([*scenario.sites.ids, ""], dtype=object)[site],
             "node": node,
-            "driven_min": driven / TICKS_PER_MIN,
+            "driven_min": driven,
             "x": spots[:, 0],
             "y": spots[:, 1],
         }
@@ -54,17 +63,27 @@ def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> p
 
 
 def _follow(
-    road: Road, day: Day, truck: int, visits: list[tuple[int, int, float, float]], passes: bool
+    road: Road,
+    day: Day,
+    truck: int,
+    visits: list[_Visit],
+    shoulders: list[tuple[float, float]],
+    passes: bool,
 ) -> Iterator[_Event]:
-    here, end = road.journeys.starts[truck : truck + 2]
-    now, due = road.start[truck], road.journeys.due[truck]
-    yield truck, "depart", now, here, -1
+    journeys, planned = road.journeys, road.journeys.planned
+    here, end = journeys.starts[truck : truck + 2]
+    now, due = road.start[truck], journeys.due[truck]
+    yield truck, "depart", now, planned[here], -1
     for there, site, time, stay in [*visits, (end, -1, day.arrival[truck], SKIPPED)]:
-        for between in range(here + 1, there) if passes else ():
-            yield truck, "pass", road.drive(truck, here, between, now), between, -1
+        stopped = [(when, where) for when, where in shoulders if now <= when < time]
+        for when, where in stopped:
+            yield truck, "shoulder", when, where, -1
+            yield truck, "resume", when + journeys.scenario.rule.pause, where, -1
+        for between in range(here + 1, there) if passes and not stopped else ():
+            yield truck, "pass", road.drive(truck, here, between, now), planned[between], -1
         what = "arrive" if site < 0 else _NO_STAY.get(stay, "rest")
-        yield truck, what, time, there, site
+        yield truck, what, time, planned[there], site
         here, now = there, time + max(stay, 0)
         if stay > 0:
-            yield truck, "resume", now, here, site
-    yield truck, "late" if now > due else "received", max(now, due), end, -1
+            yield truck, "resume", now, planned[here], site
+    yield truck, "late" if now > due else "received", max(now, due), planned[end], -1

@@ -24,6 +24,7 @@ class Journeys:
     planned: Ints  # by position: ticks of driving, summed over all trucks
     depart: Ints
     due: Ints
+    driven: Ints  # since its last break, when it leaves
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -69,5 +70,6 @@ def lay_journeys(scenario: Scenario) -> Journeys:
     lengths[firsts] = legs.clock[firsts]
     starts, leg = gather(legs.starts, scenario.trips.route[trips])
     planned, depart = offsets(lengths[leg]), ticks(scenario.trips.depart_min[trips])
-    due = depart + np.diff(planned[starts]) + ticks(scenario.trips.buffer_min[trips])
-    return Journeys(scenario, trips, starts, leg, planned, depart, due)
+    due = depart + np.diff(planned[starts]) + scenario.slack[trips]
+    driven = ticks(scenario.trips.driven_min[trips]).clip(max=scenario.rule.limit)
+    return Journeys(scenario, trips, starts, leg, planned, depart, due, driven)

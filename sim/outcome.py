@@ -25,7 +25,8 @@ class Outcome:
     - `days`: a row for each day, with its totals.
     - `streets`: `on_street_hours`, `trucks` and their `peak`, by `node` and `hour`.
     - `sites`: `rests`, `refusals`, `refusal_rate`, `peak`, and `critical_hours` above 85% full.
-    - `occupancy`: `trucks` on average, their `peak`, and `refusals`, by `site` and span of time.
+    - `occupancy`: `trucks` on average, their `peak`, and `refusals`, by `site` and span of time,
+      with the bays `taken` by other traffic.
     - `trips`: `on_street_min` and `late_share`.
     """
 
@@ -34,6 +35,7 @@ class Outcome:
     sites: pd.DataFrame
     occupancy: pd.DataFrame
     trips: pd.DataFrame
+    has_rule: bool = False
 
     @cached_property
     def measures(self) -> dict[str, Estimate]:
@@ -47,7 +49,7 @@ class Outcome:
 
     def headline(self) -> dict[str, float]:
         """On-street hours, lateness and refusals with their intervals, as one row of a table."""
-        names = "on_street_hours", "late_share", "refusals"
+        names = ["on_street_hours", "late_share", "refusals", *["shoulder_hours"] * self.has_rule]
         return {k: v for name in names for k, v in with_interval(name, self.measures[name]).items()}
 
     def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:
@@ -108,8 +110,14 @@ def tabulate(tally: Tally, journeys: Journeys, grid: Grid, layout: Layout) -> Ou
         sites=table("sites", site=sites, capacity=layout.bays[layout.is_open]).assign(
             **with_interval("refusal_rate", rate)
         ),
-        occupancy=occupancy.assign(trucks_sd=np.sqrt(moments["occupancy.trucks"].variance)),
+        occupancy=occupancy.assign(
+            trucks_sd=np.sqrt(moments["occupancy.trucks"].variance),
+            taken=scenario.sites.taken[layout.is_open][
+                :, (edges[:-1] // 60 % 24).astype(int)
+            ].ravel(),
+        ),
         trips=table("trips", trip=np.array(scenario.trips.ids, dtype=object)[journeys.trips]),
+        has_rule=bool(scenario.rule.pause),
     )
 
 

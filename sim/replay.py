@@ -1,23 +1,25 @@
 """One day in SimPy: a process for each truck, and an event wherever it asks for a bay.
 
 Nothing else that a truck does can affect another, so it drives from one such stop to the next in
-a single timeout. A site is the heap of the times at which its bays are freed.
+a single timeout. A site is the heap of the times at which its trucks leave.
 """
 
 from collections.abc import Generator
-from heapq import heapreplace
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 import simpy
 
-from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints
+from ..scenarios.arrays import TICKS_PER_MIN, Bools, Floats, Ints
+from .breaks import Tachograph
+from .congestion import HOUR
 from .road import Road
 from .stops import Stops
 
 REFUSED, SKIPPED = -1, 0  # in place of the length of a stay
 _SHORTEST_STAY = TICKS_PER_MIN
-_WAVE = 64  # trucks are started so many at a time, which keeps the event queue short
+_WAVE = 32  # trucks are started so many at a time, which keeps the event queue short
 
 Process = Generator[simpy.Event, None, None]
 
@@ -29,17 +31,23 @@ class Day(NamedTuple):
     time: Floats
     stay: Floats
     arrival: Floats
+    shoulders: Floats  # breaks with no bay, as rows of: truck, time, planned position
     events: int  # how many SimPy has processed
 
 
 def replay(road: Road, stops: Stops) -> Day:
     journeys, env = road.journeys, simpy.Environment()
     arrival = road.clock.to_real(road.without_rests(np.arange(len(journeys)), journeys.starts[1:]))
+    timed = _near_the_limit(road, stops, arrival)
     visits: list[float] = []
-    freed = [
-        [0.0] * bays or [np.inf] for bays in stops.layout.bays.clip(max=len(journeys)).tolist()
-    ]
-    rigid_plan, steady, timeout = stops.layout.drivers == "rigid", road.steady, env.timeout
+    shoulders: list[float] = []
+    parked: list[list[float]] = [[] for _ in stops.room]
+    room, rigid_plan, steady, timeout = (
+        stops.room,
+        stops.layout.drivers == "rigid",
+        road.steady,
+        env.timeout,
+    )
     # A memoryview is indexed several times faster than an array, and needs no copy.
     first, position, site, rest, latest, scheduled = (
         values.data
@@ -58,43 +66,60 @@ def replay(road: Road, stops: Stops) -> Day:
         road.driving.data,
         arrival.data,
     )
-    unscheduled = (stops.free | road.ignoring).data
+    unscheduled, is_timed = (stops.free | road.ignoring).data, timed.data
+
+    def drive(number: int, here: int, there: int, now: float, clock: Tachograph | None) -> float:
+        return clock.drive(here, there, now) if clock else road.drive(number, here, there, now)
 
     def truck(number: int) -> Process:
         now: float = start[number]
         here, free = ends[number], unscheduled[number]
         rigid, to_make_up = rigid_plan and not free, 0
+        tachograph = (
+            Tachograph(road, stops, number, bool(free), shoulders) if is_timed[number] else None
+        )
+        plain = steady and not tachograph
         for stop in range(first[number], first[number + 1]):
             planned = scheduled[stop] and not free
-            if not (planned or free or to_make_up):
+            if not (planned or free or to_make_up or tachograph):
                 continue
             there = position[stop]
             now = (
                 now + driving[there] - driving[here]
-                if steady
-                else road.drive(number, here, there, now)
+                if plain
+                else drive(number, here, there, now, tachograph)
             )
             here = there
-            stay: float = rest[stop]
-            if not rigid:
-                stay = min(stay, latest[stop] - now)
-                if stay < _SHORTEST_STAY:
-                    if planned:
-                        visits.extend((stop, now, SKIPPED))
-                    continue
+            if tachograph:
+                stay = tachograph.stay(stop, now, bool(planned or free or to_make_up), rigid)
+            else:
+                stay = rest[stop]
+                if not rigid and latest[stop] - now < stay:
+                    stay = latest[stop] - now
+            if stay < _SHORTEST_STAY and not (rigid and stay > 0):
+                if planned:
+                    visits.extend((stop, now, SKIPPED))
+                continue
             yield timeout(now - env.now)
-            bays = freed[site[stop]]
-            if bays[0] <= now:
+            leaving = parked[site[stop]]
+            while leaving and leaving[0] <= now:
+                heappop(leaving)
+            if len(leaving) < room[site[stop]][int(now // HOUR) % 24]:
                 visits.extend((stop, now, stay))
                 now += stay
-                heapreplace(bays, now)
-                to_make_up -= not (planned or free)
+                heappush(leaving, now)
+                if to_make_up and not planned:
+                    to_make_up -= 1
+                if tachograph:
+                    tachograph.stood(stay)
             else:
                 visits.extend((stop, now, REFUSED))
                 to_make_up += planned and not rigid
         there = ends[number + 1]
         arrived[number] = (
-            now + driving[there] - driving[here] if steady else road.drive(number, here, there, now)
+            now + driving[there] - driving[here]
+            if plain
+            else drive(number, here, there, now, tachograph)
         )
 
     def depot(trucks: list[int]) -> Process:
@@ -103,9 +128,17 @@ def replay(road: Road, stops: Stops) -> Day:
             for number in trucks[wave : wave + _WAVE]:
                 env.process(truck(number))
 
-    stopping = np.flatnonzero(np.diff(stops.starts))
+    stopping = np.flatnonzero((np.diff(stops.starts) > 0) | timed)
     env.process(depot(stopping[np.argsort(road.start[stopping], kind="stable")].tolist()))
     env.run()
     stop, time, stay = np.array(visits, dtype=float).reshape(-1, 3).T
     events = 2 * len(stopping) + int((stay != SKIPPED).sum())
-    return Day(stop.astype(np.int64), time, stay, arrival, events)
+    return Day(stop.astype(np.int64), time, stay, arrival, np.reshape(shoulders, (-1, 3)), events)
+
+
+def _near_the_limit(road: Road, stops: Stops, arrival: Floats) -> Bools:
+    """The trucks that a driving-time rule could affect today."""
+    rule = road.journeys.scenario.rule
+    if not road.steady and rule.pause:
+        return np.ones(len(arrival), dtype=bool)  # any may be held up for long
+    return road.journeys.driven + arrival - road.start + stops.caution > rule.limit

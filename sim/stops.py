@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..optimize import Plan
 from ..scenarios import InputError, Scenario
-from ..scenarios.arrays import Bools, Floats, Ints, ticks
+from ..scenarios.arrays import TICKS_PER_MIN, Bools, Floats, Ints, ticks
 from ..scenarios.errors import listing
 from .journeys import Journeys
 from .reserve import Reserve
@@ -23,6 +23,7 @@ class Layout:
     is_open: Bools
     bays: Ints
     scheduled: Ints  # trip × number of sites + site
+    breaks: Ints  # those of them that are breaks
     drivers: Drivers
 
     @classmethod
@@ -30,16 +31,29 @@ class Layout:
         """Without a plan it is the baseline: existing sites, and drivers with no schedule."""
         sites = scenario.sites
         if plan is None:
-            return cls(
-                sites.existing, sites.capacity * sites.existing, np.zeros(0, int), "first_free"
-            )
-        listed = _numbers(plan.sites["site"], sites.ids)
-        bays = np.zeros(len(sites), dtype=np.int64)
-        bays[listed] = plan.sites["capacity"]
-        scheduled = _numbers(plan.rests["trip"], scenario.trips.ids) * len(sites)
-        scheduled += _numbers(plan.rests["site"], sites.ids)
-        is_open = np.isin(np.arange(len(sites)), listed)
-        return cls(is_open, bays, scheduled, drivers or scenario.settings.sim.drivers)
+            none = np.zeros(0, dtype=np.int64)
+            return cls.of_rests(scenario, sites.built, none, none, none, "first_free")
+        bays, rests = np.zeros(len(sites), dtype=np.int64), plan.rests
+        bays[_numbers(plan.sites["site"], sites.ids)] = plan.sites["capacity"]
+        trip, site = _numbers(rests["trip"], scenario.trips.ids), _numbers(rests["site"], sites.ids)
+        return cls.of_rests(
+            scenario, bays, trip, site, ticks(rests["end_min"] - rests["start_min"]), drivers
+        )
+
+    @classmethod
+    def of_rests(
+        cls,
+        scenario: Scenario,
+        bays: Ints,
+        trip: Ints,
+        site: Ints,
+        length: Ints,
+        drivers: Drivers | None = None,
+    ) -> Self:
+        keys, pause = trip * len(bays) + site, scenario.rule.pause
+        breaks = keys[(length >= pause - 60) & (pause > 0)]  # a saved time is rounded
+        bays = bays * (scenario.sites.max_capacity > 0)
+        return cls(bays > 0, bays, keys, breaks, drivers or scenario.settings.sim.drivers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +61,7 @@ class Stops:
     """Truck j passes stops `starts[j]` to `starts[j + 1] - 1`."""
 
     layout: Layout
+    room: list[list[int]]  # by site and hour of the day: the bays that other traffic leaves
     starts: Ints
     truck: Ints
     position: Ints
@@ -54,22 +69,39 @@ class Stops:
     rest: Floats
     latest: Floats  # when the driver wants to be on the road again at the latest
     scheduled: Bools
-    free: Bools  # by truck: it has no schedule, or one that names a closed site
+    # Under a rule: the driving to the next stop and to the end, each with its reserve.
+    is_break: Bools
+    to_next: Floats
+    to_end: Floats
+    # By truck.
+    free: Bools  # it has no schedule, or one that names a closed site
+    caution: Floats  # how far below the limit its driving must be for the rule not to matter
 
 
 def find_stops(journeys: Journeys, reserve: Reserve, layout: Layout) -> Stops:
-    scenario = journeys.scenario
+    scenario, sites = journeys.scenario, len(layout.bays)
     site = scenario.legs.site
     legs = np.flatnonzero(np.append(layout.is_open, False)[site][journeys.leg])
     truck, site = journeys.truck[legs], site[journeys.leg[legs]]
-    scheduled = np.isin(journeys.trips[truck] * len(layout.bays) + site, layout.scheduled)
-    scheduled &= layout.drivers != "first_free"
+    keys, following = journeys.trips[truck] * sites + site, layout.drivers != "first_free"
+    scheduled, is_break = (
+        np.isin(keys, layout.scheduled) & following,
+        np.isin(keys, layout.breaks) & following,
+    )
     wanted = np.bincount(
-        np.unique(layout.scheduled) // max(1, len(layout.bays)), minlength=len(scenario.trips)
+        np.unique(layout.scheduled) // max(1, sites), minlength=len(scenario.trips)
     )
     kept = np.bincount(truck[scheduled], minlength=len(journeys))
+    to_next, to_end, caution = np.zeros(0), np.zeros(0), np.zeros(len(journeys))
+    if scenario.rule.pause:
+        left, after = journeys.left(legs), np.rint(reserve.after(legs) * TICKS_PER_MIN)
+        stretch = left - np.where(np.diff(truck, append=-1) == 0, np.roll(left, -1), 0)
+        # The spread of delay grows about as the square root of the drive.
+        to_next, to_end = after * np.sqrt(stretch / left.clip(1)) + stretch, after + left
+        np.maximum.at(caution, truck, np.where(is_break, np.inf, after))
     return Stops(
         layout=layout,
+        room=(layout.bays[:, None] - scenario.sites.taken).tolist(),
         starts=np.searchsorted(legs, journeys.starts),
         truck=truck,
         position=legs + 1,
@@ -77,7 +109,11 @@ def find_stops(journeys: Journeys, reserve: Reserve, layout: Layout) -> Stops:
         rest=ticks(scenario.sites.rest_min)[site].astype(float),
         latest=reserve.latest_leave(legs),
         scheduled=scheduled,
+        is_break=is_break,
+        to_next=to_next,
+        to_end=to_end,
         free=(kept == 0) | (kept < wanted[journeys.trips]),
+        caution=caution,
     )
 
 

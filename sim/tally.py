@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints
+from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints, offsets, owners
 from .congestion import HOUR
 from .journeys import Journeys
 from .presence import presence
@@ -82,6 +82,14 @@ def count(days: Sequence[Day], stops: Stops, journeys: Journeys, grid: Grid) -> 
     rests = np.bincount(places[rested], minlength=len(critical))
     site_refusals = refusals.sum(axis=1)
 
+    shoulders = np.array([len(day.shoulders) for day in days])
+    time_above, taken = bays.time_above, journeys.scenario.sites.taken[sites]
+    if taken.any():
+        others: Sequence[np.ndarray] = _other_traffic(np.tile(taken, (len(days), 1)), grid.spans)
+        own: list[np.ndarray] = [places[rested], time[rested], (time + stay)[rested]]
+        where, come, go = (np.concatenate(pair) for pair in zip(own, others, strict=True))
+        time_above = presence(where, come, go, critical, grid.spans).time_above
+
     def by_day(values: np.ndarray) -> np.ndarray:
         return values.reshape(len(days), values.size // len(days))
 
@@ -95,6 +103,8 @@ def count(days: Sequence[Day], stops: Stops, journeys: Journeys, grid: Grid) -> 
         "rests": by_day(rests).sum(axis=1),
         "rest_hours": by_day(bays.time).sum(axis=1) / HOUR,
         "refusals": by_day(site_refusals).sum(axis=1),
+        "shoulder_breaks": shoulders,
+        "shoulder_hours": shoulders * journeys.scenario.rule.pause / HOUR,
     }
     moments = {
         "trips.on_street_min": waited / TICKS_PER_MIN,
@@ -108,7 +118,7 @@ def count(days: Sequence[Day], stops: Stops, journeys: Journeys, grid: Grid) -> 
         "sites.rests": rests,
         "sites.refusals": site_refusals,
         "sites.peak": bays.peak.max(axis=1),
-        "sites.critical_hours": bays.time_above / HOUR,
+        "sites.critical_hours": time_above / HOUR,
         "rate.tries": rests + site_refusals,
         "rate.both": rests + 2 * site_refusals,
     }
@@ -116,3 +126,11 @@ def count(days: Sequence[Day], stops: Stops, journeys: Journeys, grid: Grid) -> 
         {name: values.tolist() for name, values in daily.items()},
         {name: Moments.of(by_day(values)) for name, values in moments.items()},
     )
+
+
+def _other_traffic(taken: Ints, spans: Floats) -> tuple[Ints, Floats, Floats]:
+    """Bays that are taken, by place and hour of the day, as stays of an hour within the spans."""
+    hours = np.arange(spans[0] // HOUR, -(-spans[-1] // HOUR), dtype=np.int64)
+    place, hour = np.divmod(owners(offsets(taken[:, hours % 24].ravel())), len(hours))
+    begin = hours[hour] * float(HOUR)
+    return place, begin.clip(spans[0]), (begin + HOUR).clip(max=spans[-1])

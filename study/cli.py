@@ -15,7 +15,7 @@ from ..reports.pages import Reportable, page_of
 from ..reports.wording import understood
 from ..scenarios import InputError, Scenario
 from ..scenarios.readers.toml import parse_value, parse_values
-from . import running, sweeping
+from . import comparing, running, sweeping
 from .saving import check_folder, write_all
 from .workers import WorkerError
 
@@ -45,6 +45,9 @@ Workers = Annotated[
     int | None,
     typer.Option(metavar="N", help="Processes to use. By default all cores, for long jobs."),
 ]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
 LogDay = Annotated[
     int | None,
     typer.Option(metavar="DAY", min=0, help="Also write this day's events to events.csv."),
@@ -59,13 +62,16 @@ def run(
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     log_day: LogDay = None,
 ) -> None:
     """Plan, replay, feed back, and write the report."""
     solver_process.start_early()
     scenario = _load(source, changes)
     folder = _folder(out, source, scenario, "", *_PLAN_FILES)
-    _finish(running.run(scenario, workers=workers, progress=True), folder, log_day)
+    _finish(
+        running.run(scenario, workers=workers, scheduler=scheduler, progress=True), folder, log_day
+    )
 
 
 @app.command()
@@ -100,13 +106,14 @@ def simulate(
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     log_day: LogDay = None,
 ) -> None:
     """Replay a saved plan, or one that you edited."""
     scenario = _load(source, changes)
     saved = optimize.read_plan(plan, scenario)
     folder = _folder(out, source, scenario, "-replay")
-    result = running.replay(scenario, saved, workers=workers, progress=True)
+    result = running.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
     in_place = folder.exists() and folder.samefile(plan)
     _finish(
         result, folder, log_day, tuple(n for n in _PLAN_FILES if in_place and (plan / n).exists())
@@ -153,6 +160,7 @@ def sweep(
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run every combination of some keys' values. The same command resumes after a kill."""
     solver_process.start_early()
@@ -167,11 +175,45 @@ def sweep(
         plan_only=plan_only,
         resume=folder / ".cells",
         workers=workers,
+        scheduler=scheduler,
         progress=True,
     )
     columns = [*values, "sites", "bound", "status", "seconds", "reduction", "late_share"]
     print(result.table.filter(columns).round(3).to_string(index=False))
     _finish(result, folder)
+
+
+@app.command()
+def compare(
+    source: Source,
+    plans: Annotated[
+        list[Path], typer.Option("--plan", metavar="DIR", help="A saved plan. Repeatable.")
+    ],
+    close: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE", help="Also replay each plan without this site. Repeatable."),
+    ] = None,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Replay saved plans on the same days, and give each one's difference from the first."""
+    scenario = _load(source, changes)
+    folder = _folder(out, source, scenario, "-compare", "compare.csv")
+    if any(folder.exists() and plan.exists() and folder.samefile(plan) for plan in plans):
+        raise InputError(f"{folder}: it holds one of the plans. Choose another --out folder.")
+    distinct = len({plan.resolve().name for plan in plans}) == len(plans)
+    saved = {
+        plan.resolve().name if distinct else str(plan): optimize.read_plan(plan, scenario)
+        for plan in plans
+    }
+    _finish(
+        comparing.compare(
+            scenario, saved, close=close or (), workers=workers, scheduler=scheduler, progress=True
+        ),
+        folder,
+    )
 
 
 @app.command()

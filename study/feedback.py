@@ -9,6 +9,7 @@ import pandas as pd
 from ..optimize import Plan
 from ..optimize.replanning import Replanner
 from ..optimize.solution import Budget
+from ..optimize.solving import budget_of
 from ..scenarios.errors import counted
 from ..sim import Outcome
 from ..sim.delays import Days
@@ -28,7 +29,10 @@ class Trial(NamedTuple):
 
     @property
     def hours(self) -> float:
-        return self.outcome.measures["on_street_hours"].mean
+        """On the street or the shoulder, so that neither is traded for the other."""
+        return sum(
+            self.outcome.measures[name].mean for name in ("on_street_hours", "shoulder_hours")
+        )
 
 
 class Feedback:
@@ -47,6 +51,7 @@ class Feedback:
         self._rounds: list[dict[str, Any]] = []
         self.progress.say(f"Round 0: replaying the first plan over {self.days} days")
         self.best = self._try(first)
+        self._first_hours = self.best.hours
         self._record(self.best, kept=True)
 
     @property
@@ -57,7 +62,7 @@ class Feedback:
         """Improve `best`, and say why that ended."""
         if not self._replanner:
             return "No trip has a buffer to spend and a site to spend it at."
-        stopped = self._improve(self.budget(self.settings.extra_sites))
+        stopped = self._improve(budget_of(self.scenario) or self.budget(self.settings.extra_sites))
         if (
             self.settings.target_reduction is not None
             or self.settings.target_refusal_rate is not None
@@ -67,8 +72,12 @@ class Feedback:
 
     def budget(self, extra_sites: int) -> Budget:
         """So many sites more than the first plan, each at the mean cost of its new ones."""
-        new = self.first.sites["cost"][~self.first.sites["existing"]]
-        each = new.mean() if new.any() else self.scenario.sites.cost.max(initial=0)
+        new, sites = self.first.sites["cost"][~self.first.sites["existing"]], self.scenario.sites
+        each = (
+            new.mean()
+            if new.any()
+            else (sites.cost + sites.bay_cost * sites.max_capacity).max(initial=0)
+        )
         cost = self.first.cost + extra_sites * each if extra_sites >= 0 else self.first.cost
         return Budget(cost, len(self.first.sites) + extra_sites)
 
@@ -76,20 +85,43 @@ class Feedback:
         """Plans with fewer and more sites than the best one, that one included."""
         if not self.settings.curve_points or not self._replanner:
             return []
-        self.progress.say("Planning with fewer and more sites, for the curve")
-        existing, best = int(self.scenario.sites.existing.sum()), self.best.plan
-        most = max(2 * len(self.first.sites) - existing, len(best.sites), existing + 4)
-        counts = np.unique(np.linspace(existing, most, self.settings.curve_points).round()).astype(
-            int
-        )
-        plans = {len(best.sites): best}
-        for chain in (counts[counts < len(best.sites)][::-1], counts[counts > len(best.sites)]):
+        self.progress.say("Planning with less and more, for the curve")
+        best, sites = self.best.plan, self.scenario.sites
+        points = np.linspace(0, 1, self.settings.curve_points)
+        if sites.have_costs:
+            budgets = [Budget(2 * max(best.cost, sites.cost.max()) * point) for point in points]
+        else:
+            existing = int(sites.existing.sum())
+            most = max(2 * len(self.first.sites) - existing, len(best.sites), existing + 4)
+            counts = np.unique((existing + points * (most - existing)).round())
+            budgets = [Budget(count - existing, count) for count in counts]
+        plans = {best.cost: best}
+        for chain in (
+            [b for b in budgets if b.cost < best.cost][::-1],
+            [b for b in budgets if b.cost > best.cost],
+        ):
             plan = best
-            for count in chain:
-                budget = self.budget(count - len(self.first.sites))
+            for budget in chain:
                 plan = self._replanner.replan(plan, budget, _CURVE_EFFORT)
-                plans.setdefault(len(plan.sites), plan)
-        return [plans[count] for count in sorted(plans)]
+                plans.setdefault(plan.cost, plan)
+        return [plans[cost] for cost in sorted(plans)]
+
+    def build_order(self) -> list[tuple[list[str], Layout]]:
+        """The sites that each step opens or enlarges, and the plan by then."""
+        if (
+            not self.settings.build_steps
+            or not self._replanner
+            or not self.best.plan.sites["added_bays"].any()
+        ):
+            return []
+        self.progress.say("Finding the build order")
+        return [
+            (
+                added,
+                Layout.of_rests(self.scenario, rests.bays, rests.trip, rests.site, rests.length),
+            )
+            for added, rests in self._replanner.build_up(self.best.plan, self.settings.build_steps)
+        ]
 
     def _improve(self, budget: Budget) -> str:
         in_vain = 0
@@ -110,15 +142,14 @@ class Feedback:
         too_few, enough = self.best, None
         if self._meets_target(too_few, baseline):
             return "The target was met with no further site."
+        if budget_of(self.scenario):
+            return "The target cannot be met within the plan's budget."
         step = 1
         while enough is None or len(enough.plan.sites) > len(too_few.plan.sites) + 1:
             low = len(too_few.plan.sites)
             count = low + step if enough is None else (low + len(enough.plan.sites)) // 2
             trial = self._replan(too_few, self.budget(count - len(self.first.sites)))
-            met = (
-                self._meets_target(trial, baseline)
-                and trial.hours <= self._rounds[0]["on_street_hours"]
-            )
+            met = self._meets_target(trial, baseline) and trial.hours <= self._first_hours
             self._record(trial, kept=met)
             if met:
                 enough = self.best = trial
@@ -150,7 +181,7 @@ class Feedback:
     def _replan(self, trial: Trial, budget: Budget) -> Trial:
         assert self._replanner
         self.progress.say(
-            f"Round {len(self._rounds)}: re-solving with at most {budget.sites:g} sites"
+            f"Round {len(self._rounds)}: re-solving with what the last replay measured"
         )
         days = trial.outcome.days
         mean_stay = 60 * days["rest_hours"].sum() / max(1, days["rests"].sum())
@@ -166,9 +197,9 @@ class Feedback:
     @cached_property
     def _replanner(self) -> Replanner | None:
         """None if no trip could rest anywhere."""
-        replanner = Replanner.of(self.scenario)
+        replanner = Replanner.of(self.scenario, self.first)
         if replanner:
-            replanner.set_prices(*self.simulator.street_left(*replanner.stops))
+            replanner.search.set_prices(*self.simulator.street_left(*replanner.stops))
         return replanner
 
     def _try(self, plan: Plan | None) -> Trial:

@@ -36,6 +36,7 @@ def sweep(
     plan_only: bool = False,
     resume: str | os.PathLike[str] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> Sweep:
     """Run the scenario for every combination, as in `{"sites.capacity": [2, 3]}`.
@@ -44,13 +45,16 @@ def sweep(
     inputs is not run again. A cell that fails is marked so, and the others go on.
     """
     reporter, combinations = Progress(progress), _combinations(vary)
-    cells = [scenario.with_settings(each | {"feedback.curve_points": 0}) for each in combinations]
+    cells = [
+        scenario.with_settings(each | {"feedback": {"curve_points": 0, "build_steps": 0}})
+        for each in combinations
+    ]
     store = _Store(resume, plan_only)
     rows = {number: row for number, cell in enumerate(cells) if (row := store.find(cell))}
     left = [number for number in range(len(cells)) if number not in rows]
     reporter.say(f"Running {counted(len(left), 'cell')}; {len(rows):,} already done")
     errors = []
-    with pools.start(workers) as pool:
+    with pools.start(workers, scheduler) as pool:
         finished = pool.finish(partial(_run_cell, plan_only=plan_only), [cells[n] for n in left])
         for task, row in reporter.track(finished, len(left)):
             if isinstance(row, Exception):

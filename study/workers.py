@@ -3,9 +3,11 @@
 import tempfile
 import time
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +20,7 @@ Job = Callable[[Any], Any]
 Finished = Iterator[tuple[int, Any]]  # a task's number, and its result or the exception it raised
 
 _WORTH_STARTING_S = 6  # of work left, before processes are started that nobody asked for
+_CONNECT_S, _AHEAD = 10, 4
 _loaded: dict[str, Job] = {}  # in a worker: the job that it last unpacked
 
 
@@ -105,10 +108,72 @@ class Processes(Workers):
                 yield number, error or future.result()
 
 
-def start(workers: int | None) -> Workers:
+class Cluster(Workers):
+    """A Dask cluster. Each task travels with all that it needs, so workers need no shared disk."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                'A scheduler needs Dask. Run: pip install "restarea[cluster]"'
+            ) from None
+        self._dask: Any = distributed
+        try:
+            self._client = self._dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f'No Dask scheduler answers at "{address}" ({error}). Start one '
+                "with: dask scheduler"
+            ) from None
+        try:
+            self._client.wait_for_workers(1, timeout=3 * _CONNECT_S)
+        except TimeoutError:
+            self._client.close()
+            raise InputError(
+                f'The scheduler has no worker. Start one with: dask worker "{address}"'
+            ) from None
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+
+    def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
+        key, upcoming = uuid.uuid4().hex, enumerate(tasks)
+        running, numbers = self._dask.as_completed(loop=self._client.loop), {}
+
+        def submit(function: Callable[..., Any], *arguments: Any) -> Any:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return self._client.submit(function, *arguments, pure=False)
+
+        def feed(count: int) -> None:
+            for number, task in islice(upcoming, count):
+                future = submit(run_packed, key, packed, task)
+                numbers[future.key] = number
+                running.add(future)
+
+        # As a task's result, and not scattered data, the job is made again if its worker dies.
+        packed = submit(bytes, cloudpickle.dumps(job))
+        feed(
+            _AHEAD * max(1, sum(self._client.nthreads().values()))
+        )  # so that results cannot pile up
+        for future in running:
+            try:
+                result = future.result()
+            except (self._dask.KilledWorker, CancelledError) as error:
+                result = WorkerError(f"The cluster lost a task: {error}")
+            except Exception as error:
+                result = error
+            feed(1)
+            yield numbers.pop(future.key), result
+
+
+def start(workers: int | None, scheduler: str | None) -> Workers:
     """`workers=None` uses every core, once the work turns out long enough to pay for that."""
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}, but it must be at least 1.")
+    if scheduler is not None:
+        return Cluster(scheduler)
     count = workers or loky.cpu_count()
     return Workers() if count == 1 else Processes(count, when_worthwhile=workers is None)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import Findings, InputError, listing, suggestion
 from .numbers import parse_number
+
+T = TypeVar("T")
 
 _NO_NUMBER = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _YES = {"1", "1.0", "true", "t", "yes", "y"}
@@ -162,6 +164,20 @@ class Table:
         )
         return found
 
+    def parsed(self, column: str, parse: Callable[[int, str], T]) -> list[T | None]:
+        """Each filled cell as `parse(row, text)`, whose `ValueError` says what is wrong with it."""
+        values: list[T | None] = [None] * len(self)
+        texts, faults = self.text(column), {}
+        for row, text in enumerate(texts):
+            try:
+                values[row] = parse(row, text) if text else None
+            except ValueError as fault:
+                faults[row] = f'{column} "{text[:60]}" {fault}' + "." * (
+                    not str(fault).endswith("?")
+                )
+        self.reject(np.isin(np.arange(len(self)), list(faults)), faults.__getitem__)
+        return values
+
     def flags(self, column: str, default: bool = False) -> Bools:
         values = [value.casefold() for value in self.text(column)]
         self.reject(
@@ -224,7 +240,7 @@ def _empty(values: Sequence[str]) -> Bools:
 
 def text_of(value: object) -> str:
     if isinstance(value, str):
-        return value.strip()
+        return value.strip() if value.isascii() else unicodedata.normalize("NFC", value.strip())
     if isinstance(value, list | tuple | np.ndarray):
         return " ".join(text_of(item) for item in value)
     if isinstance(value, timedelta):

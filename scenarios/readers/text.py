@@ -23,8 +23,15 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_JAPANESE_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
-_LATIN_WORD = re.compile("[A-Za-z][À-ÿ]|[À-ÿ][a-z]")
+_WORDS = {
+    "cp932": re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}"),
+    "cp1252": re.compile("[A-Za-z][À-ÿ]|[À-ÿ][a-z]"),
+}
+# What text in another code page, or damaged UTF-8, looks like when it is read as one of these.
+_GARBLED = {
+    "cp932": re.compile("[\ue000-\uf8ff]|[\uff61-\uff65\uff67-\uff6f]{2}|[a-z][\uff61-\uff9f]{2}"),
+    "cp1252": re.compile("[^\0-\x7f]{4}|[ÃÂ][\xa0-\xbf]"),
+}
 
 
 def require_file(path: Path, limit: str = "bytes") -> None:
@@ -106,13 +113,13 @@ def _detect(data: bytes, name: str) -> str:
             return encoding
     # Many byte strings are valid in both code pages, so ask which reading forms words. The
     # statistical detector needs more text than a few place names, and only settles what is left.
-    words = {"cp932": _JAPANESE_WORD, "cp1252": _LATIN_WORD}
-    likely = [e for e, text in readings.items() if len(readings) == 1 or words[e].search(text)]
-    if len(likely) != 1:
+    readings = {name: text for name, text in readings.items() if not _GARBLED[name].search(text)}
+    likely = [e for e, text in readings.items() if len(readings) == 1 or _WORDS[e].search(text)]
+    if len(likely) != 1 and readings:
         likely = [match.encoding for match in from_bytes(data, cp_isolation=list(readings))]
     if len(likely) != 1 or not readings:
         raise InputError(
             f"{name}: it is not UTF-8, and its encoding is unclear. Save it as UTF-8, or set "
-            'encoding = "cp932" or "cp1252" in its section of the scenario.'
+            'encoding = "cp932", "cp1252" or whichever it is in its section of the scenario.'
         )
     return likely[0]

@@ -39,7 +39,19 @@ def minutes(table: Table, column: str, default: float | None = np.nan) -> Floats
             raise ValueError(f"is not a time. {_WRITE}")
         return table.parse_number(text)
 
-    return table.numbers(column, default, high=MOST_MINUTES, parse=parse)
+    values = table.numbers(column, default, high=MOST_MINUTES, parse=parse)
+    if (
+        not dates
+        and len(values)
+        and 40_000 < values.min() <= values.max() < 60_000
+        and (values % 1).any()
+    ):
+        table.findings.warnings.append(
+            f"{table.name}: {column} is read as minutes, but looks like a "
+            "spreadsheet's day numbers. "
+            "If it is, format the column as dates."
+        )
+    return values
 
 
 def _of_day(hour: str | None, minute: str | None, second: str | None, half: str | None) -> float:

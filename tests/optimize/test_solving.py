@@ -56,7 +56,7 @@ def test_the_solver_agrees_with_exhaustive_search(method, timing):
     for seed in range(120):
         case = random_case(seed, most_trips=6)
         plan = solve(scenario_of(case, method | {"plan.timing": timing}))
-        assert (len(plan.unserved), plan.cost) == optimum(case, timing == "paper"), seed
+        assert (len(plan.unserved), plan.cost) == optimum(case, {"plan.timing": timing}), seed
         assert (plan.status, plan.bound) == ("optimal", plan.cost), seed
         crowded_out += "bays" in set(plan.unserved["cause"])
     assert crowded_out >= 10
@@ -66,9 +66,10 @@ def test_equations_7_to_22_agree_with_exhaustive_search():
     for seed in range(25):
         case = random_case(seed, most_trips=4)
         plan = solve(scenario_of(case, {"plan.timing": "paper", "plan.formulation": "paper"}))
-        assert (len(plan.unserved), plan.cost, plan.status) == (*optimum(case, True), "optimal"), (
-            seed
-        )
+        assert (len(plan.unserved), plan.cost, plan.status) == (
+            *optimum(case, {"plan.timing": "paper"}),
+            "optimal",
+        ), seed
 
 
 def test_cuts_and_core_reach_the_optimum_of_the_whole_model():

@@ -138,6 +138,15 @@ def test_a_site_lands_on_the_nearest_link_and_not_at_the_nearest_node(tmp_path):
     assert solve(scenario).rests["start_min"].tolist() == pytest.approx([45], abs=0.01)
 
 
+def test_a_direction_is_the_next_node_or_a_compass_word(tmp_path):
+    table = "lon,lat,direction\n0.5,0,EB\n0.5,0,westbound\n0.5,0,B\n0.5,0,both"
+    assert sites(tmp_path, table).sites.table["direction"].tolist() == ["B", "A", "B", ""]
+    with pytest.raises(InputError, match='line 2: direction "N" is not a way'):
+        sites(tmp_path, "lon,lat,direction\n0.5,0,N")
+    placed = sites(tmp_path, "node\nB", every_km=60, one_side=True).sites.table
+    assert placed["site"].tolist() == ["B", "A~B#1>B", "A~B#1>A"]
+
+
 def test_rows_are_filtered_by_a_column(tmp_path):
     table = "node,Kind,open\nA,SA,TRUE\nB,pa,1\nC,IC,1\nX,PA,0"
     assert sites(tmp_path, table, where={"kind": ["SA", "PA"], "open": True}).sites.ids == (

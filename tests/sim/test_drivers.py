@@ -14,7 +14,9 @@ ONE_BAY = NO_DELAY | {"sites.capacity": 1}
 def plan_with(scenario, sites, *stops):
     """A plan of these sites and (trip, site) stops. The replay does not read their times."""
     table = scenario.sites.table
-    rests = pd.DataFrame(stops, columns=["trip", "site"])
+    rests = pd.DataFrame(stops, columns=["trip", "site"]).assign(
+        start_min=0, end_min=table["rest_min"].max()
+    )
     return Plan(table[table["site"].isin(list(sites))], rests, pd.DataFrame(columns=["trip"]))
 
 
@@ -134,3 +136,76 @@ def test_measures_of_a_site():
     by_start = outcome.occupancy.set_index("start_min")
     assert by_start.loc[5:35, "trucks"].tolist() == pytest.approx([0, 1, 1.2, 2, 1, 0.8, 0])
     assert by_start.loc[5:35, "peak"].tolist() == [0, 1, 2, 2, 1, 1, 0]
+
+
+JAPAN = NO_DELAY | {"rules.preset": "japan"}
+
+
+def test_a_driver_with_no_site_in_time_breaks_on_the_shoulder():
+    scenario = line([300], [("A", "B", 0, 10, {"driven_min": 40})], None, JAPAN)
+    assert story(scenario, None, "T1")[1:] == [
+        "shoulder A~B~200 200",
+        "resume A~B~200 230",
+        "arrive B 330",
+        "received B 340",
+    ]
+    measures = simulate(scenario).measures
+    assert (measures["shoulder_hours"].mean, 60 * measures["on_street_hours"].mean) == (0.5, 10)
+
+
+def test_delay_counts_as_driving_so_a_driver_stops_early():
+    scenario = line(
+        [200, 35, 100],
+        [("A", "D", 0, 60)],
+        None,
+        JAPAN | {"sim.delay_mean": 0.1, "sites.rest_min": 30},
+    )
+    assert story(scenario, plan_with(scenario, "BC", ("T1", "C")), "T1")[1:3] == [
+        "rest B 220",
+        "resume B 250",
+    ]
+
+
+def test_a_refused_break_is_taken_at_the_next_site_or_else_on_the_shoulder():
+    scenario = line(
+        [200, 20, 100], [("A", "D", 0, 0)] * 3, None, JAPAN | ONE_BAY | {"sites.rest_min": 30}
+    )
+    log = event_log(scenario, plan_with(scenario, "BC", ("T1", "B"), ("T2", "B"), ("T3", "B")))
+    stops = log[log["event"].isin(["rest", "shoulder"])]
+    assert stops[["event", "time_min"]].values.tolist() == [
+        ["rest", 200],
+        ["rest", 220],
+        ["shoulder", 240],
+    ]
+
+
+def test_without_delay_a_plan_under_a_rule_replays_as_planned():
+    settings = NO_DELAY | {
+        "rules.max_drive_min": 60,
+        "rules.break_min": 30,
+        "trips.random": 60,
+        "sites.rest_min": 15,
+    }
+    scenario = load(
+        "tokyo",
+        settings
+        | {
+            "sim.congestion": None,
+            "sim.late_start_min": 0,
+            "sim.slow_day_share": 0,
+            "sim.incidents_per_day": 0,
+        },
+    )
+    plan = solve(scenario)
+    assert plan.rests["break"].sum() > 20
+    days = simulate(scenario, plan).days
+    assert not days[["on_street_hours", "shoulder_breaks"]].to_numpy().any()
+
+
+def test_other_traffic_refuses_trucks_and_counts_as_crowding():
+    sites = [{"node": "B", "existing": True, "capacity": 2}]
+    settings = NO_DELAY | {"sites.taken_share": [0.5, 1] + [0] * 22}
+    outcome = simulate(
+        line([10, 10], [("A", "C", 0, 15), ("A", "C", 0, 15), ("A", "C", 84, 15)], sites, settings)
+    )
+    assert outcome.sites[["rests", "refusals", "critical_hours"]].values.tolist() == [[1, 2, 1.25]]

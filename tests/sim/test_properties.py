@@ -71,6 +71,27 @@ def test_bays_are_kept_and_every_trucks_time_adds_up(seed):
     assert set(log["node"]) <= set(scenario.network.split())
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_under_a_rule_nobody_drives_past_the_limit(seed):
+    settings = {
+        key: value
+        for key, value in SOURCES.items()
+        if random.Random(seed + len(key)).random() < 0.3
+    }
+    settings |= {"rules.max_drive_min": 5, "rules.break_min": 3, "sim.delay_mean": 0.3}
+    scenario = scenario_of(random_case(seed, most_trips=12), settings)
+    for _, events in event_log(scenario, solve(scenario)).groupby("trip"):
+        driven = 0
+        for event, minutes in zip(
+            events["event"][:-2], events["time_min"].diff()[1:], strict=False
+        ):
+            if event in ("rest", "shoulder"):
+                driven *= minutes < 3 - 1e-6
+            else:
+                driven += minutes
+            assert driven <= 5 + 1e-6
+
+
 def test_a_days_delays_do_not_depend_on_the_plan():
     scenario = scenario_of(random_case(3, 12), {"sim.slow_day_share": 0.5, "sim.drivers": "rigid"})
 

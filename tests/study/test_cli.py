@@ -60,6 +60,7 @@ def test_plan_writes_no_replay_figures_and_removes_those_of_an_earlier_run(resta
         "summary.json",
         "report.html",
         "notes.txt",
+        "sites.geojson",
     }
 
 

@@ -7,7 +7,7 @@ from restarea.optimize import check_plan
 from restarea.scenarios import load
 from restarea.study import run
 
-NO_CURVE = {"feedback.curve_points": 0}
+NO_CURVE = {"feedback.curve_points": 0, "feedback.build_steps": 0}
 BUSY = NO_CURVE | {
     "trips.random": 30,
     "trips.spread_min": 40,

@@ -1,60 +1,88 @@
 """The optimum by trying every schedule of every trip. It uses nothing of restarea."""
 
-from itertools import combinations
+import math
+from itertools import pairwise, product
 
 import networkx as nx
 
 
-def optimum(case, paper=False):
-    """The fewest unserved trips, and then the least cost."""
-    graph, trips, sites = case
-    sites = {site["node"]: site for site in sites}
-    options = [list(schedules(graph, trip, sites, int(paper))) for trip in trips]
-    best = (len(trips) + 1, 0)
+def optimum(case, settings):
+    """The least loss, and then the least cost.
 
-    def extend(at, stays, unserved):
+    A loss is an unserved trip, or under a budget a minute that is left unspent.
+    """
+    graph, trips, sites = case
+    sites = {site["node"]: site for site in sites if not site.get("forbidden")}
+    options = [sorted(schedules(graph, trip, sites, settings)) for trip in trips]
+    best = (math.inf, 0)
+
+    def extend(at, stays, loss):
         nonlocal best
-        value = (unserved, cost(stays, sites))
-        if value >= best:
+        spent = cost(stays, sites, settings)
+        if spent is None or (loss, spent) >= best:
             return
         if at == len(trips):
-            best = value
+            best = loss, spent
             return
-        for schedule in options[at]:
-            if all(
-                peak(stays + schedule, node) <= sites[node]["capacity"] for node, _, _ in schedule
-            ):
-                extend(at + 1, stays + schedule, unserved)
-        extend(at + 1, stays, unserved + 1)
+        for lost, schedule in options[at]:
+            extend(at + 1, stays + schedule, loss + lost)
 
     extend(0, [], 0)
     return best
 
 
-def schedules(graph, trip, sites, lag):
-    """Every way to spend the buffer, as lists of (node, taken from, freed at)."""
-    origin, destination, depart, buffer = trip
+def schedules(graph, trip, sites, settings):
+    """Every legal way to stop, as its loss and a list of (node, taken from, freed at)."""
+    origin, destination, depart, buffer = trip[:4]
+    lag = int(settings.get("plan.timing") == "paper")
+    limit, pause = settings.get("rules.max_drive_min", 10**6), settings.get("rules.break_min", 0)
+    stretch = limit - settings.get("rules.margin_min", 0)
+    behind = trip[4]["driven_min"] if trip[4:] else 0
     route = nx.shortest_path(graph, origin, destination, weight="minutes")
-    passed = [node for node in route[1:-1] if node in sites]
-    for count in range(len(passed) + 1):
-        for stops in combinations(passed, count):
-            if sum(sites[node]["rest_min"] for node in stops) < buffer:
-                continue
+    at = nx.single_source_dijkstra_path_length(graph, origin, weight="minutes")
+    to_spend = buffer + pause * (math.ceil((behind + at[destination]) / limit) - 1)
+    must_break = behind + at[destination] > stretch
+    passed = [
+        n
+        for n, onward in pairwise(route[1:])
+        if n in sites and sites[n].get("direction", onward) == onward
+    ]
+    choices = [
+        {0, sites[n]["rest_min"], max(sites[n]["rest_min"], pause * must_break)} for n in passed
+    ]
+    by_minutes = "plan.budget" in settings or "plan.max_sites" in settings
+    yield to_spend if by_minutes else 1, []
+    for lengths in product(*choices):
+        stops = [(node, length) for node, length in zip(passed, lengths, strict=True) if length]
+        marks = [-behind, *(at[node] for node, length in stops if length >= pause), at[destination]]
+        unspent = max(0, to_spend - sum(lengths))
+        if all(b - a <= stretch for a, b in pairwise(marks)) and (by_minutes or not unspent):
             stays, delay = [], 0
-            for node in stops:
-                start = (
-                    depart + nx.shortest_path_length(graph, origin, node, weight="minutes") + delay
-                )
-                stays.append((node, start, start + sites[node]["rest_min"] + lag))
-                delay += sites[node]["rest_min"] - lag
-            yield stays
+            for node, length in stops:
+                start = depart + at[node] + delay
+                stays.append((node, start, start + length + lag))
+                delay += length - lag
+            yield unspent, stays
 
 
-def peak(stays, node):
-    here = [(start, end) for at, start, end in stays if at == node]
-    return max((sum(start <= moment < end for start, end in here) for moment, _ in here), default=0)
-
-
-def cost(stays, sites):
-    used = {node for node, _, _ in stays}
-    return sum(sites[node].get("cost", 1) for node in used if not sites[node].get("existing"))
+def cost(stays, sites, settings):
+    """What these stays cost, or None if the bays or the budget do not allow them."""
+    total = new = 0
+    for node, site in sites.items():
+        here = [(start, end) for at, start, end in stays if at == node]
+        taken = [int(bays) for bays in site.get("taken", "0 0").split()]
+        moments = {minute for start, end in here for minute in range(start, end)}
+        bays = max(
+            (sum(start <= t < end for start, end in here) + taken[t // 60] for t in moments),
+            default=int(site.get("forced", False)),
+        )
+        if bays > site.get("max_capacity", site["capacity"]):
+            return None
+        if site.get("existing"):
+            total += site.get("bay_cost", 0) * max(0, bays - site["capacity"])
+        elif bays:
+            total, new = total + site.get("cost", 1) + site.get("bay_cost", 0) * bays, new + 1
+    within = total <= settings.get("plan.budget", total) and new <= settings.get(
+        "plan.max_sites", new
+    )
+    return total if within else None

@@ -1,0 +1,63 @@
+"""Saved plans side by side, on the same days."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ..optimize import Plan, check_plan
+from ..reports import Comparison
+from ..scenarios import InputError, Scenario
+from ..scenarios.errors import counted, suggestion
+from ..sim.delays import DelayModel
+from ..sim.simulator import Simulator
+from ..sim.stops import Layout
+from .progress import Progress
+from .running import tracked_workers
+
+
+def compare(
+    scenario: Scenario,
+    plans: Mapping[str, Plan],
+    *,
+    close: Iterable[str] = (),
+    delays: DelayModel | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Replay named plans on the same days, and give each one's difference from the first.
+
+    With sites to `close`, each plan that has one of them is also replayed without them. Trips that
+    a plan does not know, such as those of `trips.growth`, take the first free bay.
+    """
+    if not plans:
+        raise InputError("There is no plan to compare. Name at least one.")
+    close, plans = list(close), dict(plans)
+    faults = {
+        name: tuple(found) for name, plan in plans.items() if (found := check_plan(scenario, plan))
+    }
+    used = {site for plan in plans.values() for site in plan.sites["site"]}
+    for site in close:
+        if site not in used:
+            raise InputError(
+                f'No plan has a site "{site}" to close. '
+                + suggestion(site, used, "See their sites.csv.")
+            )
+    for name, plan in list(plans.items()):
+        closed = plan.sites["site"].isin(close)
+        if closed.any():
+            plans[f"{name} without {', '.join(plan.sites['site'][closed])}"] = replace(
+                plan, sites=plan.sites[~closed]
+            )
+    reporter = Progress(progress)
+    reporter.say(f"Replaying the baseline and {counted(len(plans), 'plan')}")
+    with tracked_workers(workers, scheduler, reporter) as mapper:
+        layouts = [Layout.of(scenario, plan) for plan in (None, *plans.values())]
+        baseline, *outcomes = Simulator(scenario, delays).outcomes(layouts, mapper=mapper)
+    return Comparison(
+        scenario,
+        plans,
+        baseline,
+        dict(zip(plans, outcomes, strict=True)),
+        faults,
+        delays is not None,
+    )

@@ -1,0 +1,184 @@
+"""Existing sites, sizes, budgets, sides and rules: by hand, and against exhaustive search."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from exhaustive import optimum
+from small import line, random_case, rests_of, scenario_of
+
+from restarea.optimize import check_plan, solve
+from restarea.scenarios import InputError
+
+TWO = [("A", "D", 0, 15)] * 2
+NIGHT = " ".join(["0", "2"] + ["0"] * 22)
+
+
+def built(plan):
+    return dict(plan.sites[["site", "capacity"]].values), plan.cost
+
+
+def test_an_existing_site_is_open_and_free():
+    sites = [{"node": "B", "cost": 1}, {"node": "C", "cost": 9, "existing": True}]
+    assert built(solve(line([10] * 3, TWO, sites))) == ({"C": 3}, 0)
+
+
+def test_a_site_can_be_forced_or_forbidden():
+    assert built(solve(line([10] * 3, TWO, None, {"sites.force": ["A"], "sites.forbid": "B"}))) == (
+        {"A": 3, "C": 3},
+        2,
+    )
+    with pytest.raises(InputError, match='there is no site "Z"'):
+        line([10] * 3, TWO, None, {"sites.forbid": ["Z"]})
+
+
+@pytest.mark.parametrize(("depart", "cost"), [(35, 0), (36, 1), (110, 0)])
+def test_other_traffic_holds_bays_by_the_hour(depart, cost):
+    sites = [{"node": "B", "existing": True, "taken": NIGHT}, {"node": "C"}]
+    assert solve(line([10] * 3, [("A", "D", depart, 15)] * 2, sites)).cost == cost
+
+
+@pytest.mark.parametrize(("trucks", "expected"), [(2, ({"B": 2}, 4)), (4, ({"B": 1, "C": 3}, 8))])
+def test_the_plan_enlarges_a_site_or_builds_one_of_the_right_size(trucks, expected):
+    sites = [
+        {"node": "B", "existing": True, "capacity": 1, "max_capacity": 4, "bay_cost": 4},
+        {"node": "C", "cost": 5, "max_capacity": 9, "bay_cost": 1},
+    ]
+    assert built(solve(line([10] * 3, TWO[:1] * trucks, sites))) == expected
+
+
+@pytest.mark.parametrize("limit", [{"plan.budget": 1.5}, {"plan.max_sites": 1}])
+def test_a_small_budget_goes_where_most_parking_is_removed(limit):
+    trips = [("A", "C", 0, 5), ("A", "C", 0, 5), ("C", "E", 0, 40)]
+    plan = solve(line([10] * 4, trips, None, limit))
+    assert (built(plan), plan.unspent_min, plan.status) == (({"D": 3}, 1), 5 + 5 + 25, "optimal")
+    assert set(plan.unserved["cause"]) == {"budget", "too few sites"}
+
+
+def test_a_one_sided_site_serves_only_its_side():
+    sites = [
+        {"id": "east", "node": "B", "direction": "C"},
+        {"id": "west", "node": "B", "direction": "A"},
+    ]
+    scenario = line([10, 10], [("A", "C", 0, 15), ("C", "A", 0, 15)], sites)
+    plan = solve(scenario)
+    assert plan.rests["site"].tolist() == ["east", "west"]
+    assert (
+        "on the other side"
+        in check_plan(scenario, replace(plan, rests=plan.rests.assign(site="east")))[0]
+    )
+
+
+def test_a_break_lasts_its_full_length_and_the_due_time_allows_for_it():
+    plan = solve(line([200, 100], [("A", "C", 0, 0)], None, {"rules.preset": "eu"}))
+    assert rests_of(plan) == [("T1", "B", 200, 245)]
+
+
+def test_a_cheap_roomy_site_beyond_the_limit_never_replaces_a_small_one_within_it():
+    sites = [{"node": "B", "capacity": 1, "cost": 100}, {"node": "C", "capacity": 99, "cost": 1}]
+    for limit in {}, {"plan.budget": 100}:
+        scenario = line([239, 2, 100], [("A", "D", 0, 0)], sites, {"rules.preset": "japan"} | limit)
+        plan = solve(scenario)
+        assert built(plan) == ({"B": 1}, 100)
+    moved = plan.rests.assign(site="C", node="C", start_min=241, end_min=271)
+    faults = check_plan(scenario, replace(plan, sites=scenario.sites.table[1:], rests=moved))
+    assert faults == ['Trip "T1" drives 1 min past its limit before "C".']
+
+
+@pytest.mark.parametrize(
+    ("more", "settings", "detail"),
+    [
+        (
+            {"driven_min": 150},
+            {},
+            'from "A" to "B" is 100 min with no site between, and it may drive 90',
+        ),
+        (
+            {},
+            {"rules.margin_min": 20},
+            'from "B" to "C" is 230 min with no site between, and it may drive 220',
+        ),
+    ],
+)
+def test_a_gap_that_is_too_long_is_named(more, settings, detail):
+    plan = solve(
+        line([100, 230], [("A", "C", 0, 0, more)], None, {"rules.preset": "japan"} | settings)
+    )
+    assert plan.unserved.values.tolist() == [["T1", "gap too long", detail]]
+
+
+def test_the_checker_knows_other_traffic_forced_sites_and_budgets():
+    plan = solve(line([10] * 3, [("A", "D", 40, 15)] * 2, [{"node": "B"}]))
+    sites = [{"node": "B", "taken": NIGHT}, {"node": "C", "forced": True}]
+    faults = " ".join(
+        check_plan(line([10] * 3, [("A", "D", 40, 15)] * 2, sites, {"plan.budget": 0}), plan)
+    )
+    assert all(
+        text in faults
+        for text in ("at minute 60 beside 2 others", '"C" is forced', "plan.budget is 0")
+    )
+
+
+FEATURES = "existing", "forced", "taken", "bays", "budget", "sides", "rules"
+
+
+def with_features(seed, features):
+    rng, (graph, trips, sites) = random.Random(seed), random_case(seed, most_trips=4)
+    trips, settings = (
+        [(o, d, 52 + t, b) for o, d, t, b in trips],
+        {"plan.timing": rng.choice(["clock", "paper"])},
+    )
+    for site in sites:
+        site["cost"] = rng.randint(1, 4)
+        if "existing" in features:
+            site["existing"] = rng.random() < 0.3
+        if "forced" in features:
+            site |= rng.choice(
+                [{}, {}, {}, {"forbidden": True}, {"forced": "budget" not in features}]
+            )
+        if "taken" in features:
+            site["taken"] = f"{rng.randint(0, 1)} {rng.randint(0, 2)}" + " 0" * 22
+        if "bays" in features:
+            site |= {
+                "bay_cost": rng.randint(0, 3),
+                "max_capacity": site["capacity"] + rng.randint(0, 2),
+            }
+        if "sides" in features and rng.random() < 0.5:
+            site["direction"] = rng.choice(sorted(graph[site["node"]]))
+    if "budget" in features:
+        settings |= rng.choice(
+            [{"plan.budget": rng.randint(0, 8)}, {"plan.max_sites": rng.randint(0, 2)}]
+        )
+    if "rules" in features:
+        trips = [(*trip, {"driven_min": rng.randint(0, 2)}) for trip in trips]
+        settings |= {
+            "rules.max_drive_min": rng.randint(4, 7),
+            "rules.break_min": 3,
+            "rules.margin_min": rng.randint(0, 1),
+        }
+    return (graph, trips, sites), settings
+
+
+@pytest.mark.parametrize("feature", [*FEATURES, "several"])
+def test_each_feature_agrees_with_exhaustive_search(method, feature):
+    for seed in range(150 if feature == "several" else 30):
+        features = (
+            random.Random(seed).sample(FEATURES, 3 + seed % 5)
+            if feature == "several"
+            else [feature]
+        )
+        case, settings = with_features(seed, features)
+        plan = solve(scenario_of(case, settings | method))
+        loss = plan.unspent_min if "budget" in features else len(plan.unserved)
+        assert (loss, plan.cost, plan.status) == (*optimum(case, settings), "optimal"), seed
+
+
+def test_a_case_too_large_to_list_is_searched_at_the_ralms_sites(monkeypatch):
+    monkeypatch.setattr("restarea.optimize.solving._TINY", 0)
+    monkeypatch.setattr("restarea.optimize.bound_and_search._LARGE", 0)
+    for seed in range(12):
+        case, settings = with_features(seed, ["bays", "rules"])
+        plan = solve(scenario_of(case, settings | {"plan.time_limit_s": 0.3}))
+        least = optimum(case, settings)
+        assert (len(plan.unserved), plan.cost) >= least
+        assert plan.bound is None or (len(plan.unserved), plan.bound) <= least

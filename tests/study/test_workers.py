@@ -1,0 +1,110 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from distributed import Client
+
+from restarea.optimize import solve
+from restarea.scenarios import InputError, load
+from restarea.study import replay, sweep, workers
+
+
+def test_a_worker_that_dies_takes_only_its_own_task_with_it():
+    def job(number):
+        return os._exit(1) if number == 2 else 10 // number
+
+    with workers.start(2, None) as pool:
+        results = dict(pool.finish(job, [1, 2, 0, 5, 10]))
+    assert [type(results.pop(n)) for n in (1, 2)] == [workers.WorkerError, ZeroDivisionError]
+    assert results == {0: 10, 3: 2, 4: 1}
+
+
+def test_a_script_needs_no_main_guard_where_processes_are_spawned(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import multiprocessing\n"
+        "from restarea.scenarios import load\n"
+        "from restarea.study import sweep\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "found = sweep(load('small'), {'sites.capacity': [3, 4]}, plan_only=True, workers=2)\n"
+        "print(*found.table['status'])\n"
+    )
+    assert (
+        subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True)
+        == "optimal optimal\n"
+    )
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback. Yields its address and the workers by process id."""
+    file, quiet = tmp_path / "scheduler.json", {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    dask, local = (
+        [sys.executable, "-m", "dask"],
+        [
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            file,
+        ],
+    )
+    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *local], **quiet)]
+    processes += [
+        subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *local], **quiet)
+        for _ in range(2)
+    ]
+    try:
+        while (
+            not (file.exists() and file.read_text().endswith("}")) and processes[0].poll() is None
+        ):
+            time.sleep(0.05)
+        yield json.loads(file.read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_results_as_a_local_run(cluster, tmp_path):
+    address, nodes = cluster
+    victim, calls = nodes[0].pid, tmp_path / "calls"
+
+    def delays(rng, legs):
+        if os.getpid() == victim:
+            with calls.open("a") as log:
+                log.write("x")
+            if calls.stat().st_size > 2030:  # past the reserve's 2,000 days, in its second block
+                os.kill(victim, 9)
+        return rng.exponential(0.1 * legs["minutes"])
+
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+    scenario = load("small", {"sim.days": 600})
+    plan = solve(scenario)
+    remote, local = (
+        replay(scenario, plan, delays=delays, **on).tables()
+        for on in ({"scheduler": address}, {"workers": 1})
+    )
+    assert nodes[0].wait(5) == -9
+    for name, table in local.items():
+        pd.testing.assert_frame_equal(remote[name], table, check_exact=True)
+    cells = [
+        sweep(scenario, {"trips.seed": [1, 2]}, plan_only=True, **on).table
+        for on in ({"scheduler": address}, {})
+    ]
+    pd.testing.assert_frame_equal(*(table.drop(columns="seconds") for table in cells))
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(workers, "_CONNECT_S", 0.3)
+    with socket.socket() as own:
+        own.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            workers.start(None, f"tcp://127.0.0.1:{own.getsockname()[1]}")
