@@ -8,6 +8,7 @@ the whole RALMTD, so the method is exact. In between, the search improves the pl
 Effort is counted in work, not in seconds, so that a run that ends in time is repeatable.
 """
 
+import math
 import time
 from collections import Counter
 from dataclasses import replace
@@ -18,6 +19,7 @@ from . import milp
 from .compact import Compact
 from .covering import essential, least_bays, needs_of
 from .cuts import Cut, find_cuts
+from .lagrangian import Lagrangian
 from .problem import Problem
 from .search import Search
 from .solution import Best, Budget, Rests
@@ -29,6 +31,7 @@ _TRIES = 4  # sets of sites tried for each unit of effort
 _WORK_A_STAY, _MOST_WORK = 2000, 400_000_000  # the search's work for each unit of effort
 _CORE_STEP = 8  # trips that join the core for each unit of effort
 _MOST_WISHES = 1000
+_WIDE_GAP, _FEWEST_TO_PRICE, _MOST_TO_PRICE = 1.08, 5000, 500_000  # a ratio, and stays
 
 
 def is_large(problem: Problem) -> bool:
@@ -43,7 +46,7 @@ class BoundAndSearch:
         self.core = np.zeros_like(problem.possible)
         self.cuts: dict[Cut, None] = {}
         self.stuck = np.zeros(problem.trips)  # how much trouble each trip has given
-        self.mip_keeps_up = True
+        self.mip_keeps_up, self.priced = True, False
         self.needs = needs_of(problem, np.flatnonzero(problem.possible))
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
         self.least_bays = least_bays(problem)
@@ -64,6 +67,7 @@ class BoundAndSearch:
             if self.mip_keeps_up and not is_large(self.problem):
                 self._try_sites(_TRIES * effort)
             self._improve(effort * min(_WORK_A_STAY * len(self.stays), _MOST_WORK))
+            self._price_bays()
             newcomers = np.lexsort((-self.stuck, self.core | ~self.problem.possible))
             self.core[newcomers[: _CORE_STEP * effort]] = True
             self.core &= self.problem.possible
@@ -153,6 +157,22 @@ class BoundAndSearch:
                 return
             best.offer(search.rests())
             self._shave()
+
+    def _price_bays(self) -> None:
+        """While the gap is wide, try the Lagrangian bound. The MIP retires if that leaves it behind."""
+        best = self.best
+        if (
+            self.done
+            or best.losses
+            or self.problem.sized.any()
+            or best.value < _WIDE_GAP * best.bound
+        ):
+            return
+        if _FEWEST_TO_PRICE <= len(self.stays) <= _MOST_TO_PRICE and not self.priced:
+            self.priced = True
+            bound = Lagrangian(self.stays, best.objective).ascend(best.value, self._share_of_time())
+            self.mip_keeps_up &= bound <= best.bound + 1
+            best.raise_bound(math.ceil(bound * (1 - 1e-9)))
 
     def _shave(self) -> None:
         if self.problem.sized.any():

@@ -1,9 +1,11 @@
-"""One day in SimPy: a process for each truck, and an event wherever it asks for a bay.
+"""One day in SimPy, with an event wherever a truck asks for a bay.
 
 Nothing else that a truck does can affect another, so it drives from one such stop to the next in
-a single timeout. A site is the heap of the times at which its trucks leave.
+a single timeout. A site is the heap of the times at which its trucks leave. Starting a
+process costs more than a whole trip, so each process, a carrier, takes one truck after another.
 """
 
+from collections import deque
 from collections.abc import Generator
 from heapq import heappop, heappush
 from typing import NamedTuple
@@ -19,7 +21,7 @@ from .stops import Stops
 
 REFUSED, SKIPPED = -1, 0  # in place of the length of a stay
 _SHORTEST_STAY = TICKS_PER_MIN
-_WAVE = 32  # trucks are started so many at a time, which keeps the event queue short
+_WAVE = 32  # trucks
 
 Process = Generator[simpy.Event, None, None]
 
@@ -32,7 +34,6 @@ class Day(NamedTuple):
     stay: Floats
     arrival: Floats
     shoulders: Floats  # breaks with no bay, as rows of: truck, time, planned position
-    events: int  # how many SimPy has processed
 
 
 def replay(road: Road, stops: Stops) -> Day:
@@ -79,10 +80,11 @@ def replay(road: Road, stops: Stops) -> Day:
             Tachograph(road, stops, number, bool(free), shoulders) if is_timed[number] else None
         )
         plain = steady and not tachograph
+        watchful = free or tachograph  # it looks at every site, not only at its scheduled ones
         for stop in range(first[number], first[number + 1]):
-            planned = scheduled[stop] and not free
-            if not (planned or free or to_make_up or tachograph):
+            if not (watchful or scheduled[stop] or to_make_up):
                 continue
+            planned = scheduled[stop] and not free
             there = position[stop]
             now = (
                 now + driving[there] - driving[here]
@@ -122,18 +124,24 @@ def replay(road: Road, stops: Stops) -> Day:
             else drive(number, here, there, now, tachograph)
         )
 
-    def depot(trucks: list[int]) -> Process:
-        for wave in range(0, len(trucks), _WAVE):
-            yield timeout(start[trucks[wave]] - env.now)
-            for number in trucks[wave : wave + _WAVE]:
-                env.process(truck(number))
+    def carrier() -> Process:
+        while waiting:
+            yield from truck(waiting.popleft())
+
+    def depot(departures: list[float]) -> Process:
+        """Adds carriers whenever a wave of trucks is about to leave and has none."""
+        for wave in range(0, len(departures), _WAVE):
+            yield timeout(departures[wave] - env.now)
+            for _ in range(len(waiting) - max(0, len(departures) - wave - _WAVE)):
+                env.process(carrier())
 
     stopping = np.flatnonzero((np.diff(stops.starts) > 0) | timed)
-    env.process(depot(stopping[np.argsort(road.start[stopping], kind="stable")].tolist()))
+    stopping = stopping[np.argsort(road.start[stopping], kind="stable")]
+    waiting = deque(stopping.tolist())
+    env.process(depot(road.start[stopping].tolist()))
     env.run()
     stop, time, stay = np.array(visits, dtype=float).reshape(-1, 3).T
-    events = 2 * len(stopping) + int((stay != SKIPPED).sum())
-    return Day(stop.astype(np.int64), time, stay, arrival, np.reshape(shoulders, (-1, 3)), events)
+    return Day(stop.astype(np.int64), time, stay, arrival, np.reshape(shoulders, (-1, 3)))
 
 
 def _near_the_limit(road: Road, stops: Stops, arrival: Floats) -> Bools:

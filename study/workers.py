@@ -139,7 +139,8 @@ class Cluster(Workers):
 
     def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
         key, upcoming = uuid.uuid4().hex, enumerate(tasks)
-        running, numbers = self._dask.as_completed(loop=self._client.loop), {}
+        running = self._dask.as_completed(loop=self._client.loop)
+        numbers: dict[str, int] = {}
 
         def submit(function: Callable[..., Any], *arguments: Any) -> Any:
             with warnings.catch_warnings():

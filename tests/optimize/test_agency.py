@@ -1,5 +1,6 @@
 """Existing sites, sizes, budgets, sides and rules: by hand, and against exhaustive search."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -8,6 +9,10 @@ from exhaustive import optimum
 from small import line, random_case, rests_of, scenario_of
 
 from restarea.optimize import check_plan, solve
+from restarea.optimize.lagrangian import Lagrangian
+from restarea.optimize.problem import make_problem
+from restarea.optimize.solution import Objective
+from restarea.optimize.stays import list_stays
 from restarea.scenarios import InputError
 
 TWO = [("A", "D", 0, 15)] * 2
@@ -171,6 +176,22 @@ def test_each_feature_agrees_with_exhaustive_search(method, feature):
         plan = solve(scenario_of(case, settings | method))
         loss = plan.unspent_min if "budget" in features else len(plan.unserved)
         assert (loss, plan.cost, plan.status) == (*optimum(case, settings), "optimal"), seed
+
+
+def test_the_lagrangian_bound_is_valid_and_nearly_tight():
+    bounds, optima = [], []
+    for seed in range(60):
+        case, settings = with_features(seed, ["existing", "forced", "taken", "rules"][: seed % 5])
+        (lost, least), problem = optimum(case, settings), make_problem(scenario_of(case, settings))
+        if problem.possible.any() and lost == (problem.needy & ~problem.possible).sum():
+            target = least / problem.cost_unit + 2
+            bounds.append(
+                Lagrangian(list_stays(problem), Objective(problem)).ascend(target, math.inf)
+                * problem.cost_unit
+            )
+            optima.append(least)
+            assert bounds[-1] <= least + 1e-6, seed
+    assert sum(bounds) > 0.9 * sum(optima) > 50
 
 
 def test_a_case_too_large_to_list_is_searched_at_the_ralms_sites(monkeypatch):

@@ -1,0 +1,110 @@
+"""The replay on one core, against a plain SimPy replay and against bare timeouts."""
+
+import random
+import tracemalloc
+from collections.abc import Iterator
+
+import numpy as np
+import simpy
+from measure import case, table, timed
+
+from restarea.optimize import Plan, solve
+from restarea.scenarios import Scenario
+from restarea.sim import event_log, simulate
+from restarea.sim.simulator import Simulator
+from restarea.sim.stops import Layout, find_stops
+
+DAYS = 20
+
+
+def plain_replay(scenario: Scenario, plan: Plan) -> float:
+    """A process for each truck, which draws the delay of each link as it drives it."""
+    simulator, sim = Simulator(scenario), scenario.settings.sim
+    journeys, layout = simulator.journeys, Layout.of(scenario, plan)
+    stops = find_stops(journeys, simulator.reserve, layout)
+    columns = stops.site, stops.rest / 60_000, stops.latest / 60_000, stops.scheduled
+    stop_at = dict(
+        zip(stops.position.tolist(), zip(*(c.tolist() for c in columns), strict=True), strict=True)
+    )
+    minutes, starts = journeys.minutes.tolist(), journeys.starts.tolist()
+    shape, scale = sim.delay_mean**2 / sim.delay_variance, sim.delay_variance / sim.delay_mean
+    rng, waits = random.Random(1), []
+
+    def truck(env: simpy.Environment, sites: dict, number: int) -> Iterator[simpy.Event]:
+        yield env.timeout(journeys.depart[number] / 60_000)
+        to_make_up = 0
+        for leg in range(starts[number], starts[number + 1]):
+            yield env.timeout(minutes[leg] + rng.gammavariate(shape * minutes[leg], scale))
+            site, rest, latest, scheduled = stop_at.get(leg + 1, (0, 0, 0, False))
+            if (scheduled or to_make_up) and (stay := min(rest, latest - env.now)) >= 1:
+                if sites[site].count == sites[site].capacity:
+                    to_make_up += scheduled
+                    continue
+                to_make_up -= not scheduled
+                with sites[site].request() as bay:
+                    yield bay
+                    yield env.timeout(stay)
+        waits.append(max(0, journeys.due[number] / 60_000 - env.now))
+
+    for _ in range(DAYS):
+        env = simpy.Environment()
+        sites = {
+            site: simpy.Resource(env, layout.bays[site]) for site in np.flatnonzero(layout.is_open)
+        }
+        for number in range(len(journeys)):
+            env.process(truck(env, sites, number))
+        env.run()
+    return sum(waits) / 60 / DAYS
+
+
+def bare_timeouts(count: int) -> None:
+    def ticking() -> Iterator[simpy.Event]:
+        for _ in range(count):
+            yield env.timeout(1)
+
+    env = simpy.Environment()
+    env.run(env.process(ticking()))
+
+
+def peak_megabytes(scenario: Scenario, plan: Plan, days: int) -> float:
+    scenario = scenario.with_settings({"sim.days": days})
+    tracemalloc.start()
+    simulate(scenario, plan)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def rows() -> Iterator[list[object]]:
+    scenario = case("kanto-10000", {"sim.days": DAYS})
+    plan = solve(scenario)
+    outcome, ours = timed(lambda: simulate(scenario, plan))
+    yield [
+        "restarea",
+        f"{ours:.2f}",
+        f"{outcome.measures['on_street_hours'].mean:.0f} on-street hours",
+    ]
+    hours, plain = timed(lambda: plain_replay(scenario, plan))
+    yield [
+        "Plain SimPy replay",
+        f"{plain:.2f}",
+        f"{hours:.0f} on-street hours; {plain / ours:.1f} times slower",
+    ]
+    events = event_log(scenario, plan)["event"]
+    for name, count in [
+        ("each event of the log", len(events)),
+        ("each request for a bay", events.isin(["rest", "refused"]).sum()),
+    ]:
+        bare = timed(lambda count=count: bare_timeouts(DAYS * count))[1]
+        yield [
+            f"A bare timeout for {name}",
+            f"{bare:.2f}",
+            f"restarea takes {ours / bare:.1f} times as long",
+        ]
+    small = case("kanto-1000")
+    few, many = (peak_megabytes(small, solve(small), days) for days in (20, 200))
+    yield ["Memory on kanto-1000", "", f"{few:.0f} MB for 20 days, {many:.0f} MB for 200"]
+
+
+if __name__ == "__main__":
+    table(f"{DAYS} days of kanto-10000", "Replay | Seconds | Result", rows())
