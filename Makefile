@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := scenarios optimize sim reports study
 
-.PHONY: demo test lint types
+.PHONY: demo test lint types bench
 
 demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
@@ -18,6 +18,10 @@ lint: .venv/ready
 types: .venv/ready
 	mkdir -p .mypy-root && ln -sfn .. .mypy-root/restarea
 	cd .mypy-root && ../$(BIN)/mypy --config-file ../pyproject.toml $(FOLDERS:%=-p restarea.%)
+
+bench: .venv/ready
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	for name in solver hardness feedback replay scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

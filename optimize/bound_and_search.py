@@ -159,7 +159,7 @@ class BoundAndSearch:
             self._shave()
 
     def _price_bays(self) -> None:
-        """While the gap is wide, try the Lagrangian bound. The MIP retires if that leaves it behind."""
+        """At a wide gap, try the Lagrangian bound. The MIP retires if that leaves it behind."""
         best = self.best
         if (
             self.done
@@ -172,7 +172,7 @@ class BoundAndSearch:
             self.priced = True
             bound = Lagrangian(self.stays, best.objective).ascend(best.value, self._share_of_time())
             self.mip_keeps_up &= bound <= best.bound + 1
-            best.raise_bound(math.ceil(bound * (1 - 1e-9)))
+            best.raise_bound(math.ceil(bound))
 
     def _shave(self) -> None:
         if self.problem.sized.any():

@@ -73,9 +73,9 @@ class Lagrangian:
         used = np.append(np.bincount(self.visit[chosen], minlength=visits), load)
         net = self.cost - np.bincount(self.site, prices * self.room, len(self.cost))
         is_open = (net < 0) | self.fixed
-        return float(price[chosen].sum() + net[is_open].sum()), used - self.room * is_open[
-            self.site
-        ]
+        rounding = 1e-9 * (1 + prices @ self.room)  # large prices cancel, and must not lift it
+        bound = price[chosen].sum() + net[is_open].sum() - rounding
+        return float(bound), used - self.room * is_open[self.site]
 
 
 @njit(cache=True)

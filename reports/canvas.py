@@ -70,7 +70,7 @@ class Canvas:
         drivers = np.bincount(trips.route, minlength=len(trips.routes))[owners(trips.routes.starts)]
         return np.bincount(trips.routes.arcs // 2, drivers, len(self.network.ends)).astype(np.int64)
 
-    def figure(self, traces: Iterable[Any], height: int = 620, **layout: Any) -> go.Figure:
+    def figure(self, traces: Iterable[Any], height: int = 680, **layout: Any) -> go.Figure:
         west, south, east, north = self._bounds + self._size * np.array([-0.04, -0.08, 0.04, 0.04])
         hidden = {"visible": False}
         drawn = figure(

@@ -12,7 +12,7 @@ from ..scenarios.errors import counted
 from ..sim import Outcome
 from .canvas import Canvas
 from .result import Result
-from .style import CROWDING, INK, PLAN, STREET, hover, plain
+from .style import CROWDING, PLAN, STREET, hover, plain
 from .wording import number
 
 
@@ -28,9 +28,10 @@ def map_figure(result: Result) -> go.Figure:
         "tickformat": ".0%",
     }
     bar |= {"orientation": "h", "thickness": 10, "lenmode": "pixels", "len": 250, "dtick": 0.25}
-    bar |= {"x": 1, "xanchor": "right", "y": 0, "yanchor": "top", "outlinewidth": 0}
+    bar |= {"x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top", "outlinewidth": 0}
     return canvas.figure(
         [*canvas.roads_by_traffic(), *site_traces(canvas, result.plan, fullness)],
+        760,
         coloraxis={"colorscale": CROWDING, "cmin": 0, "cmax": 1, "colorbar": bar},
         legend={"itemclick": False, "itemdoubleclick": False},
     )
@@ -65,7 +66,8 @@ def site_traces(
     canvas: Canvas, plan: Plan, fullness: "pd.Series[float] | None" = None, largest: float = 20
 ) -> list[dict[str, Any]]:
     """New sites as circles and existing ones as squares, with areas by their bays."""
-    known, sites, traces = canvas.scenario.sites, plan.sites, []
+    known, sites = canvas.scenario.sites, plan.sites
+    traces: list[dict[str, Any]] = []
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(sites["site"]))]
     largest *= float(np.clip(np.sqrt(25 / max(1, len(sites))), 0.55, 0.8))
     sizes = (largest * np.sqrt(sites["capacity"] / max(1, sites["capacity"].max()))).clip(lower=4)
@@ -78,16 +80,24 @@ def site_traces(
         texts += [f", {share:.0%} in use at the busiest time" for share in fullness]
     for existing, name, symbol in (True, "Existing site", "square"), (False, "New site", "circle"):
         shown = (sites["existing"] == existing).to_numpy()
-        marker: dict[str, Any] = {
+        ring = {
             "symbol": symbol,
-            "size": sizes[shown].round(1).tolist(),
             "opacity": 1,
+            "color": "white",
+            "line": {"color": PLAN, "width": 1.5},
         }
-        marker |= {"color": PLAN, "line": {"color": INK, "width": 1}}
+        marker = ring | {"size": sizes[shown].round(1).tolist()}
         if fullness is not None:
             marker |= {"color": fullness[shown].round(3).tolist(), "coloraxis": "coloraxis"}
-        trace = {"mode": "markers", "marker": marker, "name": name, **hover(texts[shown])}
-        traces += [trace | canvas.place(spots[shown])] if shown.any() else []
+        key: dict[str, Any] = {
+            "x": [None],
+            "y": [None],
+            "mode": "markers",
+            "marker": ring | {"size": 11},
+            "name": name,
+        }
+        points = {"mode": "markers", "marker": marker, "showlegend": False, **hover(texts[shown])}
+        traces += [points | canvas.place(spots[shown]), key] if shown.any() else []
     return traces
 
 

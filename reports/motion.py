@@ -51,8 +51,7 @@ def motion_figure(result: Result) -> go.Figure:
         for step in range(len(times))
     ]
     busiest = int((state >= 0).sum(axis=0).argmax() + (state > 0).sum(axis=0).argmax()) // 2
-    ring = {"color": "white", "line": {"color": PLAN, "width": 1.5}}
-    sites = [t | {"marker": t["marker"] | ring} for t in site_traces(canvas, result.plan)]
+    sites = site_traces(canvas, result.plan)
     trucks = [
         trace
         | {

@@ -75,9 +75,15 @@ class NetworkSettings(FileSection):
     max_speed_kmh: Positive | None = _key(
         None, "No truck drives faster, whatever a link allows", ge=0.01
     )
-    length_unit: Literal["km", "m", "mi", "ft"] | None = _key(None, "Unit of the links' lengths")
-    time_unit: Literal["min", "h", "s"] | None = _key(None, "Unit of the links' times")
-    speed_unit: Literal["kmh", "mph", "ms"] | None = _key(None, "Unit of the links' speeds")
+    length_unit: Literal["km", "m", "mi", "ft"] | None = _key(
+        None, "Unit of the links' lengths: `km`, `m`, `mi` or `ft`"
+    )
+    time_unit: Literal["min", "h", "s"] | None = _key(
+        None, "Unit of the links' times: `min`, `h` or `s`"
+    )
+    speed_unit: Literal["kmh", "mph", "ms"] | None = _key(
+        None, "Unit of the links' speeds: `kmh`, `mph` or `ms`"
+    )
     road_classes: tuple[str, ...] = _key(
         ("motorway", "trunk"), "OpenStreetMap `highway` values to read, with their ramps"
     )
@@ -96,7 +102,9 @@ class TripSettings(FileSection):
         None, "Draw this many trips between random nodes", ge=1, le=MOST_TRIPS
     )
     od: str | None = _key(None, "Origin-destination volumes, as a list or a matrix")
-    od_per: Literal["hour", "day", "year"] = _key("day", "The period that a volume counts")
+    od_per: Literal["hour", "day", "year"] = _key(
+        "day", "The period that a volume counts: `hour`, `day` or `year`"
+    )
     sample_share: Share = _key(1, "Draw only this share of the volumes", gt=0)
     seed: Count = _key(1, "Seed of the draw")
     start_min: Minutes = _key(0, "Earliest departure of a drawn trip")
@@ -156,21 +164,29 @@ class SiteSettings(FileSection):
 
 
 class PlanSettings(Section):
-    model: Literal["ralmtd", "ralm"] = _key("ralmtd", "`ralm` ignores time and bays")
-    timing: Literal["clock", "paper"] = _key("clock", "Exact times, or the paper's whole steps")
+    model: Literal["ralmtd", "ralm"] = _key(
+        "ralmtd", "`ralmtd`, or `ralm`, which ignores time and bays"
+    )
+    timing: Literal["clock", "paper"] = _key(
+        "clock", "`clock` for exact times, or `paper` for the paper's whole steps"
+    )
     formulation: Literal["search", "compact", "paper"] = _key(
-        "search", "How the RALMTD is solved: bound and search, one compact MIP, or equations 7–22"
+        "search", "`search`, `compact` for one plain MIP, or `paper` for equations 7–22"
     )
     budget: Amount | None = _key(
         None, "Most that may be spent; the plan then removes what parking it can"
     )
     max_sites: Count | None = _key(None, "Most new sites, in the same way")
-    solver: Literal["cbc", "highs", "gurobi"] = _key("cbc", "The MIP solver")
+    solver: Literal["cbc", "highs", "gurobi"] = _key(
+        "cbc", "The MIP solver: `cbc`, `highs` or `gurobi`"
+    )
     time_limit_s: Positive = _key(60, "Limit on each solve, model building included", le=1e6)
 
 
 class RuleSettings(Section):
-    preset: Literal["japan", "eu", "us"] | None = _key(None, "A region's longest drive and break")
+    preset: Literal["japan", "eu", "us"] | None = _key(
+        None, "The longest drive and break of `japan`, `eu` or `us`"
+    )
     max_drive_min: Duration | None = _key(None, "Longest drive without a break", ge=1)
     break_min: Duration | None = _key(None, "Length of a break")
     margin_min: Minutes = _key(0, "Plan each stretch this much shorter than the limit")
@@ -196,7 +212,9 @@ class SimSettings(Section):
     delay_mean: Amount = _key(0.08, "Mean delay, in minutes for each minute driven", le=100)
     delay_variance: Amount = _key(0.15, "Variance of the delay for each minute driven", le=1e4)
     on_time: Number = _key(0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1)
-    drivers: Literal["plan", "first_free", "rigid"] = _key("plan", "How drivers choose stops")
+    drivers: Literal["plan", "first_free", "rigid"] = _key(
+        "plan", "How drivers choose stops: `plan`, `first_free` or `rigid`"
+    )
     ignore_share: Share = _key(0, "Share of drivers who ignore the plan and act as `first_free`")
     late_start_min: Minutes = _key(0, "Mean lateness of departures, which is exponential")
     slow_day_share: Share = _key(0, "Share of days on which a route is slow from end to end")
@@ -221,7 +239,7 @@ class FeedbackSettings(Section):
     build_steps: Count = _key(
         20, "Most steps of the build order; more sites are taken in groups", le=1000
     )
-    curve_points: Count = _key(9, "Site counts on the curve of parking against sites", le=100)
+    curve_points: Count = _key(9, "Points on the curve of parking against sites or cost", le=100)
 
 
 class Settings(Section):

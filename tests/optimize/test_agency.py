@@ -190,7 +190,7 @@ def test_the_lagrangian_bound_is_valid_and_nearly_tight():
                 * problem.cost_unit
             )
             optima.append(least)
-            assert bounds[-1] <= least + 1e-6, seed
+            assert bounds[-1] <= least, seed
     assert sum(bounds) > 0.9 * sum(optima) > 50
 
 

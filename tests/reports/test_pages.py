@@ -1,0 +1,193 @@
+"""The reports in a real browser."""
+
+import json
+import shutil
+
+import networkx as nx
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from playwright.sync_api import sync_playwright
+from small import line, trip_table
+
+from restarea import reports
+from restarea.optimize import solve
+from restarea.reports.wording import number, percent
+from restarea.scenarios import build, init, load
+from restarea.study import compare, replay, run, save, sweep
+
+HOSTILE = "</script><img src=x onerror=alert(1)><b>海老名</b> &amp; %{x}"
+
+
+@pytest.fixture(scope="module")
+def browser(unavailable):
+    with sync_playwright() as playwright:
+        found = map(
+            shutil.which,
+            ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path],
+        )
+        path = next(filter(None, found), None) or unavailable("no Chromium is installed")
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Saves and opens a result. Afterwards nothing may have been requested or have gone wrong."""
+    page, trouble = browser.new_page(), []
+    page.on(
+        "request",
+        lambda request: request.url.endswith("report.html") or trouble.append(request.url),
+    )
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", trouble.append)
+
+    def open_page(result):
+        page.goto(save(result, tmp_path / "out").as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        drawn = page.eval_on_selector_all(
+            ".plot", "plots => plots.map(p => p.querySelectorAll('.trace, .hm image').length)"
+        )
+        assert drawn
+        assert all(drawn)
+        return page, json.loads((tmp_path / "out/summary.json").read_bytes())
+
+    yield open_page
+    page.close()
+    assert trouble == []
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return run(load(init(tmp_path_factory.mktemp("own")), {"sim.days": 20}))
+
+
+def block(page, title):
+    return page.locator(".block", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def traces(page, title):
+    return block(page, title).locator(".plot").evaluate("plot => JSON.stringify(plot.data)")
+
+
+def test_the_page_of_a_run_shows_the_summarys_numbers_and_responds(opened, result):
+    page, summary = opened(result)
+    assert page.locator(".plot").count() == 11
+    top, text = page.inner_text("header"), page.inner_text("main")
+    assert all(percent(value) in top for value in summary["reduction"].values())
+    assert f"Build {summary['final']['sites']} sites" in top
+    for name in "baseline", "first", "final", "unscheduled":
+        assert all(number(value) in text for value in summary[name]["on_street_hours"].values())
+        assert all(percent(value) in text for value in summary[name]["late_share"].values())
+
+    for title, act in [
+        ("Trucks on the road", lambda part: part.locator("input").fill("5")),
+        ("One site against its bays", lambda part: part.locator("select").select_option(index=1)),
+        ("One truck's path", lambda part: part.locator("select").select_option(index=3)),
+    ]:
+        before = traces(page, title)
+        act(block(page, title))
+        assert traces(page, title) != before
+    assert block(page, "Trucks on the road").locator("output").inner_text() == "06:05"
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_function("document.querySelector('input').value > 7")
+
+    table = block(page, "Open sites")
+    for descending in False, True:
+        table.get_by_role("button", name="Rests a day").click()
+        expected = result.sites.sort_values("rests", ascending=not descending)["rests"].map(number)
+        assert [
+            cell.split()[0] for cell in table.locator("td:nth-child(4)").all_inner_texts()
+        ] == expected.tolist()
+    with page.expect_download() as download:
+        table.locator("a").click()
+    assert pd.read_csv(download.value.path())["site"].tolist() == result.sites["site"].tolist()
+
+
+def test_the_page_fits_a_phone(opened, result):
+    page, _ = opened(result)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth <= 360")
+    assert page.locator(".main-svg").first.bounding_box()["width"] < 360
+
+
+def test_the_page_of_a_sweep(opened, result):
+    vary = {"sites.rest_min": [15, 30], "sim.on_time": [0.8, 0.95], "feedback.rounds": [0]}
+    swept = sweep(result.scenario, vary)
+    page, summary = opened(swept)
+    assert f"Over {summary['sweep']['cells']} combinations" in page.inner_text("header")
+    assert all(percent(value) in page.inner_text("table") for value in swept.table["reduction"])
+
+
+def test_the_page_of_a_comparison(opened, result):
+    page, summary = opened(
+        compare(result.scenario, {"first": result.first, HOSTILE: result.plan}, close=["Cross"])
+    )
+    for plan in summary["plans"]:
+        assert number(plan["on_street_hours"]) in page.inner_text("table")
+        assert plan["plan"] in block(page, "Parking under each plan").text_content()
+
+
+def test_names_with_markup_show_as_text_everywhere(opened):
+    graph, end = nx.Graph(), f"end {HOSTILE}"
+    nx.add_path(graph, ["A", "B", end], minutes=20)
+    trips = trip_table(
+        [("A", end, 0, 15, {"id": HOSTILE}), ("A", "B", 0, 15, {"id": f"short {HOSTILE}"})]
+    )
+    sites = pd.DataFrame([{"id": HOSTILE, "node": "B", "name": "<i>"}])
+    page, _ = opened(
+        run(build(graph, trips, sites, {"name": HOSTILE, "note": HOSTILE, "sim.days": 3}))
+    )
+    assert page.inner_text("h1") == HOSTILE
+    assert page.locator("main img, main i, td b, aside b").count() == 0
+    assert block(page, "One truck's path").locator("option").first.inner_text() == HOSTILE
+    assert HOSTILE in block(page, "Open sites").inner_text()
+    for title in (
+        "Sites and traffic",
+        "On-street parking today",
+        "Trucks on the road",
+        "One truck's path",
+    ):
+        label = (
+            block(page, title)
+            .locator(".plot")
+            .evaluate(
+                """plot => {
+                const curve = plot.data.findIndex(t => String(t.hovertext).includes("script"));
+                const point = plot.data[curve].hovertext.findIndex(text => text.includes("script"));
+                Plotly.Fx.hover(plot, [{curveNumber: curve, pointNumber: point}]);
+                return plot.querySelector(".hoverlayer").textContent;
+            }"""
+            )
+        )
+        assert HOSTILE in label
+
+
+def test_sections_with_nothing_to_show_are_left_out(opened, result):
+    page, _ = opened(reports.Result(result.scenario, result.first, result.first))
+    assert page.locator("h2").all_inner_texts() == ["The map", "The evidence"]
+    page, _ = opened(run(line([10], [("A", "B", 0, 15)], None, {"sim.days": 2})))
+    assert "Crowding" not in page.locator("h2").all_inner_texts()
+
+
+def test_the_page_does_not_grow_with_the_days(tmp_path):
+    sizes = []
+    for days in 20, 400:
+        scenario = load("small", {"sim.days": days})
+        sizes.append(
+            reports.write_report(replay(scenario, solve(scenario)), tmp_path / "r.html")
+            .stat()
+            .st_size
+        )
+    assert abs(sizes[1] - sizes[0]) < 2000
+    assert sizes[1] < 10_000_000
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["map", "hot_spots", "curve", "plans", "crowding", "occupancy", "motion", "path", "rounds"],
+)
+def test_each_figure_is_a_public_function(result, name):
+    figure = getattr(reports, f"{name}_figure")(result)
+    assert isinstance(figure, go.Figure)
+    assert figure.data
