@@ -51,8 +51,12 @@ class BoundAndSearch:
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
         self.least_bays = least_bays(problem)
         # A very large case is searched only at the sites that the RALM picks.
-        pool = self._relax() if is_large(problem) else None
-        self.stays: Stays = list_stays(problem, pool=None if pool is None else pool.bays > 0)
+        pool = None
+        if is_large(problem):
+            if (picked := self._relax()) is None:
+                raise TimeoutError
+            pool = picked.bays > 0
+        self.stays: Stays = list_stays(problem, pool=pool)
         self.search = Search(self.stays, best.objective)
 
     @property

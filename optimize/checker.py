@@ -7,6 +7,7 @@ minutes, so that a mistake in their arrays cannot hide itself here.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ..scenarios import Scenario
@@ -31,17 +32,14 @@ class _Route(NamedTuple):
 def check_plan(scenario: Scenario, plan: Plan) -> list[str]:
     """Everything that is wrong with a plan, in words. A valid plan gives an empty list."""
     checker = _Checker(scenario, plan)
-    return [*checker.sites(), *checker.budget(), *checker.trips(), *checker.bays()]
+    return [*checker.rules(), *checker.budget()]
 
 
-def verified(scenario: Scenario, plan: Plan, budget: bool = True) -> Plan:
-    """The optimiser's own plan, which is never handed on unless it is valid.
-
-    The plans of a curve are meant to go past the scenario's budget.
-    """
-    faults = check_plan(scenario, plan)
-    if faults := [fault for fault in faults if budget or not fault.startswith("The plan ")]:
-        raise AssertionError(f"restarea made an invalid plan. Please report this: {faults[0]}")
+def verified(scenario: Scenario, plan: Plan, within_budget: bool = True) -> Plan:
+    """The optimiser's own plan, which is never handed on unless it is valid."""
+    checker = _Checker(scenario, plan)
+    for fault in chain(checker.rules(), checker.budget() if within_budget else ()):
+        raise AssertionError(f"restarea made an invalid plan. Please report this: {fault}")
     return plan
 
 
@@ -71,6 +69,9 @@ class _Checker:
                 self.on_arc[2 * self.known.link[at]].append((self.known.share[at], site))
                 self.on_arc[2 * self.known.link[at] + 1].append((1 - self.known.share[at], site))
         self.routes: dict[int, _Route] = {}
+
+    def rules(self) -> Iterator[str]:
+        return chain(self.sites(), self.trips(), self.bays())
 
     def sites(self) -> Iterator[str]:
         known = self.known

@@ -115,7 +115,7 @@ def make_problem(scenario: Scenario) -> Problem:
     return Problem(
         # The RALM is the RALMTD with room for everyone.
         bays=sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips),
-        built=sites.built,
+        built=sites.built if timed else (sites.built > 0) * len(trips),
         taken=sites.taken * timed,
         rest=ticks(sites.rest_min),
         cost=sites.cost,

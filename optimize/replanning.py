@@ -17,6 +17,7 @@ from .priced_search import PricedSearch
 from .problem import make_problem
 from .search import compile_moves
 from .solution import Budget, Objective, Rests, in_units
+from .solving import budget_of
 from .stays import Stays, list_stays
 
 _SHIFT = 4  # delay is taken to shift a stay by up to its length over this
@@ -101,10 +102,12 @@ class Replanner:
         served = ~pd.Index(self.scenario.trips.ids).isin(plan.unserved["trip"]) & self.problem.needy
         required = served & (not over and "budget" not in causes)
         found = self.search.improve(rests, required, limit, effort, deadline)
-        return (
-            plan
-            if found is None
-            else verified(self.scenario, describe(self.scenario, self.stays, found, cause), False)
+        if found is None:
+            return plan
+        # The plans of a curve are meant to go past the scenario's budget.
+        within_budget = budget == budget_of(self.scenario)
+        return verified(
+            self.scenario, describe(self.scenario, self.stays, found, cause), within_budget
         )
 
     def build_up(self, plan: Plan, most_steps: int) -> Iterator[tuple[list[str], Rests]]:

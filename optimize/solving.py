@@ -56,6 +56,8 @@ def solve(scenario: Scenario) -> Plan:
         else:
             stays = list_stays(problem, partial=not is_large(problem))
             _search_within_budget(scenario, stays, best, deadline)
+    except TimeoutError:
+        pass
     except KeyboardInterrupt:
         if best.rests is None:
             raise

@@ -17,7 +17,7 @@ from .decision import bars
 from .evidence import HEADLINE, evidence
 from .layout import Block, Chart, Page, Section, Table
 from .result import describe_scenario
-from .style import PLAN, PLANS
+from .style import PLAN, STREET
 from .wording import data_caveats, interval, number, percent
 
 _PAIRED = "on_street_hours", "late_share", "refusals"
@@ -63,9 +63,8 @@ class Comparison:
 
 def comparison_figure(comparison: Comparison, measure: str = "on_street_hours") -> go.Figure:
     """One measure for today and for each plan."""
-    label, colour = PLANS["baseline"]
-    outcomes = {f"{label} (no plan)": comparison.baseline, **comparison.outcomes}
-    return bars(outcomes, measure, [colour, *[PLAN] * len(comparison.outcomes)])
+    outcomes = {"Today (no plan)": comparison.baseline, **comparison.outcomes}
+    return bars(outcomes, measure, [STREET, *[PLAN] * len(comparison.outcomes)])
 
 
 def comparison_page(comparison: Comparison, command: str | None) -> Page:

@@ -10,7 +10,7 @@ from ..sim import Estimate, Outcome
 from .maps import outcome_of
 from .result import Result
 from .style import FIRST, INK, MUTED, PLAN, PLANS, error_bars, figure, hover, plain
-from .wording import interval, number, percent
+from .wording import interval, number, percent, plan_names
 
 _HOURS = "On-street hours a day"
 _TITLES = {"on_street_hours": _HOURS, "late_share": "Late trucks", "refusals": "Refusals a day"}
@@ -38,7 +38,7 @@ def curve_figure(result: Result) -> go.Figure:
         ("final", result.plan, "circle"),
     ):
         if name in result.outcomes:
-            outcome, (label, colour) = result.outcomes[name], PLANS[name]
+            outcome, label, colour = result.outcomes[name], plan_names(result)[name], PLANS[name]
             row = {
                 "sites": len(outcome.sites),
                 "cost": plan.cost if plan else 0,
@@ -62,9 +62,9 @@ def curve_figure(result: Result) -> go.Figure:
 def plans_figure(result: Result, measure: str = "on_street_hours") -> go.Figure:
     """One measure for today, the fewest-sites plan, the final plan, and its sites unscheduled."""
     outcome_of(result)
-    names = [name for name in PLANS if name in result.outcomes]
-    outcomes = {PLANS[name][0]: result.outcomes[name] for name in names}
-    return bars(outcomes, measure, [PLANS[name][1] for name in names])
+    names = plan_names(result)
+    outcomes = {label: result.outcomes[name] for name, label in names.items()}
+    return bars(outcomes, measure, [PLANS[name] for name in names])
 
 
 def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) -> go.Figure:

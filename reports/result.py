@@ -35,6 +35,7 @@ class Result:
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
     rounds: pd.DataFrame = field(default_factory=pd.DataFrame)
     stopped: str = ""
+    target_missed: str = ""  # why, if it was
     curve: pd.DataFrame = field(default_factory=pd.DataFrame)
     build_order: pd.DataFrame = field(default_factory=pd.DataFrame)
     day: pd.DataFrame = field(default_factory=pd.DataFrame)  # the log of some trucks on one day

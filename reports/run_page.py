@@ -8,8 +8,7 @@ from . import crowding, decision, maps, motion
 from .evidence import HEADLINE, evidence
 from .layout import Block, Chart, Facts, Page, Section, Table, Tile
 from .result import Result
-from .style import PLANS
-from .wording import answer, caveats, clock, interval, number, percent, proof
+from .wording import answer, caveats, clock, interval, number, percent, plan_names, proof
 
 _ORDER = "Each step adds what removes most for its cost, given the steps before it."
 
@@ -81,7 +80,7 @@ def _decision(result: Result) -> list[Block]:
     blocks: list[Block] = []
     if len(result.curve) > 1:
         caption = (
-            "Left of the fewest-sites plan, some trips have nowhere to spend their whole buffer. "
+            "Left of the first plan, some trips have nowhere to spend their whole buffer. "
             "The curve flattens above zero, because drivers keep a reserve against delay."
         )
         blocks.append(
@@ -89,11 +88,11 @@ def _decision(result: Result) -> list[Block]:
         )
     baseline = result.outcomes["baseline"]
     rows = [
-        {"plan": PLANS[name][0], "sites": len(outcome.sites)}
+        {"plan": label, "sites": len(outcome.sites)}
         | outcome.headline()
         | with_interval("late_min", outcome.measures["late_min"])
         | with_interval("reduction", outcome.reduction(baseline))
-        for name in PLANS
+        for name, label in plan_names(result).items()
         if (outcome := result.outcomes.get(name))
     ]
     headings = {

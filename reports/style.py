@@ -26,12 +26,7 @@ SERIES = [
     INK,
 ]  # where series have no meaning of their own
 
-PLANS = {
-    "baseline": ("Today", STREET),
-    "first": ("Fewest-sites plan", FIRST),
-    "final": ("Final plan", PLAN),
-    "unscheduled": ("Final sites, no schedule", UNSCHEDULED),
-}
+PLANS = {"baseline": STREET, "first": FIRST, "final": PLAN, "unscheduled": UNSCHEDULED}
 
 _AXIS = {
     "gridcolor": RULE,

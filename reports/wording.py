@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..optimize import Plan
+from ..optimize.problem import make_problem
 from ..scenarios import Scenario
 from ..scenarios.errors import counted, listing
 from ..sim import Estimate
@@ -31,49 +32,50 @@ def clock(minute: float) -> str:
     return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}d" if day else "")
 
 
+def plan_names(result: Result) -> dict[str, str]:
+    """What each of its outcomes is called, in the order in which they are shown."""
+    first = "Least-cost plan" if result.scenario.sites.have_costs else "Fewest-sites plan"
+    if result.first is not None and result.first.unspent_min is not None:
+        first = "Plan for a day without delay"
+    names = {
+        "baseline": "Today",
+        "first": first,
+        "final": "Final plan",
+        "unscheduled": "Final sites, no schedule",
+    }
+    return {key: name for key, name in names.items() if key in result.outcomes}
+
+
 def what_to_build(scenario: Scenario, plan: Plan) -> str:
-    sites = plan.sites
-    new, enlarged = sites[~sites["existing"]], sites[sites["existing"] & (sites["added_bays"] > 0)]
-    works = [
-        f"build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
-    ] * bool(len(new))
-    if len(enlarged):
+    sites, works = plan.sites, []
+    if len(new := sites[~sites["existing"]]):
         works.append(
-            f"add {counted(enlarged['added_bays'].sum(), 'bay')} at "
-            f"{counted(len(enlarged), 'existing site')}"
+            f"build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
         )
+    if len(added := sites["added_bays"][sites["existing"] & (sites["added_bays"] > 0)]):
+        works.append(f"add {counted(added.sum(), 'bay')} at {counted(len(added), 'existing site')}")
     text = (" and ".join(works) or "build nothing").capitalize()
     return text + (f", at a cost of {number(plan.cost)}." if scenario.sites.have_costs else ".")
 
 
 def proof(scenario: Scenario, plan: Plan) -> str:
     """What is known about the first plan."""
+    least, bound = "least", plan.bound
     if plan.unspent_min is not None:
-        found = (
-            f"Within the budget, the first plan leaves {number(plan.unspent_min / 60)} "
-            "hours of buffer unspent"
-        )
-        least, bound = "the least", (plan.unspent_bound_min or 0) / 60
+        found = f"leaves {number(plan.unspent_min / 60)} hours of buffer unspent within the budget"
+        bound = (plan.unspent_bound_min or 0) / 60
     elif scenario.sites.have_costs:
-        found, least, bound = (
-            f"The first plan costs {number(plan.cost)}",
-            "the least",
-            plan.bound or 0,
-        )
+        found = f"costs {number(plan.cost)}"
     else:
-        found, least, bound = (
-            f"The first plan has {counted(int(plan.cost), 'new site')}",
-            "the fewest",
-            plan.bound or 0,
-        )
+        found, least = f"has {counted(int(plan.cost), 'new site')}", "fewest"
     if plan.status == "optimal":
-        return f"{found}, proven optimal: {least} possible."
+        return f"The first plan {found}, proven optimal: the {least} possible."
     known = f"The lower bound is {number(bound)}" if bound else "No lower bound is known"
     if bound and plan.unspent_min is None:
         known += f", a gap of {percent(1 - bound / plan.cost)}"
+    stopped = " The search was interrupted." if plan.interrupted else ""
     return (
-        f"{found}, which is not proven to be {least} possible. {known}."
-        + " The search was interrupted." * plan.interrupted
+        f"The first plan {found}, which is not proven to be the {least} possible. {known}.{stopped}"
     )
 
 
@@ -123,8 +125,8 @@ def caveats(result: Result) -> list[str]:
             "The plan fails its check, with "
             f"{counted(len(result.faults), 'fault')}. {result.faults[0]}"
         )
-    if "cannot be met" in result.stopped:
-        found.append(result.stopped[result.stopped.index("The target") :])
+    if result.target_missed:
+        found.append(result.target_missed)
     precision = scenario.settings.sim.precision_hours
     if precision and result.outcomes:
         hours = result.outcomes["final"].measures["on_street_hours"]
@@ -141,8 +143,8 @@ def data_caveats(scenario: Scenario) -> list[str]:
     if settings.trips.sample_share < 1:
         found.append(
             f"All figures are for a sample of {100 * settings.trips.sample_share:g}% of the "
-            "trucks. Crowding does "
-            "not scale, so sites, bays and refusals cannot be multiplied up to the full demand."
+            "trucks. Crowding does not scale, so sites, bays and refusals cannot be multiplied up "
+            "to the full demand."
         )
     if settings.trips.growth:
         found.append(f"Demand is grown by {settings.trips.growth:.0%}, with copies of trips.")
@@ -157,13 +159,13 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     one_way = int(np.isinf(network.minutes[:, 1]).sum())
     length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
     ids = np.array(trips.ids, dtype=object)
-    on_offer = scenario.legs.rest_on_offer(sites)[trips.route]
-    short = trips.routed & (on_offer < trips.buffer_min)
+    problem = make_problem(scenario)
+    short = trips.routed & problem.needy & ~problem.possible & ~problem.too_far
     troubles = {
         "Trips with no route": ~trips.routed,
-        "Trips with no site": short & (on_offer == 0),
-        "Trips with too few sites": short & (on_offer > 0),
-    }
+        "Trips with no site": short & (problem.on_offer == 0),
+        "Trips with too few sites": short & (problem.on_offer > 0),
+    } | ({"Trips with a gap too long": problem.too_far} if problem.pause else {})
     return [
         (
             "Network",

@@ -67,6 +67,7 @@ def replay(road: Road, stops: Stops) -> Day:
         road.driving.data,
         arrival.data,
     )
+    next_scheduled = stops.next_scheduled.data
     unscheduled, is_timed = (stops.free | road.ignoring).data, timed.data
 
     def drive(number: int, here: int, there: int, now: float, clock: Tachograph | None) -> float:
@@ -81,9 +82,8 @@ def replay(road: Road, stops: Stops) -> Day:
         )
         plain = steady and not tachograph
         watchful = free or tachograph  # it looks at every site, not only at its scheduled ones
-        for stop in range(first[number], first[number + 1]):
-            if not (watchful or scheduled[stop] or to_make_up):
-                continue
+        stop, end = first[number] - 1, first[number + 1]
+        while (stop := stop + 1 if watchful or to_make_up else next_scheduled[stop + 1]) < end:
             planned = scheduled[stop] and not free
             there = position[stop]
             now = (

@@ -1,6 +1,7 @@
 """A plan as drivers meet it: the open sites along each route, and which are scheduled."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -76,6 +77,12 @@ class Stops:
     # By truck.
     free: Bools  # it has no schedule, or one that names a closed site
     caution: Floats  # how far below the limit its driving must be for the rule not to matter
+
+    @cached_property
+    def next_scheduled(self) -> Ints:
+        """For each stop, the first from there on that is scheduled, for whichever truck."""
+        scheduled = np.flatnonzero(np.append(self.scheduled, True))
+        return scheduled[np.searchsorted(scheduled, np.arange(len(self.site) + 1))]
 
 
 def find_stops(journeys: Journeys, reserve: Reserve, layout: Layout) -> Stops:

@@ -47,6 +47,7 @@ class Feedback:
         self.days = int(
             np.clip(_TRUCK_DAYS // len(simulator.journeys), 2, self.scenario.settings.sim.days)
         )
+        self.target_missed = ""
         self._refusal_weight = _REFUSAL_WEIGHT
         self._rounds: list[dict[str, Any]] = []
         self.progress.say(f"Round 0: replaying the first plan over {self.days} days")
@@ -62,24 +63,12 @@ class Feedback:
         """Improve `best`, and say why that ended."""
         if not self._replanner:
             return "No trip has a buffer to spend and a site to spend it at."
-        stopped = self._improve(budget_of(self.scenario) or self.budget(self.settings.extra_sites))
-        if (
-            self.settings.target_reduction is not None
-            or self.settings.target_refusal_rate is not None
-        ):
-            stopped += " " + self._reach_target()
-        return stopped
-
-    def budget(self, extra_sites: int) -> Budget:
-        """So many sites more than the first plan, each at the mean cost of its new ones."""
-        new, sites = self.first.sites["cost"][~self.first.sites["existing"]], self.scenario.sites
-        each = (
-            new.mean()
-            if new.any()
-            else (sites.cost + sites.bay_cost * sites.max_capacity).max(initial=0)
-        )
-        cost = self.first.cost + extra_sites * each if extra_sites >= 0 else self.first.cost
-        return Budget(cost, len(self.first.sites) + extra_sites)
+        stopped = self._improve(budget_of(self.scenario) or self._budget(self.settings.extra_sites))
+        if self.settings.target_reduction is None and self.settings.target_refusal_rate is None:
+            return stopped
+        self.target_missed = self._reach_target()
+        met = f"The target was met with {counted(len(self.best.plan.sites), 'site')}."
+        return f"{stopped} {self.target_missed or met}"
 
     def curve(self) -> list[Plan]:
         """Plans with fewer and more sites than the best one, that one included."""
@@ -118,7 +107,13 @@ class Feedback:
         return [
             (
                 added,
-                Layout.of_rests(self.scenario, rests.bays, rests.trip, rests.site, rests.length),
+                Layout.of_rests(
+                    self.scenario,
+                    np.minimum(rests.bays, self.scenario.sites.max_capacity),
+                    rests.trip,
+                    rests.site,
+                    rests.length,
+                ),
             )
             for added, rests in self._replanner.build_up(self.best.plan, self.settings.build_steps)
         ]
@@ -134,40 +129,47 @@ class Feedback:
             self.best, in_vain = (trial, 0) if better else (self.best, in_vain + 1)
             if in_vain == _PATIENCE:
                 return f"{_PATIENCE} rounds in a row brought no gain."
-        return f"All {counted(self.settings.rounds, 'round')} of feedback.rounds were used."
+        return f"It stopped at the limit of {counted(self.settings.rounds, 'round')}."
+
+    def _budget(self, extra_sites: int) -> Budget:
+        """So many sites more than the first plan, each at the mean cost of its new ones."""
+        new, sites = self.first.sites["cost"][~self.first.sites["existing"]], self.scenario.sites
+        dearest = (sites.cost + sites.bay_cost * sites.max_capacity).max(initial=0)
+        cost = self.first.cost + extra_sites * (new.mean() if new.any() else dearest)
+        return Budget(cost, len(self.first.sites) + extra_sites)
 
     def _reach_target(self) -> str:
-        """Add sites in growing steps until the target is met, then halve the last step."""
-        baseline = self._try(None).outcome
-        too_few, enough = self.best, None
-        if self._meets_target(too_few, baseline):
-            return "The target was met with no further site."
+        """Add sites in growing steps until the target is met, then halve the last step.
+
+        Returns why it cannot be met, or nothing.
+        """
+        baseline, short = self._try(None).outcome, self.best
+        if self._meets_target(short, baseline):
+            return ""
         if budget_of(self.scenario):
             return "The target cannot be met within the plan's budget."
-        step = 1
-        while enough is None or len(enough.plan.sites) > len(too_few.plan.sites) + 1:
-            low = len(too_few.plan.sites)
-            count = low + step if enough is None else (low + len(enough.plan.sites)) // 2
-            trial = self._replan(too_few, self.budget(count - len(self.first.sites)))
+        too_few, step, enough = self.settings.extra_sites, 1, None
+        while enough is None or enough > too_few + 1:
+            extra = too_few + step if enough is None else (too_few + enough) // 2
+            trial = self._replan(short, self._budget(extra))
             met = self._meets_target(trial, baseline) and trial.hours <= self._first_hours
             self._record(trial, kept=met)
             if met:
-                enough = self.best = trial
-            elif len(trial.plan.sites) > low:
-                too_few, step = trial, 2 * step
-            elif enough is not None:
-                break
+                self.best, enough = trial, extra
+            elif trial.plan.cost > short.plan.cost or enough is not None:
+                short, too_few, step = trial, extra, 2 * step
             else:
-                reduction, refused = (
+                removed, refused = (
                     trial.outcome.reduction(baseline),
                     trial.outcome.measures["refusal_rate"],
                 )
                 return (
-                    f"The target cannot be met by adding sites, so none was added for it: with "
-                    f"{counted(low, 'site')} no further one helps, {reduction.mean:.1%} of the "
+                    "The target cannot be met by adding sites, so none was added for it: with "
+                    f"{counted(len(trial.plan.sites), 'site')} no further one helps, "
+                    f"{removed.mean:.1%} of the "
                     f"parking is removed and {refused.mean:.1%} of stops are refused."
                 )
-        return f"The target was met with {counted(len(self.best.plan.sites), 'site')}."
+        return ""
 
     def _meets_target(self, trial: Trial, baseline: Outcome) -> bool:
         least = self.settings.target_reduction

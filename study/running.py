@@ -47,7 +47,12 @@ def run(
         curve, build_order = curve_table(feedback), build_order_table(feedback)
         result = _measure(simulator, feedback.best.plan, first, mapper, reporter)
     return replace(
-        result, rounds=feedback.rounds, stopped=stopped, curve=curve, build_order=build_order
+        result,
+        rounds=feedback.rounds,
+        stopped=stopped,
+        target_missed=feedback.target_missed,
+        curve=curve,
+        build_order=build_order,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..reports import Result
 from ..reports.layout import Page
 from ..reports.pages import Reportable, page_of
 from ..scenarios import InputError, Scenario
@@ -34,6 +35,8 @@ def write_all(
     files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
     if "sites.csv" in tables and result.scenario.network.lonlat is not None:
         files["sites.geojson"] = geojson_text(tables["sites.csv"])
+    if not isinstance(result, Result):  # a sweep or a comparison outdates no plan
+        keep = _written_earlier(folder) - {*files, _SUMMARY}
     summary = result.summary() | {"files": sorted({*files, *keep})}
     files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     files = {name: text for name, text in files.items() if name not in keep}

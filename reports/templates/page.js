@@ -41,33 +41,34 @@ function addPlayer(controls, plot, slider, frames) {
 }
 
 // A map is as tall as its shape asks for at this width, up to the height that it was given.
-function size(plot) {
+function paint(plot, data, layout) {
   const width = plot.parentElement.clientWidth;
-  const { tallest, aspect, extra } = plot.shape;
-  return { width, height: aspect ? Math.min(tallest, Math.max(200, width * aspect) + extra) : tallest };
+  const keys = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 90 : 0);
+  const shaped = Math.max(200, width * layout.meta?.aspect) + keys;
+  const touch = matchMedia("(pointer: coarse)").matches;  // dragging must scroll the page there
+  const height = shaped < layout.height ? shaped : layout.height;
+  return Plotly.newPlot(plot, data, { ...structuredClone(layout), width, height, dragmode: !touch && "zoom" }, {
+    displaylogo: false,
+    displayModeBar: touch ? false : "hover",
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+  });
 }
 
 function draw(block) {
-  const { data, layout, frames } = JSON.parse(block.querySelector("script").textContent);
+  const { data, layout: { sliders, updatemenus, ...layout }, frames } = JSON.parse(block.querySelector("script").textContent);
   const plot = block.querySelector(".plot");
   const controls = block.querySelector(".controls");
-  if (layout.sliders) addPlayer(controls, plot, layout.sliders[0], frames);
-  else if (layout.updatemenus) addMenu(controls, plot, layout.updatemenus[0], plot.ariaLabel);
-  delete layout.sliders;
-  delete layout.updatemenus;
-  const extra = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 80 : 0);
-  plot.shape = { tallest: layout.height, aspect: layout.meta?.aspect, extra };
-  plot.ranges = plot.shape.aspect ? { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] } : {};
-  const touch = matchMedia("(pointer: coarse)").matches;  // dragging must scroll the page there
-  const config = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
-  if (touch) Object.assign(config, { displayModeBar: false }), layout.dragmode = false;
-  return Plotly.newPlot(plot, data, { ...layout, ...size(plot) }, config);
+  if (sliders) addPlayer(controls, plot, sliders[0], frames);
+  else if (updatemenus) addMenu(controls, plot, updatemenus[0], plot.ariaLabel);
+  plot.repaint = () => paint(plot, plot.data ?? data, layout).then(() => controls.querySelector("select")?.onchange());
+  return plot.repaint();
 }
 
+// Plotly misplaces a legend that wraps anew, so a figure is drawn afresh at each new width.
 function resize() {
   for (const plot of document.querySelectorAll(".plot")) {
-    const wanted = size(plot);
-    if (wanted.width !== plot.layout.width) Plotly.relayout(plot, { ...wanted, ...structuredClone(plot.ranges) });
+    const width = plot.parentElement.clientWidth;
+    if (width !== plot.layout.width && width > 200) plot.repaint();
   }
 }
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from exhaustive import optimum
-from small import line, random_case, rests_of, scenario_of
+from small import FEATURES, line, rests_of, scenario_of, with_features
 
 from restarea.optimize import check_plan, solve
 from restarea.optimize.lagrangian import Lagrangian
@@ -122,46 +122,6 @@ def test_the_checker_knows_other_traffic_forced_sites_and_budgets():
         text in faults
         for text in ("at minute 60 beside 2 others", '"C" is forced', "plan.budget is 0")
     )
-
-
-FEATURES = "existing", "forced", "taken", "bays", "budget", "sides", "rules"
-
-
-def with_features(seed, features):
-    rng, (graph, trips, sites) = random.Random(seed), random_case(seed, most_trips=4)
-    trips, settings = (
-        [(o, d, 52 + t, b) for o, d, t, b in trips],
-        {"plan.timing": rng.choice(["clock", "paper"])},
-    )
-    for site in sites:
-        site["cost"] = rng.randint(1, 4)
-        if "existing" in features:
-            site["existing"] = rng.random() < 0.3
-        if "forced" in features:
-            site |= rng.choice(
-                [{}, {}, {}, {"forbidden": True}, {"forced": "budget" not in features}]
-            )
-        if "taken" in features:
-            site["taken"] = f"{rng.randint(0, 1)} {rng.randint(0, 2)}" + " 0" * 22
-        if "bays" in features:
-            site |= {
-                "bay_cost": rng.randint(0, 3),
-                "max_capacity": site["capacity"] + rng.randint(0, 2),
-            }
-        if "sides" in features and rng.random() < 0.5:
-            site["direction"] = rng.choice(sorted(graph[site["node"]]))
-    if "budget" in features:
-        settings |= rng.choice(
-            [{"plan.budget": rng.randint(0, 8)}, {"plan.max_sites": rng.randint(0, 2)}]
-        )
-    if "rules" in features:
-        trips = [(*trip, {"driven_min": rng.randint(0, 2)}) for trip in trips]
-        settings |= {
-            "rules.max_drive_min": rng.randint(4, 7),
-            "rules.break_min": 3,
-            "rules.margin_min": rng.randint(0, 1),
-        }
-    return (graph, trips, sites), settings
 
 
 @pytest.mark.parametrize("feature", [*FEATURES, "several"])

@@ -1,15 +1,16 @@
 """Budgets, the build order, and plans side by side."""
 
 import json
+import random
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from small import NO_DELAY, line
+from small import FEATURES, NO_DELAY, line, scenario_of, with_features
 
-from restarea.optimize import check_plan, solve
+from restarea.optimize import check_plan, read_plan, solve
 from restarea.scenarios import load
-from restarea.study import compare, run
+from restarea.study import compare, run, save
 
 KANTO = Path(__file__).parents[2] / "benchmarks/kanto-agency.toml"
 
@@ -29,6 +30,23 @@ def test_the_build_order_takes_the_cheapest_hours_first():
         ["build", "F", 9, 0.25],
     ]
     assert order["cost_per_hour"][1:].tolist() == [4, 8, 16]
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_whole_run_works_with_any_features_together(seed, tmp_path):
+    features = random.Random(seed).sample(FEATURES, 1 + seed % 7)
+    case, settings = with_features(seed, features)
+    settings |= {
+        "sim.days": 3,
+        "feedback": {"rounds": 1, "curve_points": 4, "extra_sites": seed % 2},
+    }
+    settings |= {"plan.model": "ralm"} if "bays" not in features and seed % 3 == 0 else {}
+    scenario = scenario_of(case, settings)
+    result = run(scenario)
+    save(result, tmp_path)
+    assert check_plan(scenario, read_plan(tmp_path, scenario)) == []
+    if len(result.build_order):
+        assert result.build_order["total_cost"].iloc[-1] == result.plan.cost
 
 
 def test_a_larger_budget_buys_more_on_kanto_and_is_kept(shared):

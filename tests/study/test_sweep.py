@@ -46,6 +46,25 @@ def test_a_cell_gives_what_a_run_with_its_settings_gives():
     assert row["reduction"] == run(scenario.with_settings({"sim.delay_mean": 0.02})).reduction.mean
 
 
+def test_a_sweep_leaves_a_plan_in_its_folder_alone(restarea):
+    restarea("plan", "small", "--out", "a")
+    assert (
+        restarea(
+            "sweep", "small", "--vary", "sites.capacity=3", "--plan-only", "--out", "a"
+        ).returncode
+        == 0
+    )
+    assert restarea("check", "small", "--plan", "a").returncode == 0
+
+
+def test_the_demos_script_writes_a_small_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = runpy.run_path(str(EXAMPLES / "tokyo.py"))["result"]
+    assert result.first.status == "optimal"
+    assert result.outcomes["final"].difference(result.outcomes["first"]).high < 0
+    assert Path("report.html").stat().st_size < 10_000_000
+
+
 def test_a_bad_value_stops_the_sweep_before_it_starts():
     with pytest.raises(InputError, match=r"sites\.capacity is -1"):
         sweep(load("small"), {"sites.capacity": [1, -1]})
