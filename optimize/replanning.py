@@ -131,7 +131,7 @@ class Replanner:
             )
         ]
         trials = _MOST_TRIALS if self.problem.trips <= _MOST_TRIPS_FOR_TRIALS else 1
-        for step in np.array_split(left, max(1, min(most_steps, len(left)))) if len(left) else ():
+        for step in np.array_split(left, min(most_steps, len(left)))[::-1] if len(left) else ():
             added = []
             for _ in step:
                 added.append(search.change_best(left[:trials], final.bays[left[:trials]], trials))

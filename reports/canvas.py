@@ -27,10 +27,13 @@ class Canvas:
         self._bounds = shapely.total_bounds(self._lines)
         self._size = max(float((self._bounds[2:] - self._bounds[:2]).max()), 1e-3)
 
-    def place(self, points: Floats) -> dict[str, list[float]]:
+    def place(self, points: Floats) -> dict[str, Any]:
         """`x` and `y` of a trace, from the coordinates of `Network.positions`."""
         x, y = self._rounded(self._exactly(points)).T
-        return {"x": x.tolist(), "y": y.tolist()}
+        return {
+            "x": x.tolist() or [None],
+            "y": y.tolist() or [None],
+        }  # or it would leave the legend
 
     def roads(self, links: Ints | None = None, **line: Any) -> dict[str, Any]:
         """One trace of these links, or of all."""

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ..scenarios import InputError
 from .maps import in_use, site_labels
 from .result import Result
-from .style import CROWDING, INK, PLAN, PLAN_FAINT, choices, clock_axis, figure, plain
+from .style import CROWDING, INK, PLAN, PLAN_FAINT, SHARE_BAR, choices, clock_axis, figure, plain
 from .wording import clock
 
 MOST_ROWS = 40
@@ -45,15 +45,7 @@ def crowding_figure(result: Result) -> go.Figure:
         zmin=0,
         zmax=1,
         ygap=1,
-        colorbar={
-            "tickformat": ".0%",
-            "thickness": 10,
-            "outlinewidth": 0,
-            "lenmode": "pixels",
-            "len": 140,
-            "y": 1,
-            "yanchor": "top",
-        },
+        colorbar=SHARE_BAR | {"y": 1, "yanchor": "bottom", "len": 180},
     )
     names = [_short(name or site) for site, name in zip(sites["site"], sites["name"], strict=True)]
     rows = {
@@ -63,8 +55,13 @@ def crowding_figure(result: Result) -> go.Figure:
         "tickfont": {"size": 11},
     }
     no_grid = {"showgrid": False}
-    height = max(220, 80 + 18 * len(sites))
-    return figure([heat], height, xaxis=clock_axis(first, last) | no_grid, yaxis=rows | no_grid)
+    height = max(220, 130 + 18 * len(sites))
+    return figure(
+        [heat],
+        height,
+        xaxis=clock_axis(first, last) | no_grid | {"tickfont": {"size": 11}},
+        yaxis=rows | no_grid,
+    )
 
 
 def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:

@@ -141,8 +141,5 @@ def _cell(row: Mapping[Any, Any], column: str) -> Cell:
     form: Callable[[float], str] = (
         "{:g}".format if "." in str(column) else percent if is_share else number
     )
-    if f"{column}_low" not in row or row[f"{column}_low"] == row[f"{column}_high"]:
-        return Cell(form(value), value)
-    return Cell(
-        form(value), value, f"{form(row[f'{column}_low'])} to {form(row[f'{column}_high'])}"
-    )
+    low, high = (form(row.get(f"{column}_{end}", value)) for end in ("low", "high"))
+    return Cell(form(value), value, "" if low == high else f"{low} to {high}")

@@ -12,7 +12,7 @@ from ..scenarios.errors import counted
 from ..sim import Outcome
 from .canvas import Canvas
 from .result import Result
-from .style import CROWDING, PLAN, STREET, hover, plain
+from .style import CROWDING, PLAN, SHARE_BAR, STREET, hover, plain
 from .wording import number
 
 
@@ -23,12 +23,8 @@ def map_figure(result: Result) -> go.Figure:
     if result.outcomes:
         busiest = in_use(result).groupby("site")["trucks"].max()
         fullness = sites["site"].map(busiest).fillna(0) / sites["capacity"].clip(lower=1)
-    bar: dict[str, Any] = {
-        "title": {"text": "Bays in use at the busiest time", "side": "top"},
-        "tickformat": ".0%",
-    }
-    bar |= {"orientation": "h", "thickness": 10, "lenmode": "pixels", "len": 250, "dtick": 0.25}
-    bar |= {"x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top", "outlinewidth": 0}
+    title = {"text": "Bays in use at the busiest time", "side": "top"}
+    bar = SHARE_BAR | {"title": title, "len": 250, "y": 0, "yanchor": "top"}
     return canvas.figure(
         [*canvas.roads_by_traffic(), *site_traces(canvas, result.plan, fullness)],
         760,

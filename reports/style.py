@@ -28,6 +28,15 @@ SERIES = [
 
 PLANS = {"baseline": STREET, "first": FIRST, "final": PLAN, "unscheduled": UNSCHEDULED}
 
+SHARE_BAR = {
+    "orientation": "h",
+    "tickformat": ".0%",
+    "dtick": 0.5,
+    "thickness": 10,
+    "lenmode": "pixels",
+    "outlinewidth": 0,
+}
+
 _AXIS = {
     "gridcolor": RULE,
     "linecolor": ROAD,

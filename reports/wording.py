@@ -13,12 +13,12 @@ from .result import Result
 def number(value: float) -> str:
     """With as many decimals as are worth reading."""
     if float(value).is_integer() or abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}"
+        return f"{value:z,.0f}"
+    return f"{value:.1f}" if abs(value) >= 100 else f"{value:z.2f}"
 
 
 def percent(value: float) -> str:
-    return f"{value:.1%}"
+    return f"{value:z.1%}"
 
 
 def interval(estimate: Estimate, share: bool = False) -> str:
@@ -117,7 +117,8 @@ def caveats(result: Result) -> list[str]:
         found.append(f"For trip {gaps['trip'].iloc[0]}, {gaps['detail'].iloc[0]}.")
     if len(plan.shortages):
         spans = [
-            f"{s.site} {clock(s.start_min)}–{clock(s.end_min)}" for s in plan.shortages.itertuples()
+            f"{s.site} ({clock(s.start_min)}–{clock(s.end_min)})"
+            for s in plan.shortages.itertuples()
         ]
         found.append(f"Bays are short at {listing(spans, 5)}.")
     if result.faults:

@@ -237,7 +237,7 @@ class FeedbackSettings(Section):
         None, "Add sites until at most this share of stops is refused"
     )
     build_steps: Count = _key(
-        20, "Most steps of the build order; more sites are taken in groups", le=1000
+        30, "Most steps of the build order; more sites are taken in groups", le=1000
     )
     curve_points: Count = _key(9, "Points on the curve of parking against sites or cost", le=100)
 
