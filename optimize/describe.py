@@ -22,7 +22,7 @@ def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan
     """The plan, without status or bound. `cause` is why trips with enough sites were left out."""
     problem, sites = stays.problem, scenario.sites
     rested = np.bincount(rests.trip, rests.length, problem.trips)
-    unserved = (problem.needy & (rested < problem.buffer.clip(1))) | ~scenario.trips.routed
+    unserved = (problem.needy & (rested < scenario.slack.clip(1))) | ~scenario.trips.routed
     columns = {
         "trip": np.array(scenario.trips.ids, dtype=object)[rests.trip],
         "site": np.array(sites.ids, dtype=object)[rests.site],
@@ -37,7 +37,9 @@ def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan
         sites=sites.with_bays(is_open, np.minimum(rests.bays, sites.max_capacity)[is_open]),
         rests=pd.DataFrame(columns),
         unserved=_unserved(scenario, problem, unserved, cause),
-        shortages=_shortages(scenario, stays, rests, unserved & problem.possible),
+        shortages=_shortages(
+            scenario, stays, rests, problem.possible & (rested < problem.buffer.clip(1))
+        ),
     )
 
 
@@ -63,11 +65,13 @@ def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str)
                 f"{gaps[at] / TICKS_PER_MIN:.6g} min with no "
                 f"site between, and it may drive {allowed[at] / TICKS_PER_MIN:g}"
             )
-        if not problem.possible[trip]:
+        if origin == destination:
+            return "too few sites", "it ends where it starts, so it passes none"
+        if problem.on_offer[trip] < scenario.slack[trip]:
             return "too few sites", (
                 "the sites between its ends offer "
                 f"{problem.on_offer[trip] / TICKS_PER_MIN:g} min of rest, "
-                f"and it has {problem.buffer[trip] / TICKS_PER_MIN:g} min to spend"
+                f"and it has {scenario.slack[trip] / TICKS_PER_MIN:g} min to spend"
             )
         return cause, CAUSES[cause]
 

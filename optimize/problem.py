@@ -1,6 +1,6 @@
 """A scenario as the optimiser sees it: arrays, with times in ticks and one timing applied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import gcd
 
@@ -112,7 +112,7 @@ def make_problem(scenario: Scenario) -> Problem:
     paper, timed = settings.timing == "paper", settings.model == "ralmtd"
     at_site, driven = legs.site >= 0, legs.steps * step if paper else legs.clock
     depart = ticks(trips.depart_min)
-    return Problem(
+    problem = Problem(
         # The RALM is the RALMTD with room for everyone.
         bays=sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips),
         built=sites.built if timed else (sites.built > 0) * len(trips),
@@ -133,3 +133,8 @@ def make_problem(scenario: Scenario) -> Problem:
         pause=rule.pause,
         lag=step if paper else 0,
     )
+    if settings.budget is not None or settings.max_sites is not None:
+        return problem
+    # A trip whose route cannot take its whole buffer is unserved, but still has to get its breaks.
+    only_breaks = problem.must_break & (problem.on_offer < problem.buffer)
+    return replace(problem, buffer=np.where(only_breaks, 0, problem.buffer))

@@ -81,12 +81,14 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     ]
     (first_name, first), *others = outcomes.items()
     for name, outcome in others:
-        change = outcome.difference(first)
-        verdict = "; the difference is not clear" * (change.low <= 0 <= change.high)
+        change, word = outcome.difference(first), "more"
+        if change.mean < 0:
+            change, word = first.difference(outcome), "fewer"
+        verdict = "; the difference is not clear" if change.low <= 0 else ""
+        late = outcome.measures["late_share"]
         answer.append(
-            f'"{name}" differs from "{first_name}" by {number(change.mean)} hours a day '
-            f"({interval(change)}{verdict}), "
-            f"with {percent(outcome.measures['late_share'].mean)} of trucks late."
+            f'"{name}" leaves {number(change.mean)} hours a day {word} than "{first_name}" '
+            f"({interval(change)}{verdict}), with {percent(late.mean)} of trucks late."
         )
     caveats = [
         f'"{name}" fails its check against this scenario, with '

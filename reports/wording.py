@@ -4,6 +4,7 @@ import numpy as np
 
 from ..optimize import Plan
 from ..optimize.problem import make_problem
+from ..optimize.solving import budget_of
 from ..scenarios import Scenario
 from ..scenarios.errors import counted, listing
 from ..sim import Estimate
@@ -113,6 +114,11 @@ def caveats(result: Result) -> list[str]:
             f"{counted(len(trips), 'trip')} not served ({cause}): {listing(list(trips), 5)}"
             + (f"; {fate}." if result.outcomes else ".")
         )
+    if (plan.unserved["cause"] == "too few sites").any() and budget_of(scenario) is None:
+        found.append(
+            "No site is built for a buffer that cannot be spent in full. Add candidates, or set "
+            "plan.max_sites or plan.budget to serve such trips in part."
+        )
     if (gaps := plan.unserved[plan.unserved["cause"] == "gap too long"]).size:
         found.append(f"For trip {gaps['trip'].iloc[0]}, {gaps['detail'].iloc[0]}.")
     if len(plan.shortages):
@@ -161,7 +167,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
     ids = np.array(trips.ids, dtype=object)
     problem = make_problem(scenario)
-    short = trips.routed & problem.needy & ~problem.possible & ~problem.too_far
+    short = trips.routed & (problem.on_offer < scenario.slack) & ~problem.too_far
     troubles = {
         "Trips with no route": ~trips.routed,
         "Trips with no site": short & (problem.on_offer == 0),

@@ -113,7 +113,7 @@ def trips_of_volumes(table: Table, network: Network, settings: TripSettings) -> 
     depart = (
         _departures(len(row), settings, span)
         if hour is None
-        else 60 * (hour[row] + rng.random(len(row)))
+        else settings.start_min + 60 * (hour[row] + rng.random(len(row)))
     )
     times = np.floor(10 * depart) / 10, np.nan
     return make_trips(network, None, (origin[row], destination[row]), paths, times, settings)

@@ -39,6 +39,7 @@ Names = Annotated[
 ]
 
 
+_BY_HOUR = "trips.profile", "sites.taken", "sites.taken_share", "sim.congestion"
 Value = str | float | bool
 
 
@@ -301,6 +302,8 @@ def _explain(key: str, detail: ErrorDetails) -> str:
         return f'unknown key "{key}". {hint}'
     if detail["type"] == "value_error":
         return f"in [{key}], {detail['ctx']['error']}."
+    if detail["type"] in ("tuple_type", "too_short", "too_long") and key in _BY_HOUR:
+        return f"{key} needs a list of 24 numbers, one for each hour, as in [0, 0, 0.5, ...]."
     if detail["type"] == "model_type":
         return f"{key} is a section. Write [{key}] with its keys below it."
     return f"{key} is {detail['input']!r}, but {detail['msg'].replace('Input', 'it', 1)}."

@@ -14,7 +14,7 @@ from .geometry import projection
 from .limits import MOST_BAYS, MOST_MINUTES, within_limit
 from .network import Network
 from .readers.coordinates import place_columns, points
-from .readers.table import Table, columns
+from .readers.table import Table, columns, fold
 from .settings import Settings, SiteSettings
 from .sites import Sites
 
@@ -45,6 +45,13 @@ def build_sites(
     if table is not None:
         if table.geometries is None:
             table.require("node", "lon", "x")
+        unused = [title for title in table.header if fold(title) not in table.titles.values()]
+        if unused and "capacity" not in table and "capacity" not in section.model_fields_set:
+            findings.warnings.append(
+                f"{table.name}: it has no column capacity, so each site has "
+                f"{section.capacity} bays. "
+                f"These columns are not used: {listing(unused)}. Name yours with sites.columns."
+            )
         parts.append(_read(table, network, settings))
     if network.mapped_sites is not None and section.mapped:
         parts.append(

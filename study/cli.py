@@ -178,7 +178,7 @@ def sweep(
         scheduler=scheduler,
         progress=True,
     )
-    columns = [*values, "sites", "bound", "status", "seconds", "reduction", "late_share"]
+    columns = [*values, "sites", "cost", "bound", "status", "seconds", "reduction", "late_share"]
     print(result.table.filter(columns).round(3).to_string(index=False))
     _finish(result, folder)
 

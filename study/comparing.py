@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ..optimize import Plan, check_plan
+from ..optimize import Plan
 from ..reports import Comparison
 from ..scenarios import InputError, Scenario
 from ..scenarios.errors import counted, suggestion
@@ -11,7 +11,7 @@ from ..sim.delays import DelayModel
 from ..sim.simulator import Simulator
 from ..sim.stops import Layout
 from .progress import Progress
-from .running import tracked_workers
+from .running import faults_of, tracked_workers
 
 
 def compare(
@@ -32,9 +32,7 @@ def compare(
     if not plans:
         raise InputError("There is no plan to compare. Name at least one.")
     close, plans = list(close), dict(plans)
-    faults = {
-        name: tuple(found) for name, plan in plans.items() if (found := check_plan(scenario, plan))
-    }
+    faults = {name: found for name, plan in plans.items() if (found := faults_of(scenario, plan))}
     used = {site for plan in plans.values() for site in plan.sites["site"]}
     for site in close:
         if site not in used:

@@ -69,7 +69,15 @@ def replay(
     reporter = Progress(progress)
     with tracked_workers(workers, scheduler, reporter) as mapper:
         result = _measure(Simulator(scenario, delays), plan, None, mapper, reporter)
-    return replace(result, faults=tuple(check_plan(scenario, plan)))
+    return replace(result, faults=faults_of(scenario, plan))
+
+
+def faults_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
+    """It is no fault of a plan that demand has grown since it was made."""
+    faults = check_plan(scenario, plan)
+    if faults and scenario.settings.trips.growth:
+        faults = min(faults, check_plan(scenario.with_settings({"trips.growth": 0}), plan), key=len)
+    return tuple(faults)
 
 
 @contextmanager

@@ -35,8 +35,8 @@ def write_all(
     files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
     if "sites.csv" in tables and result.scenario.network.lonlat is not None:
         files["sites.geojson"] = geojson_text(tables["sites.csv"])
-    if not isinstance(result, Result):  # a sweep or a comparison outdates no plan
-        keep = _written_earlier(folder) - {*files, _SUMMARY}
+    if keep or not isinstance(result, Result):  # no plan is replaced, so nothing is outdated
+        keep = {*keep, *_written_earlier(folder) - {*files, _SUMMARY}}
     summary = result.summary() | {"files": sorted({*files, *keep})}
     files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     files = {name: text for name, text in files.items() if name not in keep}

@@ -51,6 +51,13 @@ def minutes(table: Table, column: str, default: float | None = np.nan) -> Floats
             "spreadsheet's day numbers. "
             "If it is, format the column as dates."
         )
+    bare = [text for text in texts.values() if re.fullmatch(r"[\d.,]+", text) and text.strip("0.,")]
+    clocks = any(_TIME.fullmatch(text) for text in texts.values())
+    if unclear := [text for text in bare if clocks or re.fullmatch(r"0\d{3}", text)]:
+        table.findings.warnings.append(
+            f'{table.name}: {column} "{unclear[0]}" is read as minutes. If it is a time of '
+            "day, write it as in 07:30."
+        )
     return values
 
 

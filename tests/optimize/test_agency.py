@@ -23,6 +23,18 @@ def built(plan):
     return dict(plan.sites[["site", "capacity"]].values), plan.cost
 
 
+def without_rest(plan):
+    return len(set(plan.unserved["trip"]) - set(plan.rests["trip"]))
+
+
+def test_a_trip_gets_its_break_even_where_its_buffer_cannot_be_spent():
+    plan = solve(line([200, 200], [("A", "C", 0, 30)], None, {"rules.preset": "eu"}))
+    assert (rests_of(plan), plan.unserved["cause"].tolist()) == (
+        [("T1", "B", 200, 245)],
+        ["too few sites"],
+    )
+
+
 def test_an_existing_site_is_open_and_free():
     sites = [{"node": "B", "cost": 1}, {"node": "C", "cost": 9, "existing": True}]
     assert built(solve(line([10] * 3, TWO, sites))) == ({"C": 3}, 0)
@@ -134,7 +146,7 @@ def test_each_feature_agrees_with_exhaustive_search(method, feature):
         )
         case, settings = with_features(seed, features)
         plan = solve(scenario_of(case, settings | method))
-        loss = plan.unspent_min if "budget" in features else len(plan.unserved)
+        loss = plan.unspent_min if "budget" in features else without_rest(plan)
         assert (loss, plan.cost, plan.status) == (*optimum(case, settings), "optimal"), seed
 
 
@@ -161,5 +173,5 @@ def test_a_case_too_large_to_list_is_searched_at_the_ralms_sites(monkeypatch):
         case, settings = with_features(seed, ["bays", "rules"])
         plan = solve(scenario_of(case, settings | {"plan.time_limit_s": 0.3}))
         least = optimum(case, settings)
-        assert (len(plan.unserved), plan.cost) >= least
-        assert plan.bound is None or (len(plan.unserved), plan.bound) <= least
+        assert (without_rest(plan), plan.cost) >= least
+        assert plan.bound is None or (without_rest(plan), plan.bound) <= least

@@ -124,6 +124,21 @@ def test_unclear_times_are_refused(tmp_path, times, cause):
         )
 
 
+@pytest.mark.parametrize("times", [["0730"], ["06:00", "7.30"]])
+def test_a_number_that_may_be_a_time_of_day_gets_a_warning(tmp_path, times):
+    files = FILES | {
+        "t.csv": "origin,destination,departure\n" + "".join(f"A,C,{t}\n" for t in times)
+    }
+    assert (
+        "is read as minutes"
+        in written(tmp_path, files, NETWORK | {"trips.file": "t.csv"}).warnings[0]
+    )
+
+
+def test_bays_under_an_unknown_header_get_a_warning(tmp_path):
+    assert "not used: lorries" in sites(tmp_path, "node,lorries\nB,20").warnings[0]
+
+
 def test_trip_ends_may_be_coordinates(tmp_path):
     header = "origin_lon,origin_lat,dest_lon,dest_lat,depart_min\n"
     assert trips(tmp_path, header + "0.01,0,1.29,0.01,0")["route"].tolist() == ["A B C"]

@@ -65,7 +65,7 @@ def test_plan_writes_no_replay_figures_and_removes_those_of_an_earlier_run(resta
 
 
 def test_an_edited_plan_fails_its_check_but_can_be_replayed_in_place(restarea, own):
-    restarea("plan", own, "--out", "a")
+    restarea("run", own, *QUICK, "--out", "a")
     pd.read_csv("a/sites.csv")[1:].to_csv("a/sites.csv", index=False)
     edited = Path("a/sites.csv").read_bytes()
     checked = restarea("check", own, "--plan", "a")
@@ -73,6 +73,7 @@ def test_an_edited_plan_fails_its_check_but_can_be_replayed_in_place(restarea, o
     replayed = restarea("simulate", own, "--plan", "a", *QUICK, "--out", "a")
     assert (replayed.returncode, "fails its check" in replayed.stderr) == (0, True)
     assert Path("a/sites.csv").read_bytes() == edited
+    assert Path("a/rounds.csv").exists()
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_compare_closes_a_site_and_grows_demand(restarea):
         "--set",
         "trips.growth=0.5",
     )
-    assert done.returncode == 0
+    assert (done.returncode, "fails its check" in done.stderr) == (0, False)
     table = pd.read_csv("results/own-compare/compare.csv").set_index("plan")
     assert table.index[:3].tolist() == ["all", "one", "all without Cross"]
     assert (table["on_street_hours_change_low"][1:] > 0).all()

@@ -50,6 +50,12 @@ def schedules(graph, trip, sites, settings):
     choices = [
         {0, sites[n]["rest_min"], max(sites[n]["rest_min"], pause * must_break)} for n in passed
     ]
+    if (
+        must_break
+        and sum(map(max, choices)) < to_spend
+        and not {"plan.budget", "plan.max_sites"} & set(settings)
+    ):
+        to_spend = 0  # it can only be given its breaks
     by_minutes = "plan.budget" in settings or "plan.max_sites" in settings
     yield to_spend if by_minutes else 1, []
     for lengths in product(*choices):
