@@ -14,7 +14,8 @@ from ..scenarios.errors import counted
 from ..sim import Outcome
 from ..sim.outcome import with_interval
 from .decision import bars
-from .evidence import HEADLINE, evidence
+from .evidence import evidence
+from .headings import HEADLINE
 from .layout import Block, Chart, Page, Section, Table
 from .result import describe_scenario
 from .style import PLAN, STREET
@@ -96,14 +97,8 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
         for name, faults in comparison.faults.items()
     ]
     table, days = comparison.table, f"Means of {len(first.days):,} days with 95% intervals."
-    levels = {
-        "plan": "Plan",
-        "sites": "Sites",
-        "cost": "Cost",
-        "reduction": "Parking removed",
-        **HEADLINE,
-    }
-    changes = {"plan": "Plan"} | {f"{measure}_change": HEADLINE[measure] for measure in _PAIRED}
+    levels = ["plan", "sites", "cost", "reduction", *HEADLINE]
+    changes = ["plan", *(f"{measure}_change" for measure in _PAIRED)]
     blocks: list[Block] = [
         Chart("Parking under each plan", comparison_figure(comparison), half=True),
         Chart("Lateness under each plan", comparison_figure(comparison, "late_share"), half=True),

@@ -7,13 +7,13 @@ import plotly.graph_objects as go
 
 from ..scenarios import InputError
 from ..sim import Estimate, Outcome
+from .headings import heading, is_share
 from .maps import outcome_of
 from .result import Result
 from .style import FIRST, INK, MUTED, PLAN, PLANS, error_bars, figure, hover, plain
 from .wording import interval, number, percent, plan_names
 
-_HOURS = "On-street hours a day"
-_TITLES = {"on_street_hours": _HOURS, "late_share": "Late trucks", "refusals": "Refusals a day"}
+_HOURS = heading("on_street_hours")
 
 
 def curve_figure(result: Result) -> go.Figure:
@@ -69,7 +69,7 @@ def plans_figure(result: Result, measure: str = "on_street_hours") -> go.Figure:
 
 def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) -> go.Figure:
     """A bar for each outcome, with its name above it, which leaves the width to the bars."""
-    share = measure.endswith(("_share", "_rate"))
+    share = is_share(measure)
     estimates = [outcome.measures[measure] for outcome in outcomes.values()]
     table = pd.DataFrame(estimates, columns=["x", "x_low", "x_high"])
     trace = go.Bar(
@@ -81,7 +81,7 @@ def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) 
         error_x=error_bars(table, "x"),
         **hover(f"95% interval {interval(estimate, share)}" for estimate in estimates),
     )
-    axis = {"title": _TITLES.get(measure, measure), "tickformat": ".1~%" if share else ",~r"}
+    axis = {"title": heading(measure), "tickformat": ".1~%" if share else ",~r"}
     rows = {"visible": False, "range": [len(table) - 0.6, -0.8]}
     drawn = figure([trace], 70 + 56 * len(table), xaxis=axis | {"rangemode": "tozero"}, yaxis=rows)
     for row, (name, estimate) in enumerate(zip(outcomes, estimates, strict=True)):

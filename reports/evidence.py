@@ -6,12 +6,6 @@ from .layout import Block, Code, Facts
 from .result import describe_scenario
 from .wording import number, percent, understood
 
-HEADLINE = {
-    "on_street_hours": "On-street hours a day",
-    "late_share": "Late trucks",
-    "refusals": "Refusals a day",
-    "shoulder_hours": "Shoulder hours a day",
-}
 _DRIVERS = {
     "plan": "They stop at their scheduled sites, and make up a refused stop at the next with room",
     "first_free": "They follow no schedule, and try each open site in turn",

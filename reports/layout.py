@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import jinja2
@@ -13,6 +13,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ..scenarios.writing import csv_text
+from .headings import heading, is_share
 from .wording import number, percent
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000
@@ -45,12 +46,12 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Shows the columns named in `headings`, and offers all of them as `file`."""
+    """Shows the columns named in `shown`, and offers all as `file`. An empty one is left out."""
 
     title: str
     frame: pd.DataFrame
     file: str
-    headings: Mapping[str, str]
+    shown: Sequence[str]
     caption: str = ""
     kind = "table"
 
@@ -59,8 +60,8 @@ class Table:
         """Those that are there and hold anything."""
         frame = self.frame
         return {
-            column: heading
-            for column, heading in self.headings.items()
+            column: heading(column)
+            for column in self.shown
             if column in frame and (frame[column].notna() & (frame[column] != "")).any()
         }
 
@@ -123,7 +124,15 @@ class Page:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        sections = [section for section in self.sections if section.blocks]
+        sections = [
+            replace(section, blocks=blocks)
+            for section in self.sections
+            if (
+                blocks := [
+                    b for b in section.blocks if not (isinstance(b, Table) and b.frame.empty)
+                ]
+            )
+        ]
         return templates.get_template("page.html").render(
             page=self, sections=sections, plotly=Markup(get_plotlyjs())
         )
@@ -137,9 +146,8 @@ def _cell(row: Mapping[Any, Any], column: str) -> Cell:
         return Cell("")
     if not isinstance(value, int | float):
         return Cell(str(value))
-    is_share = str(column).endswith(("_share", "_rate", "reduction", "_share_change"))
-    form: Callable[[float], str] = (
-        "{:g}".format if "." in str(column) else percent if is_share else number
-    )
+    form: Callable[[float], str] = percent if is_share(column) else number
+    if "." in str(column):  # a key's value, as it was given
+        form = "{:g}".format
     low, high = (form(row.get(f"{column}_{end}", value)) for end in ("low", "high"))
     return Cell(form(value), value, "" if low == high else f"{low} to {high}")

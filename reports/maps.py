@@ -69,7 +69,7 @@ def site_traces(
     sizes = (largest * np.sqrt(sites["capacity"] / max(1, sites["capacity"].max()))).clip(lower=4)
     texts = site_labels(sites) + [f"<br>{counted(bays, 'bay')}" for bays in sites["capacity"]]
     texts += [
-        f" ({added} added)" * bool(added and exists)
+        f" ({added} added)" if added and exists else ""
         for added, exists in zip(sites["added_bays"], sites["existing"], strict=True)
     ]
     if fullness is not None:

@@ -37,9 +37,7 @@ def write_page(
 
     def block(title: str, item: go.Figure | pd.DataFrame, half: bool) -> Block:
         if isinstance(item, pd.DataFrame):
-            return Table(
-                title, item, f"{fold(title)}.csv", {column: str(column) for column in item}
-            )
+            return Table(title, item, f"{fold(title)}.csv", list(item))
         return Chart(title, item, half=half)
 
     parts = [

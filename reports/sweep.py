@@ -8,19 +8,13 @@ import plotly.graph_objects as go
 
 from ..scenarios import InputError, Scenario
 from ..scenarios.errors import counted
-from .evidence import HEADLINE, evidence
+from .evidence import evidence
+from .headings import HEADLINE, heading, is_share
 from .layout import Block, Chart, Page, Section, Table
 from .result import describe_scenario
 from .style import SERIES, error_bars, figure, hover, plain
 from .wording import data_caveats, number, percent
 
-_MEASURES = {
-    "sites": "Sites in the first plan",
-    "cost": "Cost of the first plan",
-    "reduction": "Parking removed",
-    "late_share": "Late trucks",
-    "seconds": "Seconds to solve",
-}
 _SYMBOLS = "circle", "square", "diamond", "triangle-up", "cross", "x", "star"
 
 
@@ -65,38 +59,26 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
             f"parking, with {_span(done['late_share'], percent)} of trucks late."
         )
     caveats = [f"{_name(row, sweep.keys)} failed: {row['error']}" for _, row in failed.iterrows()]
-    caveats += [f"Time ran out before a proof in {counted(unproven, 'cell')}."] * bool(unproven)
-    caveats += [f"Some trips are not served in {counted(unserved, 'cell')}."] * bool(unserved)
-    caveats += ["The trips differ from cell to cell."] * (not sweep.same_trips)
+    if unproven:
+        caveats.append(f"Time ran out before a proof in {counted(unproven, 'cell')}.")
+    if unserved:
+        caveats.append(f"Some trips are not served in {counted(unserved, 'cell')}.")
+    if not sweep.same_trips:
+        caveats.append("The trips differ from cell to cell.")
     return answer, caveats + data_caveats(sweep.scenario)
 
 
 def sweep_page(sweep: Sweep, command: str | None) -> Page:
     replayed = "reduction" in sweep.table
-    shown = ["cost" if sweep.scenario.sites.have_costs else "sites"]
-    shown += ["reduction", "late_share", "seconds"] if replayed else ["seconds"]
-    charts: list[Block] = [Chart(_MEASURES[m], sweep_figure(sweep, m), half=True) for m in shown]
-    headings = {key: key for key in sweep.keys} | {"sites": "Sites"}
-    headings |= {"cost": "Cost"} if sweep.scenario.sites.have_costs else {}
-    headings |= {
-        "bound": "Bound",
-        "status": "Status",
-        "unserved": "Trips unserved",
-        "seconds": "Seconds",
-    }
-    headings |= {
-        "final_sites": "Final sites",
-        "reduction": "Parking removed",
-        **HEADLINE,
-        "error": "Error",
-    }
-    table = Table(
-        "Every combination",
-        sweep.table,
-        "sweep.csv",
-        headings,
-        "Ranges are 95% intervals." * replayed,
-    )
+    drawn = ["cost" if sweep.scenario.sites.have_costs else "sites"]
+    drawn += ["reduction", "late_share", "seconds"] if replayed else ["seconds"]
+    charts: list[Block] = [
+        Chart(heading(each), sweep_figure(sweep, each), half=True) for each in drawn
+    ]
+    shown = [*sweep.keys, "sites", "cost", "bound", "status", "unserved", "seconds"]
+    shown += ["final_sites", "reduction", *HEADLINE, "error"]
+    caption = "The bound is on the first plan's cost, which by default is its number of new sites."
+    table = Table("Every combination", sweep.table, "sweep.csv", shown, caption)
     sections = [
         Section("The results", [*charts, table]),
         Section(
@@ -115,7 +97,7 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
     table = sweep.table.astype(dict.fromkeys(sweep.keys, str))
     across = max(sweep.keys, key=lambda key: table[key].nunique())
     others = [key for key in sweep.keys if key != across]
-    form = percent if measure.endswith(("reduction", "_share")) else number
+    form = percent if is_share(measure) else number
     names, traces = table.apply(_name, axis=1, keys=others), []
     for at, (name, rows) in enumerate(table.groupby(names, sort=False)):
         texts = [
@@ -139,7 +121,7 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
         traces,
         320 + 10 * min(len(traces), 12),
         xaxis={"title": across, "type": "category"},
-        yaxis=values | {"title": _MEASURES.get(measure, measure)},
+        yaxis=values | {"title": heading(measure)},
     )
 
 

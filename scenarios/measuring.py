@@ -32,9 +32,8 @@ def measure(
             f"{name}: nothing says what unit its lengths are in. Set network.length_unit to "
             f'{_choices(KM_IN)}, or if they are times, network.columns.minutes = "...".'
         )
-    said += [f"lengths in {unit}" + " (as fits the map)" * (unit != units.length)] * bool(
-        (km > 0).any()
-    )
+    if (km > 0).any():
+        said.append(f"lengths in {unit}" + ("" if unit == units.length else " (as fits the map)"))
     if zero := links["place"][(km == 0) & (mapped_km > 0.01)].tolist():
         findings.warnings.append(
             f"Measured {counted(len(zero), 'link')} of stated length 0 on the map: "
@@ -42,7 +41,8 @@ def measure(
         )
     from_map = ~(km > 0) & ~np.isnan(mapped_km)
     km = np.where(from_map, mapped_km, km)
-    said += [f"{counted(from_map.sum(), 'length')} from the map"] * bool(from_map.any())
+    if from_map.any():
+        said.append(f"{counted(from_map.sum(), 'length')} from the map")
 
     timed = ~np.isnan(time)
     if timed.any():
@@ -53,7 +53,8 @@ def measure(
                 f"{_choices(MINUTES_IN)}."
             )
     has_speed = ~timed & (speed > 0)
-    said += [f"speeds in {units.speed or 'kmh'}"] * bool(has_speed.any())
+    if has_speed.any():
+        said.append(f"speeds in {units.speed or 'kmh'}")
     if unknown := (~timed & ~has_speed).sum():
         said.append(f"{counted(unknown, 'link')} at {settings.speed_kmh:g} km/h")
     kmh = np.where(has_speed, speed * KMH_IN[units.speed or "kmh"], settings.speed_kmh)

@@ -49,7 +49,8 @@ class Outcome:
 
     def headline(self) -> dict[str, float]:
         """On-street hours, lateness and refusals with their intervals, as one row of a table."""
-        names = ["on_street_hours", "late_share", "refusals", *["shoulder_hours"] * self.has_rule]
+        names = ["on_street_hours", "late_share", "refusals"]
+        names += ["shoulder_hours"] if self.has_rule else []
         return {k: v for name in names for k, v in with_interval(name, self.measures[name]).items()}
 
     def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from restarea.optimize import solve
 from restarea.reports import network_figure, peak_figure, sweep_figure, write_page
@@ -29,9 +30,8 @@ elif source.is_file() and source.suffix != ".toml":
 else:
     scenario = load(source, settings)
 merging = {}
-for metres in (0, scenario.settings.network.merge_m or 2000) * (
-    scenario.network.lonlat is not None
-):
+radii = [] if scenario.network.lonlat is None else [0, scenario.settings.network.merge_m or 2000]
+for metres in radii:
     merged = scenario.with_settings(
         {"network.merge_m": metres, "trips": {"file": None, "random": 1}}
     )
@@ -62,7 +62,7 @@ columns = [
 table = pd.concat([timed.table.assign(**{"plan.model": "ralmtd"}), untimed.table])[columns]
 
 
-def peaks(changes: dict[str, object]) -> object:
+def peaks(changes: dict[str, object]) -> go.Figure:
     cell = scenario.with_settings(changes)
     return peak_figure(cell, solve(cell))
 

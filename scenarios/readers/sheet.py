@@ -82,14 +82,19 @@ def sheet_of_rows(
 
 
 def best_header(rows: Sequence[list[str]], wanted: Columns) -> tuple[tuple[int, int], int]:
-    """The score and position of the first row that names most wanted columns, and is widest."""
-    scores = [
-        (len(wanted.locate(cells)) * (_width(cells) > 1 or len(rows[-1]) == 1), 0) for cells in rows
+    """The position of the header, and as its score the columns that it names and its width.
+
+    It is the first row that names most wanted columns. Where none does, it is the first widest.
+    """
+    if not rows:
+        return (0, 0), 0
+    widths = [_width(cells) for cells in rows]
+    # One cell above wider rows is a title, even if it reads like a column's name.
+    known = [
+        len(wanted.locate(cells)) if _width(cells) > 1 or max(widths) == 1 else 0 for cells in rows
     ]
-    if not any(known for known, _ in scores):
-        scores = [(len(wanted.locate(cells)), _width(cells)) for cells in rows]
-    at = scores.index(max(scores)) if rows else 0
-    return ((scores[at][0], _width(rows[at])) if rows else (0, 0)), at
+    at = known.index(max(known)) if any(known) else widths.index(max(widths))
+    return (known[at], widths[at]), at
 
 
 def _width(cells: list[str]) -> int:

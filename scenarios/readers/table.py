@@ -172,9 +172,7 @@ class Table:
             try:
                 values[row] = parse(row, text) if text else None
             except ValueError as fault:
-                faults[row] = f'{column} "{text[:60]}" {fault}' + "." * (
-                    not str(fault).endswith("?")
-                )
+                faults[row] = f'{column} "{text[:60]}" {fault}.'.replace("?.", "?")
         self.reject(np.isin(np.arange(len(self)), list(faults)), faults.__getitem__)
         return values
 
