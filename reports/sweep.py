@@ -75,8 +75,8 @@ def sweep_page(sweep: Sweep, command: str | None) -> Page:
     charts: list[Block] = [
         Chart(heading(each), sweep_figure(sweep, each), half=True) for each in drawn
     ]
-    shown = [*sweep.keys, "sites", "cost", "bound", "status", "unserved", "seconds"]
-    shown += ["final_sites", "reduction", *HEADLINE, "error"]
+    shown = [*sweep.keys, "sites", "status", "reduction", *HEADLINE, "final_sites"]
+    shown += ["cost", "bound", "unserved", "seconds", "error"]
     caption = "The bound is on the first plan's cost, which by default is its number of new sites."
     table = Table("Every combination", sweep.table, "sweep.csv", shown, caption)
     sections = [
