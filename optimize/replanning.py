@@ -18,9 +18,10 @@ from .problem import make_problem
 from .search import compile_moves
 from .solution import Budget, Objective, Rests, in_units
 from .solving import budget_of
-from .stays import Stays, list_stays
+from .stays import START, Stays, list_stays
 
 _SHIFT = 4  # delay is taken to shift a stay by up to its length over this
+_EARLY = 4  # or so many times that, for coming early to a later stay
 _MOST_TRIALS = 40  # sites tried for each place in the build order
 _MOST_TRIPS_FOR_TRIALS = 50_000
 
@@ -42,7 +43,9 @@ class Replanner:
         end = stays.begin + stays.length + self.problem.lag + shift
         span = int(max(end.max(), slots.time.max())) + 1
         moments, board = slots.site * span + slots.time, self.search.board
-        first = np.searchsorted(moments, stays.site * span + (stays.begin - shift).clip(0))
+        # Drivers cut early rests short to keep their reserve, and so come early to later ones.
+        early = np.where(stays.source == START, shift, _EARLY * shift)
+        first = np.searchsorted(moments, stays.site * span + (stays.begin - early).clip(0))
         board.stays["near_first"] = np.minimum(slots.first, first)
         board.stays["near_last"] = np.maximum(
             slots.last, np.searchsorted(moments, stays.site * span + end)

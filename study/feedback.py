@@ -19,7 +19,7 @@ from .progress import Progress
 
 _TRUCK_DAYS = 200_000  # enough to tell two plans apart
 _PATIENCE = 2  # rounds in a row that bring nothing
-_REFUSAL_WEIGHT = 4  # in stays: one is lost, and drivers come to distrust the plan
+_REFUSAL_WEIGHT = 16  # in stays. Far more than is lost, since avoiding one costs next to nothing
 _CURVE_EFFORT = 0.25
 
 
