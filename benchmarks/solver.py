@@ -23,7 +23,7 @@ def sweeps() -> Iterator[list[object]]:
             for s in (scenario, scenario.with_settings({"plan.formulation": "compact"}))
         )
         proven = [(each["status"] == "optimal").sum() for each in (ours, plain)]
-        same = ours["sites"].equals(plain["sites"])
+        same = (ours["sites"] == plain["sites"])[plain["status"] == "optimal"].all()
         yield [
             name,
             f"{fast:.1f} s, {proven[0]} proven",
@@ -86,7 +86,7 @@ if __name__ == "__main__":
     warm_up()
     table(
         "The 24 cells of Table 2",
-        "Trips | Default | Compact on CBC | Same counts | Ratio",
+        "Trips | Default | Compact on CBC | Same where both prove | Ratio",
         sweeps(),
     )
     table("25 nodes, 10 trucks", "Case | Default | Equations 7–22 | Ratio", small_cases())

@@ -85,6 +85,7 @@ def site_traces(
         marker = ring | {"size": sizes[shown].round(1).tolist()}
         if fullness is not None:
             marker |= {"color": fullness[shown].round(3).tolist(), "coloraxis": "coloraxis"}
+            marker["line"] = {"color": PLAN, "width": 0.6}  # or it would hide a small site's colour
         key: dict[str, Any] = {
             "x": [None],
             "y": [None],
