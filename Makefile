@@ -8,7 +8,7 @@ demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
 
 test: .venv/ready
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -6,6 +6,7 @@ with it. Starting one takes about a second, so an idle one is kept for the next 
 """
 
 import atexit
+import gc
 import os
 import pickle
 import queue
@@ -103,7 +104,12 @@ def serve() -> None:
     os.dup2(2, 1)  # what the solver prints must not mix with the replies
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    # A model that is collected in the middle of a cffi call deadlocks on cffi's own lock. So
+    # garbage is collected only between requests, which freezing the libraries makes quick.
+    gc.disable()
+    gc.freeze()
     while True:
+        gc.collect()
         function, arguments = requests.get()
         try:
             reply = True, function(*arguments)

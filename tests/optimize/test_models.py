@@ -1,3 +1,4 @@
+import gc
 import os
 
 import mip
@@ -51,6 +52,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, ending, formulation):
         "plan.formulation": formulation,
     }
     scenario = line([1] * 4, [("A", "E", 0, 2)] * 2, None, settings)
+    gc.collect()  # see `solver_process.serve`
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     model.read(str(export_model(scenario, tmp_path / f"model.{ending}")))
@@ -69,6 +71,10 @@ def test_a_solver_that_is_not_installed_is_named_with_a_way_out():
         InputError, match=r'"gurobi", but that solver is not installed\. Choose another'
     ):
         solve(line([1, 1], [("A", "C", 0, 1)], None, {"plan.solver": "gurobi"}))
+
+
+def test_the_solvers_process_never_collects_garbage_during_a_request():
+    assert solver_process.call(gc.isenabled, deadline=float("inf")) is False
 
 
 def test_a_solver_that_crashes_is_reported_and_the_next_solve_works():
