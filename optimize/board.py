@@ -44,11 +44,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
     """A board with every site closed and no trip scheduled."""
     trips, sites = len(stays.depth), len(stays.problem.bays)
     paths = offsets(stays.depth)
-    visits = np.sort(
-        (stays.site * trips + stays.trip)[
-            np.diff(stays.passing, prepend=-1) | np.diff(stays.trip, prepend=-1) != 0
-        ]
-    )
+    visits = np.sort((stays.site * trips + stays.trip)[stays.new_visit])
     by_site = offsets(np.bincount(visits // trips, minlength=sites))
     site_slots = offsets(np.bincount(slots.site, minlength=sites))
     most = int(max(np.diff(stays.starts).max(), np.diff(stays.states).max()))

@@ -21,7 +21,7 @@ CAUSES = {
 def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan:
     """The plan, without status or bound. `cause` is why trips with enough sites were left out."""
     problem, sites = stays.problem, scenario.sites
-    rested = np.bincount(rests.trip, rests.length, problem.trips)
+    rested = rests.rested(problem)
     unserved = (problem.needy & (rested < scenario.slack.clip(1))) | ~scenario.trips.routed
     columns = {
         "trip": np.array(scenario.trips.ids, dtype=object)[rests.trip],

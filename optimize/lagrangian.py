@@ -25,7 +25,7 @@ class Lagrangian:
     def __init__(self, stays: Stays, objective: Objective) -> None:
         problem, self.stays = stays.problem, stays
         self.slots = slots = find_slots(problem, stays.site, stays.begin, stays.length)
-        new_visit = (np.diff(stays.passing, prepend=-1) | np.diff(stays.trip, prepend=-1)) != 0
+        new_visit = stays.new_visit
         self.visit = np.cumsum(new_visit) - 1
         # A row for each visit of a trip to a site, then one for each slot. Each is at most room·x.
         self.site = np.append(stays.site[new_visit], slots.site)

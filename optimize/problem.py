@@ -7,9 +7,7 @@ from math import gcd
 import numpy as np
 
 from ..scenarios import Scenario
-from ..scenarios.arrays import TICKS_PER_MIN, Bools, Floats, Ints, offsets, owners, ticks
-
-HOUR = 60 * TICKS_PER_MIN
+from ..scenarios.arrays import Bools, Floats, Ints, offsets, owners, ticks
 
 
 @dataclass(frozen=True, eq=False)

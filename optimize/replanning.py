@@ -102,7 +102,7 @@ class Replanner:
         over = self.search.objective.spent(rests.bays) > limit.cost or len(plan.sites) > limit.sites
         causes = set(plan.unserved["cause"]) & set(CAUSES)
         cause = "budget" if over else min(causes, default="budget")
-        rested = np.bincount(rests.trip, rests.length, self.problem.trips)
+        rested = rests.rested(self.problem)
         served = self.problem.needy & (rested >= self.problem.buffer.clip(1))
         required = served & (not over and "budget" not in causes)
         found = self.search.improve(rests, required, limit, effort, deadline)

@@ -142,10 +142,7 @@ class Search:
             moves.reschedule(self.board, self.rng.permutation(short), _PUSHES)
 
     def drop_idle_bays(self) -> None:
-        slots, peak = self.board.slots, self.problem.least.copy()
-        np.maximum.at(
-            peak, self.slots.site, np.where(slots["load"] > 0, slots["load"] + slots["taken"], 0)
-        )
+        peak = self.slots.bays_needed(self.board.slots["load"], self.problem.least)
         self.bays[:] = np.where(self.problem.sized, np.minimum(peak, self.bays), self.bays)
 
     def shave(self, deadline: float) -> None:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.arrays import Ints, owners, ranges
-from .problem import HOUR, Problem
+from ..scenarios.arrays import HOUR, Ints, owners, ranges
+from .problem import Problem
 
 
 class Slots(NamedTuple):
@@ -24,6 +24,12 @@ class Slots(NamedTuple):
         return np.cumsum(
             np.bincount(self.first, minlength=size) - np.bincount(self.last, minlength=size)
         )[:-1]
+
+    def bays_needed(self, load: Ints, least: Ints) -> Ints:
+        """By site, the bays that this load needs beside other traffic, and at least `least`."""
+        peak = least.copy()
+        np.maximum.at(peak, self.site, np.where(load > 0, load + self.taken, 0))
+        return peak
 
 
 def find_slots(problem: Problem, site: Ints, begin: Ints, length: Ints, grid: int = 1) -> Slots:

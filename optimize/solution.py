@@ -35,6 +35,10 @@ class Rests(NamedTuple):
         """These sites, with nobody scheduled yet."""
         return cls(bays, *np.zeros((4, 0), dtype=np.int64))
 
+    def rested(self, problem: Problem) -> Ints:
+        """By trip, the ticks that it stands."""
+        return np.bincount(self.trip, self.length, problem.trips).astype(np.int64)
+
     def without_idle_sites(self, problem: Problem) -> "Rests":
         used = np.bincount(self.site, minlength=len(self.bays)) > 0
         return self._replace(bays=np.where(used, self.bays, problem.least))
@@ -42,13 +46,8 @@ class Rests(NamedTuple):
     def without_idle_bays(self, problem: Problem) -> "Rests":
         bays = self.without_idle_sites(problem).bays
         if problem.sized.any():
-            slots, peak = (
-                find_slots(problem, self.site, self.begin, self.length),
-                problem.least.copy(),
-            )
-            load = slots.load
-            np.maximum.at(peak, slots.site, np.where(load > 0, load + slots.taken, 0))
-            bays = np.where(problem.sized, peak, bays)
+            slots = find_slots(problem, self.site, self.begin, self.length)
+            bays = np.where(problem.sized, slots.bays_needed(slots.load, problem.least), bays)
         return self._replace(bays=bays)
 
 
@@ -102,7 +101,7 @@ class Objective:
     def lost(self, rests: Rests) -> Ints:
         """By trip."""
         problem = self.problem
-        rested = np.bincount(rests.trip, rests.length, problem.trips).astype(np.int64)
+        rested = rests.rested(problem)
         return self.counted * self.losses(problem.buffer - rested, rested >= problem.buffer.clip(1))
 
     def costs(self, sites: Ints | slice, bays: Ints) -> Floats:

@@ -185,7 +185,7 @@ def _with_bounds(scenario: Scenario, stays: Stays, best: Best) -> Plan:
     )
     if objective.budget is None:
         return plan
-    rested = np.bincount(rests.trip, rests.length, objective.problem.trips)
+    rested = rests.rested(objective.problem)
     unspent = (objective.problem.buffer - rested).clip(0).sum()
     avoidable = (best.losses - best.bound // objective.loss_value) * objective.loss_unit
     return replace(

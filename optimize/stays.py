@@ -82,6 +82,11 @@ class Stays:
         return np.maximum(-(-self.unspent[first] // longest), ~self.legal[first])
 
     @property
+    def new_visit(self) -> Bools:
+        """Which stays are the first of their trip at their site."""
+        return (np.diff(self.passing, prepend=-1) | np.diff(self.trip, prepend=-1)) != 0
+
+    @property
     def reached(self) -> Ints:
         """The state that each stay leads to, among all trips' states."""
         return self.states[self.trip] + self.target

@@ -11,6 +11,7 @@ Bools = NDArray[np.bool_]
 
 # Planning and replay count whole milliseconds, so that "freed at t, taken at t" is exact.
 TICKS_PER_MIN = 60_000
+HOUR = 60 * TICKS_PER_MIN
 
 
 def ticks(minutes: ArrayLike) -> Ints:

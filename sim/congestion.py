@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..scenarios.arrays import TICKS_PER_MIN
+from ..scenarios.arrays import HOUR
 
-HOUR = 60 * TICKS_PER_MIN
 _MARGIN_HOURS = 24 * 30
 
 

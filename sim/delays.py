@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..scenarios import InputError
-from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints, gather, offsets, owners
-from .congestion import HOUR, RoadClock
+from ..scenarios.arrays import HOUR, TICKS_PER_MIN, Floats, Ints, gather, offsets, owners
+from .congestion import RoadClock
 from .journeys import Journeys
 from .road import Holds, Road
 

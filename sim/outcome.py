@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios import InputError
-from ..scenarios.arrays import TICKS_PER_MIN
-from .congestion import HOUR
+from ..scenarios.arrays import HOUR, TICKS_PER_MIN
 from .journeys import Journeys
 from .statistics import Estimate, mean_of, ratio, ratio_of
 from .stops import Layout

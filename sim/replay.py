@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import simpy
 
-from ..scenarios.arrays import TICKS_PER_MIN, Bools, Floats, Ints
+from ..scenarios.arrays import HOUR, TICKS_PER_MIN, Bools, Floats, Ints
 from .breaks import Tachograph
-from .congestion import HOUR
 from .road import Road
 from .stops import Stops
 

@@ -6,8 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ..scenarios.arrays import TICKS_PER_MIN, Floats, Ints, offsets, owners
-from .congestion import HOUR
+from ..scenarios.arrays import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
 from .journeys import Journeys
 from .presence import presence
 from .replay import REFUSED, Day
