@@ -32,6 +32,7 @@ from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
 from .scenario import Scenario
 from .settings import FileSection as FileSection
+from .sites.sites import bays_taken as bays_taken
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .writing import csv_text as csv_text, geojson_text as geojson_text, write_files as write_files

@@ -15,7 +15,7 @@ from ..readers.sheet import Sheet
 from ..readers.table import Table
 from ..settings import Settings, SiteSettings
 from .reading import read_sites
-from .sites import Sites
+from .sites import Sites, bays_taken
 from .spacing import spaced
 
 
@@ -43,10 +43,7 @@ def build_sites(
         raise InputError(
             f"The sites {listing(clashing)} are forced, but forbidden or without bays. Choose one."
         )
-    taken = np.rint(np.outer(capacity * existing, section.taken_share or np.zeros(24))).astype(
-        np.int64
-    )
-    taken = np.maximum(taken, section.taken or 0)
+    taken = np.maximum(bays_taken(capacity * existing, section.taken_share), section.taken or 0)
     for site, own in enumerate(sites["taken"]):
         taken[site] = own if isinstance(own, list) else taken[site]
     return Sites(

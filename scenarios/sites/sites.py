@@ -1,6 +1,6 @@
 """Sites: where rest areas are, or could be."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -136,3 +136,8 @@ class Sites(Frozen):
             | ({"access_min": self.access_min[sites]} if self.access_min.any() else {})
             | ({"direction": list(ahead)} if self.serves else {})
         )
+
+
+def bays_taken(built: Ints, shares: Sequence[float] | None) -> Ints:
+    """By site and hour of the day, the bays that other traffic holds if it has these shares."""
+    return np.rint(np.outer(built, shares or np.zeros(24))).astype(np.int64)

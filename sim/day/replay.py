@@ -35,8 +35,11 @@ class Day(NamedTuple):
     shoulders: Floats  # stops with no bay, as rows of: truck, time, planned position, length
 
 
-def replay(road: Road, stops: Stops) -> Day:
-    """A truck with no time for any site and no break to take just drives, with no process."""
+def replay(road: Road, stops: Stops, until: float | None = None) -> Day:
+    """The whole day, or only its visits before a time.
+
+    A truck with no time for any site and no break to take just drives, with no process.
+    """
     journeys, env = road.journeys, simpy.Environment(float(road.start.min(initial=0)))
     arrival = road.clock.to_real(road.without_rests(np.arange(len(journeys)), journeys.starts[1:]))
     timed, today = _near_the_limit(road, stops, arrival), Today(road, stops, arrival)
@@ -54,7 +57,7 @@ def replay(road: Road, stops: Stops) -> Day:
     trucks = np.flatnonzero((np.bincount(stops.truck[may_stop], minlength=len(timed)) > 0) | timed)
     trucks = trucks[np.argsort(road.start[trucks], kind="stable")]
     env.process(_depot(env, start, trucks.tolist(), road.start[trucks].tolist()))
-    env.run()
+    env.run(until and max(until, env.now + 1))
     stop, time, stay = np.array(today.visits, dtype=float).reshape(-1, 3).T
     return Day(stop.astype(np.int64), time, stay, arrival, np.reshape(today.shoulders, (-1, 4)))
 

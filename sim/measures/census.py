@@ -15,7 +15,7 @@ def census(scenario: Scenario, layout: Layout, series: Days, day: int, minutes: 
         scenario.unseen_day(series, day) if scenario.has_fresh_trips else scenario, None
     )
     stops = traffic.stops(layout)
-    played = replay(traffic.delays.draw(series, day), stops)
+    played = replay(traffic.delays.draw(series, day), stops, float(ticks(minutes).max() + 1))
     site, end = stops.site[played.stop], played.time + played.stay
     return np.column_stack(
         [

@@ -1,9 +1,11 @@
 """The job: try parameters in the replay, fit them, and score the fit where it has not looked."""
 
 import os
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...scenarios import Bools, Findings, Floats, Ints, Scenario
 from ...sim import Calibration, Mapper, Scale, mean_of, with_interval
@@ -12,9 +14,10 @@ from ..running import tracked_workers
 from .counts import counted_sites, minute_of
 from .scoring import regions_of, scores_of, units_of
 from .surface import Box, Surface
-from .trials import Parameter, Trials, parameters_of
+from .trials import Parameter, Trial, Trials, parameters_of
 
-# The trials of each stage, whose box is so much of the last: a closer fit, or a quicker one.
+# The stages, the trials of each for up to three parameters, and the share of the last stage's range
+# that the next keeps: a closer fit, or a quicker one.
 _STAGES, _TRIALS, _NARROWING = 3, 14, 0.55
 _FINAL_TRIALS = 10  # at the fitted values, for the prediction
 
@@ -33,20 +36,20 @@ def calibrate(
     `counts` has a `site` and its `trucks` in each row. A missing one is not taken as 0.
     """
     findings, reporter, parameters = Findings(), Progress(progress), parameters_of(scenario)
-    minutes = np.append(minute_of(at), 30 + 60 * np.arange(24))
+    minute = minute_of(at)
     sites = counted_sites(scenario, counts, findings)
     with tracked_workers(workers, scheduler, reporter) as mapper:
-        fit = _Fit(scenario, sites, parameters, Trials.of(scenario, minutes), mapper)
+        fit = _Fit(scenario, sites, parameters, minute, mapper)
         for stage in range(_STAGES):
             reporter.say(f"Trying parameters in the replay, stage {stage + 1} of {_STAGES}")
             fit.narrow(stage)
         reporter.say("Replaying the fitted scenario")
         best = fit.best(sites["observed"].notna().to_numpy())
-        runs = fit.replay(np.tile(best, (_FINAL_TRIALS, 1)))
+        runs = fit.replay(np.tile(best, (_FINAL_TRIALS, 1)), 30 + 60 * np.arange(24))
     counted, by_region = fit.left_out(best, runs[:, :, 0].mean(axis=0))
     values = fit.values(best)
     return Calibration(
-        scenario=scenario.with_settings(values),
+        scenario=scenario.with_settings(fit.settings(best)),
         at=at,
         parameters=pd.DataFrame(
             {
@@ -77,10 +80,11 @@ class _Fit:
         scenario: Scenario,
         sites: pd.DataFrame,
         parameters: list[Parameter],
-        trials: Trials,
+        minute: float,
         mapper: Mapper,
     ) -> None:
-        self.sites, self.parameters, self.trials, self.mapper = sites, parameters, trials, mapper
+        self.scenario, self.sites, self.parameters = scenario, sites, parameters
+        self.trials, self.minute, self.mapper = Trials.of(scenario), minute, mapper
         self.number, self.built = sites["number"].to_numpy(), scenario.sites.built
         self.usual = np.array(
             [(p.value_in(scenario) - p.low) / (p.high - p.low) for p in parameters]
@@ -98,9 +102,17 @@ class _Fit:
             for p, share in pairs
         }
 
-    def replay(self, points: Floats) -> Floats:
-        """By point, site and time. Each trial has days of its own."""
-        tasks = list(enumerate(map(self.values, points), len(self.points)))
+    def settings(self, point: Floats) -> dict[str, Any]:
+        values = self.values(point)
+        return {p.key: p.setting(self.scenario, values[p.key]) for p in self.parameters}
+
+    def replay(self, points: Floats, other_minutes: ArrayLike = ()) -> Floats:
+        """By point, site and time, of which that of the count is the first."""
+        minutes = np.append(self.minute, other_minutes)
+        tasks = [
+            Trial(number, self.settings(point), minutes)
+            for number, point in enumerate(points, len(self.points))
+        ]
         runs = np.array(list(self.mapper(self.trials, tasks)))
         self.points, self.trucks = (
             np.vstack([self.points, points]),
@@ -113,7 +125,7 @@ class _Fit:
             self.box = self.box.around(
                 self.best(self.sites["observed"].notna().to_numpy()), _NARROWING
             )
-        self.replay(self.box.spread(_TRIALS, stage))
+        self.replay(self.box.spread(_TRIALS * max(1, len(self.parameters) - 2), stage))
 
     def best(self, among: Bools) -> Floats:
         """The point that fits these counted sites."""
