@@ -1,25 +1,8 @@
 """Scenario to plan: the models, the search and the checker."""
 
-from .checker import check_plan
-from .choosing.chooser import Choice as Choice, Chooser as Chooser
-from .models.cover import Cover
-from .models.lscm import lscm
-from .models.ralm import ralm
-from .plan import NoPlanError, Plan
-from .plan_files import read_plan
-from .problem.describe import unservable as unservable
-from .problem.objective import Budget as Budget, budget_of as budget_of
-from .problem.problem import has_too_many_nights as has_too_many_nights
-from .replanning.build_order import build_up as build_up
-from .replanning.replanner import Replanner as Replanner
-from .replanning.scheduling import (
-    can_schedule as can_schedule,
-    rests_at as rests_at,
-    schedule_at as schedule_at,
-    without_schedule as without_schedule,
-)
-from .solver.process import SolverError, start_solver as start_solver
-from .solving import export_model, first_plan as first_plan, model_sizes, solve
+import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = [
     "Cover",

@@ -1,22 +1,8 @@
 """Results to figures, tables and one HTML page."""
 
-from ..sim import Calibration, Comparison, Result, Sweep
-from .figures.crowding import crowding_figure, occupancy_figure
-from .figures.decision import (
-    comparison_figure,
-    curve_figure,
-    lateness_figure,
-    plans_figure,
-    rounds_figure,
-)
-from .figures.maps import hot_spots_figure, map_figure
-from .figures.motion import motion_figure, path_figure
-from .figures.paper import network_figure, peak_figure, step_figure, trip_figure
-from .figures.sweep import sweep_figure
-from .pages.layout import Page as Page
-from .pages.reading import write_check
-from .pages.writing import Reportable as Reportable, page_of as page_of, write_page, write_report
-from .wording import understood as understood
+import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = [
     "Calibration",

@@ -4,15 +4,17 @@ import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import pandas as pd
 
 from .assembling import assemble
 from .errors import InputError, listing, suggestion
 from .readers.formats.toml import read_toml
 from .scenario import Scenario, Sources
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _HERE = Path(__file__).parent
 _FILE = "scenario.toml"

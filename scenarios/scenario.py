@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import tomli_w
@@ -24,6 +23,9 @@ from .trips.legs import Legs, cut_legs
 from .trips.rules import Rule
 from .trips.shifts import with_shifts
 from .trips.trips import Trips
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _FILE_KEYS = [
     ("network", "links"),

@@ -1,18 +1,7 @@
 """Plan to outcome: delays, drivers, the SimPy replay and its statistics."""
 
-from .day.layout import Layout as Layout
-from .day.traffic import Traffic as Traffic
-from .delays.draws import Days as Days, DelayModel as DelayModel
-from .drivers import Driver as Driver, Offer
-from .measures.census import census as census
-from .measures.pricing import street_left as street_left
-from .measures.statistics import Estimate, Scale as Scale, mean_of as mean_of
-from .outcome import UNAUTHORISED as UNAUTHORISED, Outcome, with_interval as with_interval
-from .results.calibration import Calibration as Calibration
-from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
-from .results.result import Fresh as Fresh, Result as Result
-from .results.summary import describe_plan as describe_plan, describe_scenario as describe_scenario
-from .results.sweep import Sweep as Sweep
-from .simulator import Mapper as Mapper, Simulator as Simulator, event_log, simulate
+import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = ["Estimate", "Offer", "Outcome", "event_log", "simulate"]

@@ -1,11 +1,8 @@
 """The feedback loop, sweeps, workers and the command line."""
 
-from ..sim import Comparison, Result, Sweep
-from .calibration.calibrating import calibrate
-from .comparing import compare
-from .running import replay, run
-from .saving import save
-from .sweeping import sweep
+import lazy_loader
+
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = [
     "Comparison",

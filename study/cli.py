@@ -1,30 +1,22 @@
-"""The command line. Each command is a thin call of a public function."""
+"""The command line. Each command is a thin call of a public function.
 
+Names are taken from their folders as they are used, so that a command imports only what it needs.
+"""
+
+import gc
 import io
 import shlex
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..optimize import (
-    NoPlanError,
-    SolverError,
-    check_plan,
-    export_model,
-    read_plan,
-    solve,
-    start_solver,
-    unservable,
-)
-from ..reports import Reportable, page_of, understood, write_check
-from ..scenarios import InputError, Scenario, init as write_starter, load, parse_value, parse_values
-from ..sim import Result, event_log
-from . import comparing, running, sweeping
-from .calibration import calibrating
-from .saving import check_folder, write_all
-from .workers import WorkerError
+from .. import optimize, reports, scenarios, sim, study
+
+if TYPE_CHECKING:
+    from ..reports import Reportable
+    from ..scenarios import Scenario
 
 app = typer.Typer(
     help="Where truck rest areas should go, and how much on-street parking they remove.",
@@ -60,6 +52,7 @@ LogDay = Annotated[
     typer.Option(metavar="DAY", min=0, help="Also write this day's events to events.csv."),
 ]
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # with Python's 700, a tenth of the start is spent on them
 _MOST_FAULTS = 20  # more would scroll the first ones off the screen
 
 
@@ -73,11 +66,11 @@ def run(
     log_day: LogDay = None,
 ) -> None:
     """Plan, replay, feed back, and write the report."""
-    start_solver()
+    optimize.start_solver()
     scenario = _load(source, changes)
     folder = _folder(out, source, scenario, "", *_PLAN_FILES)
     _finish(
-        running.run(scenario, workers=workers, scheduler=scheduler, progress=True), folder, log_day
+        study.run(scenario, workers=workers, scheduler=scheduler, progress=True), folder, log_day
     )
 
 
@@ -93,15 +86,15 @@ def plan(
     ] = None,
 ) -> None:
     """Find the fewest sites and a schedule, with no replay."""
-    start_solver()
+    optimize.start_solver()
     scenario = _load(source, changes)
     if export:
-        print(export_model(scenario, export))
+        print(optimize.export_model(scenario, export))
         return
     folder = _folder(out, source, scenario, "", *_PLAN_FILES)
     _note(f"Planning {len(scenario.trips):,} trips")
-    found = solve(scenario)
-    _finish(Result(scenario, found, found), folder)
+    found = optimize.solve(scenario)
+    _finish(sim.Result(scenario, found, found), folder)
 
 
 @app.command()
@@ -118,9 +111,9 @@ def simulate(
 ) -> None:
     """Replay a saved plan, or one that you edited."""
     scenario = _load(source, changes)
-    saved = read_plan(plan, scenario)
+    saved = optimize.read_plan(plan, scenario)
     folder = _folder(out, source, scenario, "-replay")
-    result = running.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
+    result = study.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
     in_place = folder.exists() and folder.samefile(plan)
     _finish(
         result, folder, log_day, tuple(n for n in _PLAN_FILES if in_place and (plan / n).exists())
@@ -141,13 +134,18 @@ def check(
 ) -> None:
     """Check the inputs, and say what was understood."""
     scenario = _load(source, changes)
-    print("\n".join(f"{name}: {text}" for name, text in understood(scenario, unservable(scenario))))
+    print(
+        "\n".join(
+            f"{name}: {text}"
+            for name, text in reports.understood(scenario, optimize.unservable(scenario))
+        )
+    )
     if out is not None:
-        print(f"Page: {write_check(scenario, out / 'check.html')}")
+        print(f"Page: {reports.write_check(scenario, out / 'check.html')}")
     if plan is None:
         return
-    saved = read_plan(plan, scenario)
-    faults = check_plan(scenario, saved)
+    saved = optimize.read_plan(plan, scenario)
+    faults = optimize.check_plan(scenario, saved)
     if not faults:
         print(
             f"The plan is valid: {len(saved.sites):,} sites, "
@@ -176,13 +174,13 @@ def sweep(
     scheduler: Scheduler = None,
 ) -> None:
     """Run every combination of some keys' values. The same command resumes after a kill."""
-    start_solver()
+    optimize.start_solver()
     scenario = _load(source, changes)
     values: dict[str, list[Any]] = {}
     for key, text in _pairs(vary, "--vary"):
-        values.setdefault(key, []).extend(parse_values(text))
+        values.setdefault(key, []).extend(scenarios.parse_values(text))
     folder = _folder(out, source, scenario, "-sweep", "sweep.csv")
-    result = sweeping.sweep(
+    result = study.sweep(
         scenario,
         values,
         plan_only=plan_only,
@@ -215,13 +213,16 @@ def compare(
     scenario = _load(source, changes)
     folder = _folder(out, source, scenario, "-compare", "compare.csv")
     if any(folder.exists() and plan.exists() and folder.samefile(plan) for plan in plans):
-        raise InputError(f"{folder}: it holds one of the plans. Choose another --out folder.")
+        raise scenarios.InputError(
+            f"{folder}: it holds one of the plans. Choose another --out folder."
+        )
     distinct = len({plan.resolve().name for plan in plans}) == len(plans)
     saved = {
-        plan.resolve().name if distinct else str(plan): read_plan(plan, scenario) for plan in plans
+        plan.resolve().name if distinct else str(plan): optimize.read_plan(plan, scenario)
+        for plan in plans
     }
     _finish(
-        comparing.compare(
+        study.compare(
             scenario, saved, close=close or (), workers=workers, scheduler=scheduler, progress=True
         ),
         folder,
@@ -242,9 +243,7 @@ def calibrate(
     scenario = _load(source, changes)
     folder = _folder(out, source, scenario, "-calibrated", "predicted.csv", "scenario.toml")
     _finish(
-        calibrating.calibrate(
-            scenario, counts, at, workers=workers, scheduler=scheduler, progress=True
-        ),
+        study.calibrate(scenario, counts, at, workers=workers, scheduler=scheduler, progress=True),
         folder,
     )
 
@@ -252,22 +251,29 @@ def calibrate(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write a small commented scenario to start from."""
-    print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(write_starter(folder)))}")
+    print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(scenarios.init(folder)))}")
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         app()
-    except (InputError, NoPlanError, SolverError, WorkerError) as error:
+    except Exception as error:
+        statuses = {scenarios.InputError: 2, optimize.NoPlanError: 3}
+        statuses |= {optimize.SolverError: 4, study.WorkerError: 4}
+        if type(error) not in statuses:
+            raise
         _note(str(error))
-        sys.exit({InputError: 2, NoPlanError: 3}.get(type(error), 4))
+        sys.exit(statuses[type(error)])
 
 
-def _load(source: str, changes: list[str] | None) -> Scenario:
-    scenario = load(source, {key: parse_value(text) for key, text in _pairs(changes, "--set")})
+def _load(source: str, changes: list[str] | None) -> "Scenario":
+    scenario = scenarios.load(
+        source, {key: scenarios.parse_value(text) for key, text in _pairs(changes, "--set")}
+    )
     for warning in scenario.warnings:
         _note(f"Warning: {warning}")
     return scenario
@@ -276,29 +282,29 @@ def _load(source: str, changes: list[str] | None) -> Scenario:
 def _pairs(options: list[str] | None, flag: str) -> list[tuple[str, Any]]:
     for option in options or ():
         if "=" not in option:
-            raise InputError(f'{flag} "{option}" has no value. Write {flag} KEY=VALUE.')
+            raise scenarios.InputError(f'{flag} "{option}" has no value. Write {flag} KEY=VALUE.')
     return [
         (key.strip(), text.strip()) for key, _, text in (o.partition("=") for o in options or ())
     ]
 
 
-def _folder(out: Path | None, source: str, scenario: Scenario, ending: str, *files: str) -> Path:
+def _folder(out: Path | None, source: str, scenario: "Scenario", ending: str, *files: str) -> Path:
     """The output folder, checked before any time is spent."""
     path = Path(source)
     name = path.resolve().parent.name if path.name == "scenario.toml" else path.resolve().stem
     folder = out or Path("results", name + ending)
-    check_folder(folder, scenario, [*files, "summary.json", "report.html"])
+    study.check_folder(folder, scenario, [*files, "summary.json", "report.html"])
     return folder
 
 
 def _finish(
-    result: Reportable, folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
+    result: "Reportable", folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
 ) -> None:
     tables = result.tables()
-    if log_day is not None and isinstance(result, Result):
-        tables["events.csv"] = event_log(result.scenario, result.plan, log_day)
-    page = page_of(result, shlex.join(["restarea", *sys.argv[1:]]))
-    report = write_all(result, tables, page, folder, keep)
+    if log_day is not None and isinstance(result, sim.Result):
+        tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
+    page = reports.page_of(result, shlex.join(["restarea", *sys.argv[1:]]))
+    report = study.write_all(result, tables, page, folder, keep)
     for caveat in page.caveats:
         _note(f"Note: {caveat}")
     print(*page.answer, f"Report: {report}", sep="\n")

@@ -1,6 +1,8 @@
 import ast
 import copy
 import importlib
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -47,9 +49,10 @@ def test_a_folder_imports_only_what_the_design_allows(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_uses_only_what_anothers_init_offers(folder):
     offered = {
-        (other, name[-1]) for other in MAY_IMPORT for name in imports(ROOT / other / "__init__.py")
+        (other, name[-1]) for other in MAY_IMPORT for name in imports(ROOT / other / "__init__.pyi")
     }
     used = {name for path in sources(folder) for name in imports(path) if name[0] != folder}
+    offered |= {(other,) for other in MAY_IMPORT}
     assert used - offered == set()
 
 
@@ -100,3 +103,19 @@ def test_every_public_name_is_documented(folder):
     for name in module.__all__:
         assert getattr(module, name).__doc__, name
         assert f"`{name}" in reference
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unused"),
+    [
+        (["--help"], "numpy pandas scipy"),
+        (["check", "small"], "mip networkx numba plotly scipy.spatial scipy.special simpy"),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(arguments, unused):
+    program = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
+        "from restarea.study.cli import main; main()"
+    )
+    said = subprocess.check_output([sys.executable, "-c", program, *arguments], text=True)
+    assert set(said.splitlines()[-1].split()) & {"typer", *unused.split()} == {"typer"}

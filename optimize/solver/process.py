@@ -18,6 +18,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from importlib import import_module
 from typing import IO, Any, TypeVar
 
 T = TypeVar("T")
@@ -104,6 +105,7 @@ def serve() -> None:
     os.dup2(2, 1)  # what the solver prints must not mix with the replies
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    import_module("...models.compact", __name__)  # and with it the solver, while the parent loads
     # A model that is collected in the middle of a cffi call deadlocks on cffi's own lock. So
     # garbage is collected only between requests, which freezing the libraries makes quick.
     gc.disable()

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from ...scenarios import counted
 from ...sim import Calibration
-from ..wording import number
+from ..words.numbers import number
 from .canvas import Canvas
 from .style import INK, MUTED, PLAN, SHARE_BAR, clock_axis, error_bars, figure, hover, plain
 

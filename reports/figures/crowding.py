@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ...scenarios import InputError
 from ...sim import Result
-from ..wording import clock
+from ..words.numbers import clock
 from .maps import in_use, site_labels
 from .style import CROWDING, INK, PLAN, PLAN_FAINT, SHARE_BAR, choices, clock_axis, figure, plain
 

@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 
 from ...scenarios import InputError
 from ...sim import Comparison, Estimate, Outcome, Result
-from ..headings import heading, is_share
-from ..wording import interval, number, percent, plan_names
+from ..words.answer import plan_names
+from ..words.headings import heading, is_share
+from ..words.numbers import interval, number, percent
 from .maps import outcome_of
 from .style import (
     FIRST,

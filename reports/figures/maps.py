@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ...optimize import Plan
 from ...scenarios import InputError, counted
 from ...sim import Outcome, Result
-from ..wording import number
+from ..words.numbers import number
 from .canvas import Canvas
 from .style import CROWDING, PLAN, SHARE_BAR, STREET, hover, plain
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ...scenarios import Floats, InputError, Scenario
 from ...sim import Result
-from ..wording import clock
+from ..words.numbers import clock
 from .canvas import Canvas
 from .maps import outcome_of, site_traces
 from .style import FIRST, INK, MUTED, PLAN, STREET, choices, clock_axis, figure, hover, plain

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import shapely
 
 from ...scenarios import Bools, Ints, Scenario, counted
-from ..wording import number
+from ..words.numbers import number
 from .canvas import Canvas
 from .maps import site_labels
 from .style import MUTED, PLAN, hover, plain

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..wording import clock
+from ..words.numbers import clock
 
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 STREET = "#D55E00"  # on-street parking, and so today

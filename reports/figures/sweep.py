@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from ...scenarios import InputError
 from ...sim import Sweep
-from ..headings import heading, is_share
-from ..wording import number, percent
+from ..words.headings import heading, is_share
+from ..words.numbers import number, percent
 from .style import SERIES, error_bars, figure, hover, plain
 
 _SYMBOLS = "circle", "square", "diamond", "triangle-up", "cross", "x", "star"

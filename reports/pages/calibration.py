@@ -6,9 +6,9 @@ import numpy as np
 
 from ...scenarios import counted, listing
 from ...sim import Calibration
-from ..caveats import data_caveats
 from ..figures.calibration import counts_figure, day_figure, errors_figure
-from ..wording import percent
+from ..words.caveats import data_caveats
+from ..words.numbers import percent
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 

@@ -2,10 +2,10 @@
 
 from ...scenarios import counted
 from ...sim import PAIRED, Comparison
-from ..caveats import data_caveats, days_caveats
 from ..figures.decision import comparison_figure
-from ..headings import HEADLINE
-from ..wording import interval, number, percent
+from ..words.caveats import data_caveats, days_caveats
+from ..words.headings import HEADLINE
+from ..words.numbers import interval, number, percent
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 

@@ -2,7 +2,8 @@
 
 from ...scenarios import TICKS_PER_MIN, Scenario
 from ...sim import describe_scenario
-from ..wording import number, percent, understood
+from ..words.inputs import understood
+from ..words.numbers import number, percent
 from .layout import Block, Code, Facts
 
 _DRIVERS = {

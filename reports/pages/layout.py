@@ -13,8 +13,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ...scenarios import csv_text
-from ..headings import heading, is_share
-from ..wording import TOO_FEW, number, percent
+from ..words.headings import heading, is_share
+from ..words.numbers import TOO_FEW, number, percent
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000  # more make the page larger and slower
 

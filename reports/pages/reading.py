@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...scenarios import Scenario, write_files
 from ..figures.reading import reading_figure, sample_trips
-from ..wording import understood
+from ..words.inputs import understood
 from .layout import Block, Chart, Facts, Page, Section, Table
 
 

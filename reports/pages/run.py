@@ -6,10 +6,11 @@ import pandas as pd
 
 from ...scenarios import counted
 from ...sim import Result, with_interval
-from ..caveats import caveats, of_the_schedule
 from ..figures import crowding, decision, maps, motion
-from ..headings import HEADLINE
-from ..wording import answer, clock, interval, number, percent, plan_names, proof
+from ..words.answer import answer, plan_names, proof
+from ..words.caveats import caveats, of_the_schedule
+from ..words.headings import HEADLINE
+from ..words.numbers import clock, interval, number, percent
 from .evidence import evidence
 from .layout import Block, Chart, Facts, Page, Section, Table, Tile
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from ...scenarios import counted
 from ...sim import Sweep
-from ..caveats import data_caveats, days_caveats
 from ..figures.sweep import cell_name, sweep_figure
-from ..headings import HEADLINE, heading
-from ..wording import number, percent
+from ..words.caveats import data_caveats, days_caveats
+from ..words.headings import HEADLINE, heading
+from ..words.numbers import number, percent
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 

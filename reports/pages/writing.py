@@ -8,14 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...scenarios import fold, write_files
-from ...sim import Calibration, Comparison, Result, Sweep
+from ...sim import Calibration, Comparison, Sweep
+from ..results import Reportable
 from .calibration import calibration_page
 from .comparison import comparison_page
 from .layout import Block, Chart, Page, Section, Table
 from .run import run_page
 from .sweep import sweep_page
-
-Reportable = Result | Sweep | Comparison | Calibration
 
 
 def write_report(

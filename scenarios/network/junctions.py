@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import KDTree
 from shapely.ops import substring
 
 from ..arrays import Floats, Ints
@@ -105,12 +105,18 @@ def _junctions(vertex: Ints, owner: Ints) -> list[int]:
 
 
 def _same_place(spots: Floats) -> Ints:
-    return groups_of(KDTree(spots).query_pairs(_SAME_PLACE_M, output_type="ndarray"), len(spots))
+    return groups_of(
+        scipy.spatial.KDTree(spots).query_pairs(_SAME_PLACE_M, output_type="ndarray"), len(spots)
+    )
 
 
 def _gaps(spots: Floats, node: Ints, join_m: float) -> Ints:
     """Pairs of a loose end and the nearest end that is not its own line's other one."""
-    loose, tree, pairs = np.flatnonzero(np.bincount(node)[node] == 1), KDTree(spots), set()
+    loose, tree, pairs = (
+        np.flatnonzero(np.bincount(node)[node] == 1),
+        scipy.spatial.KDTree(spots),
+        set(),
+    )
     for end, near in zip(loose, tree.query_ball_point(spots[loose], join_m), strict=True):
         others = [other for other in near if node[other] not in (node[end], node[end ^ 1])]
         if others:

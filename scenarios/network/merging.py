@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from ..arrays import Floats, Ints
 from ..errors import Findings, InputError, counted, listing
@@ -18,7 +18,7 @@ def merge_close(nodes: Ints, lonlat: Floats, merge_m: float, findings: Findings)
     if not merge_m:
         return keeper
     points = projection(lonlat[nodes])(lonlat[nodes])
-    tree = KDTree(points)
+    tree = scipy.spatial.KDTree(points)
     within_limit("network.merge_m", tree.count_neighbors(tree, merge_m) / 2, "pairs of close nodes")
     group = groups_of(tree.query_pairs(merge_m, output_type="ndarray"), len(nodes))
     by_group = pd.DataFrame(points).groupby(group)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -16,6 +16,9 @@ from ..arrays import Bools, Floats, Frozen, Ints
 from ..errors import InputError
 from .places import Places
 from .sketch import sketch
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _SHUNNED = 1000  # times its minutes; less lets through traffic take a short local road
 
@@ -155,6 +158,8 @@ class Network(Frozen):
 
     def split(self) -> "nx.Graph[str]":
         """The split network. Each node has `x` and `y`, as in `positions`."""
+        import networkx as nx  # slow to import, and seldom needed
+
         graph: nx.Graph[str] = nx.Graph()
         for link, steps in enumerate(self.link_steps.tolist()):
             shares = np.linspace(0, 1, steps + 1)

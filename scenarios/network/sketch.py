@@ -1,6 +1,5 @@
 """Where to draw the nodes of a network that has no coordinates."""
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
@@ -13,6 +12,8 @@ _PIVOTS = 40  # more give truer distances, at a shortest-path tree each
 
 def sketch(minutes: sparse.csr_array) -> Floats:
     """Positions whose distances follow driving times, with separate pieces set apart."""
+    import networkx as nx  # slow to import, and seldom needed
+
     links = sparse.coo_array(minutes.maximum(minutes.T))
     usual = max(float(np.median(links.data)), 1e-3)
     first = np.unique(connected_components(links)[1], return_index=True)[1]

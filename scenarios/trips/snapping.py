@@ -4,8 +4,8 @@ from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
+import scipy
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints
 from ..errors import counted
@@ -28,7 +28,7 @@ class Snapping:
         self.table, self.network, self.snap_m, self.nodes = table, network, snap_m, nodes
         self.nearby = Nearby(network)
         self.xy = self.nearby.project(network.positions)
-        self.tree, self.lonlat = KDTree(self.xy), lonlat
+        self.tree, self.lonlat = scipy.spatial.KDTree(self.xy), lonlat
         self.placed = ~np.isnan(lonlat.sum(axis=2))
         self.spots, self.metres = self.xy[nodes], np.zeros(nodes.shape)
         self.spots[self.placed] = self.nearby.project(lonlat[self.placed])

@@ -1,9 +1,10 @@
 """The time that a driver keeps in hand: the `on_time` quantile of the delay still to come."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import scipy
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from ...scenarios import TICKS_PER_MIN, Floats, Ints
@@ -57,7 +58,7 @@ class Reserve:
         return self._journeys.into_link(legs) * bool(self._settings.incidents_per_day)
 
     @cached_property
-    def _tabulated(self) -> RegularGridInterpolator:
+    def _tabulated(self) -> Callable[[Floats], Floats]:
         """By the minutes of driving left, those of the link that lie behind, and the quantile."""
         delays, journeys = self._delays, self._journeys
         longest = np.diff(journeys.planned[journeys.starts]).max(initial=0) / TICKS_PER_MIN
@@ -78,7 +79,7 @@ class Reserve:
             for minutes in behind
         ]
         table = np.maximum.accumulate(np.maximum.accumulate(quantiles), axis=1).swapaxes(0, 1)
-        return RegularGridInterpolator(
+        return scipy.interpolate.RegularGridInterpolator(
             (lengths, behind, deviations), table, bounds_error=False, fill_value=None
         )
 

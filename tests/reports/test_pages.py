@@ -11,7 +11,7 @@ from small import NO_DELAY, line, trip_table
 
 from restarea import reports
 from restarea.optimize import solve
-from restarea.reports.wording import number, percent
+from restarea.reports.words.numbers import number, percent
 from restarea.scenarios import build, init, load
 from restarea.study import compare, replay, run, save, sweep
 

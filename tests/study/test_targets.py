@@ -4,8 +4,8 @@ import pytest
 from laws import on_path, time_for
 from small import NO_DELAY, line
 
-from restarea.reports.caveats import caveats
-from restarea.reports.wording import answer
+from restarea.reports.words.answer import answer
+from restarea.reports.words.caveats import caveats
 from restarea.scenarios import load
 from restarea.study import run, sweep
 

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import networkx as nx
-
 from ...errors import Findings
 from ...settings import FileSection, NetworkSettings
 from ..columns import Columns, columns, fold, unit_named
@@ -62,6 +60,8 @@ def roads_of_gmns(
 
 def _implied(roads: Roads) -> frozenset[str]:
     """By custom a centroid has its zone's id. A node that the roads hang on is none."""
+    import networkx as nx  # slow to import, and seldom needed
+
     alike = {node for node, zone in roads.nodes.zones.items() if node == zone}
     graph: nx.Graph[str] = nx.Graph(
         roads.links[["from", "to"]].to_numpy().tolist() if alike else []

@@ -2,9 +2,8 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import pandas as pd
 
 from ...errors import Findings
@@ -18,8 +17,13 @@ from .nodes import nodes_of
 from .roads import Roads, Units
 from .tables import roads_of_sheet
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 
 def read_graphml(path: Path, settings: NetworkSettings, findings: Findings) -> Roads:
+    import networkx as nx  # slow to import, and seldom needed
+
     text = re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path, settings.encoding))  # it is decoded now
     with unreadable(path, "GraphML", "Export the file again."):
         graph = nx.parse_graphml(text, force_multigraph=True)

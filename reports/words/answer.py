@@ -1,36 +1,11 @@
-"""Results in plain words with units, for the page and the terminal alike."""
+"""What a run found, in a few sentences."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-import numpy as np
-
-from ..optimize import Plan
-from ..scenarios import Scenario, counted, listing
-from ..sim import UNAUTHORISED, Estimate, Result
-
-TOO_FEW = "too few events for an interval"
-
-
-def number(value: float) -> str:
-    """With as many decimals as are worth reading."""
-    if float(value).is_integer() or abs(value) >= 1000:
-        return f"{value:z,.0f}"
-    return f"{value:.1f}" if abs(value) >= 100 else f"{value:z.2f}"
-
-
-def percent(value: float) -> str:
-    return f"{value:z.1%}"
-
-
-def interval(estimate: Estimate, share: bool = False) -> str:
-    form = percent if share else number
-    return TOO_FEW if estimate.high == np.inf else f"{form(estimate.low)} to {form(estimate.high)}"
-
-
-def clock(minute: float) -> str:
-    """ "07:30", and from the second day on "07:30 +1d"."""
-    day, minute = divmod(round(minute), 1440)
-    return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}d" if day else "")
+from ...optimize import Plan
+from ...scenarios import Scenario, counted
+from ...sim import UNAUTHORISED, Estimate, Result
+from .numbers import interval, number, percent
 
 
 def plan_names(result: Result) -> dict[str, str]:
@@ -154,37 +129,3 @@ def _cause(result: Result) -> str:
     if _has_works(result):
         return "Together with a schedule for the trucks, this removes"
     return "A schedule for the trucks at today's sites removes"
-
-
-def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tuple[str, str]]:
-    """What was read, as headings and sentences. `troubles` names trips by what is wrong."""
-    network, sites, trips = scenario.network, scenario.sites, scenario.trips
-    one_way = int(np.isinf(network.minutes[:, 1]).sum())
-    length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
-    return [
-        (
-            "Network",
-            f"{counted(len(network.ids), 'node')} and {counted(len(network.ends), 'link')} "
-            f"({one_way:,} one-way) in {counted(network.pieces, 'piece')}; {length}"
-            f"{number(network.minutes[:, 0].sum())} min of road; "
-            f"{network.split_nodes:,} split nodes"
-            + ("; no coordinates" if network.lonlat is None else ""),
-        ),
-        *scenario.readings.items(),
-        ("Units", network.units),
-        (
-            "Sites",
-            f"{len(sites):,} with {counted(sites.capacity.sum(), 'bay')}, "
-            f"{sites.existing.sum():,} of them existing",
-        ),
-        (
-            "Trips",
-            f"{len(trips):,}, leaving from {clock(trips.depart_min.min())} to "
-            f"{clock(trips.depart_min.max())}, with "
-            f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
-        ),
-        *(
-            (f"Trips with {trouble}", f"{len(ids):,}" + (f" ({listing(ids)})" if ids else ""))
-            for trouble, ids in troubles.items()
-        ),
-    ]

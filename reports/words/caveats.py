@@ -1,8 +1,9 @@
 """Whatever weakens an answer, in plain words."""
 
-from ..scenarios import Dates, Resampled, Scenario, counted, listing
-from ..sim import Result
-from .wording import clock, interval, percent, proof
+from ...scenarios import Dates, Resampled, Scenario, counted, listing
+from ...sim import Result
+from .answer import proof
+from .numbers import clock, interval, percent
 
 
 def caveats(result: Result) -> list[str]:

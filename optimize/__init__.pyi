@@ -1,0 +1,26 @@
+# What other folders may use. Each name is imported when it is first asked for.
+from .checker import check_plan as check_plan
+from .choosing.chooser import Choice as Choice, Chooser as Chooser
+from .models.cover import Cover as Cover
+from .models.lscm import lscm as lscm
+from .models.ralm import ralm as ralm
+from .plan import NoPlanError as NoPlanError, Plan as Plan
+from .plan_files import read_plan as read_plan
+from .problem.describe import unservable as unservable
+from .problem.objective import Budget as Budget, budget_of as budget_of
+from .problem.problem import has_too_many_nights as has_too_many_nights
+from .replanning.build_order import build_up as build_up
+from .replanning.replanner import Replanner as Replanner
+from .replanning.scheduling import (
+    can_schedule as can_schedule,
+    rests_at as rests_at,
+    schedule_at as schedule_at,
+    without_schedule as without_schedule,
+)
+from .solver.process import SolverError as SolverError, start_solver as start_solver
+from .solving import (
+    export_model as export_model,
+    first_plan as first_plan,
+    model_sizes as model_sizes,
+    solve as solve,
+)

@@ -1,0 +1,36 @@
+# What other folders may use. Each name is imported when it is first asked for.
+from .figures.crowding import (
+    crowding_figure as crowding_figure,
+    occupancy_figure as occupancy_figure,
+)
+from .figures.decision import (
+    comparison_figure as comparison_figure,
+    curve_figure as curve_figure,
+    lateness_figure as lateness_figure,
+    plans_figure as plans_figure,
+    rounds_figure as rounds_figure,
+)
+from .figures.maps import hot_spots_figure as hot_spots_figure, map_figure as map_figure
+from .figures.motion import motion_figure as motion_figure, path_figure as path_figure
+from .figures.paper import (
+    network_figure as network_figure,
+    peak_figure as peak_figure,
+    step_figure as step_figure,
+    trip_figure as trip_figure,
+)
+from .figures.sweep import sweep_figure as sweep_figure
+from .pages.layout import Page as Page
+from .pages.reading import write_check as write_check
+from .pages.writing import (
+    page_of as page_of,
+    write_page as write_page,
+    write_report as write_report,
+)
+from .results import (
+    Calibration as Calibration,
+    Comparison as Comparison,
+    Reportable as Reportable,
+    Result as Result,
+    Sweep as Sweep,
+)
+from .words.inputs import understood as understood

@@ -1,0 +1,42 @@
+"""What was read."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...scenarios import Scenario, counted, listing
+from .numbers import clock, number
+
+
+def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tuple[str, str]]:
+    """What was read, as headings and sentences. `troubles` names trips by what is wrong."""
+    network, sites, trips = scenario.network, scenario.sites, scenario.trips
+    one_way = int(np.isinf(network.minutes[:, 1]).sum())
+    length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
+    return [
+        (
+            "Network",
+            f"{counted(len(network.ids), 'node')} and {counted(len(network.ends), 'link')} "
+            f"({one_way:,} one-way) in {counted(network.pieces, 'piece')}; {length}"
+            f"{number(network.minutes[:, 0].sum())} min of road; "
+            f"{network.split_nodes:,} split nodes"
+            + ("; no coordinates" if network.lonlat is None else ""),
+        ),
+        *scenario.readings.items(),
+        ("Units", network.units),
+        (
+            "Sites",
+            f"{len(sites):,} with {counted(sites.capacity.sum(), 'bay')}, "
+            f"{sites.existing.sum():,} of them existing",
+        ),
+        (
+            "Trips",
+            f"{len(trips):,}, leaving from {clock(trips.depart_min.min())} to "
+            f"{clock(trips.depart_min.max())}, with "
+            f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
+        ),
+        *(
+            (f"Trips with {trouble}", f"{len(ids):,}" + (f" ({listing(ids)})" if ids else ""))
+            for trouble, ids in troubles.items()
+        ),
+    ]

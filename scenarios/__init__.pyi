@@ -1,0 +1,37 @@
+# What other folders may use. Each name is imported when it is first asked for.
+from .arrays import (
+    HOUR as HOUR,
+    TICKS_PER_MIN as TICKS_PER_MIN,
+    Bools as Bools,
+    Floats as Floats,
+    Frozen as Frozen,
+    Ints as Ints,
+    distinct_rows as distinct_rows,
+    gather as gather,
+    offsets as offsets,
+    owners as owners,
+    ranges as ranges,
+    running_total as running_total,
+    ticks as ticks,
+)
+from .errors import (
+    Findings as Findings,
+    InputError as InputError,
+    counted as counted,
+    listing as listing,
+    suggestion as suggestion,
+)
+from .loading import build as build, init as init, load as load
+from .network.geometry import projection as projection
+from .readers.columns import Columns as Columns, columns as columns, fold as fold
+from .readers.files import read_table as read_table
+from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
+from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
+from .readers.sheet import Sheet as Sheet
+from .readers.table import Table as Table
+from .scenario import Scenario as Scenario
+from .settings import FileSection as FileSection
+from .sites.sites import bays_taken as bays_taken
+from .trips.demand import Dates as Dates, Resampled as Resampled
+from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
+from .writing import csv_text as csv_text, geojson_text as geojson_text, write_files as write_files
