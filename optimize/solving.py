@@ -15,15 +15,19 @@ from .models.ralmtd import Equations
 from .plan import NoPlanError, Plan
 from .problem.describe import describe
 from .problem.objective import Objective, budget_of, in_units
-from .problem.problem import make_problem
+from .problem.problem import Problem, make_problem
 from .problem.rests import Rests
-from .problem.stays import Stays, count_stays, is_large, list_stays
+from .problem.stays import Stays, count_stays, is_large, list_stays, stays_at
 from .search.best import Best
 from .search.bound_and_search import BoundAndSearch
 from .search.local import compile_moves
+from .search.pool import pool_within_budget
 from .search.within_budget import search_within_budget, spend_less_if_ample
 from .solver import milp, process
 from .solver.deadline import Deadline
+
+# For each trip and each rest. More is safer on a slow machine, and idles a quick one.
+_TO_CHECK_S = 15e-6
 
 
 def solve(scenario: Scenario) -> Plan:
@@ -49,7 +53,8 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
     if anything and not searching:
         _whole_model(scenario, best.objective)  # it may refuse
     started += _warm_up(settings.solver, searching)
-    deadline, interrupted = Deadline(started + settings.time_limit_s), False
+    deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
+    interrupted = False
     stays: Stays | None = None
     try:
         if not anything:
@@ -62,11 +67,19 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
             stays = method.stays
             method.run()
         else:
-            stays = list_stays(problem, partial=not is_large(problem))
+            stays = (
+                stays_at(problem, pool_within_budget(best.objective))
+                if is_large(problem)
+                else list_stays(problem, partial=True)
+            )
             search_within_budget(stays, best, settings.solver, deadline)
             if prove:
                 spend_less_if_ample(best, settings.solver, deadline)
-            if prove and len(stays) <= thresholds.MOST_FOR_WHOLE and not best.proven:
+            if (
+                prove
+                and len(stays) <= thresholds.MOST_FOR_WHOLE
+                and not (best.proven or is_large(problem))
+            ):
                 _solve_whole(scenario, best, deadline)
     except KeyboardInterrupt:
         if best.rests is None:
@@ -74,10 +87,11 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
         interrupted = True
     if best.rests is None:
         raise NoPlanError(settings.time_limit_s)
-    plan = _with_bounds(scenario, stays or list_stays(problem), best)
+    plan = verified(
+        scenario, _with_bounds(scenario, list_stays(problem) if stays is None else stays, best)
+    )
     seconds = time.monotonic() - started
-    plan = replace(plan, seconds=seconds, interrupted=interrupted, timed_out=deadline.met)
-    return verified(scenario, plan)
+    return replace(plan, seconds=seconds, interrupted=interrupted, timed_out=deadline.met)
 
 
 def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
@@ -117,6 +131,12 @@ def _objective(scenario: Scenario) -> Objective:
             "The forced sites alone exceed plan.budget or plan.max_sites. Raise it, or force fewer."
         )
     return objective
+
+
+def _time_to_search(problem: Problem, limit: float) -> float:
+    """The limit, less the time for the plan's tables and its check."""
+    rests = problem.buffer.sum() / np.mean(problem.rest) if len(problem.rest) else 0
+    return limit - min(limit / 2, _TO_CHECK_S * (problem.trips + rests))
 
 
 def _warm_up(solver: str, searching: bool) -> float:

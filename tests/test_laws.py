@@ -12,7 +12,8 @@ from restarea.optimize import solve
 from restarea.sim import simulate
 from restarea.study import run
 
-SEEDS = [*range(60), 741, 890]  # the last two have a rule, and sites that differ in access
+# The last four have a rule, with sites that differ in access, or with two sites in one place.
+SEEDS = [*range(60), 741, 890, 2189, 3280]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -5,6 +5,8 @@ prices by, and the best sites for a budget are a knapsack, here filled with frac
 give a valid bound, and subgradient steps lower it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...scenarios import Floats, Ints
@@ -49,24 +51,8 @@ def relax(
 
 
 def _increments(sizes: Sizes, objective: Objective, budget: Budget) -> tuple[Ints, Floats, Floats]:
-    """The steps along each site's concave hull: the site, its share of the budget, its usefulness.
-
-    With limits on both cost and sites, a step's share is the mean of its two.
-    """
-    today, everywhere = objective.problem.least, slice(None)
-    now = objective.costs(everywhere, today)
-    cost = np.column_stack([objective.costs(everywhere, own) - now for own in sizes.bays.T]).astype(
-        float
-    )
-    limited = [
-        (used, float(left))
-        for used, left in [
-            (cost, budget.cost - objective.spent(today)),
-            ((today == 0)[:, None] * np.ones_like(cost), budget.sites - (today > 0).sum()),
-        ]
-        if left < np.inf
-    ]
-    share = sum((used / max(left, 1e-9) for used, left in limited), 0 * cost) / max(1, len(limited))
+    """The steps along each site's concave hull: the site, its share of the budget, its use."""
+    share = replace(objective, budget=budget).budget_shares(sizes.bays.T).T
     useful = np.where((share > 1 + 1e-9) & ~objective.problem.sized[:, None], 0, sizes.useful)
     opens = (useful / share.clip(1e-12)).argmax(axis=1)  # the level with most use for its cost
     reached = np.arange(share.shape[1]) >= opens[:, None]

@@ -54,7 +54,7 @@ def needs_of(problem: Problem, trips: Ints) -> dict[int, tuple[Need, ...]]:
     return dict(zip(trips.tolist(), map(shared.__getitem__, keys), strict=True))
 
 
-def least_bays(problem: Problem) -> int:
+def bays_for_spans(problem: Problem) -> int:
     """The bays that all sites together need, to hold the stays that must fall in some span."""
     trips = np.flatnonzero(problem.possible & (problem.buffer > 0))
     if not len(trips) or not problem.sized.any() or problem.access.any():

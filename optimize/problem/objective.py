@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import Bools, Frozen, Ints, Scenario
+from ...scenarios import Bools, Floats, Frozen, Ints, Scenario
 from .problem import Problem
 from .rests import Rests
 
@@ -76,6 +76,24 @@ class Objective(Frozen):
     def affords(self, bays: Ints) -> bool:
         budget = self.budget or Budget()
         return self.spent(bays) <= budget.cost and int((bays > 0).sum()) <= budget.sites
+
+    def budget_shares(self, bays: Ints) -> Floats:
+        """By site, the share of what is left of the budget that so many bays take beyond its least.
+
+        With limits on cost and on sites it is the mean of the two. A plan's add up to at most 1.
+        """
+        budget, least, everywhere = self.budget or Budget(), self.problem.least, slice(None)
+        limits = [
+            (
+                self.costs(everywhere, bays) - self.costs(everywhere, least),
+                budget.cost - self.spent(least),
+            ),
+            ((bays > 0) & (least == 0), budget.sites - (least > 0).sum()),
+        ]
+        shares = [
+            used.astype(float) / max(float(left), 1e-9) for used, left in limits if left < math.inf
+        ]
+        return np.mean(shares, axis=0) if shares else np.zeros(bays.shape)
 
     @cached_property
     def prices(self) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ The MIP and the search both work on these. `schedules.py` says what a trip's gra
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import starmap
 from typing import TypeVar
@@ -84,6 +84,8 @@ class Stays(Frozen):
 class AllStays(Stays):
     """Stays with none left out, which only `list_stays` gives. A bound can rest on no others."""
 
+    partial: bool = False  # also those that spend only a part of a buffer, as a budget allows
+
 
 S = TypeVar("S", bound=Stays)
 
@@ -109,7 +111,7 @@ def list_stays(problem: Problem, trips: Ints | None = None, partial: bool = Fals
     """
     graph = cache(lambda kind: make_graph(kind, problem, partial, frugal=False))
     trips = np.arange(problem.trips) if trips is None else trips
-    return _joined(AllStays, problem, trips, lambda _, kind: graph(kind))
+    return replace(_joined(AllStays, problem, trips, lambda _, kind: graph(kind)), partial=partial)
 
 
 def thin_stays(problem: Problem, pool: Bools, frugal: bool = True) -> Stays:

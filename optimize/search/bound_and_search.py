@@ -18,8 +18,9 @@ from ...scenarios import Bools
 from .. import thresholds
 from ..models.compact import Compact
 from ..models.cuts import Cut
+from ..models.flow import least_bays
 from ..models.lagrangian import Lagrangian
-from ..models.needs import least_bays, needs_of
+from ..models.needs import bays_for_spans, needs_of
 from ..models.ralm import essential
 from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget
@@ -28,6 +29,7 @@ from ..problem.stays import AllStays, count_stays, is_large, list_stays, thin_st
 from ..solver import milp
 from ..solver.deadline import Deadline
 from .best import Best
+from .levelling import level
 from .local import BEFORE_TIDYING, Search
 
 # These share out each unit of effort. Tries and core raise the bound, and work improves the plan.
@@ -49,7 +51,9 @@ class BoundAndSearch:
         self.mip_keeps_up, self.priced = True, False
         self.needs = needs_of(problem, np.flatnonzero(problem.possible))
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
-        self.least_bays = least_bays(problem)
+        self.least_bays = bays_for_spans(problem)
+        if problem.sized.any() and count_stays(problem) >= thresholds.FEWEST_TO_PRICE:
+            self.least_bays = max(self.least_bays, least_bays(problem, self._share_of_time()))
         self.stays = thin_stays(problem, self._pool()) if is_large(problem) else list_stays(problem)
         self.search = Search(self.stays, best.objective)
 
@@ -129,6 +133,8 @@ class BoundAndSearch:
         self.stuck += extra / max(extra.max(), 1e-9)
         self.stuck[search.short] += 2
         if not len(search.short):
+            if self.problem.sized.any() and len(self.stays) >= thresholds.FEWEST_TO_PRICE:
+                level(search, self.deadline.share(1 / 2))
             self._shave()
 
     def _relax(self) -> Rests | None:
@@ -190,7 +196,6 @@ class BoundAndSearch:
             self.done
             or not isinstance(self.stays, AllStays)
             or best.losses
-            or self.problem.sized.any()
             or best.value < _WIDE_GAP * best.bound
         ):
             return
@@ -200,8 +205,10 @@ class BoundAndSearch:
         ):
             self.priced = True
             bound = Lagrangian(self.stays, best.objective).ascend(best.value, self._share_of_time())
-            costs = best.objective.costs(slice(None), self.problem.bays)
-            self.mip_keeps_up &= bound <= best.bound + costs[costs > 0].min()
+            costs = best.objective.costs(slice(None), self.problem.bays.clip(max=1))
+            self.mip_keeps_up &= bound <= best.bound + costs[costs > 0].min(
+                initial=best.objective.loss_value
+            )
             best.raise_bound(math.ceil(bound))
 
     def _shave(self) -> None:

@@ -1,13 +1,18 @@
 """The method under a budget: the search with prices, in which the price is unspent buffer."""
 
+import math
+from bisect import bisect_left
+
 import numpy as np
 
 from ...scenarios import TICKS_PER_MIN, Ints
 from .. import thresholds
+from ..models.flow import least_unspent
+from ..models.lagrangian import Lagrangian
 from ..problem.objective import Objective
 from ..problem.problem import Problem
 from ..problem.rests import Rests
-from ..problem.stays import Stays, count_stays, is_large, stays_at
+from ..problem.stays import AllStays, Stays
 from ..solver.deadline import Deadline
 from .best import Best
 from .bound_and_search import BoundAndSearch
@@ -17,40 +22,58 @@ from .priced import PricedSearch
 def search_within_budget(stays: Stays, best: Best, solver: str, deadline: Deadline) -> None:
     objective, problem = best.objective, stays.problem
     assert objective.budget is not None
-    rests = Rests.none(problem.least)
-    best.offer(rests)
-    if len(stays):
-        search = _by_unspent_buffer(stays, objective, solver)
-        if found := search.improve(
-            rests, np.zeros(problem.trips, bool), objective.budget, 1, deadline
-        ):
-            best.offer(found)
-            search.drop_idle_bays()
-            search.shave(deadline)
-            best.offer(search.rests())
-    if is_large(problem):
-        _close_needless(best, solver, deadline)
+    best.offer(Rests.none(problem.least))
     best.raise_bound(_unavoidable(objective) * objective.loss_value)
+    if not len(stays):
+        return
+    can_price = isinstance(stays, AllStays) and len(stays) <= thresholds.MOST_TO_PRICE
+    if not can_price:
+        _raise_bound(best, _least_by_flow(objective, deadline.share(1 / 4)))
+    search = _by_unspent_buffer(stays, objective, solver)
+    nobody, searching = np.zeros(problem.trips, bool), deadline.share(3 / 4 if can_price else 1)
+    first = problem.least if isinstance(stays, AllStays) else _shared_out(search)
+    if found := search.improve(Rests.none(first), nobody, objective.budget, 1, searching):
+        best.offer(found)
+        search.drop_idle_bays()
+        search.shave(searching)
+        best.offer(search.rests())
+    if can_price and len(stays) >= thresholds.FEWEST_TO_PRICE and not best.proven:
+        assert isinstance(stays, AllStays)
+        _raise_bound(best, Lagrangian(stays, objective).ascend(best.losses, deadline))
+
+
+def _raise_bound(best: Best, losses: float) -> None:
+    best.raise_bound(math.ceil(losses) * best.objective.loss_value)
+
+
+def _least_by_flow(objective: Objective, deadline: Deadline) -> float:
+    """The losses with the most bays that the budget buys, wherever they cost least."""
+    problem = objective.problem
+    more, share = problem.bays - problem.least, objective.budget_shares(problem.bays)
+    order = np.argsort(share / more.clip(1), kind="stable")
+    part = (1 + (1 - np.cumsum(share[order])) / share[order].clip(1e-300)).clip(0, 1)
+    bays = problem.least.sum() + (1 + 1e-9) * more[order] @ np.where(share[order] > 0, part, 1)
+    return least_unspent(problem, objective.counted, bays, deadline) / objective.loss_unit
+
+
+def _shared_out(search: PricedSearch) -> Ints:
+    """The bays that the budget buys, by how much each site is used where it has all that it can."""
+    problem, objective = search.problem, search.objective
+    search.start(Rests.none(problem.bays), np.zeros(problem.trips, bool))
+    search.settle()
+    wanted = search.rests().without_idle_bays(problem).bays
+
+    def bays(thousandths: int) -> Ints:
+        scaled = np.where(problem.sized, wanted * thousandths // 1000, 0)
+        return np.maximum(scaled, problem.least)
+
+    return bays(bisect_left(range(1, 1001), True, key=lambda n: not objective.affords(bays(n))))
 
 
 def _by_unspent_buffer(stays: Stays, objective: Objective, solver: str) -> PricedSearch:
     search, buffer = PricedSearch(stays, objective, solver), stays.problem.buffer
     search.set_prices(stays.unspent[stays.reached] / TICKS_PER_MIN, buffer.clip(1) / TICKS_PER_MIN)
     return search
-
-
-def _close_needless(best: Best, solver: str, deadline: Deadline) -> None:
-    """A large case lists only whole schedules, which hides some that its open sites allow."""
-    problem, rests = best.objective.problem, best.rests
-    assert rests is not None
-    if count_stays(problem, rests.bays > 0) > thresholds.MOST_TO_PRICE:
-        return
-    if len(stays := stays_at(problem, rests.bays > 0)):
-        search = _by_unspent_buffer(stays, best.objective, solver)
-        search.start(rests, np.zeros(problem.trips, bool))
-        search.settle()
-        search.close_needless(deadline)
-        best.offer(search.rests())
 
 
 def _offered(problem: Problem) -> Ints:

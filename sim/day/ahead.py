@@ -24,9 +24,11 @@ class Ahead(NamedTuple):
         """The breaks still needed, each at the furthest open site in reach, or on the shoulder."""
         left, here, breaks, fresh = self.left, float(self.left[at]), 0, max(1, fresh)
         while here > reach:
+            passed = at
             while left[at + 1] >= here - reach + self.way_in:
                 at += 1
-            helps = left[at] < here and left[at] - left[at + 1] <= fresh
+            gains = left[at] < here or (at > passed and reach < fresh)  # a second site in one place
+            helps = gains and left[at] - left[at + 1] <= fresh
             here, reach, breaks = left[at] if helps else here - reach, fresh, breaks + 1
         return breaks
 

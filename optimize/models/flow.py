@@ -1,0 +1,163 @@
+"""Bounds from rest as a flow through the day. They list no stays, so a case of any size has them.
+
+A price of 1 is spread over the spans of the day, and each trip takes the schedule that pays least,
+as if every site were open and had room. A bay can collect no more than 1, so what the trips pay is
+a bound on all bays together. Any prices give a valid bound, and it rises as they move to the spans
+that are fullest.
+
+Time at rest is counted in a unit that divides every stay. A trip that has none is left out.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from ...scenarios import Bools, Floats, Ints
+from ..problem.problem import Problem
+from ..solver.deadline import Deadline
+
+# More of each gives a higher bound, later: the spans, the moves of their prices, the trips that
+# each move is based on, and the units of buffer that a trip may have.
+_SPANS, _MOVES, _SAMPLE, _MOST_UNITS = 96, 50, 10_000, 64
+_RATE, _MEMORY = 0.6, 0.5  # of a move, and of the newest load: more is quicker, and overshoots
+
+
+def least_bays(problem: Problem, deadline: Deadline) -> int:
+    """The bays that all sites together need, to serve every trip that can be served."""
+    flow = _Flow(problem, problem.possible)
+    for _ in range(_MOVES if len(flow.trips) else 0):
+        if deadline.passed():
+            return 0
+        flow.move_prices(math.inf)
+    return math.ceil(flow.paid_by_all(math.inf))
+
+
+def least_unspent(problem: Problem, trips: Bools, bays: float, deadline: Deadline) -> float:
+    """The ticks of these trips' buffers that so many bays in all must leave unspent."""
+    flow = _Flow(problem, trips)
+    fine = 2 / flow.edges[-1]  # for each of those ticks
+    for move in range(_MOVES if len(flow.trips) else 0):
+        if deadline.passed():
+            return 0
+        fine *= (1 + 1 / (3 + move)) ** np.sign(bays - flow.move_prices(fine))
+    return max(0, (flow.paid_by_all(fine) - bays) / fine)
+
+
+class _Flow:
+    def __init__(self, problem: Problem, chosen: Bools) -> None:
+        self.problem, self.rng, breaks = problem, np.random.default_rng(0), problem.must_break
+        # A stay of a trip with breaks may be cut to what is left of its buffer.
+        self.unit = int(np.gcd.reduce([*problem.rest, problem.pause, *set(problem.buffer[breaks])]))
+        plain = not (problem.access.any() or problem.rule.night or problem.lag)
+        fits = (problem.buffer > 0) & (problem.buffer <= _MOST_UNITS * self.unit)
+        self.trips = np.flatnonzero(chosen & fits & plain)
+        self.depart = problem.depart - problem.depart.min()
+        last = (self.depart + problem.drive[problem.route] + problem.buffer)[self.trips]
+        self.edges = np.arange(_SPANS + 1) * ((last.max(initial=0) + self.unit) // _SPANS + 1)
+        self.prices, self.load = np.full(_SPANS, 1 / _SPANS), np.zeros(_SPANS)
+        self.mean_prices = self.prices.copy()  # of the last moves, which swing around the best
+
+    def paid_by_all(self, fine: float) -> float:
+        return self._pay(self.trips, self.mean_prices, fine)[0] * (1 - 1e-9)
+
+    def _pay(self, trips: Ints, prices: Floats, fine: float) -> tuple[float, Floats]:
+        """What these trips pay in prices and fines, and the bays that they hold in each span."""
+        problem, load = self.problem, np.zeros(_SPANS)
+        paid = _cheapest(
+            (problem.passes, problem.rest[problem.pass_site], problem.pass_at, problem.drive),
+            (problem.route[trips], self.depart[trips], problem.buffer[trips], problem.reach[trips]),
+            (self.unit, problem.pause, problem.stretch),
+            (np.append(0, np.cumsum(prices)), int(self.edges[1]), fine),
+            load,
+        )
+        return paid, load / self.edges[1]
+
+    def move_prices(self, fine: float) -> float:
+        """Towards the spans that a sample of the trips fills most. Returns the bays paid for."""
+        sample = self.rng.choice(self.trips, min(_SAMPLE, len(self.trips)), replace=False)
+        load = self._pay(sample, self.prices, fine)[1] * len(self.trips) / len(sample)
+        bays = float(load @ self.prices)
+        self.load += _MEMORY * (load - self.load)
+        self.prices *= np.exp(_RATE * (self.load / (self.load @ self.prices + 1e-12)).clip(0, 2))
+        self.prices /= self.prices.sum()
+        self.mean_prices += _MEMORY / 5 * (self.prices - self.mean_prices)
+        return bays
+
+
+@njit(cache=True)
+def _cheapest(
+    roads: tuple[Ints, Ints, Ints, Ints],
+    trips: tuple[Ints, Ints, Ints, Ints],
+    rule: tuple[int, int, int],
+    prices: tuple[Floats, int, float],
+    load: Floats,
+) -> float:
+    """What the trips pay on their cheapest schedules, whose stays are added to the load."""
+    passes, rests, pass_at, drive = roads
+    route, depart, buffer, reach = trips
+    _, span, fine = prices
+    unit, total = rule[0], 0.0
+    for trip in range(len(route)):
+        own, end = slice(passes[route[trip]], passes[route[trip] + 1]), drive[route[trip]]
+        # How far it may drive from its start, and after a break at each place.
+        limits = np.append(reach[trip], pass_at[own][: (end > reach[trip]) * len(rests)] + rule[2])
+        units = -(-buffer[trip] // unit)
+        paid, via, stays = _sweep(
+            rests[own], pass_at[own], limits, depart[trip], units, rule, prices
+        )
+        best, stay = fine * buffer[trip], -1
+        for since in np.flatnonzero(limits >= end):
+            for rested in range(1, units + 1):
+                left = buffer[trip] - rested * unit
+                price = paid[since, rested] + (fine * left if left > 0 else 0)
+                if price < best:
+                    best, stay = price, via[since, rested]
+        total += best if best < np.inf else 0
+        while stay >= 0:
+            stay, begin, leave = stays[stay]
+            for at in range(begin // span, (leave - 1) // span + 1):
+                load[at] += min(leave, (at + 1) * span) - max(begin, at * span)
+    return total
+
+
+@njit(cache=True)
+def _sweep(
+    rests: Ints,
+    pass_at: Ints,
+    limits: Ints,
+    depart: int,
+    units: int,
+    rule: tuple[int, int, int],
+    prices: tuple[Floats, int, float],
+) -> tuple[Floats, Ints, list[tuple[int, int, int]]]:
+    """One trip's least price and last stay, by the place of its last break and the units rested.
+
+    Each stay is listed with the one before it, its beginning and its end.
+    """
+    unit, pause, _ = rule
+    paid, via = np.full((len(limits), units + 1), np.inf), np.full((len(limits), units + 1), -1)
+    paid[0, 0], breaks, stays = 0, len(limits) > 1, [(-1, 0, 0)]
+    for place, at in enumerate(pass_at):
+        longest = (max(rests[place], pause) if breaks else rests[place]) // unit
+        for before in range(units - 1, -1, -1):
+            begin, most = depart + at + before * unit, min(longest, units - before)
+            for length in range(1 if breaks else most, most + 1):
+                leave = begin + length * unit
+                price = _price_until(leave, prices) - _price_until(begin, prices)
+                for since in range(min(place + 1, len(limits))):
+                    state = (
+                        place + 1 if breaks and length * unit >= pause else since,
+                        before + length,
+                    )
+                    if at <= limits[since] and paid[since, before] + price < paid[state]:
+                        paid[state], via[state] = paid[since, before] + price, len(stays)
+                        stays.append((via[since, before], begin, leave))
+    return paid, via, stays
+
+
+@njit(cache=True)
+def _price_until(time: int, prices: tuple[Floats, int, float]) -> float:
+    until, span, _ = prices
+    at = time // span
+    return until[at] + (until[at + 1] - until[at]) * (time / span - at)
