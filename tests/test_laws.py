@@ -12,8 +12,8 @@ from restarea.optimize import solve
 from restarea.sim import simulate
 from restarea.study import run
 
-# The last four have a rule, with sites that differ in access, or with two sites in one place.
-SEEDS = [*range(60), 741, 890, 2189, 3280]
+# Beyond the first 60: sites that differ in access, a single need, and two sites in one place.
+SEEDS = [*range(60), 741, 890, 1363, 2189, 3280]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

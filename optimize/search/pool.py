@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from scipy import sparse
 
-from ...scenarios import HOUR, Bools, Floats, offsets
+from ...scenarios import HOUR, Bools, Floats, offsets, owners
 from .. import thresholds
 from ..models.needs import needs_of
 from ..models.ralm import Need
@@ -23,7 +23,7 @@ def pool_within_budget(objective: Objective) -> Bools:
     """
     problem = objective.problem
     gives, weight = _needs(problem, objective.counted)
-    need, site = gives.coords
+    need, site = owners(gives.indptr), gives.indices
     pool, day = problem.least > 0, _working_day(problem)
     cost = objective.budget_shares(problem.bays.clip(max=1)).clip(1e-12)
     traffic = _FOR_TRAFFIC * (weight @ gives)
@@ -40,7 +40,7 @@ def pool_within_budget(objective: Objective) -> Bools:
         pool = larger
 
 
-def _needs(problem: Problem, counted: Bools) -> tuple[sparse.coo_array, Floats]:
+def _needs(problem: Problem, counted: Bools) -> tuple[sparse.csr_array, Floats]:
     """By need and site, the share of it that the site meets; and the ticks at stake in each."""
     trips = np.flatnonzero(counted & (np.diff(problem.passes)[problem.route] > 0))
     weights: dict[Need, float] = defaultdict(float)
@@ -55,7 +55,7 @@ def _needs(problem: Problem, counted: Bools) -> tuple[sparse.coo_array, Floats]:
     gives = sparse.csr_array(
         (share.clip(max=1), site, offsets(sizes)), (len(sizes), len(problem.bays))
     )
-    return gives.tocoo(), np.array(list(weights.values()))
+    return gives, np.array(list(weights.values()))
 
 
 def _working_day(problem: Problem) -> float:
