@@ -19,6 +19,7 @@ from .figures.paper import (
     trip_figure as trip_figure,
 )
 from .figures.sweep import sweep_figure as sweep_figure
+from .pages.decision import for_notebook as for_notebook
 from .pages.layout import Page as Page
 from .pages.reading import write_check as write_check
 from .pages.writing import (

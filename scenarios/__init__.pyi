@@ -23,6 +23,7 @@ from .errors import (
 )
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
+from .network.towns import towns as towns
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
 from .readers.files import read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
@@ -31,6 +32,7 @@ from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
 from .scenario import Scenario as Scenario
 from .settings import FileSection as FileSection
+from .sites.naming import named as named, node_places as node_places
 from .sites.sites import bays_taken as bays_taken
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule

@@ -152,6 +152,11 @@ class SiteSettings(FileSection):
     capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)
     rest_min: Duration = _key(15, "Rest length at a site that states none")
     cost: Amount = _key(1, "Cost of opening a site that states none")
+    currency: str | None = _key(
+        None,
+        'Of all costs, as in `"£"` or `"EUR"`; if unset, that of the cost cells',
+        max_length=12,
+    )
     max_capacity: Count | None = _key(
         None, "Most bays of a site that states none; if unset, its capacity", le=MOST_BAYS
     )

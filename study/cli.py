@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .. import optimize, reports, scenarios, sim, study
+from .shareable import shareable
 
 if TYPE_CHECKING:
     from ..reports import Reportable
@@ -53,7 +54,7 @@ LogDay = Annotated[
 ]
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # with Python's 700, a tenth of the start is spent on them
-_MOST_FAULTS = 20  # more would scroll the first ones off the screen
+_MOST_FAULTS, _MOST_WORKS = 20, 10  # more would scroll the first ones off the screen
 
 
 @app.command()
@@ -303,11 +304,15 @@ def _finish(
     tables = result.tables()
     if log_day is not None and isinstance(result, sim.Result):
         tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
-    page = reports.page_of(result, shlex.join(["restarea", *sys.argv[1:]]))
+    page = reports.page_of(result, shareable(sys.argv[1:]))
     report = study.write_all(result, tables, page, folder, keep)
-    for caveat in page.caveats:
+    for caveat in (*page.caveats, *page.notes):
         _note(f"Note: {caveat}")
-    print(*page.answer, f"Report: {report}", sep="\n")
+    works = page.decision.works if page.decision else ()
+    more = [f"     and {len(works) - _MOST_WORKS:,} more, in sites.csv"] * (
+        len(works) > _MOST_WORKS
+    )
+    print(*page.answer, *page.findings, *works[:_MOST_WORKS], *more, f"Report: {report}", sep="\n")
 
 
 def _note(text: str) -> None:

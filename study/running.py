@@ -18,7 +18,8 @@ from ..optimize import (
 from ..scenarios import Dates, Scenario, counted, listing
 from ..sim import DelayModel, Driver, Mapper, Result, street_left
 from . import workers as pools
-from .feedback.curves import build_order_table, curve_table
+from .feedback.build_order import build_order
+from .feedback.curves import curve_table
 from .feedback.improving import improve
 from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
@@ -65,7 +66,7 @@ def run(
         if measurer.unseen:
             rounds.measure(best)
         rounds.on_time = result.on_time
-        curve, build_order = curve_table(rounds, best.plan), build_order_table(rounds, best.plan)
+        curve, (order, steps) = curve_table(rounds, best.plan), build_order(rounds, best.plan)
     return replace(
         result,
         rounds=rounds.table,
@@ -73,7 +74,8 @@ def run(
         target_missed=missed or _missed_on_fresh_days(result),
         later_timed_out=tuple(rounds.timed_out),
         curve=curve,
-        build_order=build_order,
+        build_order=order,
+        steps=steps,
     )
 
 

@@ -1,6 +1,5 @@
 """Re-solving for unseen days, with the savings and the loads that the replay has measured."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -88,24 +87,18 @@ class Chooser:
         self.last = Choice(hours, min(hours, bound))
         return replace(without_schedule(self.scenario, bays), timed_out=deadline.met)
 
-    def build_up(self, plan: Plan, most_steps: int) -> Iterator[tuple[list[str], Ints]]:
-        """From today's sites to the plan's, adding first what spares most for its cost.
-
-        Yields the sites that a step opens or enlarges, and the bays by then.
-        """
+    def order_of_works(self, plan: Plan) -> list[str]:
+        """The sites that it opens or enlarges, each next the one that spares most for its cost."""
         final, today = self._bays(plan), np.minimum(self.problem.built, self._bays(plan))
         load, left = self._load(final), np.flatnonzero(final > today)
         savings = Savings.of(self.needs, refused(load, today - self._taken)).at(final > today)
         whole, useful = usefulness(load, self._taken, today, final), np.zeros(len(final))
         cost = self._objective.costs(slice(None), final).astype(float).clip(0.5)
-        for step in np.array_split(left, min(most_steps, len(left)))[::-1] if len(left) else ():
-            added = []
-            for _ in step:
-                added.append(left[(savings.gains(useful, whole) / cost)[left].argmax()])
-                useful[added[-1]], left = whole[added[-1]], left[left != added[-1]]
-            today = today.copy()
-            today[added] = final[added]
-            yield [self.scenario.sites.ids[site] for site in added], today
+        order = []
+        while len(left):
+            order.append(left[(savings.gains(useful, whole) / cost)[left].argmax()])
+            useful[order[-1]], left = whole[order[-1]], left[left != order[-1]]
+        return [self.scenario.sites.ids[site] for site in order]
 
     def _solve(
         self, load: Floats, bays: Ints, limit: Budget, deadline: Deadline, effort: float

@@ -79,7 +79,7 @@ def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str)
             own = problem.passes_of(problem.route[trip])
             names = [
                 origin,
-                *(scenario.sites.ids[site] for site in problem.pass_site[own]),
+                *map(scenario.sites.called, problem.pass_site[own]),
                 destination,
             ]
             gaps = np.diff([0, *problem.pass_at[own], problem.drive[problem.route[trip]]])

@@ -82,7 +82,7 @@ def day_figure(calibration: Calibration) -> go.Figure:
 
 def _labels(sites: pd.DataFrame) -> list[str]:
     return [
-        f"{plain(s.site)}, {counted(s.capacity, 'bay')}<br>{s.trucks:.1f} predicted, "
+        f"{plain(s.name or s.site)}, {counted(s.capacity, 'bay')}<br>{s.trucks:.1f} predicted, "
         f"{s.observed:g} counted"
         for s in sites.itertuples()
     ]

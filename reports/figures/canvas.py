@@ -9,15 +9,11 @@ import plotly.graph_objects as go
 import shapely
 
 from ...scenarios import Floats, Ints, Scenario, owners, projection
+from .backdrop import CREDIT, SEA, Backdrop
 from .style import INK, MUTED, ROAD, figure
 
 _DETAIL = 1500  # bends below the map's width over this are left out: a finer or smaller page
-_WIDTHS = (
-    1.0,
-    1.8,
-    3.0,
-    4.6,
-)  # of roads, in pixels; each is a trace, and more are hard to tell apart
+_WIDTHS = 1.0, 1.8, 3.0, 4.6  # of roads, in pixels; more are hard to tell apart
 
 
 class Canvas:
@@ -78,6 +74,7 @@ class Canvas:
 
     def figure(self, traces: Iterable[Any], height: int = 680, **layout: Any) -> go.Figure:
         west, south, east, north = self._bounds + self._size * np.array([-0.04, -0.08, 0.04, 0.04])
+        layout = self._backdrop() | layout
         hidden = {"visible": False}
         drawn = figure(
             traces,
@@ -87,7 +84,7 @@ class Canvas:
             meta={"aspect": (north - south) / (east - west)},
             **layout,
         )
-        left, level = self._bounds[0], south + 0.02 * self._size
+        left, level = self._bounds[0], south + 0.045 * self._size
         label = {"showarrow": False, "xanchor": "left", "font": {"size": 12, "color": MUTED}}
         if self._project is None:
             return drawn.add_annotation(x=left, y=level, text="Schematic, not to scale", **label)
@@ -97,6 +94,18 @@ class Canvas:
             type="line", x0=left, x1=left + km, y0=level, y1=level, line={"color": INK, "width": 2}
         )
         return drawn.add_annotation(x=left + km, y=level, text=f" {km:g} km", **label)
+
+    def _backdrop(self) -> dict[str, Any]:
+        if self.network.lonlat is None:
+            return {}
+        backdrop = Backdrop(self.network.lonlat, self.exactly, self._bounds)
+        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left"}
+        credit = {"text": CREDIT, "showarrow": False, "font": {"size": 9, "color": MUTED}}
+        return {
+            "plot_bgcolor": SEA,
+            "shapes": backdrop.shapes(),
+            "annotations": [*backdrop.labels(), credit | corner],
+        }
 
     def exactly(self, points: Floats) -> Floats:
         return points if self._project is None else self._project(points) / 1000

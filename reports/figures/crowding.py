@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import InputError
+from ...scenarios import InputError, named
 from ...sim import Result
 from ..words.numbers import clock
 from .maps import in_use, site_labels
 from .style import CROWDING, INK, PLAN, PLAN_FAINT, SHARE_BAR, choices, clock_axis, figure, plain
 
 MOST_ROWS = 40  # more do not fit a screen
-_LABEL_LETTERS = 18  # longer names leave a phone no room for the chart
+_LABEL_LETTERS = 24  # longer names leave a phone no room for the chart
 
 
 def crowding_figure(result: Result) -> go.Figure:
@@ -38,7 +38,7 @@ def crowding_figure(result: Result) -> go.Figure:
                 f"{label}<br>{time}<br>{share:.0%} of bays in use"
                 for time, share in zip(times, row, strict=True)
             ]
-            for label, row in zip(site_labels(sites), shares, strict=True)
+            for label, row in zip(site_labels(result.scenario, sites), shares, strict=True)
         ],
         hoverinfo="text",
         colorscale=CROWDING,
@@ -47,7 +47,7 @@ def crowding_figure(result: Result) -> go.Figure:
         ygap=1,
         colorbar=SHARE_BAR | {"y": 1, "yanchor": "bottom", "len": 180},
     )
-    names = [_short(name or site) for site, name in zip(sites["site"], sites["name"], strict=True)]
+    names = list(map(_short, named(result.scenario.sites, sites["site"])["title"]))
     rows = {
         "tickvals": list(range(len(sites))),
         "ticktext": names,
@@ -74,7 +74,8 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
         raise InputError(f'"{site}" is not an open site. See result.sites.')
     edges = np.append(occupancy["start_min"].unique(), occupancy["end_min"].max())
     by_site, options = occupancy.groupby("site"), {}
-    for name, bays, label in zip(sites["site"], sites["capacity"], site_labels(sites), strict=True):
+    labels = site_labels(result.scenario, sites)
+    for name, bays, label in zip(sites["site"], sites["capacity"], labels, strict=True):
         mean, sd = by_site.get_group(name)[["trucks", "trucks_sd"]].to_numpy().T
         curves = [(mean - 2 * sd).clip(0), (mean + 2 * sd).clip(max=bays), mean]
         ys = [*(curve.round(2 if bays < 20 else 1).tolist() for curve in curves), [bays, bays]]
@@ -101,6 +102,7 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
         xaxis=clock_axis(edges[0], edges[-1]),
         yaxis={"title": "Trucks at the site", "range": layout["yaxis.range"]},
         updatemenus=choices(options, active),
+        meta={"sites": sites["site"].tolist()},
     )
 
 
@@ -116,4 +118,4 @@ def _busiest_first(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _short(name: str) -> str:
-    return plain(name if len(name) <= _LABEL_LETTERS else name[: _LABEL_LETTERS - 1] + "…")
+    return plain(name if len(name) <= _LABEL_LETTERS else "…" + name[1 - _LABEL_LETTERS :])

@@ -9,7 +9,7 @@ from ...scenarios import InputError
 from ...sim import Comparison, Estimate, Outcome, Result
 from ..words.answer import plan_names
 from ..words.headings import heading, is_share
-from ..words.numbers import interval, number, percent
+from ..words.numbers import about, interval, number, percent
 from .maps import outcome_of
 from .style import (
     FIRST,
@@ -32,6 +32,11 @@ def curve_figure(result: Result) -> go.Figure:
     """On-street hours against the number of sites, or against cost if sites have costs."""
     curve = _filled(result.curve, "curve")
     x, title = ("cost", "Cost") if result.scenario.sites.have_costs else ("sites", "Open sites")
+    title += (
+        f" ({currency})"
+        if x == "cost" and (currency := plain(result.scenario.sites.currency))
+        else ""
+    )
     curve = curve.sort_values(x, kind="stable")
     traces = [
         {
@@ -130,7 +135,7 @@ def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) 
     rows = {"visible": False, "range": [len(table) - 0.6, -0.8]}
     drawn = figure([trace], 70 + 56 * len(table), xaxis=axis | {"rangemode": "tozero"}, yaxis=rows)
     for row, (name, estimate) in enumerate(zip(outcomes, estimates, strict=True)):
-        text = f"{plain(name)}: <b>{(percent if share else number)(estimate.mean)}</b>"
+        text = f"{plain(name)}: <b>{about(estimate, share)}</b>"
         drawn.add_annotation(
             x=0, y=row - 0.2, text=text, showarrow=False, xanchor="left", yanchor="bottom"
         )
@@ -162,7 +167,7 @@ def rounds_figure(result: Result) -> go.Figure:
 def _point(row: "Mapping[str, float] | pd.Series[float]") -> str:
     hours = Estimate(*(row[f"on_street_hours{end}"] for end in ("", "_low", "_high")))
     return (
-        f"{row['sites']:,.0f} sites<br>{number(hours.mean)} hours ({interval(hours)})<br>"
+        f"{row['sites']:,.0f} sites<br>{about(hours)} hours ({interval(hours)})<br>"
         f"{percent(row['late_share'])} of trucks late"
     )
 

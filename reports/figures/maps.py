@@ -1,5 +1,6 @@
 """Maps of the sites and of on-street parking."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,28 +8,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...optimize import Plan
-from ...scenarios import InputError, counted
+from ...scenarios import InputError, Scenario, counted, named, node_places
 from ...sim import Outcome, Result
 from ..words.numbers import number
+from ..words.works import ranked
 from .canvas import Canvas
-from .style import CROWDING, PLAN, SHARE_BAR, STREET, hover, plain
+from .style import ENLARGED, MUTED, PLAN, STREET, hover, plain
+
+_MOST_NUMBERS = 40  # more hide each other
 
 
 def map_figure(result: Result) -> go.Figure:
-    """Roads by traffic, and open sites by their bays and how full they are at their busiest."""
-    canvas, sites = Canvas(result.scenario), result.plan.sites
-    fullness = None
-    if result.outcomes:
-        busiest = in_use(result).groupby("site")["trucks"].max()
-        fullness = sites["site"].map(busiest).fillna(0) / sites["capacity"].clip(lower=1)
-    title = {"text": "Bays in use at the busiest time", "side": "top"}
-    bar = SHARE_BAR | {"title": title, "len": 250, "y": 0, "yanchor": "top"}
-    return canvas.figure(
-        [*canvas.roads_by_traffic(), *site_traces(canvas, result.plan, fullness)],
-        760,
-        coloraxis={"colorscale": CROWDING, "cmin": 0, "cmax": 1, "colorbar": bar},
-        legend={"itemclick": False, "itemdoubleclick": False},
-    )
+    """Roads by traffic, and the open sites. Works are numbered as the report lists them."""
+    canvas = Canvas(result.scenario)
+    sites = site_traces(canvas, result.plan, ranked(result)["site"].tolist())
+    return canvas.figure([*canvas.roads_by_traffic(), *sites], 640)
 
 
 def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
@@ -41,6 +35,7 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
     outcome_of(result, plan)
     hours = by_node[plan].sort_values(ascending=False)
     most = max(1e-9, *(values.to_numpy().max(initial=0) for values in by_node.values()))
+    places = node_places(network, hours.index)
     spots = {
         **canvas.place(network.positions[[network.index[node] for node in hours.index]]),
         "mode": "markers",
@@ -50,56 +45,66 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
             "opacity": 0.65,
             "line": {"width": 0},
         },
-        **hover(f"{plain(node)}<br>{number(value)} hours a day" for node, value in hours.items()),
+        **hover(
+            f"{plain(at)}<br>{number(h)} hours a day" for at, h in zip(places, hours, strict=True)
+        ),
         "showlegend": False,
     }
     return canvas.figure([canvas.roads(width=1), spots], 460)
 
 
-def site_traces(
-    canvas: Canvas, plan: Plan, fullness: "pd.Series[float] | None" = None, largest: float = 20
-) -> list[dict[str, Any]]:
-    """New sites as circles and existing ones as squares, with areas by their bays."""
-    known, sites = canvas.scenario.sites, plan.sites
-    traces: list[dict[str, Any]] = []
+def site_traces(canvas: Canvas, plan: Plan, numbered: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """Unchanged, enlarged and new sites. Each point has its site's id as `customdata`."""
+    known, ranks = canvas.scenario.sites, {site: n for n, site in enumerate(numbered, 1)}
+    sites = plan.sites.assign(rank=plan.sites["site"].map(ranks))
+    sites = sites.sort_values("rank", ascending=False, na_position="first")  # the first on top
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(sites["site"]))]
-    largest *= float(np.clip(np.sqrt(25 / max(1, len(sites))), 0.55, 0.8))
-    sizes = (largest * np.sqrt(sites["capacity"] / max(1, sites["capacity"].max()))).clip(lower=4)
-    texts = site_labels(sites) + [f"<br>{counted(bays, 'bay')}" for bays in sites["capacity"]]
+    texts = site_labels(canvas.scenario, sites)
     texts += [
-        f" ({added} added)" if added and exists else ""
-        for added, exists in zip(sites["added_bays"], sites["existing"], strict=True)
+        f"<br>{counted(s.capacity, 'bay')}"
+        + f" ({s.added_bays} added)" * bool(s.existing and s.added_bays)
+        for s in sites.itertuples()
     ]
-    if fullness is not None:
-        texts += [f", {share:.0%} in use at the busiest time" for share in fullness]
-    for existing, name, symbol in (True, "Existing site", "square"), (False, "New site", "circle"):
-        shown = (sites["existing"] == existing).to_numpy()
-        ring = {
+    has_number, small = sites["rank"] <= _MOST_NUMBERS, 9 if len(sites) < 200 else 5
+    numbers = sites["rank"].where(has_number).map(lambda n: f"{n:.0f}" if n > 0 else "")
+    traces = []
+    for name, shown, symbol, fill, edge in [
+        (
+            "Unchanged site",
+            sites["existing"] & (sites["added_bays"] == 0),
+            "square",
+            "white",
+            MUTED,
+        ),
+        (
+            "Enlarged site",
+            sites["existing"] & (sites["added_bays"] > 0),
+            "square",
+            ENLARGED,
+            "white",
+        ),
+        ("New site", ~sites["existing"], "circle", PLAN, "white"),
+    ]:
+        size = np.where(has_number[shown], 21 if symbol == "circle" else 19, small).tolist()
+        marker = {
             "symbol": symbol,
+            "color": fill,
             "opacity": 1,
-            "color": "white",
-            "line": {"color": PLAN, "width": 1.5},
+            "line": {"color": edge, "width": 1},
         }
-        marker = ring | {"size": sizes[shown].round(1).tolist()}
-        if fullness is not None:
-            marker |= {"color": fullness[shown].round(3).tolist(), "coloraxis": "coloraxis"}
-            marker["line"] = {"color": PLAN, "width": 0.6}  # or it would hide a small site's colour
-        key: dict[str, Any] = {
-            "x": [None],
-            "y": [None],
-            "mode": "markers",
-            "marker": ring | {"size": 11},
-            "name": name,
-        }
-        points = {"mode": "markers", "marker": marker, "showlegend": False, **hover(texts[shown])}
-        traces += [points | canvas.place(spots[shown]), key] if shown.any() else []
+        traces += [
+            canvas.place(spots[shown.to_numpy()])
+            | hover(texts[shown])
+            | {"name": name, "customdata": sites["site"][shown].tolist()}
+            | {"mode": "markers+text", "marker": marker | {"size": size}}
+            | {"text": numbers[shown].tolist(), "textfont": {"color": "white", "size": 11}}
+        ] * bool(shown.any())
     return traces
 
 
-def site_labels(sites: pd.DataFrame) -> "pd.Series[str]":
-    """Each site's name with its id, safe to show."""
-    pairs = zip(sites["site"], sites["name"], strict=True)
-    labels = [plain(f"{name} ({site})" if name and name != site else site) for site, name in pairs]
+def site_labels(scenario: Scenario, sites: pd.DataFrame) -> "pd.Series[str]":
+    """Each site's name or place with its id, safe to show."""
+    labels = map(plain, named(scenario.sites, sites["site"])["label"])
     return pd.Series(labels, index=sites.index, dtype=object)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import Floats, InputError, Scenario
+from ...scenarios import Floats, InputError, Scenario, named
 from ...sim import Result
 from ..words.numbers import clock
 from .canvas import Canvas
@@ -107,8 +107,11 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
     names = list(dict.fromkeys([trip or names[0], *names[:_MOST_PATHS]]))
     planned = result.plan.rests[result.plan.rests["trip"].isin(names)]
     numbers = pd.Index(scenario.trips.ids).get_indexer(pd.Index(names))
+    labels = named(scenario.sites, result.plan.sites["site"].unique())["label"]
     options = {
-        plain(name): _path(scenario, number, logs.get_group(name), planned[planned["trip"] == name])
+        plain(name): _path(
+            scenario, number, logs.get_group(name), planned[planned["trip"] == name], labels
+        )
         for name, number in zip(names, numbers.tolist(), strict=True)
     }
     shown, layout = next(iter(options.values()))
@@ -178,7 +181,7 @@ def _whereabouts(
 
 
 def _path(
-    scenario: Scenario, trip: int, log: pd.DataFrame, rests: pd.DataFrame
+    scenario: Scenario, trip: int, log: pd.DataFrame, rests: pd.DataFrame, labels: pd.Series
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The traces' data for one truck, and its time axis."""
     network, trips = scenario.network, scenario.trips
@@ -211,7 +214,7 @@ def _path(
         ]
 
     marks = [at for at, event in enumerate(events) if event in _MARKED]
-    places = log["site"].where(log["site"] != "", log["node"]).tolist()
+    places = log["site"].map(labels).fillna(log["node"]).tolist()
     data = {
         "x": [
             planned.round(2).tolist(),

@@ -87,7 +87,7 @@ def trip_figure(scenario: Scenario, plan: Plan, trip: str) -> go.Figure:
         | {"name": "Origin, destination", "hoverinfo": "skip"},
         _numbers(canvas, spots, minutes, PLAN)
         | {"name": "Minutes of rest"}
-        | hover(map(plain, rests["site"])),
+        | hover(site_labels(scenario, rests)),
     ]
     return canvas.figure(traces, _HEIGHT)
 
@@ -114,7 +114,7 @@ def _sites(canvas: Canvas, plan: Plan, labels: list[int] | None, size: int) -> d
     spots = known.positions[pd.Index(known.ids).get_indexer(plan.sites["site"])]
     trace = _numbers(canvas, spots, labels, PLAN, size)
     trace["marker"]["symbol"] = "pentagon"
-    return trace | {"name": "Open site"} | hover(site_labels(plan.sites))
+    return trace | {"name": "Open site"} | hover(site_labels(canvas.scenario, plan.sites))
 
 
 def _dots(canvas: Canvas, spots: Floats, colour: str, size: int) -> dict[str, Any]:

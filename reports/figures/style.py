@@ -14,6 +14,7 @@ STREET = "#D55E00"  # on-street parking, and so today
 PLAN = "#0072B2"  # the final plan, its sites, and resting at them
 FIRST = "#56B4E9"  # the fewest-sites plan
 UNSCHEDULED = "#E69F00"
+ENLARGED = "#007F5C"
 INK, MUTED, ROAD, RULE = "#1F2933", "#52606D", "#B4BCC6", "#E4E7EB"
 PLAN_FAINT = "rgba(0, 114, 178, 0.18)"
 CROWDING = [[0, "#F5F3FA"], [0.35, "#B9A6DA"], [0.7, "#7B52AE"], [1, "#32105F"]]

@@ -33,10 +33,15 @@ def calibration_page(calibration: Calibration, command: str | None) -> Page:
         ),
         Chart("Errors", errors_figure(calibration), "Sites are larger with more bays."),
     ]
-    sites = Table("Sites", calibration.predicted, "predicted.csv", list(calibration.predicted))
+    predicted = calibration.predicted
+    with_names = predicted.assign(name=calibration.sites["name"])
+    shown = ["site", "name", "capacity", "trucks", "observed"]
+    sites = Table("Sites", with_names, "predicted.csv", shown, whole=predicted)
     sections = [
         Section("The fit", fit),
-        Section("The evidence", [sites, *evidence(calibration.scenario, command, True)]),
+        Section(
+            "The evidence", [sites, *evidence(calibration.scenario, command, True)], folded=True
+        ),
     ]
     caveats = [*_caveats(calibration), *data_caveats(calibration.scenario)]
     return Page(calibration.scenario.name, list(_answer(calibration)), caveats, sections)

@@ -5,7 +5,7 @@ from ...sim import PAIRED, Comparison
 from ..figures.decision import comparison_figure
 from ..words.caveats import data_caveats, days_caveats
 from ..words.headings import HEADLINE
-from ..words.numbers import interval, number, percent
+from ..words.numbers import about, interval
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 
@@ -19,8 +19,8 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     )
     answer = [
         f'"{best}" leaves the least on-street parking.',
-        f"It removes {percent(reduction.mean)} of today's ({interval(reduction, True)}), "
-        f"with {percent(late.mean)} of trucks late.",
+        f"It removes {about(reduction, True)} of today's ({interval(reduction, True)}), "
+        f"with {about(late, True)} of trucks late.",
     ]
     (first_name, first), *others = outcomes.items()
     for name, outcome in others:
@@ -30,8 +30,8 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
         verdict = "; the difference is not clear" if change.low <= 0 else ""
         late = outcome.measures["late_share"]
         answer.append(
-            f'"{name}" leaves {number(change.mean)} hours a day {word} than "{first_name}" '
-            f"({interval(change)}{verdict}), with {percent(late.mean)} of trucks late."
+            f'"{name}" leaves {about(change)} hours a day {word} than "{first_name}" '
+            f"({interval(change)}{verdict}), with {about(late, True)} of trucks late."
         )
     caveats = [
         f'"{name}" fails its check against this scenario, with '
@@ -44,7 +44,14 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     blocks: list[Block] = [
         Chart("Parking under each plan", comparison_figure(comparison), half=True),
         Chart("Lateness under each plan", comparison_figure(comparison, "late_share"), half=True),
-        Table("The plans side by side", table, "compare.csv", levels, days),
+        Table(
+            "The plans side by side",
+            table,
+            "compare.csv",
+            levels,
+            days,
+            currency=scenario.sites.currency,
+        ),
         Table(
             f'Differences from "{first_name}"',
             table,
@@ -55,7 +62,9 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     ]
     sections = [
         Section("The decision", blocks),
-        Section("The evidence", evidence(scenario, command, True, comparison.own_delays)),
+        Section(
+            "The evidence", evidence(scenario, command, True, comparison.own_delays), folded=True
+        ),
     ]
     return Page(
         scenario.name, answer, caveats + days_caveats(scenario) + data_caveats(scenario), sections

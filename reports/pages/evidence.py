@@ -1,5 +1,7 @@
 """The blocks that say what a page rests on. Runs, sweeps and comparisons share them."""
 
+from pathlib import Path
+
 from ...scenarios import TICKS_PER_MIN, Scenario
 from ...sim import describe_scenario
 from ..words.inputs import understood
@@ -28,7 +30,10 @@ def evidence(
             "Versions",
             ", ".join(f"{name} {version}" for name, version in described["versions"].items()),
         ),
-        *((name, f"SHA-256 {digest[:16]}…") for name, digest in described["inputs"].items()),
+        *(
+            (Path(name).name, f"SHA-256 {digest[:16]}…")
+            for name, digest in described["inputs"].items()
+        ),
     ]
     inputs = [*understood(scenario, {}), *(("Warning", warning) for warning in scenario.warnings)]
     return [

@@ -1,8 +1,8 @@
 """The parts that a page is made of, and their rendering as one HTML file."""
 
 import base64
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import jinja2
@@ -13,16 +13,13 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ...scenarios import csv_text
+from ...sim import Estimate
 from ..words.headings import heading, is_share
-from ..words.numbers import TOO_FEW, number, percent
+from ..words.numbers import about, interval, money
+from ..words.works import Work
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000  # more make the page larger and slower
-
-
-class Tile(NamedTuple):
-    value: str
-    label: str
-    detail: str = ""
+_MONEY = {"cost": 4, "total_cost": 4, "cost_per_hour": 2}  # with the digits that are worth showing
 
 
 @dataclass(frozen=True)
@@ -53,6 +50,8 @@ class Table:
     file: str
     shown: Sequence[str]
     caption: str = ""
+    whole: pd.DataFrame | None = None  # what the file holds, if the frame only sums it up
+    currency: str = ""
     kind = "table"
 
     @property
@@ -69,18 +68,18 @@ class Table:
     def rows(self) -> list[list[Cell]]:
         columns = self.columns
         return [
-            [_cell(row, column) for column in columns]
+            [_cell(row, column, self.currency) for column in columns]
             for row in self.frame[:_MOST_ROWS].to_dict("records")
         ]
 
     @property
     def download(self) -> str | None:
-        if len(self.frame) > _MOST_ROWS_IN_CSV:
+        frame = self.frame if self.whole is None else self.whole
+        if len(frame) > _MOST_ROWS_IN_CSV:
             return None
         # The mark makes Excel read Japanese names as UTF-8.
         return (
-            "data:text/csv;base64,"
-            + base64.b64encode(csv_text(self.frame).encode("utf-8-sig")).decode()
+            "data:text/csv;base64," + base64.b64encode(csv_text(frame).encode("utf-8-sig")).decode()
         )
 
 
@@ -106,6 +105,18 @@ class Section:
     title: str
     blocks: Sequence[Block]
     intro: str = ""
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The map beside the ranked works. A site that is picked in either shows its `day`."""
+
+    map: Chart
+    works: Sequence[Work]
+    order: str  # how they are ranked
+    day: Chart | None
+    sites: Mapping[str, Mapping[str, str]]  # by id: a `title`, a `text`, and maybe a `link`
 
 
 @dataclass(frozen=True)
@@ -114,7 +125,9 @@ class Page:
     answer: Sequence[str]
     caveats: Sequence[str]
     sections: Sequence[Section]
-    tiles: Sequence[Tile] = field(default_factory=list)
+    decision: Decision | None = None
+    findings: Sequence[str] = ()  # these two are for the terminal; the sections hold them too
+    notes: Sequence[str] = ()
 
     def html(self) -> str:
         templates = jinja2.Environment(
@@ -134,11 +147,11 @@ class Page:
             )
         ]
         return templates.get_template("page.html").render(
-            page=self, sections=sections, plotly=Markup(get_plotlyjs())
+            page=self, sections=sections, most_rows=_MOST_ROWS, plotly=Markup(get_plotlyjs())
         )
 
 
-def _cell(row: Mapping[Any, Any], column: str) -> Cell:
+def _cell(row: Mapping[Any, Any], column: str, currency: str) -> Cell:
     value = row[column]
     if isinstance(value, bool | np.bool_):
         return Cell("yes" if value else "no")
@@ -146,10 +159,10 @@ def _cell(row: Mapping[Any, Any], column: str) -> Cell:
         return Cell("")
     if not isinstance(value, int | float):
         return Cell(str(value))
-    form: Callable[[float], str] = percent if is_share(column) else number
     if "." in str(column):  # a key's value, as it was given
-        form = "{:g}".format
-    if row.get(f"{column}_high") == np.inf:
-        return Cell(form(value), value, TOO_FEW)
-    low, high = (form(row.get(f"{column}_{end}", value)) for end in ("low", "high"))
-    return Cell(form(value), value, "" if low == high else f"{low} to {high}")
+        return Cell(f"{value:g}", value)
+    if column in _MONEY:
+        return Cell(money(value, currency, _MONEY[column]), value)
+    estimate = Estimate(value, *(row.get(f"{column}_{end}", value) for end in ("low", "high")))
+    spread = interval(estimate, is_share(column)) if estimate.high > estimate.low else ""
+    return Cell(about(estimate, is_share(column)), value, spread)

@@ -26,6 +26,7 @@ def write_check(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
             sites,
             "candidates.csv",
             ["site", "name", "capacity", "cost", "existing", "direction"],
+            currency=scenario.sites.currency,
         ),
     ]
     answer = [f"{name}: {text}." for name, text in facts if name in ("Network", "Sites", "Trips")]

@@ -1,67 +1,55 @@
 """The page of a run: from the answer down to the evidence."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
-from ...scenarios import counted
+from ...scenarios import named
 from ...sim import Result, with_interval
 from ..figures import crowding, decision, maps, motion
-from ..words.answer import answer, plan_names, proof
-from ..words.caveats import caveats, of_the_schedule
+from ..words.answer import answer, further_findings, plan_names, proof
+from ..words.caveats import caveats, notes, of_the_schedule
 from ..words.headings import HEADLINE
-from ..words.numbers import clock, interval, number, percent
+from ..words.numbers import about, interval
+from ..words.works import about_the_order
+from .decision import decision_of
 from .evidence import evidence
-from .layout import Block, Chart, Facts, Page, Section, Table, Tile
+from .layout import Block, Chart, Facts, Page, Section, Table
+from .unserved import shortages_table, unserved_table
 
 
 def run_page(result: Result, command: str | None) -> Page:
-    sections = [Section("The map", [*_map(result)])]
+    sections, findings, others = [], further_findings(result), notes(result)
     if result.outcomes:
+        days = "Days have trips and delays" if result.fresh else "Days have delays"
+        intro = f"{days} that no plan was chosen on. Ranges are 95% intervals over those days."
         sections += [
-            Section("The decision", [*_decision(result)], "Ranges are 95% intervals over days."),
-            Section("Crowding", [*_crowding(result)]),
-            Section("A day in motion", [*_motion(result)]),
+            Section("What it achieves", [*_achievements(result)], intro),
+            Section("Parking and crowding", [*_hot_spots(result), *_crowding(result)], folded=True),
+            Section("A day in motion", [*_motion(result)], folded=True),
         ]
     record = evidence(
         result.scenario, command, bool(result.outcomes), result.own_delays, result.own_driver
     )
-    sections.append(Section("The evidence", [*_proof(result), *_tables(result), *record]))
-    return Page(result.scenario.name, answer(result), caveats(result), sections, [*_tiles(result)])
+    said = [*(("Finding", text) for text in findings), *(("Note", text) for text in others)]
+    blocks: list[Block] = [Facts("Further findings and notes", said)] if said else []
+    blocks += [*_proof(result), *_tables(result), *record]
+    sections.append(Section("The evidence", blocks, folded=True))
+    first_screen = answer(result), caveats(result)
+    return Page(
+        result.scenario.name, *first_screen, sections, decision_of(result), findings, others
+    )
 
 
-def _tiles(result: Result) -> Iterator[Tile]:
-    sites = result.plan.sites
-    yield Tile(f"{len(sites):,}", "open sites", counted(sites["capacity"].sum(), "bay"))
-    if result.scenario.sites.have_costs:
-        yield Tile(number(result.plan.cost), "cost", "in the scenario's unit")
-    if not result.outcomes:
-        return
-    reduction = result.reported["final"].reduction(result.reported["baseline"])
-    detail, works = interval(reduction, True), None if result.fresh else result.works_reduction
-    if works is not None and works.mean != reduction.mean:
-        detail += f"; {percent(works.mean)} with no schedule"
-    yield Tile(percent(reduction.mean), "of on-street parking removed", detail)
-    before, after = (result.reported[name].measures for name in ("baseline", "final"))
-    for name, label, form in [
-        ("on_street_hours", "on-street hours a day left", number),
-        ("late_share", "of trucks late", percent),
-    ]:
-        detail = f"{interval(after[name], form is percent)}; today {form(before[name].mean)}"
-        yield Tile(form(after[name].mean), label, detail)
+def _hot_spots(result: Result) -> Iterator[Block]:
+    before, after = (maps.hot_spots_figure(result, plan) for plan in ("baseline", "final"))
+    caption = "A circle's area shows the hours a day, to the same scale on both maps."
+    yield Chart("On-street parking today", before, caption, half=True)
+    yield Chart("On-street parking with the plan", after, half=True)
 
 
-def _map(result: Result) -> Iterator[Block]:
-    caption = "Roads are wider with more trucks, and sites larger with more bays."
-    yield Chart("Sites and traffic", maps.map_figure(result), caption)
-    if result.outcomes:
-        before, after = (maps.hot_spots_figure(result, plan) for plan in ("baseline", "final"))
-        caption = "A circle's area shows the hours a day, to the same scale on both maps."
-        yield Chart("On-street parking today", before, caption, half=True)
-        yield Chart("On-street parking with the plan", after, half=True)
-
-
-def _decision(result: Result) -> Iterator[Block]:
+def _achievements(result: Result) -> Iterator[Block]:
     if len(result.curve) > 1:
         yield Chart(
             "What less or more would achieve",
@@ -103,10 +91,15 @@ def _decision(result: Result) -> Iterator[Block]:
     caption = f"Means of the same {len(baseline.days):,} days, on which no plan was chosen."
     caption += " Each has trips of its own." if result.fresh else ""
     yield Table("The plans side by side", plans, "plans.csv", shown, caption)
-    shown = ["step", "action", "sites", "bays", "cost", "hours_removed", "cost_per_hour"]
-    caption = "Each step adds what removes most for its cost, given the steps before it."
+    costs = ["cost", "cost_per_hour"] if result.scenario.sites.have_costs else []
+    shown = ["step", "action", "sites", "bays", "hours_removed", *costs, "late_share", "note"]
     yield Table(
-        "Build order", result.build_order, "build_order.csv", [*shown, *HEADLINE[:2]], caption
+        "Build order",
+        result.build_order,
+        "build_order.csv",
+        shown,
+        about_the_order(result),
+        currency=result.scenario.sites.currency,
     )
 
 
@@ -117,8 +110,6 @@ def _crowding(result: Result) -> Iterator[Block]:
     if len(result.plan.sites) > crowding.MOST_ROWS:
         caption += f" These are the {crowding.MOST_ROWS} busiest sites."
     yield Chart("Sites by time of day", crowding.crowding_figure(result), caption)
-    caption = "The band reaches two standard deviations over days to either side of the mean."
-    yield Chart("One site against its bays", crowding.occupancy_figure(result), caption)
 
 
 def _motion(result: Result) -> Iterator[Block]:
@@ -147,30 +138,25 @@ def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
     hours, late = measures["on_street_hours"], measures["late_share"]
     yield (
         "On their schedule",
-        f"They leave {number(hours.mean)} on-street hours a day ({interval(hours)}), with "
-        f"{percent(late.mean)} of trucks late. That holds for those trips only",
+        f"They leave {about(hours)} on-street hours a day ({interval(hours)}), with "
+        f"{about(late, True)} of trucks late. That holds for those trips only",
     )
     yield from (("Note", text) for text in of_the_schedule(result))
 
 
 def _tables(result: Result) -> Iterator[Block]:
-    plan = result.plan
+    sites, table = result.sites, partial(Table, currency=result.scenario.sites.currency)
     cost = ["cost"] if result.scenario.sites.have_costs else []
-    existing = ["existing", "added_bays"] if plan.sites["existing"].any() else []
-    shown = ["site", "name", "capacity", *cost, "direction", *existing]
+    existing = ["existing", "added_bays"] if sites["existing"].any() else []
+    shown = ["label", "capacity", *cost, *existing]
     shown += ["rests", "peak", "refusal_rate", "critical_hours", "overflow_hours"]
-    yield Table("Open sites", result.sites, "sites.csv", shown)
-    yield Table(
-        "Rounds",
-        result.rounds,
-        "rounds.csv",
-        ["round", "sites", *cost, *HEADLINE, "kept", "model_hours", "model_bound"],
-    )
+    labels = named(result.scenario.sites, sites["site"])["label"].tolist()
+    yield table("Open sites", sites.assign(label=labels), "sites.csv", shown, whole=sites)
+    shown = ["round", "sites", *cost, *HEADLINE, "kept", "model_hours", "model_bound"]
+    yield table("Rounds", result.rounds, "rounds.csv", shown)
     shown = ["sites", *cost, "reduction", *HEADLINE, "unserved", "days"]
-    yield Table("Parking against sites", result.curve, "curve.csv", shown)
+    yield table("Parking against sites", result.curve, "curve.csv", shown)
     shown = ["trucks", "on_time", *HEADLINE, "days"]
-    yield Table("Parking against lateness", result.lateness, "lateness.csv", shown)
-    yield Table("Trips not served", plan.unserved, "unserved.csv", ["trip", "cause", "detail"])
-    times = {end: plan.shortages[f"{end}_min"].map(clock) for end in ("start", "end")}
-    shown = ["site", *times, "trips"]
-    yield Table("Where bays are short", plan.shortages.assign(**times), "shortages.csv", shown)
+    yield table("Parking against lateness", result.lateness, "lateness.csv", shown)
+    yield unserved_table(result)
+    yield shortages_table(result)

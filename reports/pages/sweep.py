@@ -55,13 +55,21 @@ def sweep_page(sweep: Sweep, command: str | None) -> Page:
     shown = [*sweep.keys, "sites", "status", "reduction", *HEADLINE, "final_sites"]
     shown += ["cost", "bound", "unserved", "seconds", "error"]
     caption = "The bound is on the first plan's cost, which by default is its number of new sites."
-    table = Table("Every combination", sweep.table, "sweep.csv", shown, caption)
+    table = Table(
+        "Every combination",
+        sweep.table,
+        "sweep.csv",
+        shown,
+        caption,
+        currency=sweep.scenario.sites.currency,
+    )
     sections = [
         Section("The results", [*charts, table]),
         Section(
             "The evidence",
             evidence(sweep.scenario, command, replayed),
             "These are of the scenario before any key is varied.",
+            folded=True,
         ),
     ]
     return Page(sweep.scenario.name, *_in_words(sweep), sections)

@@ -1,5 +1,3 @@
-"use strict";
-
 // Plotly's own menus and sliders suit a notebook. Here they become the browser's, which work on a
 // phone, by keyboard, and with a thousand entries.
 
@@ -40,18 +38,40 @@ function addPlayer(controls, plot, slider, frames) {
   };
 }
 
+const printing = () => document.body.classList.contains("printing");
+
+// A town's name gives way to a site's number, to the legend, and to a larger town's name.
+function thinTowns(plot) {
+  const box = (each) => each.getBoundingClientRect();
+  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const isTown = (label) => plot.layout.annotations[label.dataset.index].name === "town";
+  const labels = [...plot.querySelectorAll(".annotation")];
+  const taken = [...plot.querySelectorAll(".scatterlayer .textpoint, .legend"), ...labels.filter((l) => !isTown(l))].map(box);
+  for (const label of labels.filter(isTown)) {
+    const own = box(label);
+    const fits = own.right < box(plot).right && !taken.some((other) => meet(own, other));
+    label.style.visibility = fits ? "" : "hidden";
+    if (fits) taken.push(own);
+  }
+}
+
 // A map is as tall as its shape asks for at this width, up to the height that it was given.
 function paint(plot, data, layout) {
-  const width = plot.parentElement.clientWidth;
+  const width = plot.parentElement.clientWidth || 320;
   const keys = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 90 : 0);
   const shaped = Math.max(200, width * layout.meta?.aspect) + keys;
   const touch = matchMedia("(pointer: coarse)").matches;  // dragging must scroll the page there
   const height = shaped < layout.height ? shaped : layout.height;
-  return Plotly.newPlot(plot, data, { ...structuredClone(layout), width, height, dragmode: !touch && "zoom" }, {
+  const own = plot.closest(".map") ? firstScreen(plot, layout, width) : { height };
+  const drawn = Plotly.newPlot(plot, data, structuredClone({ ...layout, ...own, width, dragmode: !touch && "zoom" }), {
     displaylogo: false,
-    displayModeBar: touch ? false : "hover",
+    displayModeBar: touch || plot.closest(".card") ? false : "hover",
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
   });
+  if (plot.closest(".map")) plot.on("plotly_click", ({ points }) => pick(points[0].customdata));
+  plot.on("plotly_afterplot", () => thinTowns(plot));
+  thinTowns(plot);
+  return drawn;
 }
 
 function draw(block) {
@@ -72,6 +92,16 @@ function resize() {
   }
 }
 
+// Paper cannot be unfolded.
+function setPrinting(on) {
+  for (const section of document.querySelectorAll("details")) {
+    if (on) section.wasOpen = section.open;
+    section.open = on || section.wasOpen;
+  }
+  document.body.classList.toggle("printing", on);
+  resize();
+}
+
 function sortBy(header) {
   const body = header.closest("table").tBodies[0];
   const sign = header.ariaSort === "ascending" ? -1 : 1;
@@ -87,8 +117,10 @@ function sortBy(header) {
 for (const header of document.querySelectorAll("th")) header.onclick = () => sortBy(header);
 Promise.all([...document.querySelectorAll(".chart")].map(draw)).then(() => {
   addEventListener("resize", resize);
-  addEventListener("beforeprint", () => { document.body.classList.add("printing"); resize(); });
-  addEventListener("afterprint", () => { document.body.classList.remove("printing"); resize(); });
+  addEventListener("toggle", resize, true);
+  addEventListener("beforeprint", () => setPrinting(true));
+  addEventListener("afterprint", () => setPrinting(false));
+  linkMapAndList();
   resize();  // a scroll bar may have appeared
   document.body.dataset.drawn = "true";
 });

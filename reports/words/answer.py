@@ -1,11 +1,12 @@
 """What a run found, in a few sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from ...optimize import Plan
-from ...scenarios import Scenario, counted
+from ...scenarios import Scenario, counted, named
 from ...sim import UNAUTHORISED, Estimate, Result
-from .numbers import interval, number, percent
+from .numbers import about, interval, money, number, percent
 
 
 def plan_names(result: Result) -> dict[str, str]:
@@ -32,22 +33,27 @@ def what_to_build(scenario: Scenario, plan: Plan) -> str:
     if len(added := sites["added_bays"][sites["existing"] & (sites["added_bays"] > 0)]):
         works.append(f"add {counted(added.sum(), 'bay')} at {counted(len(added), 'existing site')}")
     text = (" and ".join(works) or "build nothing").capitalize()
-    return text + (f", at a cost of {number(plan.cost)}." if scenario.sites.have_costs else ".")
+    if not scenario.sites.have_costs or not works:
+        return f"{text}."
+    currency = scenario.sites.currency
+    return f"{text}, {'for' if currency else 'at a cost of'} {money(plan.cost, currency)}."
 
 
 def proof(scenario: Scenario, plan: Plan) -> str:
     """What is known about the first plan."""
     least, bound = "least", plan.bound
+    form: Callable[[float], str] = number
     if plan.unspent_min is not None:
         found = f"leaves {number(plan.unspent_min / 60)} hours of buffer unspent within the budget"
         bound = (plan.unspent_bound_min or 0) / 60
     elif scenario.sites.have_costs:
-        found = f"costs {number(plan.cost)}"
+        form = partial(money, currency=scenario.sites.currency)
+        found = f"costs {form(plan.cost)}"
     else:
         found, least = f"has {counted(int(plan.cost), 'new site')}", "fewest"
     if plan.status == "optimal":
         return f"The first plan {found}, proven optimal: the {least} possible."
-    known = f"The lower bound is {number(bound)}" if bound else "No lower bound is known"
+    known = f"The lower bound is {form(bound)}" if bound else "No lower bound is known"
     if bound and plan.unspent_min is None:
         known += f", a gap of {percent(1 - bound / plan.cost)}"
     stopped = " The search was interrupted." if plan.interrupted else ""
@@ -57,9 +63,18 @@ def proof(scenario: Scenario, plan: Plan) -> str:
 
 
 def answer(result: Result) -> list[str]:
+    """What the first screen says."""
     lines = [what_to_build(result.scenario, result.plan)]
+    if len(result.steps) > 1:
+        first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
+        lines[0] += f" First: {first['title']}."
     if result.outcomes:
-        lines += [_effect(result), *_of_schedules(result), *_of_the_rule(result)]
+        lines += [_effect(result), *_of_the_works(result), *_of_the_rule(result)]
+    return lines
+
+
+def further_findings(result: Result) -> list[str]:
+    lines = [*_of_booking(result)]
     if result.first is not None and result.first.status == "optimal" and not result.fresh:
         lines.append(proof(result.scenario, result.first))
     return lines
@@ -68,27 +83,31 @@ def answer(result: Result) -> list[str]:
 def _effect(result: Result) -> str:
     today, final = result.reported["baseline"], result.reported["final"]
     before, after, reduction = today.measures, final.measures, final.reduction(today)
+    late = [about(measures["late_share"], True) for measures in (before, after)]
     return (
-        f"{_cause(result)} {percent(reduction.mean)} of on-street parking (95% interval "
-        f"{interval(reduction, True)}), from {number(before['on_street_hours'].mean)} to "
-        f"{number(after['on_street_hours'].mean)} hours a day, while late trucks go from "
-        f"{percent(before['late_share'].mean)} to {percent(after['late_share'].mean)}."
+        f"{_cause(result)} {about(reduction, True)} of on-street parking (95% interval "
+        f"{interval(reduction, True)}), from {about(before['on_street_hours'])} to "
+        f"{about(after['on_street_hours'])} hours a day, while late trucks "
+        + (f"stay at {late[0]}." if late[0] == late[1] else f"go from {late[0]} to {late[1]}.")
     )
 
 
-def _of_schedules(result: Result) -> Iterator[str]:
+def _of_the_works(result: Result) -> Iterator[str]:
     if _has_works(result) and _has_schedule(result) and (works := result.works_reduction):
         late = result.outcomes["unscheduled"].measures["late_share"]
         yield (
             f"The works alone, with drivers who follow no schedule, remove "
-            f"{percent(works.mean)} ({interval(works, True)}), with {percent(late.mean)} of "
+            f"{about(works, True)} ({interval(works, True)}), with {about(late, True)} of "
             "trucks late."
         )
+
+
+def _of_booking(result: Result) -> Iterator[str]:
     if (gain := result.booking_removes) is not None:
         what = "Booking every stop" if result.fresh else "The schedule"
         size = Estimate(-gain.mean, -gain.high, -gain.low) if gain.mean < 0 else gain
         yield (
-            f"At equal lateness, {what.lower()} leaves {number(size.mean)} hours a day "
+            f"At equal lateness, {what.lower()} leaves {about(size)} hours a day "
             f"{'more' if gain.mean < 0 else 'less'} than driving with no schedule "
             f"({interval(size)})."
         )
@@ -99,18 +118,18 @@ def _of_the_rule(result: Result) -> Iterator[str]:
 
     def change(measure: str) -> str:
         before, after = today.measures[measure], final.measures[measure]
-        return f"from {number(before.mean)} to {number(after.mean)} a day ({interval(after)})"
+        return f"from {about(before)} to {about(after)} a day ({interval(after)})"
 
     if rule.night:
         whole = final.reduction(today, UNAUTHORISED)
         yield (
             f"Hours on the shoulder go {change('shoulder_hours')}, and those at sites beyond their "
-            f"bays {change('overflow_hours')}. Of all three together, {percent(whole.mean)} is "
+            f"bays {change('overflow_hours')}. Of all three together, {about(whole, True)} is "
             f"removed ({interval(whole, True)})."
         )
     elif rule.pause:
         breaks = change("shoulder_breaks")
-        yield f"Apart from that, breaks taken on the shoulder for want of a bay go {breaks}."
+        yield f"Breaks on the shoulder, for want of a bay, go {breaks}."
 
 
 def _has_works(result: Result) -> bool:
@@ -125,7 +144,7 @@ def _has_schedule(result: Result) -> bool:
 def _cause(result: Result) -> str:
     """What the reduction is owed to. An agency can build, but cannot make hauliers book."""
     if not _has_schedule(result):
-        return "On days that it was not chosen on, this removes" if result.fresh else "This removes"
+        return "This removes"
     if _has_works(result):
         return "Together with a schedule for the trucks, this removes"
     return "A schedule for the trucks at today's sites removes"

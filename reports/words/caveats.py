@@ -1,14 +1,34 @@
 """Whatever weakens an answer, in plain words."""
 
-from ...scenarios import Dates, Resampled, Scenario, counted, listing
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from ...scenarios import Dates, Resampled, Scenario, counted, listing, named
 from ...sim import Result
 from .answer import proof
-from .numbers import clock, interval, percent
+from .numbers import about, clock, interval, percent
+
+_WIDE_GAP = 0.05  # of a plan's cost; a narrower one would hardly change a decision
+_LONG_LINK_KM = 20  # a shorter road seldom strays far from the straight line
+WHY_UNSERVED = {
+    "no route": "no road joins their ends",
+    "too few sites": "too few sites lie on their way",
+    "gap too long": "the sites on their way are too far apart for their breaks",
+    "bays": "the sites on their way would be full",
+    "not found": "no bay was found for them in the time allowed",
+    "budget": "the budget does not reach",
+    "other days": "the sites suit most days, and have too little room on this one",
+    "too many": "they have too many ways to take their nights",
+}
 
 
 def caveats(result: Result) -> list[str]:
-    scenario = result.scenario
-    found = _of_the_days(result) + ([] if result.fresh else of_the_schedule(result))
+    """Those that could change the decision."""
+    found = _of_the_days(result)
+    if not result.fresh:
+        found += [*_of_the_unserved(result), *_of_the_gap(result)]
     if result.faults:
         found.append(
             "The plan fails its check, with "
@@ -16,17 +36,64 @@ def caveats(result: Result) -> list[str]:
         )
     if result.target_missed:
         found.append(result.target_missed)
+    return [*found, *_of_the_places(result), *data_caveats(result.scenario)]
+
+
+def notes(result: Result) -> list[str]:
+    """The others, which belong with the evidence."""
+    found = [] if result.fresh else of_the_schedule(result)
+    if (result.plan.unserved["cause"] == "too many").any():
+        found.append(
+            "The trips have too many ways to take their nights for a schedule. So there is no "
+            "first plan, and feedback started from today's sites, within plan.budget or "
+            "feedback.extra_sites."
+        )
     if result.timed_out:
         found.append(
             f"The time limit cut short the search for {listing(result.timed_out)}, so another run "
             "may differ. Raise plan.time_limit_s for a result that repeats."
         )
-    precision = scenario.settings.sim.precision_hours
+    precision = result.scenario.settings.sim.precision_hours
     if precision and result.outcomes:
         hours = result.reported["final"].measures["on_street_hours"]
         if hours.high - hours.mean > precision:
             found.append(f"sim.max_days came before the precision of ±{precision:g} hours.")
-    return found + data_caveats(scenario)
+    return found
+
+
+def _of_the_unserved(result: Result) -> Iterator[str]:
+    if len(causes := result.plan.unserved["cause"].value_counts()):
+        yield (
+            f"{causes.sum():,} of {counted(len(result.scenario.trips), 'trip')} cannot rest as "
+            f"they need to, {'mostly ' * (len(causes) > 1)}because "
+            f"{WHY_UNSERVED.get(causes.index[0], 'the plan leaves them out')}."
+        )
+
+
+def _of_the_places(result: Result) -> Iterator[str]:
+    sites, works = result.scenario.sites, result.plan.sites
+    new = np.isin(np.array(sites.ids, dtype=object), works["site"][~works["existing"]])
+    network, links = sites.network, sites.link[new & (sites.link >= 0)]
+    if network.lonlat is None or not len(links):
+        return
+    is_long = network.km[links] > _LONG_LINK_KM
+    if network.shapes is not None:
+        is_long &= shapely.get_num_points(network.shapes[links]) <= 2
+    if is_long.any():
+        yield (
+            "The network gives long roads as straight lines, so the place of "
+            f"{counted(is_long.sum(), 'new site')} is approximate: look along the real road."
+        )
+
+
+def _of_the_gap(result: Result) -> Iterator[str]:
+    first = result.first
+    if first is None or first.status == "optimal" or first.unspent_min is not None:
+        return
+    if not first.bound:
+        yield "The search ended early, so a plan that serves more trucks, or costs less, may exist."
+    elif (gap := 1 - first.bound / first.cost) > _WIDE_GAP:
+        yield f"A plan that is up to {gap:.0%} cheaper may exist."
 
 
 def of_the_schedule(result: Result) -> list[str]:
@@ -47,10 +114,11 @@ def of_the_schedule(result: Result) -> list[str]:
         )
     if (gaps := plan.unserved[plan.unserved["cause"] == "gap too long"]).size:
         found.append(f"For trip {gaps['trip'].iloc[0]}, {gaps['detail'].iloc[0]}.")
-    if len(plan.shortages):
+    if len(short := plan.shortages):
+        labels = named(scenario.sites, short["site"])["label"]
         spans = [
-            f"{s.site} ({clock(s.start_min)}–{clock(s.end_min)})"
-            for s in plan.shortages.itertuples()
+            f"{label} ({clock(s.start_min)}–{clock(s.end_min)})"
+            for label, s in zip(labels, short.itertuples(), strict=True)
         ]
         found.append(f"Bays are short at {listing(spans, 5)}.")
     return found
@@ -64,20 +132,13 @@ def _of_the_days(result: Result) -> list[str]:
         found.append(
             f"{counted(lost, 'trip')} of the given day have no route. Such trips are left out."
         )
-    if (result.plan.unserved["cause"] == "too many").any():
-        found.append(
-            "The trips have too many ways to take their nights for a schedule. So there is no "
-            "first "
-            "plan, and feedback started from today's sites, within plan.budget or "
-            "feedback.extra_sites."
-        )
     cap = scenario.settings.sim.max_added_late_share
     added = result.reported["final"].difference(result.reported["baseline"], "late_share")
     if cap is not None and added.low > cap:
         found.append(
-            f"Late trucks rise by {percent(added.mean)} ({interval(added, True)}), which misses "
-            "the "
-            f"cap of {percent(cap)}. A reserve cannot help rigid drivers, or those who must stop."
+            f"Late trucks rise by {about(added, True)} ({interval(added, True)}), which misses "
+            f"the cap of {percent(cap)}. A reserve cannot help rigid drivers, or those who must "
+            "stop."
         )
     return found
 
@@ -87,13 +148,11 @@ def days_caveats(scenario: Scenario) -> list[str]:
     if not scenario.has_fresh_trips:
         return [
             "These figures hold for the given trips only: other days' trips will fit the sites "
-            "less "
-            "well. Give several dates or volumes, or set sim.fresh_trips = true."
+            "less well. Give several dates or volumes, or set sim.fresh_trips = true."
         ]
     if isinstance(scenario.demand, Resampled):
         return [
-            "The unseen days are resampled from one day's table, so they hold no route that it "
-            "lacks."
+            "Other days are resampled from one day's trips, so they hold no route that it lacks."
         ]
     if isinstance(scenario.demand, Dates) and scenario.trips.dates == 2:
         return ["One date is chosen on and one reported, so the intervals cover the delays only."]

@@ -1,5 +1,7 @@
 """Numbers, shares and times as they are read."""
 
+import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +10,7 @@ if TYPE_CHECKING:
     from ...sim import Estimate
 
 TOO_FEW = "too few events for an interval"
+_SIGNS = {"GBP": "£", "EUR": "€", "USD": "$", "JPY": "¥", "INR": "₹", "KRW": "₩"}
 
 
 def number(value: float) -> str:
@@ -21,9 +24,38 @@ def percent(value: float) -> str:
     return f"{value:z.1%}"
 
 
+def about(estimate: "Estimate", share: bool = False) -> str:
+    """The mean, with no more digits than its interval supports."""
+    return _rounding(estimate, share)(estimate.mean)
+
+
 def interval(estimate: "Estimate", share: bool = False) -> str:
-    form = percent if share else number
+    form = _rounding(estimate, share)
     return TOO_FEW if estimate.high == np.inf else f"{form(estimate.low)} to {form(estimate.high)}"
+
+
+def _rounding(estimate: "Estimate", share: bool) -> Callable[[float], str]:
+    """To the first digit of half the interval. The mean keeps at least one."""
+    mean, half = (100**share * abs(x) for x in (estimate.mean, (estimate.high - estimate.low) / 2))
+    if not 0 < half < np.inf:
+        return percent if share else number
+    decimals = min(-math.floor(math.log10(min(half, mean or half))), 1 if share else 2)
+    decimals = max(decimals, 0) if share else decimals
+    return lambda x: f"{round(100**share * x, decimals):z,.{max(0, decimals)}f}" + "%" * share
+
+
+def money(amount: float, currency: str = "", digits: int = 4) -> str:
+    """Such as "£19.95m", "CHF 450,000" or "20 million"."""
+    sign, short = _SIGNS.get(currency, currency), float(f"{amount:.{digits}g}")
+    before = sign + "\xa0" * sign[-1:].isalpha()
+    for size, letters, word in (
+        (1e12, "tn", "trillion"),
+        (1e9, "bn", "billion"),
+        (1e6, "m", "million"),
+    ):
+        if abs(short) >= size:
+            return f"{before}{short / size:,.10g}" + (letters if sign else f"\xa0{word}")
+    return before + (number(amount) if digits > 3 else f"{short:,.10g}")
 
 
 def clock(minute: float) -> str:

@@ -64,6 +64,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
         minutes=links[["minutes", "back"]].to_numpy(dtype=float),
         km=links["km"].to_numpy(dtype=float),
         local=links["local"].to_numpy(dtype=bool),
+        roads=tuple(links["road"]),
         shapes=None if lonlat is None else _reaching(links["shape"], lonlat[used][ends]),
         step_min=settings.step_min,
         units=units,

@@ -39,6 +39,7 @@ class Network(Frozen):
     minutes: Floats  # by link and direction; infinite against a one-way link
     km: Floats  # NaN where only the time is known
     local: Bools  # by link: only for trucks that have no other way
+    roads: tuple[str, ...]  # by link: the number or name of its road, or ""
     shapes: np.ndarray | None  # Shapely lines in lon and lat
     merged_lines: list[tuple[shapely.LineString, int]]  # roads that have become part of a node
     step_min: float
@@ -140,6 +141,9 @@ class Network(Frozen):
                 "Set network.nodes, or name nodes in place of the coordinates."
             )
         return self.lonlat
+
+    def name_of(self, node: int) -> str:
+        return self.places.names.get(self.ids[node]) or self.ids[node]
 
     def split_node(self, link: int, share: float) -> str:
         """The split node nearest to `share` of the way along a link.

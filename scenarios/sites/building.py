@@ -10,6 +10,7 @@ from ..arrays import Bools, Floats
 from ..errors import Findings, InputError, counted, listing, suggestion
 from ..network.nearby import Spot
 from ..network.network import Network
+from ..readers.cells.money import currencies_in, currency_of_sum
 from ..readers.conventions.headers import SITE_COLUMNS
 from ..readers.sheet import Sheet
 from ..readers.table import Table
@@ -60,6 +61,7 @@ def build_sites(
         access_min=_access(sites, column("metres"), settings),
         cost=np.where(existing, 0, column("cost")),
         bay_cost=column("bay_cost"),
+        currency=_currency(table, settings),
         existing=existing,
         forced=forced,
         off_network=_off_network(listed, section),
@@ -134,6 +136,21 @@ def _unknown_cost(
         f"to be the highest that is stated, {dearest:,.10g}. Fill it in, or set sites.{key}."
     )
     return float(dearest)
+
+
+def _currency(table: Table | None, settings: Settings) -> str:
+    """As it is stated, or as the costs are written, or as the scenario's name gives the budget."""
+    if settings.sites.currency is not None:
+        return settings.sites.currency
+    texts = {
+        text
+        for column in ("cost", "bay_cost")
+        if table is not None and column in table
+        for text in (table.titles[column], *table.text(column))
+    }
+    if len(written := currencies_in(texts)) == 1:
+        return written.pop()
+    return currency_of_sum(settings.name or "", settings.plan.budget or -1)
 
 
 def _off_network(listed: list[pd.DataFrame], section: SiteSettings) -> pd.DataFrame:

@@ -30,6 +30,7 @@ class Sites(Frozen):
     access_min: Floats  # lost by a stop: half before the bay, and half after
     cost: Floats  # of opening it; 0 if it exists
     bay_cost: Floats
+    currency: str  # a sign or a code, or ""
     existing: Bools
     forced: Bools
     off_network: pd.DataFrame  # the existing sites that were left out: id, name, capacity, lon, lat
@@ -105,6 +106,11 @@ class Sites(Frozen):
         network = self.network
         places = zip(self.node.tolist(), self.link.tolist(), self.share.tolist(), strict=True)
         return tuple(network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places)
+
+    def called(self, site: int) -> str:
+        """For a message: its id, after its name if it has one."""
+        name, own_id = self.names[site], self.ids[site]
+        return f"{name} ({own_id})" if name and name != own_id else own_id
 
     @property
     def table(self) -> pd.DataFrame:

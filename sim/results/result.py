@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
 
 from ...optimize import Plan
-from ...scenarios import Scenario
+from ...scenarios import Scenario, named
 from ..measures.statistics import Estimate
 from ..outcome import Outcome
 from .summary import describe_measures, describe_plan, describe_scenario
@@ -72,9 +73,16 @@ class Result:
     lateness: pd.DataFrame = field(default_factory=pd.DataFrame)
     booking_removes: Estimate | None = None
     on_time: float | None = None
+    steps: Mapping[str, int] = field(
+        default_factory=dict
+    )  # of the build order, by site and in order
 
     def __repr__(self) -> str:
         return f"<Result for {self.scenario.name!r}: {self.plan}, {self.reported.get('final')}>"
+
+    def _repr_html_(self) -> str:
+        """A notebook asks the result itself, so this alone reaches up to the reports."""
+        return import_module("...reports", __package__).for_notebook(self)
 
     @property
     def reported(self) -> Mapping[str, Outcome]:
@@ -83,11 +91,17 @@ class Result:
 
     @property
     def sites(self) -> pd.DataFrame:
-        """The open sites, with their use if the plan was replayed."""
-        if not self.outcomes:
-            return self.plan.sites
-        use = self.reported["final"].sites.drop(columns="capacity")
-        return self.plan.sites.merge(use, on="site", how="left")
+        """The open sites with their places, and with their use if the plan was replayed."""
+        sites = self.plan.sites
+        if self.outcomes:
+            use = self.reported["final"].sites.drop(columns="capacity")
+            sites = sites.merge(use, on="site", how="left")
+        sites = sites.assign(place=named(self.scenario.sites, sites["site"])["place"].to_numpy())
+        return (
+            sites.assign(step=sites["site"].map(self.steps).astype("Int64"))
+            if self.steps
+            else sites
+        )
 
     @property
     def rests(self) -> pd.DataFrame:

@@ -30,7 +30,7 @@ def minute_of(at: str) -> float:
 def counted_sites(
     scenario: Scenario, counts: str | os.PathLike[str] | pd.DataFrame, findings: Findings
 ) -> pd.DataFrame:
-    """`site`, `capacity`, `lon`, `lat`, `number` (-1 off the network) and `observed` or NaN."""
+    """`site`, `name`, `capacity`, `lon`, `lat`, `number` (-1 off the network) and `observed`."""
     known, number = scenario.sites, np.flatnonzero(scenario.sites.existing)
     on = known.table.iloc[number].assign(number=number)
     on[["lon", "lat"]] = np.where(
@@ -41,7 +41,7 @@ def counted_sites(
         raise InputError(
             "No site of the scenario exists, so none can be counted. Set sites.existing."
         )
-    header = ["site", "capacity", "lon", "lat", "number"]
+    header = ["site", "name", "capacity", "lon", "lat", "number"]
     sites = pd.concat([part[header] for part in (on, off) if len(part)], ignore_index=True)
     table = (
         Sheet("counts", counts, "row").table(_COLUMNS, findings)

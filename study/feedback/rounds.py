@@ -11,6 +11,7 @@ from ...sim import UNAUTHORISED, Days, Driver, Layout, Mapper, Outcome, Simulato
 from ..progress import Progress
 
 _TRUCK_DAYS = 200_000  # enough to tell two plans apart; more would slow every round
+_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 20_000, 100  # narrower intervals for many plans, or speed
 # A refusal weighs so many stays: far more than is lost, since avoiding one costs next to nothing.
 # The weight grows for as long as a refusal target is missed.
 _REFUSAL_WEIGHT, _GROWTH, _MOST_WEIGHT = 16, 4, 256
@@ -111,6 +112,13 @@ class Rounds:
             return Layout.of(self.scenario, None)
         layout = replace(Layout.of(self.scenario, plan, self.driver), on_time=self.on_time)
         return layout.unscheduled() if self.simulator.fresh else layout
+
+    def briefly(self, layouts: list[Layout]) -> list[Outcome]:
+        """On a few of the reported days, as the curve and the build order have many plans."""
+        simulator = self.simulator
+        truck_days = min(_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS * simulator.trucks)
+        days = simulator.days_for(truck_days, Days.REPORTED)
+        return simulator.outcomes(layouts, days=days, mapper=self.mapper)
 
     def record(self, trial: Trial, kept: bool) -> None:
         row = {"sites": len(trial.plan.sites), "cost": trial.plan.cost}

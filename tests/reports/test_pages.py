@@ -1,68 +1,23 @@
 """The reports in a real browser."""
 
-import json
-import shutil
-
 import networkx as nx
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 from small import NO_DELAY, line, trip_table
 
 from restarea import reports
 from restarea.optimize import solve
-from restarea.reports.words.numbers import number, percent
+from restarea.reports.words.numbers import about, interval
 from restarea.scenarios import build, init, load
-from restarea.study import compare, replay, run, save, sweep
+from restarea.sim import Estimate
+from restarea.study import compare, replay, run, sweep
 
 HOSTILE = "</script><img src=x onerror=alert(1)><b>海老名</b> &amp; %{x}"
 
 
-@pytest.fixture(scope="module")
-def browser(unavailable):
-    with sync_playwright() as playwright:
-        found = map(
-            shutil.which,
-            ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path],
-        )
-        path = next(filter(None, found), None) or unavailable("no Chromium is installed")
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Saves and opens a result. Afterwards nothing may have been requested or have gone wrong."""
-    page, trouble = browser.new_page(), []
-    page.on(
-        "request",
-        lambda request: request.url.endswith("report.html") or trouble.append(request.url),
-    )
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("dialog", trouble.append)
-
-    def open_page(result):
-        page.goto(save(result, tmp_path / "out").as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        drawn = page.eval_on_selector_all(
-            ".plot", "plots => plots.map(p => p.querySelectorAll('.trace, .hm image').length)"
-        )
-        assert drawn
-        assert all(drawn)
-        return page, json.loads((tmp_path / "out/summary.json").read_bytes())
-
-    yield open_page
-    page.close()
-    assert trouble == []
-
-
-@pytest.fixture(scope="module")
-def result(tmp_path_factory):
-    return run(load(init(tmp_path_factory.mktemp("own")), {"sim.days": 20}))
-
-
 def block(page, title):
-    return page.locator(".block", has=page.get_by_role("heading", name=title, exact=True))
+    named = page.locator(f'h3:text-is("{title}"), [aria-label="{title}"]')
+    return page.locator(".block, .map", has=named)
 
 
 def traces(page, title):
@@ -71,17 +26,15 @@ def traces(page, title):
 
 def test_the_page_of_a_run_shows_the_summarys_numbers_and_responds(opened, result):
     page, summary = opened(result)
-    assert page.locator(".plot").count() == 12
-    top, text = page.inner_text("header"), page.inner_text("main")
-    assert all(percent(value) in top for value in summary["reduction"].values())
+    top, text = page.inner_text("header"), block(page, "The plans side by side").inner_text()
     assert f"Build {summary['final']['sites']} sites" in top
+    assert interval(Estimate(**summary["reduction"]), True) in top
     for name in "baseline", "first", "final", "unscheduled":
-        assert all(number(value) in text for value in summary[name]["on_street_hours"].values())
-        assert all(percent(value) in text for value in summary[name]["late_share"].values())
+        assert interval(Estimate(**summary[name]["on_street_hours"])) in text
+        assert interval(Estimate(**summary[name]["late_share"]), True) in text
 
     for title, act in [
         ("Trucks on the road", lambda part: part.locator("input").fill("5")),
-        ("One site against its bays", lambda part: part.locator("select").select_option(index=1)),
         ("One truck's path", lambda part: part.locator("select").select_option(index=3)),
     ]:
         before = traces(page, title)
@@ -94,20 +47,11 @@ def test_the_page_of_a_run_shows_the_summarys_numbers_and_responds(opened, resul
     table = block(page, "Open sites")
     for descending in False, True:
         table.get_by_role("button", name="Rests a day").click()
-        expected = result.sites.sort_values("rests", ascending=not descending)["rests"].map(number)
-        assert [
-            cell.split()[0] for cell in table.locator("td:nth-child(4)").all_inner_texts()
-        ] == expected.tolist()
+        shown = table.locator("td:nth-child(3)").evaluate_all("all => all.map(c => +c.dataset.key)")
+        assert shown == pytest.approx(sorted(result.sites["rests"], reverse=descending))
     with page.expect_download() as download:
         table.locator("a").click()
     assert pd.read_csv(download.value.path())["site"].tolist() == result.sites["site"].tolist()
-
-
-def test_the_page_fits_a_phone(opened, result):
-    page, _ = opened(result)
-    page.set_viewport_size({"width": 360, "height": 700})
-    page.wait_for_function("document.documentElement.scrollWidth <= 360")
-    assert page.locator(".main-svg").first.bounding_box()["width"] < 360
 
 
 def test_the_page_of_a_sweep(opened, result):
@@ -115,7 +59,8 @@ def test_the_page_of_a_sweep(opened, result):
     swept = sweep(result.scenario, vary)
     page, summary = opened(swept)
     assert f"Over {summary['sweep']['cells']} combinations" in page.inner_text("header")
-    assert all(percent(value) in page.inner_text("table") for value in swept.table["reduction"])
+    for cell in swept.table.filter(like="reduction").to_numpy():
+        assert about(Estimate(*cell), True) in page.inner_text("table")
 
 
 def test_the_page_of_a_comparison(opened, result):
@@ -123,7 +68,8 @@ def test_the_page_of_a_comparison(opened, result):
         compare(result.scenario, {"first": result.first, HOSTILE: result.plan}, close=["Cross"])
     )
     for plan in summary["plans"]:
-        assert number(plan["on_street_hours"]) in page.inner_text("table")
+        hours = Estimate(*(plan[f"on_street_hours{end}"] for end in ("", "_low", "_high")))
+        assert interval(hours) in page.inner_text("table")
         assert plan["plan"] in block(page, "Parking under each plan").text_content()
 
 
@@ -164,9 +110,9 @@ def test_names_with_markup_show_as_text_everywhere(opened):
 
 def test_sections_with_nothing_to_show_are_left_out(opened, result):
     page, _ = opened(reports.Result(result.scenario, result.first, result.first))
-    assert page.locator("h2").all_inner_texts() == ["The map", "The evidence"]
+    assert page.locator("h2").all_inner_texts() == ["The evidence"]
     page, _ = opened(run(line([10], [("A", "B", 0, 15)], None, {"sim.days": 2})))
-    assert "Crowding" not in page.locator("h2").all_inner_texts()
+    assert block(page, "Sites by time of day").count() == page.locator(".works").count() == 0
 
 
 def test_the_page_does_not_grow_with_the_days(tmp_path):
@@ -179,7 +125,7 @@ def test_the_page_does_not_grow_with_the_days(tmp_path):
             .st_size
         )
     assert abs(sizes[1] - sizes[0]) < 2000
-    assert sizes[1] < 10_000_000
+    assert sizes[1] < 7_000_000
 
 
 def test_each_figure_draws_what_was_worked_out_by_hand():

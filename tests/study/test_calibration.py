@@ -65,6 +65,16 @@ def test_known_parameters_are_found_again(tmp_path, quick, sleepers, overflow):
     assert load(tmp_path / "out/deep").settings.sites.overflow_share == fitted.sites.overflow_share
 
 
+def test_the_level_of_other_traffic_is_found_again(tmp_path, quick):
+    """With next to no trucks of its own, a site of 10 bays that has 6 trucks is 60% taken."""
+    shape = [0.2] * 6 + [0.1] * 18
+    settings = {"rules.nights": False, "sites.taken_share": shape, "trips.sample_share": 0.01}
+    counts = pd.DataFrame({"site": [f"{n}1" for n in ROADS], "trucks": 6})
+    fitted = calibrate(written(tmp_path, FILES, settings), counts, "01:35", workers=1)
+    shares = fitted.scenario.settings.sites.taken_share
+    assert (shares[0], shares[12]) == pytest.approx((0.6, 0.3), abs=0.06)
+
+
 def test_the_command_says_so_where_the_plain_guess_wins(restarea, tmp_path, quick, monkeypatch):
     monkeypatch.setattr("restarea.study.calibration.calibrating._STAGES", 1)
     written(tmp_path, FILES | {"od.csv": FILES["od.csv"].replace("5\n", "\n")})

@@ -32,6 +32,17 @@ def test_the_build_order_takes_the_cheapest_hours_first():
     assert order["cost_per_hour"][1:].tolist() == [4, 8, 16]
 
 
+def test_the_build_order_counts_hours_on_the_shoulder():
+    """D spares two trucks 15 minutes on the street each. B spares one a break of 45 minutes."""
+    trips = [("A", "C", 0, 0)] + [("C", "E", 0, 15)] * 2
+    rule = {"rules.max_drive_min": 60, "rules.break_min": 45}
+    order = run(line([50, 50, 10, 10], trips, [{"node": "D"}, {"node": "B"}], NO_DELAY | rule))
+    assert order.build_order[["sites", "hours_removed"]].values.tolist() == [
+        ["B", 0.75],
+        ["D", 0.5],
+    ]
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_a_whole_run_works_with_any_features_together(seed, tmp_path):
     made = generate(seed)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ...arrays import Floats
 from ...errors import InputError, listing
@@ -15,13 +16,14 @@ _SIGN = re.compile(
         for sign in sorted(CURRENCIES, key=len, reverse=True)
     )
 )
+_SUM = re.compile(rf"({_SIGN.pattern}) ?(\d[\d,]*(?:\.\d+)?) ?([^\W\d]*)")
 _MULTIPLE = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 
 
 def money(table: Table, column: str) -> Floats:
     """A column of sums, NaN where one is not known."""
     texts = {text: _plain(text) for text in dict.fromkeys(table.text(column))}
-    signs = {CURRENCIES[s.rstrip(".")] for text in texts.values() for s in _SIGN.findall(text)}
+    signs = currencies_in(texts)
     if len(signs) > 1:
         raise InputError(
             f"{table.name}: {column} is in {listing(sorted(signs))}. Convert it to one currency."
@@ -45,6 +47,18 @@ def money(table: Table, column: str) -> Floats:
         return round(number(bare[text]) * size, 6) if size != 1 else number(bare[text])
 
     return table.numbers(column, parse=parse)
+
+
+def currencies_in(texts: Iterable[str]) -> set[str]:
+    return {CURRENCIES[s.rstrip(".")] for text in texts for s in _SIGN.findall(_plain(text))}
+
+
+def currency_of_sum(text: str, amount: float) -> str:
+    """The currency in which a text names this sum, as "What £20m buys" names 20,000,000."""
+    for sign, digits, multiple in _SUM.findall(_plain(text)):
+        if float(digits.replace(",", "")) * MULTIPLES.get(multiple, 1) == amount:
+            return CURRENCIES[sign.rstrip(".")]
+    return ""
 
 
 def _plain(text: str) -> str:

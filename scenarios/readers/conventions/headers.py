@@ -38,6 +38,8 @@ LINK_COLUMNS = columns(
     direction="dir dir_travel directionality traf_dir travel_direction",
     uses="allowed_uses",
     kind="facility_type link_type_name link_type",
+    road="ref road_ref road_number route_number",
+    road_name="name street_name",
     geometry="wkt geom the_geom wkt_geom",
 )
 NODE_COLUMNS = columns(

@@ -15,7 +15,7 @@ from ..columns import fold
 from ..conventions import osm
 from ..formats.osm import Element, Extract, read_extract
 from .rest_areas import is_parking, rest_areas
-from .roads import Roads, Units, link_frame
+from .roads import Roads, Units, link_frame, road_called
 from .tags import access_of, passage
 
 
@@ -89,4 +89,5 @@ def _links(
             "to": str(nodes[last]),
             "shape": shapely.LineString([extract.spots[n] for n in nodes[first : last + 1]]),
             "place": f"{name}, way {way.id}",
+            "road": road_called(way.tags.get("ref", ""), way.tags.get("name", "")),
         }

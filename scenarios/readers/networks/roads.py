@@ -1,5 +1,6 @@
 """What every network reader hands to the network builder."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..conventions.directions import UNSTATED
+from ..conventions.words import MISSING
 
 _UNLESS_STATED = dict.fromkeys(
     ("time", "length", "speed", "back_time", "back_speed", "truck_kmh"), np.nan
-) | {"way": UNSTATED, "local": False, "connector": False}
+) | {"way": UNSTATED, "local": False, "connector": False, "road": ""}
 
 
 class Units(NamedTuple):
@@ -56,3 +58,10 @@ def link_frame(stated: pd.DataFrame) -> pd.DataFrame:
     """
     blank = {c: value for c, value in _UNLESS_STATED.items() if c not in stated}
     return pd.concat([stated, pd.DataFrame(blank, stated.index)], axis=1)
+
+
+def road_called(*texts: str) -> str:
+    """The first of these that says anything. Of a list, such as "A1;E15", its first road."""
+    names = (re.sub(r"^\[['\"](.*?)['\"].*|;.*", r"\1", text).strip() for text in texts)
+    name = next((name for name in names if name.casefold() not in {"", *MISSING}), "")
+    return f"Road {name}" if name.isdecimal() else name

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from ..limits import MOST_MINUTES
 from ..sheet import Sheet
 from ..table import Table
 from .ids import agree_with_the_map
-from .roads import Nodes, Roads, Units, link_frame
+from .roads import Nodes, Roads, Units, link_frame, road_called
 from .tagged import has_tags, split_tags, with_tags
 from .ways import closed_to_trucks, ways_of
 
@@ -98,6 +99,7 @@ def _roads(
             "shape": lines,
             "place": [table.place(row) for row in range(len(table))],
             "way": ways,
+            "road": list(map(cache(road_called), table.text("road"), table.text("road_name"))),
         },
         dtype=object,
     ).assign(

@@ -15,7 +15,7 @@ from ..conventions.words import MISSING
 from ..sheet import Sheet
 from ..table import Table, text_of
 from .osm import road_classes
-from .roads import Roads
+from .roads import Roads, road_called
 from .tags import Passage, passage, values_of
 
 _CLASS = "highway", "fclass"
@@ -78,8 +78,11 @@ def with_tags(roads: Roads, tags: pd.Series, table: Table, settings: NetworkSett
     speeds = {
         side: links[side].mask(limited, found[side] / size) for side in ("speed", "back_speed")
     }
+    names = [
+        road_called(own.get("ref", ""), road) for own, road in zip(tags, links["road"], strict=True)
+    ]
     links = links.assign(
-        way=found["way"], truck_kmh=found["truck_kmh"], local=found["local"], **speeds
+        road=names, way=found["way"], truck_kmh=found["truck_kmh"], local=found["local"], **speeds
     )
     units = roads.units._replace(speed=roads.units.speed or "kmh")
     return replace(roads, links=links, units=units, has_car_speeds=True)
