@@ -1,5 +1,6 @@
 # What other folders may use. Each name is imported when it is first asked for.
 from .checker import check_plan as check_plan
+from .child import Child as Child, Died as Died
 from .choosing.chooser import Choice as Choice, Chooser as Chooser
 from .models.cover import Cover as Cover
 from .models.lscm import lscm as lscm

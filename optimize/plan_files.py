@@ -17,6 +17,7 @@ from ..scenarios import (
     Table,
     columns,
     read_table,
+    settle,
 )
 from .plan import Plan
 
@@ -33,6 +34,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     folder, findings = Path(folder), Findings()
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Name one that holds a sites.csv.")
+    settle(folder)
     known = np.array([*scenario.sites.nodes, ""], dtype=object)
     site_index = {site: number for number, site in enumerate(scenario.sites.ids)}
     trip_index = {trip: number for number, trip in enumerate(scenario.trips.ids)}

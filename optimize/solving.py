@@ -54,7 +54,7 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
         _whole_model(scenario, best.objective)  # it may refuse
     started += _warm_up(settings.solver, searching)
     deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
-    interrupted = False
+    stopped: BaseException | None = None
     stays: Stays | None = None
     try:
         if not anything:
@@ -81,17 +81,21 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
                 and not (best.proven or is_large(problem))
             ):
                 _solve_whole(scenario, best, deadline)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, process.SolverError) as error:
         if best.rests is None:
             raise
-        interrupted = True
+        stopped = error
     if best.rests is None:
         raise NoPlanError(settings.time_limit_s)
     plan = verified(
         scenario, _with_bounds(scenario, list_stays(problem) if stays is None else stays, best)
     )
     seconds = time.monotonic() - started
-    return replace(plan, seconds=seconds, interrupted=interrupted, timed_out=deadline.met)
+    plan = replace(plan, seconds=seconds, interrupted=bool(stopped), timed_out=deadline.met)
+    if isinstance(stopped, process.SolverError):
+        stopped.plan = plan
+        raise stopped
+    return plan
 
 
 def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:

@@ -34,6 +34,7 @@ from .scenario import Scenario as Scenario
 from .settings import FileSection as FileSection
 from .sites.naming import named as named, node_places as node_places
 from .sites.sites import bays_taken as bays_taken
+from .storing import settle as settle, write_file as write_file, write_files as write_files
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
-from .writing import csv_text as csv_text, geojson_text as geojson_text, write_files as write_files
+from .writing import csv_text as csv_text, geojson_text as geojson_text

@@ -28,7 +28,12 @@ ByHour = Annotated[
     tuple[Annotated[Amount, Field(le=100)], ...], Field(min_length=24, max_length=24)
 ]
 Weights = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)]
-Count = Annotated[int, Strict(), Field(ge=0)]
+Count = Annotated[
+    int,
+    Strict(),
+    Field(ge=0),
+    BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v),  # as 1e3
+]
 Shares = Annotated[tuple[Share, ...], Field(min_length=24, max_length=24)]
 Bays = Annotated[
     tuple[Annotated[Count, Field(le=MOST_BAYS)], ...], Field(min_length=24, max_length=24)

@@ -1,6 +1,6 @@
 """The main job: plan, replay, feed back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..optimize import (
     Plan,
+    SolverError,
     check_plan,
     first_plan,
     has_too_many_nights,
@@ -21,7 +22,7 @@ from . import workers as pools
 from .feedback.build_order import build_order
 from .feedback.curves import curve_table
 from .feedback.improving import improve
-from .feedback.rounds import Rounds
+from .feedback.rounds import Rounds, Trial
 from .feedback.targets import achieved, has_target, reach_target, shortfall
 from .measuring import Measurer
 from .progress import Progress
@@ -35,14 +36,18 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Result:
     """Find the fewest sites, improve that plan from its replays, and measure it on other days.
 
     `delays` and `driver` are as in `restarea.sim.simulate`, and the baseline keeps its `first_free`
     drivers. `workers` is a number of local processes, and
     `scheduler` the address of a Dask cluster. The result depends on neither.
+
+    `on_plan` is given the first plan and the final one as they are found, or the best so far if
+    feedback is stopped. All are checked.
     """
-    reporter = Progress(progress)
+    reporter, keep = Progress(progress), on_plan or (lambda _: None)
     with tracked_workers(workers, scheduler, reporter) as mapper:
         measurer = Measurer.of(scenario, delays, driver, mapper, reporter)
         first = None
@@ -50,19 +55,19 @@ def run(
             reporter.say(f"Planning {counted(len(scenario.trips), 'trip')}")
             first = _first_plan(scenario)
             reporter.say(f"{counted(len(first.sites), 'site')}, {first.status}")
+            keep(first)
             if first.interrupted:
                 return Result(scenario, first, first)
         simulator = measurer.unseen or measurer.given
         rounds = Rounds(simulator, driver, _round_0(scenario, first), mapper, reporter)
-        (best, stopped), missed = improve(rounds), ""
-        if has_target(scenario):
-            best, missed = reach_target(rounds, best)
-            stopped += " " + (
-                missed or f"The target was met with {counted(len(best.plan.sites), 'site')}."
-            )
-        if rounds.timed_out:
-            stopped += f" The time limit cut short {listing(rounds.timed_out)}."
-        result = measurer.result(_with_schedule(best.plan, first, rounds, measurer), first)
+        try:
+            best, stopped, missed = _fed_back(rounds)
+        except (KeyboardInterrupt, MemoryError, SolverError, pools.WorkerError):
+            if on_plan and rounds.best is not rounds.first:
+                on_plan(_with_schedule(rounds.best.plan, first, rounds, measurer))
+            raise
+        keep(final := _with_schedule(best.plan, first, rounds, measurer))
+        result = measurer.result(final, first)
         if measurer.unseen:
             rounds.measure(best)
         rounds.on_time = result.on_time
@@ -77,6 +82,18 @@ def run(
         build_order=order,
         steps=steps,
     )
+
+
+def _fed_back(rounds: Rounds) -> tuple[Trial, str, str]:
+    """The best plan, why feedback stopped, and why a target was missed, if one was."""
+    (best, stopped), missed = improve(rounds), ""
+    if has_target(rounds.scenario):
+        best, missed = reach_target(rounds, best)
+        met = f"The target was met with {counted(len(best.plan.sites), 'site')}."
+        stopped += f" {missed or met}"
+    if rounds.timed_out:
+        stopped += f" The time limit cut short {listing(rounds.timed_out)}."
+    return best, stopped, missed
 
 
 def _first_plan(scenario: Scenario) -> Plan:

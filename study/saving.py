@@ -3,12 +3,14 @@
 import json
 import os
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..reports import Page, Reportable, page_of
-from ..scenarios import InputError, Scenario, csv_text, geojson_text, write_files
+from ..scenarios import InputError, Scenario, csv_text, geojson_text, settle, write_files
 from ..sim import Calibration, Result
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
@@ -45,16 +47,44 @@ def write_all(
             )
     if keep or not isinstance(result, Result):  # no plan is replaced, so nothing is outdated
         keep = {*keep, *_written_earlier(folder) - {*files, _SUMMARY}}
-    summary = result.summary() | {"files": sorted({*files, *keep})}
-    files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    files = {name: text for name, text in files.items() if name not in keep}
-    check_folder(folder, result.scenario, files)
-    outdated = _written_earlier(folder) - {*files, *keep}
-    write_files({folder / name: text for name, text in files.items()})
-    for name in outdated:
-        if not _is_input(folder / name, result.scenario):
-            (folder / name).unlink(missing_ok=True)
+    write_results(folder, result.scenario, files, result.summary(), keep)
     return folder / _REPORT
+
+
+def write_results(
+    folder: Path,
+    scenario: Scenario,
+    files: Mapping[str, str],
+    summary: Mapping[str, Any],
+    keep: Collection[str] = (),
+) -> None:
+    """These files and their summary, in place of all earlier results but those to `keep`."""
+    summary = {**summary, "files": sorted({*files, *keep})}
+    files = {name: text for name, text in files.items() if name not in keep}
+    files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    check_folder(folder, scenario, files)
+    outdated = sorted(_written_earlier(folder) - {*files, *keep})
+    write_files(
+        folder, files, [name for name in outdated if not _is_input(folder / name, scenario)]
+    )
+
+
+def summary_in(folder: Path) -> dict[str, Any]:
+    """That of the results in the folder, or nothing."""
+    try:
+        settle(folder)
+        return dict(json.loads((folder / _SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def remove_results(folder: Path, scenario: Scenario) -> None:
+    """With the folder, unless it holds more."""
+    for name in _written_earlier(folder):
+        if not _is_input(folder / name, scenario):
+            (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
@@ -83,7 +113,7 @@ def _is_input(path: Path, scenario: Scenario) -> bool:
 
 def _written_earlier(folder: Path) -> set[str]:
     try:
-        names = json.loads((folder / _SUMMARY).read_bytes())["files"]
+        names = summary_in(folder)["files"]
         return {name for name in names if Path(name).name == name} | {_SUMMARY}
-    except (OSError, ValueError, LookupError, TypeError):
+    except (LookupError, TypeError):
         return set()

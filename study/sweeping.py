@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..optimize import solve
-from ..scenarios import InputError, Scenario, counted, write_files
+from ..scenarios import InputError, Scenario, counted, write_file
 from ..sim import Sweep, describe_plan, with_interval
 from . import workers as pools
 from .progress import Progress
@@ -123,7 +123,7 @@ class _Store:
 
     def keep(self, cell: Scenario, row: Row) -> None:
         if self._folder:
-            write_files({self._path(cell): json.dumps(row)})
+            write_file(self._path(cell), json.dumps(row))
 
     def _path(self, cell: Scenario) -> Path:
         return Path(self._folder or "", cell.fingerprint[:24] + self._ending)

@@ -11,9 +11,9 @@ Time at rest is counted in a unit that divides every stay. A trip that has none 
 import math
 
 import numpy as np
-from numba import njit
 
 from ...scenarios import Bools, Floats, Ints
+from ..compiling import compiled
 from ..problem.problem import Problem
 from ..solver.deadline import Deadline
 
@@ -85,7 +85,7 @@ class _Flow:
         return bays
 
 
-@njit(cache=True)
+@compiled
 def _cheapest(
     roads: tuple[Ints, Ints, Ints, Ints],
     trips: tuple[Ints, Ints, Ints, Ints],
@@ -121,7 +121,7 @@ def _cheapest(
     return total
 
 
-@njit(cache=True)
+@compiled
 def _sweep(
     rests: Ints,
     pass_at: Ints,
@@ -156,7 +156,7 @@ def _sweep(
     return paid, via, stays
 
 
-@njit(cache=True)
+@compiled
 def _price_until(time: int, prices: tuple[Floats, int, float]) -> float:
     until, span, _ = prices
     at = time // span

@@ -7,9 +7,9 @@ moves the prices, and any prices give a valid bound: on the cost, or under a bud
 """
 
 import numpy as np
-from numba import njit
 
 from ...scenarios import Floats, Ints
+from ..compiling import compiled
 from ..problem.objective import Objective
 from ..problem.schedules import DONE, START
 from ..problem.slots import find_slots
@@ -112,7 +112,7 @@ def _ending(stays: AllStays, objective: Objective) -> Floats:
     return ending
 
 
-@njit(cache=True)
+@compiled
 def _rate_of_budget(worth: Floats, share: Floats) -> float:
     """The least price of the whole budget at which the sites' best sizes keep to it."""
     low, high = 0.0, 1 + 2 * worth.sum()
@@ -130,7 +130,7 @@ def _rate_of_budget(worth: Floats, share: Floats) -> float:
     return high
 
 
-@njit(cache=True)
+@compiled
 def _cheapest_paths(
     starts: Ints, states: Ints, source: Ints, target: Ints, price: Floats, ending: Floats
 ) -> tuple[Ints, float]:

@@ -5,17 +5,19 @@ short pushes another out, which is rescheduled in turn: an ejection chain. Every
 logged, so that a site can be opened or closed on trial.
 """
 
+from functools import partial
+
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
 from ...scenarios import Floats, Ints
+from ..compiling import compiled
 from ..problem.schedules import DONE, START
 from .board import NONE, Board
 
 # Nothing here allocates. Without reference counting it compiles and runs several times faster.
 _inner = register_jitable(_nrt=False)
-_entry = njit(cache=True, _nrt=False)
+_entry = partial(compiled, _nrt=False)
 
 
 @_inner

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol
 import mip
 import numpy as np
 
-from ...scenarios import Bools, Floats, InputError, write_files
+from ...scenarios import Bools, Floats, InputError, write_file
 from . import exact, process
 from .deadline import Deadline
 
@@ -85,7 +85,7 @@ def write(formulation: Formulation, path: Path) -> Path:
         process.call(_write, formulation, str(scratch), deadline=math.inf)
         (written,) = Path(folder).iterdir()  # CBC may add an ending and compress
         data = written.read_bytes()
-    write_files({path: gzip.decompress(data) if written.suffix == ".gz" else data})
+    write_file(path, gzip.decompress(data) if written.suffix == ".gz" else data)
     return path
 
 

@@ -214,7 +214,7 @@ def _path(
         ]
 
     marks = [at for at, event in enumerate(events) if event in _MARKED]
-    places = log["site"].map(labels).fillna(log["node"]).tolist()
+    places = [labels.get(site, node) for site, node in log[["site", "node"]].to_numpy()]
     data = {
         "x": [
             planned.round(2).tolist(),

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ...scenarios import Scenario, write_files
+from ...scenarios import Scenario, write_file
 from ..figures.reading import reading_figure, sample_trips
 from ..words.inputs import understood
 from .layout import Block, Chart, Facts, Page, Section, Table
@@ -31,5 +31,5 @@ def write_check(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
     ]
     answer = [f"{name}: {text}." for name, text in facts if name in ("Network", "Sites", "Trips")]
     page = Page(scenario.name, answer, scenario.warnings, [Section("What was read", blocks)])
-    write_files({Path(path): page.html()})
+    write_file(Path(path), page.html())
     return Path(path)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import fold, write_files
+from ...scenarios import fold, write_file
 from ...sim import Calibration, Comparison, Sweep
 from ..results import Reportable
 from .calibration import calibration_page
@@ -21,7 +21,7 @@ def write_report(
     result: Reportable, path: str | os.PathLike[str], *, command: str | None = None
 ) -> Path:
     """Write a report that works offline. `command` is shown as the way to repeat the run."""
-    write_files({Path(path): page_of(result, command).html()})
+    write_file(Path(path), page_of(result, command).html())
     return Path(path)
 
 
@@ -43,7 +43,7 @@ def write_page(
         Section(heading, [block(name, item, len(items) > 1) for name, item in items.items()])
         for heading, items in sections.items()
     ]
-    write_files({Path(path): Page(title, text, caveats, parts).html()})
+    write_file(Path(path), Page(title, text, caveats, parts).html())
     return Path(path)
 
 

@@ -117,9 +117,11 @@ class Delays:
     def _incidents(self, rng: np.random.Generator) -> Holds:
         """Incidents fall on links in proportion to their driving time, and block their far end."""
         journeys = self.journeys
-        first, last = journeys.depart.min() - 24 * HOUR, journeys.due.max() + 24 * HOUR
-        count = rng.poisson(self.settings.incidents_per_day * (last - first) / (24 * HOUR))
-        begin = np.sort(rng.uniform(first, last, count)).round()
+        opens, before = self._windows
+        count = rng.poisson(self.settings.incidents_per_day * before[-1] / (24 * HOUR))
+        begin = np.sort(rng.uniform(0, before[-1], count))
+        window = np.searchsorted(before[:-1], begin, side="right") - 1
+        begin = (begin + (opens - before[:-1])[window]).round()
         end = begin + np.rint(rng.lognormal(*self._log_length, count) * TICKS_PER_MIN)
         arc = rng.choice(
             len(self._arc_minutes), count, p=self._arc_minutes / self._arc_minutes.sum()
@@ -136,6 +138,17 @@ class Delays:
             self.clock.to_road(begin)[incident],
             self.clock.to_road(end)[incident],
         )
+
+    @cached_property
+    def _windows(self) -> tuple[Ints, Ints]:
+        """The spans within a day of some trip: when each opens, and the length of those before."""
+        opens, closes = (
+            np.sort(self.journeys.depart) - 24 * HOUR,
+            np.sort(self.journeys.due) + 24 * HOUR,
+        )
+        apart = opens[1:] > closes[:-1]
+        opens, closes = opens[np.append(True, apart)], closes[np.append(apart, True)]
+        return opens, offsets(closes - opens)
 
     @cached_property
     def _log_length(self) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from ..day.journeys import Journeys
 
 # More spans and cells show finer times, and take more memory on every day.
 _SPANS_MIN, _MOST_SPANS = (5, 10, 15, 30, 60, 120, 360, 720, 1440), 150
-_MOST_STREET_CELLS = 1_000_000
+_MOST_STREET_CELLS, _MOST_HOURS = 1_000_000, 1000  # or an hour for each truck, if that is more
 _LATE_MIN = 60  # a truck later than this is counted in one long span, which saves memory
 
 
@@ -51,7 +51,8 @@ class Grid(Frozen):
 
         needed = (last - first) / TICKS_PER_MIN / _MOST_SPANS
         span = next((span for span in _SPANS_MIN if span >= needed), 1440 * int(needed // 1440 + 1))
-        hours = 1 + (last - first) // HOUR * len(streets) // _MOST_STREET_CELLS
+        most = min(_MOST_STREET_CELLS / len(streets), max(_MOST_HOURS, len(journeys.trips)))
+        hours = 1 + int((last - first) // HOUR // most)
         overrun = 0 if period else _LATE_MIN + scenario.sites.rest_min.max(initial=0)
         spans = edges(span * TICKS_PER_MIN, min(int(overrun // span), _MOST_SPANS))
         return cls(streets, edges(hours * HOUR), spans, last, period)

@@ -1,6 +1,7 @@
 """The job: try parameters in the replay, fit them, and score the fit where it has not looked."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,10 +31,12 @@ def calibrate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    on_fit: Callable[[Scenario], None] | None = None,
 ) -> Calibration:
     """Fit how drivers behave to the trucks that were counted at a time of day, such as "01:30".
 
-    `counts` has a `site` and its `trucks` in each row. A missing one is not taken as 0.
+    `counts` has a `site` and its `trucks` in each row. A missing one is not taken as 0. `on_fit` is
+    given the best scenario so far after each stage.
     """
     findings, reporter, parameters = Findings(), Progress(progress), parameters_of(scenario)
     minute = minute_of(at)
@@ -43,8 +46,10 @@ def calibrate(
         for stage in range(_STAGES):
             reporter.say(f"Trying parameters in the replay, stage {stage + 1} of {_STAGES}")
             fit.narrow(stage)
+            best = fit.best(sites["observed"].notna().to_numpy())
+            if on_fit:
+                on_fit(scenario.behaving(fit.settings(best)))
         reporter.say("Replaying the fitted scenario")
-        best = fit.best(sites["observed"].notna().to_numpy())
         runs = fit.replay(np.tile(best, (_FINAL_TRIALS, 1)), 30 + 60 * np.arange(24))
     counted, by_region = fit.left_out(best, runs[:, :, 0].mean(axis=0))
     values = fit.values(best)

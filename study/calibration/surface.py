@@ -5,6 +5,7 @@ to any part of the counts without another replay. Parameters are scaled to run f
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -51,12 +52,24 @@ class Surface:
         return (_terms(point[None], self.box) @ self.weights)[0]
 
     def best(self, groups: Floats, observed: Floats, bays: Floats, usual: Floats) -> Floats:
-        """The point with the least squared error for each bay. `groups` sums sites into units."""
+        """The point that agrees best with the counts. `groups` sums sites into units."""
         points = self.box.spread(2**_CANDIDATES, 0)
         predicted = _terms(points, self.box) @ (self.weights @ groups)
-        error = ((predicted - observed @ groups) ** 2 / (bays @ groups + 1)).sum(axis=1)
+        error = disagreement(predicted, observed @ groups, bays @ groups + 1)
         moved = ((points - usual) ** 2).sum(axis=1)
         return points[(error + (_RELUCTANCE * error.min() + 1e-9) * moved).argmin()]
+
+
+def disagreement(predicted: Floats, observed: Floats, bays: Floats) -> Floats:
+    """For each row: the squared error of the trucks a bay, over the variances of both sides.
+
+    The error alone would favour a model that fills every site alike, and so cannot say where.
+    """
+    mean = partial(np.average, axis=-1, weights=bays)
+    own, seen = predicted / bays, observed / bays
+    variances = sum(mean(each**2) - mean(each) ** 2 for each in (own, seen))
+    of_chance = mean((seen + 1 / bays) / bays)  # in a single count
+    return mean((own - seen) ** 2) / (variances + of_chance)
 
 
 def _terms(points: Floats, box: Box) -> Floats:

@@ -48,7 +48,7 @@ class Rounds:
         self._tried: dict[bytes, Outcome] = {}
         self._rows: list[dict[str, Any]] = []
         progress.say(f"Round 0: replaying the first plan over {self.days} days")
-        self.first = self.trial(first)
+        self.best = self.first = self.trial(first)
         self.record(self.first, kept=True)
 
     @property
@@ -121,6 +121,7 @@ class Rounds:
         return simulator.outcomes(layouts, days=days, mapper=self.mapper)
 
     def record(self, trial: Trial, kept: bool) -> None:
+        self.best = trial if kept else self.best
         row = {"sites": len(trial.plan.sites), "cost": trial.plan.cost}
         row |= trial.outcome.headline() | {"kept": kept}
         if trial.expected:

@@ -5,26 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from files import written
+from files import BUSY_ROADS, ROADS, written
 
 from restarea.scenarios import InputError, load
 from restarea.sim import Simulator
 from restarea.study import calibrate, save
-
-ROADS = range(8)  # separate ones, each busier than the last, with three sites of 10 bays
-FILES = {
-    "l.csv": "from,to,minutes\n" + "".join(f"A{n},B{n},120\n" for n in ROADS),
-    "n.csv": "id,lon,lat\n" + "".join(f"A{n},0,{n}\nB{n},1.4,{n}\n" for n in ROADS),
-    "od.csv": "from,to,trucks\n" + "".join(f"A{n},B{n},{30 + 75 * n}\n" for n in ROADS),
-    "s.csv": "id,lon,lat,capacity\nfar,3,3,30\n"
-    + "".join(f"{n}{k},{0.35 * k:.2f},{n},10\n" for n in ROADS for k in (1, 2, 3)),
-    "s.toml": """
-        network = { links = "l.csv", nodes = "n.csv" }
-        trips = { od = "od.csv", buffer_min = 0 }
-        sites = { file = "s.csv", existing = true }
-        rules = { preset = "eu", nights = true }
-    """,
-}
 
 
 @pytest.fixture
@@ -43,7 +28,7 @@ def counted(scenario, truth):
 
 @pytest.mark.parametrize(("sleepers", "overflow"), [(0.8, 0.5)])
 def test_known_parameters_are_found_again(tmp_path, quick, sleepers, overflow):
-    scenario = written(tmp_path, FILES)
+    scenario = written(tmp_path, BUSY_ROADS)
     counts = counted(scenario, {"rules.sleeper_share": sleepers, "sites.overflow_share": overflow})
     counts = counts.assign(trucks=counts["trucks"].mask(counts["site"] == "72"))[1:]
     found = calibrate(scenario, counts, "01:35", workers=1)
@@ -70,14 +55,14 @@ def test_the_level_of_other_traffic_is_found_again(tmp_path, quick):
     shape = [0.2] * 6 + [0.1] * 18
     settings = {"rules.nights": False, "sites.taken_share": shape, "trips.sample_share": 0.01}
     counts = pd.DataFrame({"site": [f"{n}1" for n in ROADS], "trucks": 6})
-    fitted = calibrate(written(tmp_path, FILES, settings), counts, "01:35", workers=1)
+    fitted = calibrate(written(tmp_path, BUSY_ROADS, settings), counts, "01:35", workers=1)
     shares = fitted.scenario.settings.sites.taken_share
     assert (shares[0], shares[12]) == pytest.approx((0.6, 0.3), abs=0.06)
 
 
 def test_the_command_says_so_where_the_plain_guess_wins(restarea, tmp_path, quick, monkeypatch):
     monkeypatch.setattr("restarea.study.calibration.calibrating._STAGES", 1)
-    written(tmp_path, FILES | {"od.csv": FILES["od.csv"].replace("5\n", "\n")})
+    written(tmp_path, BUSY_ROADS | {"od.csv": BUSY_ROADS["od.csv"].replace("5\n", "\n")})
     Path("c.csv").write_text(
         "Site ID;Count\n" + "".join(f"{n}{k};12\n" for n in ROADS for k in (1, 2, 3))
     )
@@ -105,7 +90,7 @@ def test_the_command_says_so_where_the_plain_guess_wins(restarea, tmp_path, quic
 )
 def test_bad_counts_are_refused_before_any_replay(tmp_path, table, at, cause):
     with pytest.raises(InputError, match=cause):
-        calibrate(written(tmp_path, FILES | {"c.csv": table}), tmp_path / "c.csv", at)
+        calibrate(written(tmp_path, BUSY_ROADS | {"c.csv": table}), tmp_path / "c.csv", at)
 
 
 def test_germanys_study_has_every_site_under_its_own_id(shared):

@@ -1,5 +1,7 @@
 import json
+import multiprocessing
 import os
+import pickle
 import socket
 import subprocess
 import sys
@@ -24,6 +26,26 @@ def test_a_worker_that_dies_takes_only_its_own_task_with_it():
     assert results == {0: 10, 3: 2, 4: 1}
 
 
+def test_a_worker_that_is_killed_while_it_replies_is_replaced(tmp_path):
+    def job(size):
+        if not (tmp_path / "tried").exists():
+            (tmp_path / "tried").touch()
+            sys.modules["restarea.optimize.child"]._send = lambda pipe, message: (
+                pipe.write(pickle.dumps(message)[: size // 2]),
+                os._exit(1),
+            )
+        return bytes(size)
+
+    with workers.start(2, None) as pool:
+        assert [len(each) for each in pool.map(job, [1_000_000])] == [1_000_000]
+
+
+def test_a_daemon_process_can_solve():
+    """A Dask worker is one."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(solve, [load("small")]).status == "optimal"
+
+
 def test_a_script_needs_no_main_guard_where_processes_are_spawned(tmp_path):
     (tmp_path / "script.py").write_text(
         "import multiprocessing\n"
@@ -41,7 +63,7 @@ def test_a_script_needs_no_main_guard_where_processes_are_spawned(tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two workers on loopback. Yields its address and the workers by process id."""
+    """A scheduler and two workers on loopback. Yields its address and their processes."""
     file, quiet = tmp_path / "scheduler.json", {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
     dask, local = (
         [sys.executable, "-m", "dask"],
@@ -65,7 +87,7 @@ def cluster(tmp_path):
             not (file.exists() and file.read_text().endswith("}")) and processes[0].poll() is None
         ):
             time.sleep(0.05)
-        yield json.loads(file.read_text())["address"], processes[1:]
+        yield json.loads(file.read_text())["address"], processes
     finally:
         for process in processes:
             process.kill()
@@ -73,7 +95,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_results_as_a_local_run(cluster, tmp_path):
-    address, nodes = cluster
+    address, (_, *nodes) = cluster
     victim, calls = nodes[0].pid, tmp_path / "calls"
 
     def delays(rng, legs):
@@ -102,8 +124,20 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results_as_a_local_run(clu
     pd.testing.assert_frame_equal(*(table.drop(columns="seconds") for table in cells))
 
 
+@pytest.mark.parametrize(("lost", "cause"), [([0], "was lost"), ([1, 2], "lost all its workers")])
+def test_a_cluster_that_is_lost_ends_the_wait(cluster, monkeypatch, lost, cause):
+    address, processes = cluster
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+    with pytest.raises(workers.WorkerError, match=cause), workers.start(None, address) as pool:
+        monkeypatch.setattr("restarea.study.cluster._CONNECT_S", 0.5)
+        for _ in pool.map(time.sleep, [0, 600, 600]):
+            for number in lost:
+                processes[number].kill()
+
+
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, tmp_path):
-    monkeypatch.setattr(workers, "_CONNECT_S", 0.3)
+    monkeypatch.setattr("restarea.study.cluster._CONNECT_S", 0.3)
     with socket.socket() as own:
         own.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):

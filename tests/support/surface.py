@@ -11,7 +11,7 @@ import typer.main
 from restarea.scenarios import init, load
 from restarea.sim import event_log
 from restarea.study import compare, run, sweep
-from restarea.study.cli import app
+from restarea.study.commands import app
 
 FOLDERS = "scenarios", "optimize", "sim", "reports", "study"
 

@@ -1,0 +1,310 @@
+"""The commands. Each is a thin call of a public function.
+
+Names are taken from their folders as they are used, so that a command imports only what it needs.
+"""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .. import optimize, reports, scenarios, sim, study
+from .shareable import shareable
+
+if TYPE_CHECKING:
+    from ..reports import Reportable
+    from ..scenarios import Scenario
+
+app = typer.Typer(
+    help="Where truck rest areas should go, and how much on-street parking they remove.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Source = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A TOML file, or a bundled scenario such as tokyo."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where to write. By default a folder in results/."),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in sites.capacity=4. Repeatable."
+    ),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Processes to use. By default all cores, for long jobs."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+LogDay = Annotated[
+    int | None,
+    typer.Option(metavar="DAY", min=0, help="Also write this day's events to events.csv."),
+]
+_PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
+_MOST_FAULTS, _MOST_WORKS = 20, 10  # more would scroll the first ones off the screen
+
+
+@app.command()
+def run(
+    source: Source,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    log_day: LogDay = None,
+) -> None:
+    """Plan, replay, feed back, and write the report."""
+    optimize.start_solver()
+    scenario = _load(source, changes)
+    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
+    with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
+        result = study.run(
+            scenario, workers=workers, scheduler=scheduler, progress=True, on_plan=so_far.keep_plan
+        )
+        _finish(result, so_far.folder if result.plan.interrupted else folder, log_day)
+
+
+@app.command()
+def plan(
+    source: Source,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Annotated[int | None, typer.Option(hidden=True)] = None,  # one solve uses one core
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the model as .lp or .mps instead of solving."),
+    ] = None,
+) -> None:
+    """Find the fewest sites and a schedule, with no replay."""
+    optimize.start_solver()
+    scenario = _load(source, changes)
+    if export:
+        print(optimize.export_model(scenario, export))
+        return
+    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
+    _note(f"Planning {len(scenario.trips):,} trips")
+    with study.Unfinished(folder, scenario, source, changes or ()):
+        found = optimize.solve(scenario)
+        _finish(sim.Result(scenario, found, found), folder)
+
+
+@app.command()
+def simulate(
+    source: Source,
+    plan: Annotated[
+        Path, typer.Option(metavar="DIR", help="A folder with sites.csv and rests.csv.")
+    ],
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    log_day: LogDay = None,
+) -> None:
+    """Replay a saved plan, or one that you edited."""
+    scenario = _load(source, changes)
+    saved = optimize.read_plan(plan, scenario)
+    folder = _folder(out, source, scenario, "-replay")
+    result = study.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
+    in_place = folder.exists() and folder.samefile(plan)
+    _finish(
+        result, folder, log_day, tuple(n for n in _PLAN_FILES if in_place and (plan / n).exists())
+    )
+
+
+@app.command()
+def check(
+    source: Source,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also check this saved plan.")
+    ] = None,
+    changes: Changes = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write check.html, a map of what was read."),
+    ] = None,
+) -> None:
+    """Check the inputs, and say what was understood."""
+    scenario = _load(source, changes)
+    print(
+        "\n".join(
+            f"{name}: {text}"
+            for name, text in reports.understood(scenario, optimize.unservable(scenario))
+        )
+    )
+    if out is not None:
+        print(f"Page: {reports.write_check(scenario, out / 'check.html')}")
+    if plan is None:
+        return
+    saved = optimize.read_plan(plan, scenario)
+    faults = optimize.check_plan(scenario, saved)
+    if not faults:
+        print(
+            f"The plan is valid: {len(saved.sites):,} sites, "
+            f"{len(saved.unserved):,} trips unserved."
+        )
+        return
+    print(
+        f"The plan fails its check, with {len(faults):,} faults:",
+        *faults[:_MOST_FAULTS],
+        sep="\n  ",
+    )
+    print("If it was made with --set, give the same --set here.")
+    raise typer.Exit(1)
+
+
+@app.command()
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=A,B", help="A key and its values. Repeatable.")
+    ],
+    plan_only: Annotated[bool, typer.Option("--plan-only", help="Do not replay.")] = False,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run every combination of some keys' values. The same command resumes after a kill."""
+    optimize.start_solver()
+    scenario = _load(source, changes)
+    values: dict[str, list[Any]] = {}
+    for key, text in _pairs(vary, "--vary"):
+        values.setdefault(key, []).extend(scenarios.parse_values(text))
+    folder = _folder(out, source, scenario, "-sweep", "sweep.csv")
+    result = study.sweep(
+        scenario,
+        values,
+        plan_only=plan_only,
+        resume=folder / ".cells",
+        workers=workers,
+        scheduler=scheduler,
+        progress=True,
+    )
+    columns = [*values, "sites", "cost", "bound", "status", "seconds", "reduction", "late_share"]
+    print(result.table.filter(columns).round(3).to_string(index=False))
+    _finish(result, folder)
+
+
+@app.command()
+def compare(
+    source: Source,
+    plans: Annotated[
+        list[Path], typer.Option("--plan", metavar="DIR", help="A saved plan. Repeatable.")
+    ],
+    close: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SITE", help="Also replay each plan without this site. Repeatable."),
+    ] = None,
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Replay saved plans on the same days, and give each one's difference from the first."""
+    scenario = _load(source, changes)
+    folder = _folder(out, source, scenario, "-compare", "compare.csv")
+    if any(folder.exists() and plan.exists() and folder.samefile(plan) for plan in plans):
+        raise scenarios.InputError(
+            f"{folder}: it holds one of the plans. Choose another --out folder."
+        )
+    distinct = len({plan.resolve().name for plan in plans}) == len(plans)
+    saved = {
+        plan.resolve().name if distinct else str(plan): optimize.read_plan(plan, scenario)
+        for plan in plans
+    }
+    _finish(
+        study.compare(
+            scenario, saved, close=close or (), workers=workers, scheduler=scheduler, progress=True
+        ),
+        folder,
+    )
+
+
+@app.command()
+def calibrate(
+    source: Source,
+    counts: Annotated[Path, typer.Option(metavar="FILE", help="A table of site and trucks.")],
+    at: Annotated[str, typer.Option(metavar="HH:MM", help="The time of day of the count.")],
+    out: Out = None,
+    changes: Changes = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit how drivers behave to counted trucks, and write a scenario to plan from."""
+    scenario = _load(source, changes)
+    folder = _folder(out, source, scenario, "-calibrated", "predicted.csv", "scenario.toml")
+    with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
+        result = study.calibrate(
+            scenario,
+            counts,
+            at,
+            workers=workers,
+            scheduler=scheduler,
+            progress=True,
+            on_fit=so_far.keep_fit,
+        )
+        _finish(result, folder)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a small commented scenario to start from."""
+    print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(scenarios.init(folder)))}")
+
+
+def _load(source: str, changes: list[str] | None) -> "Scenario":
+    scenario = scenarios.load(
+        source, {key: scenarios.parse_value(text) for key, text in _pairs(changes, "--set")}
+    )
+    for warning in scenario.warnings:
+        _note(f"Warning: {warning}")
+    return scenario
+
+
+def _pairs(options: list[str] | None, flag: str) -> list[tuple[str, Any]]:
+    for option in options or ():
+        if "=" not in option:
+            raise scenarios.InputError(f'{flag} "{option}" has no value. Write {flag} KEY=VALUE.')
+    return [
+        (key.strip(), text.strip()) for key, _, text in (o.partition("=") for o in options or ())
+    ]
+
+
+def _folder(out: Path | None, source: str, scenario: "Scenario", ending: str, *files: str) -> Path:
+    """The output folder, checked before any time is spent."""
+    path = Path(source)
+    name = path.resolve().parent.name if path.name == "scenario.toml" else path.resolve().stem
+    folder = out or Path("results", name + ending)
+    study.check_folder(folder, scenario, [*files, "summary.json", "report.html"])
+    return folder
+
+
+def _finish(
+    result: "Reportable", folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
+) -> None:
+    tables = result.tables()
+    if log_day is not None and isinstance(result, sim.Result):
+        tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
+    page = reports.page_of(result, shareable(sys.argv[1:]))
+    report = study.write_all(result, tables, page, folder, keep)
+    for caveat in (*page.caveats, *page.notes):
+        _note(f"Note: {caveat}")
+    works = page.decision.works if page.decision else ()
+    more = [f"     and {len(works) - _MOST_WORKS:,} more, in sites.csv"] * (
+        len(works) > _MOST_WORKS
+    )
+    print(*page.answer, *page.findings, *works[:_MOST_WORKS], *more, f"Report: {report}", sep="\n")
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
