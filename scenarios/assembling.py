@@ -1,5 +1,7 @@
 """Reading and checking all of a scenario's sources."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .arrays import ticks
@@ -30,6 +32,7 @@ from .trips.demand import Dates, Demand, Resampled, grown
 from .trips.drawn import RandomTrips, Volumes, read_volumes
 from .trips.shifts import with_shifts
 from .trips.trips import Trips, read_trips
+from .workload import check_workload
 
 
 def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
@@ -58,7 +61,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     findings.raise_problems()
     assert network is not None and sites is not None and trips is not None and demand
     files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]
-    return Scenario(
+    scenario = Scenario(
         name=settings.name or sources.name,
         settings=settings,
         network=network,
@@ -71,6 +74,8 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         _sources=sources,
         _of_network=of_network,
     )
+    waits = check_workload(scenario)
+    return replace(scenario, warnings=(*scenario.warnings, *waits)) if waits else scenario
 
 
 def _network(sources: Sources, settings: Settings, findings: Findings) -> Network:

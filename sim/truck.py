@@ -4,7 +4,7 @@ Trucks meet only at sites, so a truck waits for the shared clock only before it 
 Until then it drives ahead on its own clock, `trip.now`.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping
 
 import simpy
 
@@ -15,7 +15,7 @@ from .site import Site
 Process = Generator[simpy.Event, None, None]
 
 
-def truck(env: simpy.Environment, trip: Trip, driver: Driver, sites: Sequence[Site]) -> Process:
+def truck(env: simpy.Environment, trip: Trip, driver: Driver, sites: Mapping[int, Site]) -> Process:
     while offer := trip.drive_to_next_site():
         if stay := trip.stay_for(offer, driver(offer)):
             trip.pull_in()

@@ -15,6 +15,7 @@ import numpy as np
 from ...scenarios import Bools
 from ..problem.schedules import DONE, START
 from ..problem.stays import AllStays, Stays
+from ..solver.deadline import Deadline
 
 
 class Cut(NamedTuple):
@@ -38,7 +39,9 @@ def add_cuts(model: mip.Model, x: Sequence[mip.Var], cuts: Iterable[Cut]) -> Non
         model.add_constr(mip.xsum(min(amount, least) * x[site] for site, amount in gives) >= least)
 
 
-def find_cuts(stays: AllStays, is_open: Bools, trips: Sequence[int]) -> list[Cut]:
+def find_cuts(
+    stays: AllStays, is_open: Bools, trips: Sequence[int], deadline: Deadline
+) -> list[Cut]:
     """Cuts that the open sites violate, if some of these trips can be shown not to fit."""
     sites = set(np.flatnonzero(is_open).tolist())
     options = {trip: _options(stays, trip) for trip in trips}
@@ -52,6 +55,8 @@ def find_cuts(stays: AllStays, is_open: Bools, trips: Sequence[int]) -> list[Cut
     whole = _Group(stays, options, range(len(is_open)))
     # One site more must open, and it cannot be one with which the group still does not fit.
     for site in sorted(set(whole.gives) - sites, key=lambda site: (whole.gives[site], site)):
+        if deadline.passed():
+            return []
         if _Group(stays, options, sites | {site}).shortage > 0:
             sites.add(site)
     helpful = tuple((site, 1) for site in sorted(set(whole.gives) - sites))

@@ -115,7 +115,7 @@ class BoundAndSearch:
             if self.done or self.best.losses or not len(self.search.short):
                 return
             known = len(self.cuts)
-            self.cuts |= dict.fromkeys(self.search.cuts())
+            self.cuts |= dict.fromkeys(self.search.cuts(self.deadline))
             relaxation_changed = len(self.cuts) > known
 
     def _schedule(self, rests: Rests, dropped: np.ndarray | bool = False) -> None:

@@ -233,13 +233,15 @@ class Search:
         self._changed[sites[best]] = self._step
         return int(sites[best])
 
-    def cuts(self) -> list[Cut]:
+    def cuts(self, deadline: Deadline) -> list[Cut]:
         """Cuts that the open sites violate, from the short trips and their rivals for bays."""
         if not isinstance(self.stays, AllStays):
             return []  # a group that does not fit might, with the stays that were left out
         groups = (self._rivals(trip, _GROUP) for trip in self.short[:_MOST_GROUPS].tolist())
         return [
-            cut for g in groups for cut in find_cuts(self.stays, self.bays > 0, g[: 2 * _GROUP])
+            cut
+            for g in groups
+            for cut in find_cuts(self.stays, self.bays > 0, g[: 2 * _GROUP], deadline)
         ]
 
     def _rivals(self, trip: int, most: int) -> list[int]:

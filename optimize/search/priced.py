@@ -113,7 +113,7 @@ class PricedSearch(Search):
             # Where nothing can be proven, guess that a short trip needs another site on its route.
             ahead = self.sites_of(self.short[:1])
             closed = tuple((site, 1) for site in ahead[bays[ahead] == 0].tolist())
-            cuts += self.cuts() or ([Cut(closed, 1)] if closed else [])
+            cuts += self.cuts(deadline) or ([Cut(closed, 1)] if closed else [])
         served = self.serve_all(budget, work, deadline)
         self.settle()
         if not served or self.cost > before.cost:

@@ -15,6 +15,9 @@ LIMITS = {
     "pairs of close nodes": (50_000_000, "Lower it."),
     "split steps": (50_000_000, "Check the units of the links, or raise network.step_min."),
     "sites": (2_000_000, "Raise sites.every_km."),
+    "sites on one route": (5000, "Raise sites.every_km, or merge nodes with network.merge_m."),
+    "incidents on the route of one trip": (3000, "Lower it, or check the longest trip's times."),
+    "incidents that one truck meets": (50, "Lower it or sim.incident_min."),
     "trips": (MOST_TRIPS, "Check trips.od_per, or set trips.sample_share."),
     "legs of trips": (200_000_000, "Set trips.sample_share, or merge nodes with network.merge_m."),
 }

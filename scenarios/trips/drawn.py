@@ -72,7 +72,8 @@ class RandomTrips:
             if tried_in_vain >= _HOPELESS * (1 + 10 * bool(paths)):
                 raise InputError(
                     f"trips.random: found no route in {network.name} with enough sites between its "
-                    "ends. Add sites, raise sites.rest_min or lower trips.buffer_min."
+                    "ends. Add sites, raise sites.rest_min, or lower trips.buffer_min or "
+                    "trips.buffer_share."
                 )
         origin, destination = np.array(ends[:count]).T
         depart = np.floor(_departures(count, settings, 0, times))
@@ -157,7 +158,9 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     if staying := expected[origin == destination].sum():
         table.warn(f"left out {counted(round(staying), 'trip')} from a node to itself.")
     expected[origin == destination] = 0
-    within_limit(table.name, expected.sum(), "trips")
+    if len(expected):
+        largest = f"{table.place(int(expected.argmax()))}, with the smaller volumes"
+        within_limit(largest, expected.sum(), "trips")
     return Volumes(network, settings, origin, destination, expected, hour, span)
 
 

@@ -43,7 +43,7 @@ def replay(road: Road, stops: Stops, until: float | None = None) -> Day:
     journeys, env = road.journeys, simpy.Environment(float(road.start.min(initial=0)))
     arrival = road.clock.to_real(road.without_rests(np.arange(len(journeys)), journeys.starts[1:]))
     timed, today = _near_the_limit(road, stops, arrival), Today(road, stops, arrival)
-    sites, is_timed = list(map(Site, stops.room, stops.overflow)), timed.data
+    sites, is_timed = {site: Site(*room) for site, room in stops.room.items()}, timed.data
     drivers, has_own = _drivers(road, stops)
 
     def start(number: int) -> Process:

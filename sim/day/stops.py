@@ -17,8 +17,8 @@ class Stops(Frozen):
 
     journeys: Journeys
     layout: Layout
-    room: list[list[float]]  # by site and hour of the day: the bays that other traffic leaves
-    overflow: list[float]  # by site
+    # By open site: the bays that other traffic leaves in each hour of the day, and its overflow.
+    room: dict[int, tuple[list[float], float]]
     starts: Ints
     truck: Ints
     position: Ints
@@ -67,12 +67,14 @@ def find_stops(journeys: Journeys, reserve: Reserve, layout: Layout) -> Stops:
     if scenario.rule.pause:
         after = np.rint(reserve.after(legs, layout.on_time) * TICKS_PER_MIN)
         np.maximum.at(caution, truck, np.where(is_break, np.inf, after))
-    bays = layout.share * layout.bays + layout.spare
+    at = np.flatnonzero(layout.is_open)
+    bays = (layout.share * layout.bays + layout.spare)[at]
+    room = (bays[:, None] - layout.share * scenario.sites.taken[at]).tolist()
+    overflow = (scenario.settings.sites.overflow_share * bays + 1e-9).tolist()
     return Stops(
         journeys=journeys,
         layout=layout,
-        room=(bays[:, None] - layout.share * scenario.sites.taken).tolist(),
-        overflow=(scenario.settings.sites.overflow_share * bays + 1e-9).tolist(),
+        room=dict(zip(at.tolist(), zip(room, overflow, strict=True), strict=True)),
         starts=np.searchsorted(legs, journeys.starts),
         truck=truck,
         position=legs + 1,

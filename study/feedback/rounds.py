@@ -10,7 +10,10 @@ from ...optimize import Budget, Choice, Chooser, Plan, Replanner
 from ...sim import UNAUTHORISED, Days, Driver, Layout, Mapper, Outcome, Simulator, street_left
 from ..progress import Progress
 
-_TRUCK_DAYS = 200_000  # enough to tell two plans apart; more would slow every round
+_TRUCK_DAYS, _MOST_DAYS = (
+    200_000,
+    2000,
+)  # enough to tell two plans apart; more would slow every round
 _BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 20_000, 100  # narrower intervals for many plans, or speed
 # A refusal weighs so many stays: far more than is lost, since avoiding one costs next to nothing.
 # The weight grows for as long as a refusal target is missed.
@@ -41,7 +44,7 @@ class Rounds:
     ) -> None:
         self.simulator, self.mapper, self.progress = simulator, mapper, progress
         self.scenario, self.driver = simulator.scenario, driver
-        self.days = simulator.days_for(_TRUCK_DAYS)
+        self.days = simulator.days_for(min(_TRUCK_DAYS, _MOST_DAYS * simulator.trucks))
         self.on_time = simulator.layout(first, driver, mapper).on_time  # for every round
         self.timed_out: list[str] = []  # the searches that met their time limit
         self._refusal_weight = _REFUSAL_WEIGHT

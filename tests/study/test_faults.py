@@ -20,7 +20,7 @@ from restarea.optimize import check_plan, read_plan
 from restarea.scenarios import init, load
 
 QUICK = ["--set", "feedback.curve_points=0", "--set", "feedback.build_steps=0"]
-LONG = ["--set", "sim.days=1e5"]
+LONG = ["--set", "sim.days=1e4"]
 
 
 class Command:

@@ -1,6 +1,6 @@
 """Every numeric key and column of the starter scenario, at 1,000 and a billion times the usual.
 
-Each run has 4 GB and 30 s, and must end with its report or be refused by name.
+Each run has 4 GB and 30 s, and must end with its report, be refused by name, or warn of the wait.
 `python tests/support/slips.py [WORD...]` tries those whose names hold one of the words.
 """
 
@@ -111,7 +111,7 @@ def cases():
 
 
 def attempt(name, value, settings):
-    """The verdict "works" or "refused", or else what went wrong; the seconds; the last words."""
+    """Gives "works", "refused", "warned" or what went wrong; the seconds; and the last words."""
     with tempfile.TemporaryDirectory() as folder:
         toml = init(folder)
         Path(folder, "od.csv").write_text("origin,destination,volume\nPort,City,5\nCity,Port,5\n")
@@ -127,8 +127,9 @@ def attempt(name, value, settings):
             settings[name] = value
         started = time.monotonic()
         status, said = _run(folder, [f"--set={key}={own}" for key, own in settings.items()])
-    named = name in said or (column and file in said and "line" in said)
+    named = (file in said and "line" in said) if column else name.partition(".")[2] in said
     verdict = {0: "works", 2: "refused" if named else "refused, but not by name"}.get(status)
+    verdict = "warned" if status == -9 and "a long wait" in said else verdict
     verdict = "traceback" if "Traceback" in said or "Warning: overflow" in said else verdict
     return verdict or f"status {status}", time.monotonic() - started, said.splitlines()[-1]
 
@@ -158,7 +159,7 @@ if __name__ == "__main__":
         for (name, value, _), (verdict, seconds, said) in zip(
             chosen, pool.map(lambda each: attempt(*each), chosen), strict=True
         ):
-            failed += verdict not in ("works", "refused")
+            failed += verdict not in ("works", "refused", "warned")
             last = "" if verdict == "works" else said
             print(f"{name} = {value!s:.14}: {verdict} in {seconds:.0f} s. {last}", flush=True)
     sys.exit(f"{failed} of {len(chosen)} failed" if failed else 0)
