@@ -13,6 +13,7 @@ from feedback import shown
 from measure import SHARED, measured, table
 
 from restarea.scenarios import Scenario, load
+from restarea.sim import UNAUTHORISED
 from restarea.study import run, save
 
 DATA = SHARED / "data" / "germany-truck-parking"
@@ -42,6 +43,7 @@ def thinned(folder: Path) -> Scenario:
     sites.to_csv(path := folder.resolve() / "thinned-sites.csv", index=False)
     return whole.with_settings(
         {
+            "sim.days": 4,
             "trips.sample_share": SHARE,
             "sites.file": str(path),
             "sites.max_capacity": round(SHARE * whole.settings.sites.max_capacity),
@@ -65,12 +67,19 @@ def next_bays(folder: Path) -> None:
     today, final = result.fresh.baseline, result.fresh.final
     table(
         f"A day, with {SHARE:.0%} of the trucks: {seconds:.0f} s, {gigabytes:.1f} GB",
-        "Measure | Today | With the bays",
+        "Measure | Today | With the bays | Paired change",
         (
-            [name, shown(today.measures[name]), shown(final.measures[name])]
+            [
+                name,
+                *map(
+                    shown,
+                    (today.measures[name], final.measures[name], final.difference(today, name)),
+                ),
+            ]
             for name in (*HOURS, "nights", "shoulder_nights", "late_trucks")
         ),
     )
+    print(f"\nRemoved of all three: {shown(final.reduction(today, UNAUTHORISED), 100)}%")
     sites, built = result.plan.sites, pd.Series(scenario.sites.built, scenario.sites.ids)
     bays = ((sites["capacity"] - sites["site"].map(built)) / SHARE).round().astype(int)
     added = sites.assign(bays=bays)[bays > 0]

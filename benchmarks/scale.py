@@ -5,12 +5,13 @@ import sys
 from pathlib import Path
 
 from cpsat import solve_on_cpsat
+from feedback import shown
 from measure import ROOT, case, measured, table, timed, warm_up
 
-from restarea.optimize import Plan, solve
+from restarea.optimize import Plan, read_plan, solve
 from restarea.reports import Result
-from restarea.scenarios import load
-from restarea.sim import event_log
+from restarea.scenarios import Scenario, load
+from restarea.sim import simulate
 from restarea.study import replay, run, save, sweep
 
 HERE, OUT = Path(__file__).parent, ROOT / "results/benchmarks"
@@ -18,16 +19,13 @@ GIVEN_TRIPS = {"sim.fresh_trips": False}
 
 
 def described(plan: Plan) -> str:
-    gap = (
-        ""
-        if plan.status == "optimal"
-        else f", bound {plan.bound:,.0f}"
-        if plan.bound
-        else ", no bound"
-    )
-    return (
-        f"{len(plan.sites)} sites, cost {plan.cost:,.0f}, {plan.status}{gap}, {plan.seconds:.1f} s"
-    )
+    text = f"{len(plan.sites)} sites, {plan.sites['capacity'].sum():,} bays, cost {plan.cost:,.0f}"
+    value, bound = plan.cost, plan.bound
+    if plan.unspent_min is not None:
+        value, bound = plan.unspent_min / 60, plan.unspent_bound_min / 60
+        text += f", {value:,.0f} hours unspent"
+    gap = f"bound {bound:,.0f}, gap {1 - bound / value:.1%}" if bound else "no bound"
+    return f"{text}, {'optimal' if plan.status == 'optimal' else gap}, {plan.seconds:.1f} s"
 
 
 def removed(result: Result) -> str:
@@ -47,38 +45,47 @@ def two_bays_on_cpsat() -> str:
     return solve_on_cpsat(case("kanto-1000", {"sites.capacity": 2}), 60)
 
 
-def whole_run() -> str:
-    result = run(case("kanto-10000"))
-    save(result, OUT / "kanto-10000")
-    return f"{described(result.first)}; {removed(result)}"
-
-
 def ten_times_the_trips() -> str:
-    def chain(trips: int) -> str:
+    def whole_run(trips: int) -> Result:
         drawn = {"file": None, "random": trips, "spread_min": 1440}
         settings = {"trips": drawn, "sites.capacity": 3 * trips // 10_000, "sim.days": 10}
-        scenario = case("kanto-10000", settings | GIVEN_TRIPS)
-        plan = solve(scenario)
-        save(replay(scenario, plan, workers=1), OUT / f"kanto-{trips}-trips")
-        return described(plan)
+        result = run(case("kanto-10000", settings | GIVEN_TRIPS), progress=True)
+        save(result, OUT / f"kanto-{trips}-trips")
+        return result
 
-    (_, short), (plan, long) = (
-        timed(lambda trips=trips: chain(trips)) for trips in (10_000, 100_000)
-    )
+    (_, short), (result, long) = (timed(lambda n=n: whole_run(n)) for n in (10_000, 100_000))
     return (
-        f"{plan}; from routing to report {long:.0f} s against {short:.1f} s: "
+        f"{described(result.first)}; {removed(result)}; {long:.0f} s against {short:.0f} s: "
         f"{long / short:.1f} times"
     )
 
 
+def planned(scenario: Scenario, name: str) -> str:
+    """As `restarea plan` does it, with the report."""
+    plan = solve(scenario)
+    save(Result(scenario, plan, plan), OUT / name)
+    return f"{described(plan)}; {len(plan.unserved):,} trips unserved"
+
+
+def uk_agency() -> str:
+    return planned(case("uk-agency"), "uk-agency")
+
+
 def germany() -> str:
-    result = run(load(HERE / "germany.toml", GIVEN_TRIPS), workers=1, progress=True)
-    megabytes = save(result, OUT / "germany").stat().st_size / 1e6
-    day = timed(lambda: event_log(result.scenario, result.plan, trips=["T1"]))[1]
-    return (
-        f"{described(result.first)}; {removed(result)}; one day in {day:.0f} s; "
-        f"report {megabytes:.1f} MB"
-    )
+    return planned(load(HERE / "germany.toml"), "germany")
+
+
+def germany_replayed() -> str:
+    """The plan that `germany` saved."""
+    scenario = load(HERE / "germany.toml", GIVEN_TRIPS)
+    plan = read_plan(OUT / "germany", scenario)
+    today, final = simulate(scenario), simulate(scenario, plan)
+    late = " → ".join(shown(each.measures["late_share"], 100) for each in (today, final))
+    return f"{shown(final.reduction(today), 100)}% removed; late {late}%"
+
+
+def germany_at_half_the_cost() -> str:
+    return planned(load(HERE / "germany.toml", {"plan.budget": 802}), "germany-802")
 
 
 def two_workers() -> str:
@@ -120,11 +127,13 @@ def three_budgets() -> str:
 CASES = [
     two_bays,
     two_bays_on_cpsat,
-    whole_run,
     ten_times_the_trips,
     two_workers,
     three_budgets,
+    uk_agency,
     germany,
+    germany_replayed,
+    germany_at_half_the_cost,
 ]
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cpsat import solve_on_cpsat
-from measure import case, redrawn, table, timed, warm_up
+from measure import RELEASE, case, redrawn, run_at, table, timed, warm_up
 
 from restarea.optimize import NoPlanError, solve
 from restarea.scenarios import Scenario
@@ -16,7 +16,7 @@ EQUATIONS_LIMIT_S = 30
 def sweeps() -> Iterator[list[object]]:
     paper = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
     cases = {"kanto-100": case("kanto-100", paper)}
-    cases |= {f"seed {seed}": redrawn("kanto-100", 100, seed, paper) for seed in (1, 2)}
+    cases["seed 1"] = redrawn("kanto-100", 100, 1, paper)
     for name, scenario in cases.items():
         (ours, fast), (plain, slow) = (
             timed(lambda s=s: sweep(s, CELLS, plan_only=True, workers=1).table)
@@ -31,6 +31,17 @@ def sweeps() -> Iterator[list[object]]:
             same,
             f"{slow / fast:.1f}",
         ]
+
+
+def against_the_release() -> Iterator[list[object]]:
+    program = f"""
+from measure import warm_up
+from restarea.study import sweep
+warm_up()
+scenario = case("kanto-100", {{"plan.timing": "paper", "sites.rest_min": 6}})
+print(min(timed(lambda: sweep(scenario, {CELLS}, plan_only=True, workers=1))[1] for _ in range(3)))"""
+    then, now = (float(run_at(commit, program)) for commit in (RELEASE, None))
+    yield [f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 
 
 def on_equations(scenario: Scenario) -> tuple[str, float]:
@@ -89,5 +100,6 @@ if __name__ == "__main__":
         "Trips | Default | Compact on CBC | Same where both prove | Ratio",
         sweeps(),
     )
+    table(f"The same at {RELEASE}", "Seconds then | Now | Ratio", against_the_release())
     table("25 nodes, 10 trucks", "Case | Default | Equations 7–22 | Ratio", small_cases())
     table("1,000 trucks", "Case | Default | Compact on CP-SAT | Ratio", against_cpsat())

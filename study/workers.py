@@ -16,7 +16,7 @@ from ..scenarios import InputError
 Job = Callable[[Any], Any]
 Finished = Iterator[tuple[int, Any]]  # a task's number, and its result or the exception it raised
 
-_WORTH_STARTING_S = 6  # of work left, before processes are started that nobody asked for
+_WORTH_STARTING_S = 5  # of work in all, before processes are started that nobody asked for
 _POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
 _MOST_A_CORE = 4  # more processes only fill the memory
 _DIED_TWICE = (
@@ -65,6 +65,7 @@ class Processes(Workers):
 
     def __init__(self, count: int, when_worthwhile: bool) -> None:
         self._count, self._hesitant = count, when_worthwhile
+        self._spent = 0.0  # on the tasks that it has run itself
         self._jobs: dict[Child, str] = {}  # the key of the job that each process holds
 
     def __exit__(self, *_: object) -> None:
@@ -72,12 +73,14 @@ class Processes(Workers):
             self._stop(child)
 
     def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
-        waiting, started = deque(range(len(tasks))), time.monotonic()
+        waiting, started = deque(range(len(tasks))), time.monotonic() - self._spent
+        before = self._spent
         while waiting and self._hesitant:
             number = waiting.popleft()
             yield number, next(super().finish(job, [tasks[number]]))[1]
-            each = (time.monotonic() - started) / (number + 1)
-            self._hesitant = each * len(waiting) < _WORTH_STARTING_S
+            self._spent = time.monotonic() - started
+            whole = before + (self._spent - before) / (number + 1) * len(tasks)
+            self._hesitant = whole < _WORTH_STARTING_S
         if waiting:
             yield from self._farm_out(cloudpickle.dumps(job), tasks, waiting)
 

@@ -28,9 +28,11 @@ _WORK_TO_REPAIR = 0.004  # of that, for a step that leaves trips short: bolder s
 # The loss that a step may make, as a share of the mean cost for each site. More leaves local
 # optima sooner, and settles later.
 _HEAT = 0.03
+_MOST_SWEEPS, _SETTLED = 12, 0.999  # over all trips, while each leaves less than this of the cost
 # Site sets of the MIP to try, while each leaves at most so many trips short. More start the search
 # from better sites, at a solve each.
 _JUMPS, _NEARLY = 12, 15
+_HOPELESS = 50  # with more trips short, mending takes longer than the search that it would spare
 # The trips, wishes and levels of price in that MIP: truer to the prices, or quicker to solve.
 _MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
 _MOST_WANTED, _TRIPS_ASKED = 12, 2000  # sites compared, and trips asked: a better step, or more
@@ -63,7 +65,7 @@ class PricedSearch(Search):
         self, rests: Rests, required: Bools, budget: Budget, effort: float, end: Deadline
     ) -> Rests | None:
         """The best schedule found from these rests. None if it could not keep to the budget."""
-        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, _MOST_WORK)
+        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, effort * _MOST_WORK)
         deadline = end.share(BEFORE_TIDYING)
         self.start(rests, required)
         self.settle()
@@ -80,8 +82,11 @@ class PricedSearch(Search):
 
     def settle(self) -> None:
         """Let every trip take a better schedule that is free."""
-        for _ in range(2):
+        for sweep in range(_MOST_SWEEPS):
+            before = self.cost
             moves.reschedule(self.board, self.rng.permutation(self.problem.trips), 0)
+            if sweep and self.cost >= _SETTLED * before:
+                return
 
     def _fill(self, budget: Budget, end: float, deadline: Deadline) -> None:
         """Add what helps most while the budget lasts."""
@@ -114,7 +119,7 @@ class PricedSearch(Search):
             ahead = self.sites_of(self.short[:1])
             closed = tuple((site, 1) for site in ahead[bays[ahead] == 0].tolist())
             cuts += self.cuts(deadline) or ([Cut(closed, 1)] if closed else [])
-        served = self.serve_all(budget, work, deadline)
+        served = len(self.short) <= _HOPELESS and self.serve_all(budget, work, deadline)
         self.settle()
         if not served or self.cost > before.cost:
             self.restore(before)

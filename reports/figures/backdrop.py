@@ -14,9 +14,7 @@ from .style import MUTED, plain
 SEA, _LAND, _BORDER = "#DCE9F2", "#FAF9F5", "#C9BFAF"
 CREDIT = "Towns: GeoNames (CC BY 4.0). Coasts: GSHHG"
 
-_REACH = (
-    1.5  # times the network's size, to each side of its middle: wider screens, or smaller pages
-)
+_REACH = 2.2  # times the network's size, to each side: wider screens, or smaller pages
 _DETAIL = 500  # bends and islands below the network's size over this are left out
 _LABEL = np.array([0.14, 0.045])  # the room that a town's name takes, as shares of that size
 _MOST_TOWNS = 45

@@ -40,14 +40,16 @@ function addPlayer(controls, plot, slider, frames) {
 
 const printing = () => document.body.classList.contains("printing");
 
-// A town's name gives way to a site's number, to the legend, and to a larger town's name.
-function thinTowns(plot) {
+// A label gives way to the legend and to those before it: works in their order, then towns by size.
+function thinLabels(plot) {
   const box = (each) => each.getBoundingClientRect();
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const isTown = (label) => plot.layout.annotations[label.dataset.index].name === "town";
   const labels = [...plot.querySelectorAll(".annotation")];
-  const taken = [...plot.querySelectorAll(".scatterlayer .textpoint, .legend"), ...labels.filter((l) => !isTown(l))].map(box);
-  for (const label of labels.filter(isTown)) {
+  const numbers = plot.closest(".map") ? [...plot.querySelectorAll(".scatterlayer .textpoint")] : [];
+  const taken = [...plot.querySelectorAll(".legend"), ...labels.filter((l) => !isTown(l))].map(box);
+  numbers.sort((a, b) => a.textContent - b.textContent);
+  for (const label of [...numbers, ...labels.filter(isTown)]) {
     const own = box(label);
     const fits = own.right < box(plot).right && !taken.some((other) => meet(own, other));
     label.style.visibility = fits ? "" : "hidden";
@@ -69,8 +71,8 @@ function paint(plot, data, layout) {
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
   });
   if (plot.closest(".map")) plot.on("plotly_click", ({ points }) => pick(points[0].customdata));
-  plot.on("plotly_afterplot", () => thinTowns(plot));
-  thinTowns(plot);
+  plot.on("plotly_afterplot", () => thinLabels(plot));
+  thinLabels(plot);
   return drawn;
 }
 

@@ -40,7 +40,8 @@ def works_of(result: Result) -> list[Work]:
     for work, title in zip(works.itertuples(), named(sites, works["site"])["title"], strict=True):
         bays = counted(work.added_bays, "more bay" if work.existing else "bay")
         what = bays if work.existing else f"New site with {bays}"
-        what += f", {money(work.cost, sites.currency)}" if sites.have_costs else ""
+        if sites.have_costs:
+            what += f", {'' if sites.currency else 'cost '}{money(work.cost, sites.currency)}"
         removes = note = ""
         if step := result.steps.get(work.site):
             removes, note = _removes(steps.loc[step], together[step] - 1), steps["note"][step]
