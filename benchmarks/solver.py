@@ -39,7 +39,8 @@ from measure import warm_up
 from restarea.study import sweep
 warm_up()
 scenario = case("kanto-100", {{"plan.timing": "paper", "sites.rest_min": 6}})
-print(min(timed(lambda: sweep(scenario, {CELLS}, plan_only=True, workers=1))[1] for _ in range(3)))"""
+cells = lambda: sweep(scenario, {CELLS}, plan_only=True, workers=1)
+print(min(timed(cells)[1] for _ in range(3)))"""
     then, now = (float(run_at(commit, program)) for commit in (RELEASE, None))
     yield [f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 

@@ -40,8 +40,7 @@ def compare(
     for name, plan in list(plans.items()):
         closed = plan.sites["site"].isin(close)
         if closed.any():
-            sites = map(scenario.sites.ids.index, plan.sites["site"][closed])
-            plans[f"{name} without {', '.join(map(scenario.sites.called, sites))}"] = replace(
+            plans[f"{name} without {', '.join(plan.sites['site'][closed])}"] = replace(
                 plan, sites=plan.sites[~closed]
             )
     reporter = Progress(progress)

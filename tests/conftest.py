@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 SHARED = Path(__file__).parents[2] / "shared"
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # the tests run side by side, so none starts workers unasked
 
 settings.register_profile(
     "seeded",

@@ -36,7 +36,7 @@ def ranked(result: Result) -> pd.DataFrame:
 def works_of(result: Result) -> list[Work]:
     sites, works = result.scenario.sites, ranked(result)
     steps = result.build_order.set_index("step") if result.steps else pd.DataFrame()
-    together, found = pd.Series(result.steps).value_counts(), []
+    together, found = pd.Series(result.steps).value_counts(), list[Work]()
     for work, title in zip(works.itertuples(), named(sites, works["site"])["title"], strict=True):
         bays = counted(work.added_bays, "more bay" if work.existing else "bay")
         what = bays if work.existing else f"New site with {bays}"

@@ -11,7 +11,7 @@ from ...sim import UNAUTHORISED, Days, Driver, Layout, Mapper, Outcome, Simulato
 from ..progress import Progress
 
 _TRUCK_DAYS, _MOST_DAYS = 100_000, 2000  # enough to tell two plans apart; more slow every round
-_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 12_000, 100  # narrower intervals for many plans, or speed
+_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 20_000, 100  # narrower intervals for many plans, or speed
 # A refusal weighs so many stays: far more than is lost, since avoiding one costs next to nothing.
 # The weight grows for as long as a refusal target is missed.
 _REFUSAL_WEIGHT, _GROWTH, _MOST_WEIGHT = 16, 4, 256

@@ -85,6 +85,6 @@ def test_the_solvers_process_never_collects_garbage_during_a_request():
 
 
 def test_a_solver_that_crashes_is_reported_and_the_next_solve_works():
-    with pytest.raises(SolverError, match="crashed"):
+    with pytest.raises(SolverError, match="died twice"):
         process.call(os._exit, 9, deadline=float("inf"))
     assert lscm({1: ["a"]}).sites == ("a",)

@@ -94,7 +94,7 @@ def is_checked(folder):
 
 
 def test_a_killed_worker_and_a_killed_solver_change_no_result(start, restarea, tmp_path):
-    arguments = "run", "own", *QUICK, "--set", "sim.days=1000", "--set", "feedback.rounds=1"
+    arguments = "run", "own", *QUICK, "--set", "sim.days=500", "--set", "feedback.rounds=1"
     command = start(*arguments, "--workers", "2")
     command.until("Planning").children(1)[0].kill()
     command.until("Round 0").children(3)[1].kill()

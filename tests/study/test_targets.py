@@ -5,7 +5,7 @@ from laws import on_path, time_for
 from small import NO_DELAY, line
 
 from restarea.reports.words.answer import answer
-from restarea.reports.words.caveats import caveats
+from restarea.reports.words.caveats import notes
 from restarea.scenarios import load
 from restarea.study import run, sweep
 
@@ -59,7 +59,7 @@ def test_a_round_that_meets_its_deadline_is_reported():
     assert "time ran out" in result.target_missed
     assert "time limit cut short round 1" in result.stopped
     assert "round 1" in result.summary()["timed_out"]
-    assert any("another run may differ" in caveat for caveat in caveats(result))
+    assert any("another run may differ" in caveat for caveat in notes(result))
 
 
 def test_a_mip_that_is_cut_by_its_share_of_the_time_is_reported(monkeypatch):
