@@ -1,9 +1,11 @@
 import networkx as nx
+import numba
 import pytest
 from exhaustive import optimum
 from small import line, random_case, rests_of, scenario_of, trip_table
 
 from restarea.optimize import check_plan, solve
+from restarea.optimize.compiling import compiled
 from restarea.optimize.solver import milp
 from restarea.scenarios import InputError, build, load
 
@@ -150,3 +152,12 @@ def test_known_optima_are_found_and_proven(shared, case, settings, sites):
         "optimal",
         0,
     )
+
+
+def test_code_is_compiled_also_where_no_folder_can_keep_it():
+    """numba finds no folder for a function that has no file, as for one on a locked disk."""
+    names = {}
+    exec("def doubled(x): return 2 * x", names)
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(names["doubled"])
+    assert compiled(names["doubled"])(21) == 42

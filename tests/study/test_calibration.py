@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from files import BUSY_ROADS, ROADS, written
@@ -10,6 +11,7 @@ from files import BUSY_ROADS, ROADS, written
 from restarea.scenarios import InputError, load
 from restarea.sim import Simulator
 from restarea.study import calibrate, save
+from restarea.study.calibration.surface import disagreement
 
 
 @pytest.fixture
@@ -100,3 +102,10 @@ def test_germanys_study_has_every_site_under_its_own_id(shared):
     feed = pd.read_csv(shared / "data/germany-truck-parking/sites.csv", dtype={"id": str})
     assert sorted([*sites.ids, *sites.off_network["id"]]) == sorted(feed["id"])
     assert sites.built.sum() + sites.off_network["capacity"].sum() == 46_037
+
+
+def test_a_prediction_with_the_pattern_agrees_better_than_a_flat_one_with_less_error():
+    """For counts of 1 and 2 a bay, the errors are 0.25 and 0.36, the variances 0.25 and 1.46."""
+    bays = np.array([1e6, 1e6])
+    flat, steep = disagreement(np.array([[1.5, 1.5], [0.4, 2.6]]) * bays, [1, 2] * bays, bays)
+    assert (flat, steep) == pytest.approx((0.25 / 0.25, 0.36 / 1.46), abs=1e-4)
