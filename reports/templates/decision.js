@@ -8,7 +8,6 @@ function pick(site) {
   card.hidden = !known;
   for (const row of document.querySelectorAll(".works button")) {
     row.ariaCurrent = row.dataset.site === site ? "true" : null;
-    if (row.ariaCurrent) row.scrollIntoView({ block: "nearest" });
   }
   ring(site);
   if (!known) return;
@@ -20,6 +19,7 @@ function pick(site) {
     card.querySelector("select").selectedIndex = day.layout.meta.sites.indexOf(site);
     day.repaint();
   }
+  document.querySelector(".works [aria-current]")?.scrollIntoView({ block: "nearest" });
   card.scrollIntoView({ block: "nearest" });
 }
 
@@ -36,11 +36,11 @@ function ring(site) {
   Plotly.relayout(plot, { shapes: ring ? [...shapes, ring] : shapes });
 }
 
-// The map takes what is left of the screen, and keeps the network out from under the list.
+// The map takes what is left of the screen, and keeps the network out from under the list and the card.
 function firstScreen(plot, layout, width) {
-  const works = document.querySelector(".works");
-  const lies = works && !printing() && getComputedStyle(works).position === "absolute";
-  const covered = lies ? works.offsetWidth + 20 : 0;
+  const side = document.querySelector(".side");
+  const lies = !printing() && getComputedStyle(side).position === "absolute";
+  const covered = lies ? side.offsetWidth + 20 : 0;
   const top = plot.getBoundingClientRect().top + scrollY;
   const below = 24 + (document.querySelector("header aside")?.offsetHeight ?? 0);
   const room = printing() ? 400 : Math.min(760, Math.max(440, innerHeight - top - below));

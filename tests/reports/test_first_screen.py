@@ -69,6 +69,7 @@ def test_a_site_that_is_picked_on_the_map_or_in_the_list_is_marked_in_both(opene
     assert link.startswith("https://www.openstreetmap.org/?mlat=54.85000&mlon=-2.93820")
 
     marker = page.locator(".map .textpoint", has_text="2").bounding_box()
+    assert marker["x"] + marker["width"] < page.locator(".card").bounding_box()["x"]
     page.mouse.move(x := marker["x"] + marker["width"] / 2, y := marker["y"] + marker["height"] / 2)
     page.wait_for_selector(".map .hovertext")
     page.mouse.click(x, y)
