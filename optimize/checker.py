@@ -24,6 +24,12 @@ class _Rest(NamedTuple):
     node: str
 
 
+class _Arc(NamedTuple):
+    minutes: float
+    along: list[tuple[float, str]]  # its sites, each with the minutes to it
+    at_end: list[str]
+
+
 class _Route(NamedTuple):
     reached: dict[str, float]  # the minutes of driving to each site that it could use
     end: float
@@ -87,6 +93,7 @@ class _Checker:
             else:
                 self.on_arc[2 * link].append((share, site))
                 self.on_arc[2 * link + 1].append((1 - share, site))
+        self.arcs: dict[int, _Arc] = {}
         self.routes: dict[int, _Route] = {}
 
     def rules(self) -> Iterator[str]:
@@ -302,7 +309,7 @@ class _Checker:
         return self.forced[number, passed, limits]
 
     def _drive(self, route: int) -> _Route:
-        network, arcs = self.scenario.network, self.scenario.trips.routes[route].tolist()
+        arcs = self.scenario.trips.routes[route].tolist()
         reached: dict[str, float] = {}
         driven = 0.0
 
@@ -311,19 +318,25 @@ class _Checker:
                 reached.setdefault(site, minutes)
 
         for arc, onward in zip(arcs, [*arcs[1:], None], strict=False):
-            link, back = divmod(arc, 2)
-            minutes = float(network.minutes[link, back])
-            steps = max(1, self._whole_steps(minutes / self.step))
-            for share, site in self.on_arc.get(arc, ()):
-                part = (
-                    self._whole_steps(share * steps) * self.step if self.paper else share * minutes
-                )
+            minutes, along, at_end = self.arcs.get(arc) or self.arcs.setdefault(arc, self._arc(arc))
+            for part, site in along:
                 note(site, driven + part, arc)
-            driven += steps * self.step if self.paper else minutes
-            for site in self.at_node.get(network.ends[link, 1 - back], ()):
+            driven += minutes
+            for site in at_end:
                 if onward is not None:
                     note(site, driven, onward)
         return _Route(dict(sorted(reached.items(), key=lambda each: (each[1], each[0]))), driven)
+
+    def _arc(self, arc: int) -> _Arc:
+        network, (link, back) = self.scenario.network, divmod(arc, 2)
+        minutes = float(network.minutes[link, back])
+        steps = max(1, self._whole_steps(minutes / self.step))
+        along = [
+            (self._whole_steps(share * steps) * self.step if self.paper else share * minutes, site)
+            for share, site in self.on_arc.get(arc, ())
+        ]
+        at_end = self.at_node.get(network.ends[link, 1 - back], [])
+        return _Arc(steps * self.step if self.paper else minutes, along, at_end)
 
     @staticmethod
     def _whole_steps(steps: float) -> int:

@@ -148,6 +148,7 @@ class Simulator:
         job, done, wanted = _Job(self, layouts, series), 0, days or self.days_for(ENDLESS, series)
         # The blocks depend on nothing but the scenario, so sums are rounded alike on any workers.
         size = int(np.clip(_TRUCKS_A_BLOCK // max(1, self.trucks), 1, _MOST_DAYS_A_BLOCK))
+        size = min(size, math.ceil(wanted / 2))
         tallies: list[Tally] = []
         while done < wanted:
             blocks = [range(day, min(day + size, wanted)) for day in range(done, wanted, size)]

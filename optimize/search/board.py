@@ -26,7 +26,7 @@ class Board(NamedTuple):
     slots: Records
     steps: Records  # each trip's chosen stays; those that begin in one slot form a linked list
     ending: Floats  # by state: the price of getting no further
-    visitors: Records  # by site: the trips that could rest there
+    visits: Records  # by site: the trips that could rest there, and their stays there
     labels: Records  # scratch space of the shortest path
     log: Records  # the paths that trips had, so that a trial can be undone
     counters: Records  # one record
@@ -45,8 +45,9 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
     """A board with every site closed and no trip scheduled."""
     trips, sites = len(stays.depth), len(stays.problem.bays)
     paths = offsets(stays.depth)
-    visits = np.sort((stays.site * trips + stays.trip)[stays.new_visit])
-    by_site = offsets(np.bincount(visits // trips, minlength=sites))
+    visits = np.append(np.flatnonzero(stays.new_visit), len(stays))
+    visited = stays.site[visits[:-1]]
+    order, by_site = np.argsort(visited, kind="stable"), offsets(np.bincount(visited, None, sites))
     site_slots = offsets(np.bincount(slots.site, minlength=sites))
     most = int(max(np.diff(stays.starts).max(), np.diff(stays.states).max()))
     return Board(
@@ -73,6 +74,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             short=("?", False),  # it is required, and its path ends before DONE
             required=("?", False),
             price=("f4", 0),  # paid if it makes no stay
+            paid=("f4", 0),  # the price and crowding of its path, when it was last put there
             weight=("f8", 1),  # multiplies its ending price
         ),
         sites=_records(
@@ -95,8 +97,20 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
         ),
         steps=_records(paths[-1], stay=("i4", 0), trip=("i4", owners(paths)), next=("i4", NONE)),
         ending=np.zeros(len(stays.unspent)),
-        visitors=(visits % trips).astype(np.int32),
-        labels=_records(most, distance=("f8", 0), via=("i8", 0), before=("i8", 0)),
+        visits=_records(
+            len(order),
+            trip=("i4", stays.trip[visits[order]]),
+            start=("i4", visits[order]),
+            stop=("i4", visits[order + 1]),
+        ),
+        labels=_records(
+            most,
+            distance=("f8", 0),  # by state, with the stay that leads to it
+            via=("i8", 0),
+            reached=("f8", 0),  # by stay: the cost of the path before it, and that path's last stay
+            before=("i8", 0),
+            waiting=("i8", 0),  # a stack of stays
+        ),
         log=np.zeros(4 * (paths[-1] + 2 * trips) + 10_000, dtype=np.int32),
         counters=_records(
             1,
@@ -104,7 +118,6 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             cost=("f8", 0),  # prices and crowding
             work=("i8", 0),  # stays looked at: a clock that reads the same on every machine
             random=("i8", 1),
-            priced=("?", False),  # whether a served trip can gain by moving
         ),
     )
 

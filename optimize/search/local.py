@@ -28,6 +28,7 @@ BEFORE_TIDYING = 0.97  # of the time; the rest is kept for closing the sites tha
 _PUSHES, _PUSHES_ON_TRIAL = 60, 1  # the longest ejection chain, and that while comparing changes
 _PATIENCE, _PATIENCE_IN_A_STEP = 150, 6  # rounds of mending without progress
 _MOST_TO_GROW, _MOST_TO_SHRINK = 30, 100  # changes compared in one step
+_MOST_TO_CLOSE = 4  # sites closed on trial, of those that an estimate puts first
 _STEPS_A_SITE = 16  # a large site changes by this part of its bays at once
 _GROUP, _MOST_GROUPS = 80, 12  # trips searched for one cut, and cuts sought for one set of sites
 
@@ -190,12 +191,23 @@ class Search:
         sized = sites[self.problem.sized[sites] & (not only_close)]
         fewer = self.bays[sized] - (self.bays[sized] // _STEPS_A_SITE).clip(1)
         sized, fewer = sized[fewer > least[sized]], fewer[fewer > least[sized]]
+        sites = self._least_missed(sites)
         return (
             self.change_best(
                 np.append(sites, sized), np.append(least[sites], fewer), _MOST_TO_SHRINK
             )
             != NONE
         )
+
+    def _least_missed(self, sites: Ints) -> Ints:
+        """The few that seem best to close, and all that seem as good."""
+        if len(sites) <= _MOST_TO_CLOSE:
+            return sites
+        losses = np.zeros(len(self.bays))
+        moves.add_losses(self.board, losses)
+        saving = -self._price(sites, self.problem.least[sites]).astype(float)
+        losses = losses[sites] / saving.clip(0.5)
+        return sites[losses <= np.sort(losses)[_MOST_TO_CLOSE - 1]]
 
     def grow_one(self, sites: Ints, budget: Budget | None = None) -> bool:
         """Open or enlarge the one of these sites that helps most for its cost.
@@ -305,3 +317,4 @@ def compile_moves() -> None:
     search.start(Rests.none(none), one > 0)
     search.grow_one(none)
     moves.add_gains(search.board, none, np.zeros(1))
+    moves.add_losses(search.board, np.zeros(1))

@@ -55,6 +55,7 @@ def _occupy(board: Board, number: int, change: int) -> float:
                 earlier = steps[earlier].next
             steps[earlier].next = steps[step].next
     trip.short = trip.required and end != DONE
+    trip.paid = price + crowding
     board.counters[0].cost += change * (price + crowding)
     return change * (price + crowding + trip.weight * board.ending[trip.state + end])
 
@@ -86,38 +87,69 @@ def _undo(board: Board, logged: int) -> None:
 
 
 @_inner
+def _is_free(board: Board, option: int) -> bool:
+    """Whether a stay has a bay throughout."""
+    stay = board.stays[option]
+    bays = board.sites[stay.site].bays
+    for at in range(stay.first, stay.last):
+        if board.slots[at].load + board.slots[at].taken >= bays:
+            return False
+    return bays > 0
+
+
+@_inner
+def _crowding(board: Board, option: int) -> float:
+    """What a stay would pay for the others near it."""
+    stay, charge = board.stays[option], 0.0
+    for at in range(stay.near_first, stay.near_last):
+        slot = board.slots[at]
+        charge += np.float64(slot.crowding) * slot.near * slot.near
+    return charge
+
+
+@_inner
 def _settle(board: Board, number: int) -> float:
-    """Put a lifted trip back on its cheapest path through free bays."""
+    """Put a lifted trip back on its cheapest path through free bays.
+
+    The stays that finish a path come last, and from the route's end, where prices are lowest. So
+    most are ruled out before their slots are read.
+    """
     trip, labels = board.trips[number], board.labels
     for state in range(trip.states):
         labels[state].distance, labels[state].via = np.inf, NONE
     labels[START].distance, salt = 0, _below(board, 1 << 30)
     best, last = trip.price + trip.weight * board.ending[trip.state + START], NONE
-    for option in range(trip.stop - trip.start):
+    count, finishing = trip.stop - trip.start, 0
+    for turn in range(2 * count):
+        if turn < count:
+            option = turn
+        elif finishing:
+            finishing -= 1
+            option = labels[finishing].waiting
+        else:
+            break
         stay = board.stays[trip.start + option]
-        bays = board.sites[stay.site].bays
-        if bays == 0:
+        if board.sites[stay.site].bays == 0:
             continue
-        # Ties are broken at random. Always taking the first leaves gaps that nobody can use.
-        total = labels[stay.source].distance + ((option + 1) * salt >> 12 & 1023) * 1e-10
+        if turn < count:
+            labels[option].before = labels[stay.source].via
+            # Ties are broken at random. Always taking the first leaves gaps that nobody can use.
+            tie = ((option + 1) * salt >> 12 & 1023) * 1e-10
+            labels[option].reached = labels[stay.source].distance + tie
+            if stay.target == DONE:
+                labels[finishing].waiting = option
+                finishing += 1
+                continue
+        total = labels[option].reached
         to_end = stay.price + trip.weight * board.ending[trip.state + stay.target]
-        if total + to_end >= best and (
-            stay.target == DONE or total >= labels[stay.target].distance
-        ):
-            continue
-        for at in range(stay.first, stay.last):
-            if board.slots[at].load + board.slots[at].taken >= bays:
-                total = np.inf
-                break
-        for at in range(stay.near_first, stay.near_last):
-            slot = board.slots[at]
-            total += np.float64(slot.crowding) * slot.near * slot.near
-        labels[option].before = labels[stay.source].via
-        if total < labels[stay.target].distance:
-            labels[stay.target].distance, labels[stay.target].via = total, option
-        if total + to_end < best:
-            best, last = total + to_end, option
-    board.counters[0].work += trip.stop - trip.start + 50
+        leads_on = stay.target != DONE and total < labels[stay.target].distance
+        if (leads_on or total + to_end < best) and _is_free(board, trip.start + option):
+            total += _crowding(board, trip.start + option)
+            if total < labels[stay.target].distance:
+                labels[stay.target].distance, labels[stay.target].via = total, option
+            if total + to_end < best:
+                best, last = total + to_end, option
+    board.counters[0].work += count + 50
 
     trip.length, option = 0, last
     while option != NONE:
@@ -188,6 +220,19 @@ def _reschedule(board: Board, number: int, pushes: int) -> float:
     return best
 
 
+@_inner
+def _may_gain(board: Board, at: int) -> bool:
+    """Whether a visit has a free stay that is cheaper than its trip's path was when it took it."""
+    visit = board.visits[at]
+    paid = board.trips[visit.trip].paid
+    for option in range(np.int64(visit.start), visit.stop):
+        stay = board.stays[option]
+        price = stay.price if stay.target == DONE else 0
+        if price < paid and _is_free(board, option) and price + _crowding(board, option) < paid:
+            return True
+    return False
+
+
 @_entry
 def reschedule(board: Board, trips: Ints, pushes: int) -> None:
     """Reschedule each trip in turn, unless it would be worse off."""
@@ -217,6 +262,25 @@ def add_gains(board: Board, trips: Ints, gains: Floats) -> None:
 
 
 @_entry
+def add_losses(board: Board, losses: Floats) -> None:
+    """Add to each site what its trucks would lose if it closed, were every other bay free."""
+    for number in range(len(board.trips)):
+        trip = board.trips[number]
+        if trip.length == 0 or trip.short:
+            continue
+        own = board.stays[board.steps[trip.path + trip.length - 1].stay].site
+        best = trip.price + trip.weight * board.ending[trip.state + START]
+        for option in range(trip.stop - 1, trip.start - 1, -1):
+            stay = board.stays[option]
+            if stay.site != own and board.sites[stay.site].bays:
+                best = min(best, stay.price)
+                if best <= trip.paid:
+                    break
+        losses[own] += max(0.0, best - trip.paid)
+        board.counters[0].work += 10
+
+
+@_entry
 def resize(
     board: Board, sites: Ints, bays: Ints, scales: Floats, pushes: int, keep_below: float
 ) -> tuple[int, float]:
@@ -232,8 +296,8 @@ def resize(
         if site.bays > before:
             board.counters[0].work += site.stop - site.start
             for at in range(site.start, site.stop):
-                number = np.int64(board.visitors[at])
-                if board.counters[0].priced or board.trips[number].short:
+                number = np.int64(board.visits[at].trip)
+                if board.trips[number].short or _may_gain(board, at):
                     change += _reschedule(board, number, pushes)
         else:
             hopeless = least if keep_below == -np.inf else keep_below

@@ -23,7 +23,7 @@ from . import moves
 from .local import BEFORE_TIDYING, Search
 
 # The work of one search. More finds less parking, with gains that fall off quickly.
-_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 8000, 5_000_000, 600_000_000
+_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 5_000_000, 100_000_000
 _WORK_TO_REPAIR = 0.004  # of that, for a step that leaves trips short: bolder steps, or more
 # The loss that a step may make, as a share of the mean cost for each site. More leaves local
 # optima sooner, and settles later.
@@ -31,17 +31,17 @@ _HEAT = 0.03
 _MOST_SWEEPS, _SETTLED = 12, 0.999  # over all trips, while each leaves less than this of the cost
 # Site sets of the MIP to try, while each leaves at most so many trips short. More start the search
 # from better sites, at a solve each.
-_JUMPS, _NEARLY = 12, 15
+_JUMPS, _NEARLY = 6, 3
+_WORK_TO_LAND = 1.5  # times a search's, to serve every trip from the MIP's sites
 _HOPELESS = 50  # with more trips short, mending takes longer than the search that it would spare
 # The trips, wishes and levels of price in that MIP: truer to the prices, or quicker to solve.
 _MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
-_MOST_WANTED, _TRIPS_ASKED = 12, 2000  # sites compared, and trips asked: a better step, or more
+_MOST_WANTED, _TRIPS_ASKED = 6, 2000  # sites compared, and trips asked: a better step, or more
 
 
 class PricedSearch(Search):
     def __init__(self, stays: Stays, objective: Objective, solver: str) -> None:
         super().__init__(stays, objective)
-        self.board.counters["priced"] = True
         self._solver = solver
         self._jumped: set[Budget] = set()
 
@@ -119,7 +119,8 @@ class PricedSearch(Search):
             ahead = self.sites_of(self.short[:1])
             closed = tuple((site, 1) for site in ahead[bays[ahead] == 0].tolist())
             cuts += self.cuts(deadline) or ([Cut(closed, 1)] if closed else [])
-        served = len(self.short) <= _HOPELESS and self.serve_all(budget, work, deadline)
+        hopeful = len(self.short) <= _HOPELESS
+        served = hopeful and self.serve_all(budget, _WORK_TO_LAND * work, deadline)
         self.settle()
         if not served or self.cost > before.cost:
             self.restore(before)

@@ -41,7 +41,7 @@ class Rounds:
     ) -> None:
         self.simulator, self.mapper, self.progress = simulator, mapper, progress
         self.scenario, self.driver = simulator.scenario, driver
-        self.days = simulator.days_for(min(_TRUCK_DAYS, _MOST_DAYS * simulator.trucks))
+        self.days = self._days(_TRUCK_DAYS, _MOST_DAYS, Days.CHOOSING)
         self.on_time = simulator.layout(first, driver, mapper).on_time  # for every round
         self.timed_out: list[str] = []  # the searches that met their time limit
         self._refusal_weight = _REFUSAL_WEIGHT
@@ -115,10 +115,8 @@ class Rounds:
 
     def briefly(self, layouts: list[Layout]) -> list[Outcome]:
         """On a few of the reported days, as the curve and the build order have many plans."""
-        simulator = self.simulator
-        truck_days = min(_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS * simulator.trucks)
-        days = simulator.days_for(truck_days, Days.REPORTED)
-        return simulator.outcomes(layouts, days=days, mapper=self.mapper)
+        days = self._days(_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS, Days.REPORTED)
+        return self.simulator.outcomes(layouts, days=days, mapper=self.mapper)
 
     def record(self, trial: Trial, kept: bool) -> None:
         self.best = trial if kept else self.best
@@ -127,6 +125,12 @@ class Rounds:
         if trial.expected:
             row |= {"model_hours": trial.expected.hours, "model_bound": trial.expected.bound}
         self._rows.append(row)
+
+    def _days(self, truck_days: float, most: int, series: Days) -> int:
+        """Days with the same trips differ less, so half as many do."""
+        simulator = self.simulator
+        truck_days /= 1 if simulator.fresh else 2
+        return simulator.days_for(min(truck_days, most * simulator.trucks), series)
 
     def _replay(self, plan: Plan | None) -> Outcome:
         return self.simulator.outcomes([self.layout(plan)], Days.CHOOSING, self.days, self.mapper)[
