@@ -72,7 +72,7 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
                 if is_large(problem)
                 else list_stays(problem, partial=True)
             )
-            search_within_budget(stays, best, settings.solver, deadline)
+            search_within_budget(stays, best, settings.solver, deadline, thorough=prove)
             if prove:
                 spend_less_if_ample(best, settings.solver, deadline)
             if (

@@ -36,6 +36,7 @@ from .local import BEFORE_TIDYING, Search
 _TRIES = 4  # sets of sites
 _CORE_STEP = 8  # trips that join the core; each makes every later MIP slower
 _WORK_A_STAY, _MOST_WORK = 2000, 400_000_000
+_MOST_PUSHES_ON_TRIAL = 6  # longer chains pay only once the easy gains are made
 _MOST_WISHES = 1000  # more give sites that are likelier to fit, from a slower MIP
 _WIDE_GAP = 1.08  # of plan to bound. The MIP closes a narrower one sooner than the Lagrangian
 
@@ -68,6 +69,7 @@ class BoundAndSearch:
         while not self.done:
             if self.mip_keeps_up and not is_large(self.problem):
                 self._try_sites(_TRIES * effort)
+            self.search.pushes_on_trial = min(effort, _MOST_PUSHES_ON_TRIAL)
             self._improve(effort * min(_WORK_A_STAY * len(self.stays), _MOST_WORK))
             self._price_bays()
             newcomers = np.lexsort((-self.stuck, self.core | ~self.problem.possible))

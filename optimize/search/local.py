@@ -25,7 +25,7 @@ from .board import NONE, Records, coarse_slots, lay_out
 
 BEFORE_TIDYING = 0.97  # of the time; the rest is kept for closing the sites that nobody needs
 # Each of these buys a better step with time, and so leaves fewer steps.
-_PUSHES, _PUSHES_ON_TRIAL = 60, 1  # the longest ejection chain, and that while comparing changes
+_PUSHES = 60  # the longest ejection chain
 _PATIENCE, _PATIENCE_IN_A_STEP = 150, 6  # rounds of mending without progress
 _MOST_TO_GROW, _MOST_TO_SHRINK = 30, 100  # changes compared in one step
 _MOST_TO_CLOSE = 4  # sites closed on trial, of those that an estimate puts first
@@ -49,6 +49,7 @@ class Search:
         self.rng = np.random.default_rng(0)
         self.bays, self._trips = self.board.sites["bays"], self.board.trips
         self.weight_unit = 1.0  # large enough that serving a required trip outweighs any price
+        self.pushes_on_trial = 1  # while comparing changes: truer comparisons, or more steps
         self._changed = np.zeros(len(self.bays), dtype=np.int64)  # the step at which each last did
         self._step = 0
         whole = np.repeat(stays.unspent[stays.states[:-1]], np.diff(stays.states))
@@ -110,7 +111,7 @@ class Search:
         if len(short := self.short):
             choices = np.bincount(stays.trip, rests.bays[stays.site] > 0, len(self._trips))
             moves.reschedule(
-                board, short[np.argsort(choices[short], kind="stable")], _PUSHES_ON_TRIAL
+                board, short[np.argsort(choices[short], kind="stable")], self.pushes_on_trial
             )
 
     def rests(self) -> Rests:
@@ -235,7 +236,7 @@ class Search:
         sites, bays = sites[tried], bays[tried]
         scales, best = 1 / np.abs(self._price(sites, bays).astype(float)).clip(0.5), 0
         if len(sites) > 1:
-            best, _ = moves.resize(self.board, sites, bays, scales, _PUSHES_ON_TRIAL, -math.inf)
+            best, _ = moves.resize(self.board, sites, bays, scales, self.pushes_on_trial, -math.inf)
         one = slice(best, best + 1)
         if (
             not moves.resize(self.board, sites[one], bays[one], np.ones(1), _PUSHES, below)[1]

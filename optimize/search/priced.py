@@ -65,7 +65,8 @@ class PricedSearch(Search):
         self, rests: Rests, required: Bools, budget: Budget, effort: float, end: Deadline
     ) -> Rests | None:
         """The best schedule found from these rests. None if it could not keep to the budget."""
-        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, effort * _MOST_WORK)
+        most = min(1, effort) * _MOST_WORK
+        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, most)
         deadline = end.share(BEFORE_TIDYING)
         self.start(rests, required)
         self.settle()

@@ -18,8 +18,13 @@ from .best import Best
 from .bound_and_search import BoundAndSearch
 from .priced import PricedSearch
 
+_THOROUGH = 8  # the effort of a second search, as a multiple of the first's
 
-def search_within_budget(stays: Stays, best: Best, solver: str, deadline: Deadline) -> None:
+
+def search_within_budget(
+    stays: Stays, best: Best, solver: str, deadline: Deadline, thorough: bool
+) -> None:
+    """If `thorough`, a longer search follows wherever the bound leaves room for one."""
     objective, problem = best.objective, stays.problem
     assert objective.budget is not None
     best.offer(Rests.none(problem.least))
@@ -30,16 +35,24 @@ def search_within_budget(stays: Stays, best: Best, solver: str, deadline: Deadli
     if not can_price:
         _raise_bound(best, _least_by_flow(objective, deadline.share(1 / 4)))
     search = _by_unspent_buffer(stays, objective, solver)
-    nobody, searching = np.zeros(problem.trips, bool), deadline.share(3 / 4 if can_price else 1)
     first = problem.least if isinstance(stays, AllStays) else _shared_out(search)
-    if found := search.improve(Rests.none(first), nobody, objective.budget, 1, searching):
-        best.offer(found)
-        search.drop_idle_bays()
-        search.shave(searching)
-        best.offer(search.rests())
+    _improve(search, best, Rests.none(first), 1, deadline.share(3 / 4 if can_price else 1))
     if can_price and len(stays) >= thresholds.FEWEST_TO_PRICE and not best.proven:
         assert isinstance(stays, AllStays)
         _raise_bound(best, Lagrangian(stays, objective).ascend(best.losses, deadline))
+    if thorough and len(stays) > thresholds.MOST_FOR_WHOLE and not best.proven:
+        assert best.rests is not None
+        _improve(search, best, best.rests, _THOROUGH, deadline)
+
+
+def _improve(search: PricedSearch, best: Best, rests: Rests, effort: float, end: Deadline) -> None:
+    nobody, budget = np.zeros(search.problem.trips, bool), best.objective.budget
+    assert budget is not None
+    if found := search.improve(rests, nobody, budget, effort, end):
+        best.offer(found)
+        search.drop_idle_bays()
+        search.shave(end)
+        best.offer(search.rests())
 
 
 def _raise_bound(best: Best, losses: float) -> None:
