@@ -4,7 +4,6 @@ import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 # The days that a worker takes at once: less overhead, or less memory and a fairer share.
 _TRUCKS_A_BLOCK, _MOST_DAYS_A_BLOCK = 10_000, 25
 _TRUCK_DAYS_FOR_CAP, _MOST_DAYS_FOR_CAP = 50_000, 1000  # closer to the cap, or sooner
+_MOST_STOPS_KEPT = 4_000_000  # from day to day, at about 100 bytes each: speed, or memory
 _last_rebuilt: list[tuple[str, "Simulator"]] = []
 
 
@@ -192,13 +192,10 @@ class _Job:
 
     def __init__(self, simulator: Simulator, layouts: Sequence[Layout], series: Days) -> None:
         self._simulator, self._layouts, self._series = simulator, layouts, series
+        self._kept: dict[int, Stops] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Job, (self._simulator, self._layouts, self._series)
-
-    @cached_property
-    def _stops(self) -> list[Stops]:
-        return list(map(self._simulator.traffic.stops, self._layouts))
 
     def __call__(self, block: range) -> list[Tally]:
         days = zip(*map(self._play, block), strict=True)  # one layout at a time, to save memory
@@ -211,5 +208,13 @@ class _Job:
                 simulator.scenario.unseen_day(self._series, day), simulator.model, traffic
             )
         road = traffic.delays.draw(self._series, day)
-        all_stops = map(traffic.stops, self._layouts) if simulator.fresh else self._stops
+        all_stops = map(traffic.stops, self._layouts) if simulator.fresh else self._stops()
         return ((stops, replay(road, stops)) for stops in all_stops)
+
+    def _stops(self) -> Iterator[Stops]:
+        """Each layout's for the given trips, which are the same on every day."""
+        for number, layout in enumerate(self._layouts):
+            stops = self._kept.get(number) or self._simulator.traffic.stops(layout)
+            if sum(len(each.site) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
+                self._kept[number] = stops
+            yield stops

@@ -103,3 +103,11 @@ def test_a_days_delays_do_not_depend_on_the_plan():
     plan = solve(scenario)
     assert len(plan.rests)
     pd.testing.assert_series_equal(driving(plan), driving(None))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_stops_that_are_too_many_to_keep_give_the_same_days(seed, monkeypatch):
+    scenario, plan, _ = replayed(seed)
+    kept = simulate(scenario, plan).days
+    monkeypatch.setattr("restarea.sim.simulator._MOST_STOPS_KEPT", 0)
+    pd.testing.assert_frame_equal(simulate(scenario, plan).days, kept)
