@@ -214,7 +214,11 @@ class _Job:
     def _stops(self) -> Iterator[Stops]:
         """Each layout's for the given trips, which are the same on every day."""
         for number, layout in enumerate(self._layouts):
-            stops = self._kept.get(number) or self._simulator.traffic.stops(layout)
-            if sum(len(each.site) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
-                self._kept[number] = stops
-            yield stops
+            yield self._kept.get(number) or self._find_stops(number, layout)
+
+    def _find_stops(self, number: int, layout: Layout) -> Stops:
+        """They are kept for the next day, if there is room."""
+        stops = self._simulator.traffic.stops(layout)
+        if sum(len(each.site) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
+            self._kept[number] = stops
+        return stops

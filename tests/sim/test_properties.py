@@ -7,7 +7,7 @@ import pytest
 from small import random_case, scenario_of
 
 from restarea.optimize import solve
-from restarea.sim import event_log, simulate
+from restarea.sim import Simulator, event_log, simulate
 
 SOURCES = {
     "sim.late_start_min": 1,
@@ -111,3 +111,15 @@ def test_stops_that_are_too_many_to_keep_give_the_same_days(seed, monkeypatch):
     kept = simulate(scenario, plan).days
     monkeypatch.setattr("restarea.sim.simulator._MOST_STOPS_KEPT", 0)
     pd.testing.assert_frame_equal(simulate(scenario, plan).days, kept)
+
+
+@pytest.mark.parametrize("most", [0, 10, 4_000_000])
+@pytest.mark.parametrize("seed", range(5))
+def test_layouts_replayed_together_each_keep_their_own_stops(seed, most, monkeypatch):
+    scenario, plan, _ = replayed(seed)
+    plans, simulator = (plan, None, plan), Simulator(scenario)
+    alone = [simulate(scenario, each).days for each in plans]
+    monkeypatch.setattr("restarea.sim.simulator._MOST_STOPS_KEPT", most)
+    together = simulator.outcomes([simulator.layout(each) for each in plans])
+    for outcome, days in zip(together, alone, strict=True):
+        pd.testing.assert_frame_equal(outcome.days, days)
