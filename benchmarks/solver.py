@@ -10,14 +10,14 @@ from restarea.scenarios import Scenario
 from restarea.study import sweep
 
 CELLS = {"sites.capacity": [3, 4, 5, 6, 7, 100], "sites.rest_min": [6, 9, 12, 15]}
+PAPER = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
+TRIPS = {"kanto-100": None, "seed 1": 1, "seed 2": 2}  # the case's own, or drawn
 EQUATIONS_LIMIT_S = 30
 
 
 def sweeps() -> Iterator[list[object]]:
-    paper = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
-    cases = {"kanto-100": case("kanto-100", paper)}
-    cases["seed 1"] = redrawn("kanto-100", 100, 1, paper)
-    for name, scenario in cases.items():
+    for name, seed in TRIPS.items():
+        scenario = redrawn("kanto-100", 100, seed, PAPER) if seed else case("kanto-100", PAPER)
         (ours, fast), (plain, slow) = (
             timed(lambda s=s: sweep(s, CELLS, plan_only=True, workers=1).table)
             for s in (scenario, scenario.with_settings({"plan.formulation": "compact"}))
@@ -34,15 +34,16 @@ def sweeps() -> Iterator[list[object]]:
 
 
 def against_the_release() -> Iterator[list[object]]:
-    program = f"""
-from measure import warm_up
+    for name, seed in TRIPS.items():
+        program = f"""
+from measure import redrawn, warm_up
 from restarea.study import sweep
 warm_up()
-scenario = case("kanto-100", {{"plan.timing": "paper", "sites.rest_min": 6}})
+scenario = redrawn("kanto-100", 100, {seed}, {PAPER}) if {seed} else case("kanto-100", {PAPER})
 cells = lambda: sweep(scenario, {CELLS}, plan_only=True, workers=1)
 print(min(timed(cells)[1] for _ in range(3)))"""
-    then, now = (float(run_at(commit, program)) for commit in (RELEASE, None))
-    yield [f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
+        then, now = (float(run_at(commit, program)) for commit in (RELEASE, None))
+        yield [name, f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 
 
 def on_equations(scenario: Scenario) -> tuple[str, float]:
@@ -101,6 +102,6 @@ if __name__ == "__main__":
         "Trips | Default | Compact on CBC | Same where both prove | Ratio",
         sweeps(),
     )
-    table(f"The same at {RELEASE}", "Seconds then | Now | Ratio", against_the_release())
+    table(f"The same at {RELEASE}", "Trips | Seconds then | Now | Ratio", against_the_release())
     table("25 nodes, 10 trucks", "Case | Default | Equations 7–22 | Ratio", small_cases())
     table("1,000 trucks", "Case | Default | Compact on CP-SAT | Ratio", against_cpsat())
