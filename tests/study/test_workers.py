@@ -129,11 +129,16 @@ def test_a_cluster_that_is_lost_ends_the_wait(cluster, monkeypatch, lost, cause)
     address, processes = cluster
     with Client(address) as client:
         client.wait_for_workers(2, timeout=60)
+    victims = [processes[number].pid for number in lost]
+
+    def job(_):
+        for victim in sorted(victims, key=os.getpid().__eq__):  # its own worker last
+            os.kill(victim, 9)
+        time.sleep(30)
+
     with pytest.raises(workers.WorkerError, match=cause), workers.start(None, address) as pool:
         monkeypatch.setattr("restarea.study.cluster._CONNECT_S", 0.5)
-        for _ in pool.map(time.sleep, [0, 600, 600]):
-            for number in lost:
-                processes[number].kill()
+        list(pool.map(job, [0]))
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, tmp_path):
