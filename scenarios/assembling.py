@@ -107,7 +107,7 @@ def _trips(
     elif table is None:
         return None, None
     if drawn is not None:
-        trips = with_shifts(drawn.given(), settings.rules, np.random.default_rng([section.seed, 3]))
+        trips = with_shifts(drawn.given(), settings, np.random.default_rng([section.seed, 3]))
     else:
         assert table is not None
         trips = read_trips(table, network, section)

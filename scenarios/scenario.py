@@ -121,7 +121,7 @@ class Scenario(Frozen):
 
     def _on(self, trips: Trips, rng: np.random.Generator) -> "Scenario":
         drawn = isinstance(self.demand, Volumes | RandomTrips)
-        return replace(self, trips=with_shifts(trips, self.settings.rules, rng) if drawn else trips)
+        return replace(self, trips=with_shifts(trips, self.settings, rng) if drawn else trips)
 
     @property
     def input_hashes(self) -> dict[str, str]:

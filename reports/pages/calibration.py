@@ -20,7 +20,8 @@ def calibration_page(calibration: Calibration, command: str | None) -> Page:
     spread = "The lowest and highest are of the fits that left a region out."
     cells = (
         "The cell error is the summed absolute error of 100 km squares, over the total. The "
-        "correlation is of trucks for each bay, over 50 km squares with 100 bays or more."
+        "correlation is of trucks for each bay, over 50 km squares with 100 bays or more. Its "
+        "lowest, mean and highest are over 25 positions of the squares."
     )
     scores = calibration.scores.replace(_NAMES)
     fit: list[Block] = [
@@ -63,7 +64,15 @@ def _answer(calibration: Calibration) -> Iterator[str]:
         f"every bay is off by {percent(guess.cell_error)} there, and so {verdict} the model."
     )
     if not np.isnan(model.correlation):
-        yield f"Predicted and counted trucks for each bay correlate at {model.correlation:.2f}."
+        low, high = model.correlation_lowest, model.correlation_highest
+        yield (
+            f"Predicted and counted trucks for each bay correlate at {model.correlation:.2f}"
+            + (
+                f", and from {low:.2f} to {high:.2f} as the squares are moved."
+                if low < high
+                else "."
+            )
+        )
 
 
 def _caveats(calibration: Calibration) -> Iterator[str]:

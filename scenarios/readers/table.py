@@ -98,7 +98,8 @@ class Table:
                 )
             raise InputError(
                 f"{self.name}: there is no column {wanted} among {listing(self.header, 30)}. "
-                f'Add it, or name yours in the scenario: columns.{choices[0]} = "...".'
+                "Add it, or rename yours. For a file of the scenario, you can also set "
+                f'columns.{choices[0]} = "...".'
             )
 
     def reject(self, rows: Bools, cause: Callable[[int], str]) -> None:

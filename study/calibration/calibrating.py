@@ -20,7 +20,7 @@ from .trials import Parameter, Trial, Trials, parameters_of
 # The stages, the trials of each for up to three parameters, and the share of the last stage's range
 # that the next keeps: a closer fit, or a quicker one.
 _STAGES, _TRIALS, _NARROWING = 3, 14, 0.55
-_FINAL_TRIALS = 10  # at the fitted values, for the prediction
+_FINAL_TRIALS = 6  # of each fit, for its prediction: less noise, or speed
 
 
 def calibrate(
@@ -49,9 +49,10 @@ def calibrate(
             best = fit.best(sites["observed"].notna().to_numpy())
             if on_fit:
                 on_fit(scenario.behaving(fit.settings(best)))
+        reporter.say("Replaying the fits that leave a region out")
+        counted, by_region = fit.left_out()
         reporter.say("Replaying the fitted scenario")
         runs = fit.replay(np.tile(best, (_FINAL_TRIALS, 1)), 30 + 60 * np.arange(24))
-    counted, by_region = fit.left_out(best, runs[:, :, 0].mean(axis=0))
     values = fit.values(best)
     return Calibration(
         scenario=scenario.with_settings(fit.settings(best)),
@@ -144,24 +145,22 @@ class _Fit:
         usual = trucks.sum() / max(1, self.built.sum()) * self.sites["capacity"].to_numpy(float)
         return np.where(self.number >= 0, trucks[self.number], usual)
 
-    def left_out(self, best: Floats, trucks: Floats) -> tuple[pd.DataFrame, list[dict[str, float]]]:
-        """The counted sites as the other regions' fit predicts them, and those fits."""
+    def left_out(self) -> tuple[pd.DataFrame, list[dict[str, float]]]:
+        """The counted sites as the replay of the other regions' fit has them, and those fits."""
         seen = self.sites["observed"].notna().to_numpy()
         counted = self.sites[seen].assign(model=np.nan, plain_guess=np.nan)
-        counted["region"], fits = regions_of(counted), []
-        surface = Surface.of(self.box, self.points, self.trucks)
-        for _, own in counted.groupby("region"):
-            others = counted.drop(own.index)
-            if not ((others["number"] >= 0) & (others["capacity"] > 0)).any():
-                return counted, []
-            point = self.best(self.sites.index.isin(others.index))
-            shifted = (trucks + surface.at(point) - surface.at(best)).clip(0)
-            counted.loc[own.index, "model"] = self.everywhere(shifted)[own.index]
+        counted["region"] = regions_of(counted)
+        splits = [(own, counted.drop(own.index)) for _, own in counted.groupby("region")]
+        if not all(((rest["number"] >= 0) & (rest["capacity"] > 0)).any() for _, rest in splits):
+            return counted, []
+        points = [self.best(self.sites.index.isin(rest.index)) for _, rest in splits]
+        for (own, rest), point in zip(splits, points, strict=True):
+            trucks = self.replay(np.tile(point, (_FINAL_TRIALS, 1)))[:, :, 0].mean(axis=0)
+            counted.loc[own.index, "model"] = self.everywhere(trucks)[own.index]
             counted.loc[own.index, "plain_guess"] = (
-                own["capacity"] * others["observed"].sum() / others["capacity"].sum()
+                own["capacity"] * rest["observed"].sum() / rest["capacity"].sum()
             )
-            fits.append(self.values(point))
-        return counted, fits
+        return counted, list(map(self.values, points))
 
 
 def _by_hour(runs: Floats, bays: Ints) -> pd.DataFrame:

@@ -1,20 +1,25 @@
 """Regions to leave out of a fit, and how well they are then predicted."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...scenarios import Floats, Ints, distinct_rows, projection
 
 _CELL_KM, _SMALL_CELL_KM, _LEAST_BAYS = 100, 50, 100
+_SHIFTS = 5  # positions of the grid along each axis, for the range of the correlation
 _MANY_SITES = 200  # more are fitted by cell, since which of two neighbours is used is chance
 
 
-def cells_of(sites: pd.DataFrame, km: float) -> Ints:
+def cells_of(sites: pd.DataFrame, km: float, shift: ArrayLike = 0) -> Ints:
     """A number for the square that each site lies in. Without coordinates each has its own."""
     lonlat = sites[["lon", "lat"]].to_numpy(dtype=float)
     if np.isnan(lonlat).any():
         return np.arange(len(sites))
-    return distinct_rows((projection(lonlat)(lonlat) // (1000 * km)).astype(np.int64))[1]
+    squares = projection(lonlat)(lonlat) / (1000 * km) + shift
+    return distinct_rows(np.floor(squares).astype(np.int64))[1]
 
 
 def units_of(sites: pd.DataFrame) -> Floats:
@@ -34,25 +39,39 @@ def regions_of(sites: pd.DataFrame) -> np.ndarray:
 
 def scores_of(sites: pd.DataFrame) -> pd.DataFrame:
     """The plain guess fills all bays alike, so it has no correlation."""
-    model, plain = (score(sites, sites[name].to_numpy()) for name in ("model", "plain_guess"))
     return pd.DataFrame(
         [
-            {"prediction": "model"} | model,
-            {"prediction": "plain_guess"} | plain | {"correlation": np.nan},
+            {"prediction": "model"} | _errors(sites, "model") | _correlations(sites),
+            {"prediction": "plain_guess"} | _errors(sites, "plain_guess"),
         ]
     )
 
 
-def score(sites: pd.DataFrame, predicted: Floats) -> dict[str, float]:
-    """Against `observed`. The correlation is NaN where too few cells have enough bays."""
-    table = sites[["observed", "capacity"]].assign(predicted=predicted)
-    total = max(table["observed"].sum(), 1e-9)
-    large, small = (table.groupby(cells_of(sites, km)).sum() for km in (_CELL_KM, _SMALL_CELL_KM))
-    small = small[small["capacity"] >= _LEAST_BAYS]
-    fullness = small[["predicted", "observed"]].div(small["capacity"], axis=0)
-    varies = len(small) > 2 and (fullness.std() > 1e-9).all()
+def _errors(sites: pd.DataFrame, prediction: str) -> dict[str, float]:
+    errors, total = sites[prediction] - sites["observed"], max(sites["observed"].sum(), 1e-9)
     return {
-        "total_error": table["predicted"].sum() / total - 1,
-        "cell_error": (large["predicted"] - large["observed"]).abs().sum() / total,
-        "correlation": fullness.corr().iloc[0, 1] if varies else np.nan,
+        "total_error": errors.sum() / total,
+        "cell_error": errors.groupby(cells_of(sites, _CELL_KM)).sum().abs().sum() / total,
     }
+
+
+def _correlations(sites: pd.DataFrame) -> dict[str, float]:
+    """With few cells it matters where their edges fall, so the grid is also moved."""
+    shifts = product(np.arange(_SHIFTS) / _SHIFTS, repeat=2)
+    found = pd.Series([_correlation(sites, shift) for shift in shifts])
+    return {
+        "correlation": found[0],
+        "correlation_lowest": found.min(),
+        "correlation_mean": found.mean(),
+        "correlation_highest": found.max(),
+    }
+
+
+def _correlation(sites: pd.DataFrame, shift: ArrayLike) -> float:
+    """Of trucks a bay. NaN where too few cells have enough bays."""
+    cells = sites.groupby(cells_of(sites, _SMALL_CELL_KM, shift))
+    totals = cells[["model", "observed", "capacity"]].sum()
+    totals = totals[totals["capacity"] >= _LEAST_BAYS]
+    fullness = totals[["model", "observed"]].div(totals["capacity"], axis=0)
+    varies = len(totals) > 2 and (fullness.std() > 1e-9).all()
+    return fullness.corr().iloc[0, 1] if varies else np.nan

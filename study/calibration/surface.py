@@ -48,9 +48,6 @@ class Surface:
         inside = box.holds(points)
         return cls(box, np.linalg.lstsq(_terms(points[inside], box), trucks[inside], rcond=None)[0])
 
-    def at(self, point: Floats) -> Floats:
-        return (_terms(point[None], self.box) @ self.weights)[0]
-
     def best(self, groups: Floats, observed: Floats, bays: Floats, usual: Floats) -> Floats:
         """The point that agrees best with the counts. `groups` sums sites into units."""
         points = self.box.spread(2**_CANDIDATES, 0)

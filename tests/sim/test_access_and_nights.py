@@ -158,8 +158,15 @@ def test_drawn_drivers_who_sleep_on_the_road_mostly_stop_in_the_evening(tmp_path
     trips = written(tmp_path, files, NIGHTS | keys).trips
     asleep = trips.duty_min > 0
     assert asleep.mean() == pytest.approx(0.25, abs=0.025)
-    ends = (trips.depart_min + 780 - trips.duty_min)[asleep] % 1440 // 60
-    assert np.bincount(ends.astype(int)).argmax() == 18
+    ends = (trips.depart_min + 780 - trips.duty_min)[asleep] % 1440
+    assert np.median(ends[ends > 900]) == pytest.approx(18 * 60, abs=15)
+
+
+@pytest.mark.parametrize(("search", "least"), [(0, 15), (120, 120), (900, 780)])
+def test_no_drawn_driver_sets_out_while_looking_for_a_place(tmp_path, search, least):
+    files = {"l.csv": "from,to,minutes\nA,B,400", "od.csv": "from,to,trucks\nA,B,4000"}
+    keys = {"network.links": "l.csv", "trips.od": "od.csv", "sim.search_min": search}
+    assert 780 - written(tmp_path, files, NIGHTS | keys).trips.duty_min.max() == least
 
 
 @pytest.mark.parametrize("seed", range(6))
