@@ -1,9 +1,9 @@
 """Bounds from rest as a flow through the day. They list no stays, so a case of any size has them.
 
-A price of 1 is spread over the spans of the day, and each trip takes the schedule that pays least,
-as if every site were open and had room. A bay can collect no more than 1, so what the trips pay is
-a bound on all bays together. Any prices give a valid bound, and it rises as they move to the spans
-that are fullest.
+At each site a price of 1 is spread over the spans of the day, and each trip takes the schedule that
+pays least, as if every site were open and had room. A bay can collect no more than 1, so what the
+trips pay is a bound on all bays together. Any prices give a valid bound, and it rises as they move
+to the spans that are fullest: at first alike at all sites, and then to each site's own peak.
 
 Time at rest is counted in a unit that divides every stay. A trip that has none is left out.
 """
@@ -21,16 +21,26 @@ from ..solver.deadline import Deadline
 # each move is based on, and the units of buffer that a trip may have.
 _SPANS, _MOVES, _SAMPLE, _MOST_UNITS = 96, 50, 10_000, 64
 _RATE, _MEMORY = 0.6, 0.5  # of a move, and of the newest load: more is quicker, and overshoots
+# One site's load in a sample is noisier than that of all, so its moves are more and smaller.
+_OWN_MOVES, _OWN_SAMPLE, _OWN_RATE, _OWN_MEMORY = 100, 30_000, 0.1, 0.05
 
 
 def least_bays(problem: Problem, deadline: Deadline) -> int:
     """The bays that all sites together need, to serve every trip that can be served."""
     flow = _Flow(problem, problem.possible)
-    for _ in range(_MOVES if len(flow.trips) else 0):
+    if not len(flow.trips):
+        return 0
+    for _ in range(_MOVES):
         if deadline.passed():
             return 0
         flow.move_prices(math.inf)
-    return math.ceil(flow.paid_by_all(math.inf))
+    alike = flow.paid_by_all(math.inf)
+    flow.part_sites()
+    for _ in range(_OWN_MOVES):
+        if deadline.passed():
+            break
+        flow.move_own_prices()
+    return math.ceil(max(alike, flow.paid_by_all(math.inf)))
 
 
 def least_unspent(problem: Problem, trips: Bools, bays: float, deadline: Deadline) -> float:
@@ -55,7 +65,10 @@ class _Flow:
         self.depart = problem.depart - problem.depart.min()
         last = (self.depart + problem.drive[problem.route] + problem.buffer)[self.trips]
         self.edges = np.arange(_SPANS + 1) * ((last.max(initial=0) + self.unit) // _SPANS + 1)
-        self.prices, self.load = np.full(_SPANS, 1 / _SPANS), np.zeros(_SPANS)
+        # By row and span. Until they are parted, all sites have the first row.
+        self.prices: Floats = np.full((1, _SPANS), 1 / _SPANS)
+        self.load = np.zeros_like(self.prices)
+        self.row = np.zeros_like(problem.pass_site)
         self.mean_prices = self.prices.copy()  # of the last moves, which swing around the best
 
     def paid_by_all(self, fine: float) -> float:
@@ -63,38 +76,65 @@ class _Flow:
 
     def _pay(self, trips: Ints, prices: Floats, fine: float) -> tuple[float, Floats]:
         """What these trips pay in prices and fines, and the bays that they hold in each span."""
-        problem, load = self.problem, np.zeros(_SPANS)
+        problem, load = self.problem, np.zeros(prices.shape)
         paid = _cheapest(
-            (problem.passes, problem.rest[problem.pass_site], problem.pass_at, problem.drive),
+            (
+                problem.passes,
+                problem.rest[problem.pass_site],
+                problem.pass_at,
+                self.row,
+                problem.drive,
+            ),
             (problem.route[trips], self.depart[trips], problem.buffer[trips], problem.reach[trips]),
             (self.unit, problem.pause, problem.stretch),
-            (np.append(0, np.cumsum(prices)), int(self.edges[1]), fine),
+            (np.pad(prices.cumsum(axis=1), ((0, 0), (1, 0))), int(self.edges[1]), fine),
             load,
         )
         return paid, load / self.edges[1]
 
     def move_prices(self, fine: float) -> float:
         """Towards the spans that a sample of the trips fills most. Returns the bays paid for."""
-        sample = self.rng.choice(self.trips, min(_SAMPLE, len(self.trips)), replace=False)
-        load = self._pay(sample, self.prices, fine)[1] * len(self.trips) / len(sample)
-        bays = float(load @ self.prices)
+        load = self._sampled_load(_SAMPLE, fine)
+        bays = float(self._collected(load).sum())
         self.load += _MEMORY * (load - self.load)
-        self.prices *= np.exp(_RATE * (self.load / (self.load @ self.prices + 1e-12)).clip(0, 2))
-        self.prices /= self.prices.sum()
-        self.mean_prices += _MEMORY / 5 * (self.prices - self.mean_prices)
+        fullness = self.load / (self._collected(self.load) + 1e-12)
+        self._raise(_RATE * fullness.clip(0, 2), _MEMORY / 5)
         return bays
+
+    def part_sites(self) -> None:
+        """Give each site prices of its own, none of them so low that it cannot recover."""
+        self.row, sites = self.problem.pass_site, len(self.problem.bays)
+        self.prices = np.tile(0.95 * self.mean_prices + 0.05 / _SPANS, (sites, 1))
+        self.mean_prices, self.load = self.prices.copy(), self._sampled_load(_OWN_SAMPLE, math.inf)
+
+    def move_own_prices(self) -> None:
+        load = self._sampled_load(_OWN_SAMPLE, math.inf)
+        self.load += _OWN_MEMORY * (load - self.load)
+        self._raise(_OWN_RATE * (load / (self._collected(self.load) + 1)).clip(0, 4), _OWN_MEMORY)
+
+    def _sampled_load(self, size: int, fine: float) -> Floats:
+        sample = self.rng.choice(self.trips, min(size, len(self.trips)), replace=False)
+        return self._pay(np.sort(sample), self.prices, fine)[1] * len(self.trips) / len(sample)
+
+    def _collected(self, load: Floats) -> Floats:
+        return (load * self.prices).sum(axis=1, keepdims=True)
+
+    def _raise(self, powers: Floats, memory: float) -> None:
+        self.prices *= np.exp(powers)
+        self.prices /= self.prices.sum(axis=1, keepdims=True)
+        self.mean_prices += memory * (self.prices - self.mean_prices)
 
 
 @compiled
 def _cheapest(
-    roads: tuple[Ints, Ints, Ints, Ints],
+    roads: tuple[Ints, Ints, Ints, Ints, Ints],
     trips: tuple[Ints, Ints, Ints, Ints],
     rule: tuple[int, int, int],
     prices: tuple[Floats, int, float],
     load: Floats,
 ) -> float:
     """What the trips pay on their cheapest schedules, whose stays are added to the load."""
-    passes, rests, pass_at, drive = roads
+    passes, rests, pass_at, rows, drive = roads
     route, depart, buffer, reach = trips
     _, span, fine = prices
     unit, total = rule[0], 0.0
@@ -104,7 +144,7 @@ def _cheapest(
         limits = np.append(reach[trip], pass_at[own][: (end > reach[trip]) * len(rests)] + rule[2])
         units = -(-buffer[trip] // unit)
         paid, via, stays = _sweep(
-            rests[own], pass_at[own], limits, depart[trip], units, rule, prices
+            rests[own], pass_at[own], rows[own], limits, depart[trip], units, rule, prices
         )
         best, stay = fine * buffer[trip], -1
         for since in np.flatnonzero(limits >= end):
@@ -115,9 +155,9 @@ def _cheapest(
                     best, stay = price, via[since, rested]
         total += best if best < np.inf else 0
         while stay >= 0:
-            stay, begin, leave = stays[stay]
+            stay, row, begin, leave = stays[stay]
             for at in range(begin // span, (leave - 1) // span + 1):
-                load[at] += min(leave, (at + 1) * span) - max(begin, at * span)
+                load[row, at] += min(leave, (at + 1) * span) - max(begin, at * span)
     return total
 
 
@@ -125,26 +165,28 @@ def _cheapest(
 def _sweep(
     rests: Ints,
     pass_at: Ints,
+    rows: Ints,
     limits: Ints,
     depart: int,
     units: int,
     rule: tuple[int, int, int],
     prices: tuple[Floats, int, float],
-) -> tuple[Floats, Ints, list[tuple[int, int, int]]]:
+) -> tuple[Floats, Ints, list[tuple[int, int, int, int]]]:
     """One trip's least price and last stay, by the place of its last break and the units rested.
 
-    Each stay is listed with the one before it, its beginning and its end.
+    Each stay is listed with the one before it, its row of prices, its beginning and its end.
     """
     unit, pause, _ = rule
     paid, via = np.full((len(limits), units + 1), np.inf), np.full((len(limits), units + 1), -1)
-    paid[0, 0], breaks, stays = 0, len(limits) > 1, [(-1, 0, 0)]
+    paid[0, 0], breaks, stays = 0, len(limits) > 1, [(-1, 0, 0, 0)]
     for place, at in enumerate(pass_at):
+        row = rows[place]
         longest = (max(rests[place], pause) if breaks else rests[place]) // unit
         for before in range(units - 1, -1, -1):
             begin, most = depart + at + before * unit, min(longest, units - before)
             for length in range(1 if breaks else most, most + 1):
                 leave = begin + length * unit
-                price = _price_until(leave, prices) - _price_until(begin, prices)
+                price = _price_until(leave, row, prices) - _price_until(begin, row, prices)
                 for since in range(min(place + 1, len(limits))):
                     state = (
                         place + 1 if breaks and length * unit >= pause else since,
@@ -152,12 +194,12 @@ def _sweep(
                     )
                     if at <= limits[since] and paid[since, before] + price < paid[state]:
                         paid[state], via[state] = paid[since, before] + price, len(stays)
-                        stays.append((via[since, before], begin, leave))
+                        stays.append((via[since, before], row, begin, leave))
     return paid, via, stays
 
 
 @compiled
-def _price_until(time: int, prices: tuple[Floats, int, float]) -> float:
+def _price_until(time: int, row: int, prices: tuple[Floats, int, float]) -> float:
     until, span, _ = prices
     at = time // span
-    return until[at] + (until[at + 1] - until[at]) * (time / span - at)
+    return until[row, at] + (until[row, at + 1] - until[row, at]) * (time / span - at)

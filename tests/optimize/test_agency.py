@@ -13,7 +13,10 @@ from restarea.optimize import check_plan, solve
 from restarea.optimize.models.lagrangian import Lagrangian
 from restarea.optimize.problem.objective import Objective
 from restarea.optimize.problem.problem import make_problem
+from restarea.optimize.problem.rests import Rests
 from restarea.optimize.problem.stays import list_stays, thin_stays
+from restarea.optimize.search.levelling import level
+from restarea.optimize.search.local import Search
 from restarea.optimize.solver.deadline import Deadline
 from restarea.scenarios import InputError
 
@@ -64,6 +67,20 @@ def test_the_plan_enlarges_a_site_or_builds_one_of_the_right_size(trucks, expect
         {"node": "C", "cost": 5, "max_capacity": 9, "bay_cost": 1},
     ]
     assert built(solve(line([10] * 3, TWO[:1] * trucks, sites))) == expected
+
+
+def test_tolls_move_rests_into_the_bays_that_are_needed_anyway():
+    """The morning's trucks need 30 bays at B and 10 at C. The evening's 40 start at B, and fit
+    with no bay more only if exactly 10 of them move."""
+    trips = [("A", "C", 0, 15)] * 30 + [("B", "D", 0, 15)] * 10 + [("A", "D", 600, 15)] * 40
+    sites = [{"node": node, "max_capacity": 99, "bay_cost": 1} for node in "BC"]
+    problem = make_problem(line([10] * 4, trips, sites))
+    search = Search(list_stays(problem), Objective(problem))
+    search.start(Rests.none(problem.bays * [1, 0]), problem.possible)
+    search.bays[:] = problem.bays
+    search.mend(Deadline(math.inf))
+    level(search, Deadline(math.inf))
+    assert search.rests().without_idle_bays(problem).bays.tolist() == [30, 10]
 
 
 @pytest.mark.parametrize("limit", [{"plan.budget": 1.5}, {"plan.max_sites": 1}])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from exhaustive import optimum
 from generated import FEATURES, generate
+from small import line
 
 from restarea.optimize.models.flow import least_bays, least_unspent
 from restarea.optimize.models.lagrangian import Lagrangian
@@ -64,6 +65,13 @@ def test_the_flow_bounds_the_bays():
         if not loss:
             pairs.append((least_bays(make_problem(made.scenario()), NEVER), bays))
     holds(pairs)
+
+
+def test_the_flow_counts_each_sites_own_peak():
+    """Four trucks rest at B in the morning and four at D at noon, so no bay serves both."""
+    trips = [("A", "C", 0, 15)] * 4 + [("C", "E", 300, 15)] * 4
+    sites = [{"node": node, "max_capacity": 9, "bay_cost": 1} for node in "BD"]
+    assert least_bays(make_problem(line([10] * 4, trips, sites)), NEVER) == 8
 
 
 def test_the_flow_bounds_the_buffer_that_one_bay_leaves_unspent():
