@@ -34,14 +34,17 @@ def sweeps() -> Iterator[list[object]]:
 
 
 def against_the_release() -> Iterator[list[object]]:
-    for name, seed in TRIPS.items():
+    """A few hard cells take most of the time, and which are hard is chance. So more sets follow."""
+    cases = [(name, [seed], 3) for name, seed in TRIPS.items()]
+    for name, seeds, repeats in [*cases, ("seeds 31 to 40", list(range(31, 41)), 1)]:
         program = f"""
 from measure import redrawn, warm_up
 from restarea.study import sweep
 warm_up()
-scenario = redrawn("kanto-100", 100, {seed}, {PAPER}) if {seed} else case("kanto-100", {PAPER})
-cells = lambda: sweep(scenario, {CELLS}, plan_only=True, workers=1)
-print(min(timed(cells)[1] for _ in range(3)))"""
+paper = {PAPER}
+sets = [redrawn("kanto-100", 100, n, paper) if n else case("kanto-100", paper) for n in {seeds}]
+cells = lambda: [sweep(each, {CELLS}, plan_only=True, workers=1) for each in sets]
+print(min(timed(cells)[1] for _ in range({repeats})))"""
         then, now = (float(run_at(commit, program)) for commit in (RELEASE, None))
         yield [name, f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 

@@ -36,6 +36,7 @@ from .local import BEFORE_TIDYING, Search
 _TRIES = 4  # sets of sites
 _CORE_STEP = 8  # trips that join the core; each makes every later MIP slower
 _WORK_A_STAY, _MOST_WORK = 2000, 400_000_000
+_NEARLY, _WORK_A_STAY_IF_NEARLY = 3, 300  # trips short, for which a few swaps of sites may do
 _MOST_PUSHES_ON_TRIAL = 6  # longer chains pay only once the easy gains are made
 _MOST_WISHES = 1000  # more give sites that are likelier to fit, from a slower MIP
 _WIDE_GAP = 1.08  # of plan to bound. The MIP closes a narrower one sooner than the Lagrangian
@@ -106,9 +107,11 @@ class BoundAndSearch:
 
     def _try_sites(self, tries: int) -> None:
         """Schedule at site sets that cost no more than the bound, and cut off those that fail."""
-        relaxation_changed = True
+        relax = True
         for _ in range(tries):
-            rests = self._relax() if relaxation_changed else self._with_spare_sites()
+            if self.done:
+                return
+            rests = self._relax() if relax else self._with_spare_sites()
             if rests is None or self.done:
                 return
             self._schedule(
@@ -118,7 +121,10 @@ class BoundAndSearch:
                 return
             known = len(self.cuts)
             self.cuts |= dict.fromkeys(self.search.cuts(self.deadline))
-            relaxation_changed = len(self.cuts) > known
+            nearly = len(self.search.short) <= _NEARLY
+            relax = len(self.cuts) > known and not (relax and nearly)
+            if nearly and (self.core.any() or len(self.cuts) == known):
+                self._serve_all(Budget(self.best.bound), _WORK_A_STAY_IF_NEARLY * len(self.stays))
 
     def _schedule(self, rests: Rests, dropped: np.ndarray | bool = False) -> None:
         """Fit the other trips in at these sites, with all the bays that those can have."""
@@ -136,7 +142,7 @@ class BoundAndSearch:
         self.stuck[search.short] += 2
         if not len(search.short):
             if self.problem.sized.any() and len(self.stays) >= thresholds.FEWEST_TO_PRICE:
-                level(search, self.deadline.share(1 / 2))
+                level(search, self.deadline.share(3 / 4))
             self._shave()
 
     def _relax(self) -> Rests | None:
@@ -170,26 +176,22 @@ class BoundAndSearch:
 
     def _improve(self, work: float) -> None:
         """Go on from the sites last tried until everyone is served, then try to spend less."""
-        search, best = self.search, self.best
-        if (
-            not self.done
-            and not best.losses
-            and len(search.short)
-            and search.serve_all(Budget(), work, self.deadline)
-        ):
-            best.offer(search.rests())
-            self._shave()
+        best = self.best
+        if not self.done and not best.losses and len(self.search.short):
+            self._serve_all(Budget(), work)
         if self.done:
             return
         assert best.rests is not None
         self._start_from_best()
         while not self.done:
-            if not search.serve_all(
-                Budget(best.objective.spent(best.rests.bays) - 1), work, self.deadline
-            ):
+            if not self._serve_all(Budget(best.objective.spent(best.rests.bays) - 1), work):
                 return
-            best.offer(search.rests())
+
+    def _serve_all(self, budget: Budget, work: float) -> bool:
+        if served := self.search.serve_all(budget, work, self.deadline):
+            self.best.offer(self.search.rests())
             self._shave()
+        return served
 
     def _price_bays(self) -> None:
         """At a wide gap, try the Lagrangian bound. The MIP retires if that leaves it behind."""

@@ -24,7 +24,7 @@ from .local import BEFORE_TIDYING, Search
 
 # The work of one search. More finds less parking, with gains that fall off quickly.
 _WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 5_000_000, 100_000_000
-_WORK_TO_REPAIR = 0.004  # of that, for a step that leaves trips short: bolder steps, or more
+_WORK_TO_REPAIR = 0.0015  # of that, for a step that leaves trips short: bolder steps, or more
 # The loss that a step may make, as a share of the mean cost for each site. More leaves local
 # optima sooner, and settles later.
 _HEAT = 0.03
