@@ -23,7 +23,7 @@ from .readers.networks.choosing import read_roads
 from .readers.networks.graphs import roads_of_graph
 from .readers.sheet import Sheet
 from .readers.table import Table
-from .scenario import Scenario, Sources
+from .scenario import Scenario, Sources, TripsRead
 from .settings import Settings, SiteSettings, TripSettings, validate
 from .sites.building import build_sites
 from .sites.sites import Sites
@@ -36,11 +36,11 @@ from .workload import check_workload
 
 
 def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
-    """Read and check everything. The network of `earlier` is used again if it is unchanged."""
+    """Read and check everything. The network and trips of `earlier` are kept if unchanged."""
     settings = validate(sources.values, sources.places, sources.label)
     findings = Findings()
     _check_column_names(settings, sources, findings)
-    network = site_table = trip_table = sites = trips = demand = None
+    network = site_table = sites = None
     if earlier and earlier.settings.network == settings.network:
         network = earlier.network
         findings.take(earlier._of_network)
@@ -50,29 +50,31 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     of_network = Findings().take(findings)
     with findings.collecting():
         site_table = _table(sources, "sites", settings.sites, SITE_COLUMNS, findings)
-    with findings.collecting():
-        trip_table = _trip_table(sources, settings.trips, findings)
     if network is not None:
         with findings.collecting():
             sites = build_sites(site_table, network, settings, findings)
             _check_model(sites, settings)
-        with findings.collecting():
-            trips, demand = _trips(trip_table, network, sites, settings, findings)
+    if earlier and earlier.network is network and _has_the_trips(earlier, sources, settings):
+        findings.take(earlier._of_trips.findings)
+        read: TripsRead | None = earlier._of_trips
+    else:
+        read = _read_trips(sources, network, sites, settings, findings)
     findings.raise_problems()
-    assert network is not None and sites is not None and trips is not None and demand
+    assert network is not None and sites is not None and read is not None
     files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]
     scenario = Scenario(
         name=settings.name or sources.name,
         settings=settings,
         network=network,
         sites=sites,
-        trips=trips,
-        demand=demand,
+        trips=read.trips,
+        demand=read.demand,
         warnings=tuple(findings.warnings),
         readings={name: "; ".join(notes) for name, notes in findings.notes.items()},
         inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,
         _of_network=of_network,
+        _of_trips=read,
     )
     waits = check_workload(scenario)
     return replace(scenario, warnings=(*scenario.warnings, *waits)) if waits else scenario
@@ -88,6 +90,38 @@ def _network(sources: Sources, settings: Settings, findings: Findings) -> Networ
     else:
         raise InputError(f"{sources.label}: there is no network. Set network.links to its file.")
     return build_network(roads, section, findings)
+
+
+def _has_the_trips(earlier: Scenario, sources: Sources, settings: Settings) -> bool:
+    """Whether all that they are made from is the same. Random ones depend on the sites too."""
+    read = earlier._of_trips
+    before, now = ((s.trips, s.rules, s.sim.search_min) for s in (read.settings, settings))
+    return (
+        before == now
+        and not settings.trips.random
+        and earlier._sources.trips is sources.trips
+        and all(
+            path.is_file() and file_hash(path) == earlier.inputs.get(path.resolve())
+            for path in read.findings.files
+        )
+    )
+
+
+def _read_trips(
+    sources: Sources,
+    network: Network | None,
+    sites: Sites | None,
+    settings: Settings,
+    findings: Findings,
+) -> TripsRead | None:
+    own, trips, demand = Findings(), None, None
+    own.problems = findings.problems
+    with own.collecting():
+        table = _trip_table(sources, settings.trips, own)
+        if network is not None:
+            trips, demand = _trips(table, network, sites, settings, own)
+    findings.take(own)
+    return None if trips is None or demand is None else TripsRead(settings, trips, demand, own)
 
 
 def _trips(

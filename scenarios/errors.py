@@ -37,7 +37,7 @@ class Findings:
         """Add all that `other` has found, but for its problems."""
         self.warnings += other.warnings
         self.files += other.files
-        self.notes |= other.notes
+        self.notes |= {name: self.notes.get(name, []) + own for name, own in other.notes.items()}
         return self
 
     def add(self, problems: Iterable[str], count: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -62,6 +62,15 @@ class Sources:
         return (self.file.parent if self.file else Path()) / name.replace("\\", "/")
 
 
+class TripsRead(NamedTuple):
+    """Kept for the scenarios that are made from this one, as reading and routing take long."""
+
+    settings: Settings
+    trips: Trips
+    demand: Demand
+    findings: Findings
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario(Frozen):
     """What is asked: a network, its sites and trips, and the settings. Use `load` or `build`."""
@@ -77,6 +86,7 @@ class Scenario(Frozen):
     inputs: Mapping[Path, str]  # the SHA-256 of each file read
     _sources: Sources
     _of_network: Findings
+    _of_trips: TripsRead
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"

@@ -104,8 +104,8 @@ def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
 
 
 def _same_trips(one: Scenario, other: Scenario) -> bool:
-    names = "origin", "destination", "depart_min", "buffer_min", "driven_min", "route"
-    return one.trips.table[list(names)].equals(other.trips.table[list(names)])
+    names = ["origin", "destination", "depart_min", "buffer_min", "driven_min", "route"]
+    return one.trips is other.trips or one.trips.table[names].equals(other.trips.table[names])
 
 
 class _Store:

@@ -10,16 +10,18 @@ its time is up. An earlier one is cut short if that leaves just the time for the
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import ENDLESS, InputError, Ints
+from ...scenarios import ENDLESS, NO_RULE, InputError, Ints, Rule
 from .limits import FREE, Course, Limits
 from .problem import Problem
 
 START, DONE = 0, 1
+_GRAPHS_KEPT = 2048  # speed, or memory
 _MOST_STAYS_A_TRIP = 200_000  # more take over a second to list, for each kind of trip
 
 
@@ -54,7 +56,20 @@ def kind_of(problem: Problem, route: int, buffer: int, limits: Limits) -> Kind:
 
 
 def make_graph(kind: Kind, problem: Problem, partial: bool, frugal: bool) -> Graph:
-    stops, buffer = _Stops(kind, problem, frugal), kind.buffer
+    if kind.route < 0:
+        return _graph_with_no_limit(kind, problem.lag, partial)
+    course = problem.course(kind.route, np.array(kind.rests) > 0)
+    return _graph(_Stops(kind, problem.lag, course, problem.rule, frugal), partial)
+
+
+@lru_cache(maxsize=_GRAPHS_KEPT)
+def _graph_with_no_limit(kind: Kind, lag: int, partial: bool) -> Graph:
+    """The cells of a sweep and the unseen days of a run have many of the same."""
+    return _graph(_Stops(kind, lag, None, NO_RULE, frugal=False), partial)
+
+
+def _graph(stops: "_Stops", partial: bool) -> Graph:
+    kind, buffer = stops.kind, stops.kind.buffer
     number = {_State(0, 0, kind.limits, False): START}
     unspent, legal, arcs = [buffer, 0], [not stops.pause, True], []
     for place, rest in enumerate(kind.rests if buffer or stops.pause else ()):
@@ -91,14 +106,13 @@ class _Stops:
     route cannot take its buffer, so it has time for every stop.
     """
 
-    def __init__(self, kind: Kind, problem: Problem, frugal: bool) -> None:
-        self.kind, self.lag, self.frugal = kind, problem.lag, frugal
-        self.course = (
-            None if kind.route < 0 else problem.course(kind.route, np.array(kind.rests) > 0)
-        )
-        self.pause = 0 if self.arrives(kind.limits) else problem.pause
+    def __init__(
+        self, kind: Kind, lag: int, course: Course | None, rule: Rule, frugal: bool
+    ) -> None:
+        self.kind, self.lag, self.course, self.frugal = kind, lag, course, frugal
+        self.pause = 0 if self.arrives(kind.limits) else rule.pause
         nights = self.course.least(-1, kind.limits).nights if self.course else 0
-        self.night = problem.rule.night if nights else 0
+        self.night = rule.night if nights else 0
         self.time = kind.buffer + min(kind.access, default=0) if kind.buffer else ENDLESS // 2
         most = (r and max(r, self.pause) + a for r, a in zip(kind.rests, kind.access, strict=True))
         self.ahead = list(accumulate(reversed(list(most)), initial=nights * self.night))[:0:-1]

@@ -3,6 +3,7 @@ import json
 import networkx as nx
 import pandas as pd
 import pytest
+from files import written
 from small import line, trip_table
 
 from restarea.scenarios import InputError, build, init, load
@@ -11,6 +12,17 @@ from restarea.scenarios import InputError, build, init, load
 @pytest.fixture
 def folder(tmp_path):
     return init(tmp_path / "own").parent
+
+
+def test_other_settings_keep_the_trips_and_their_warnings_until_the_file_changes(tmp_path):
+    files = {"l.csv": "from,to,minutes\nA,B,60\nB,C,60", "t.csv": "from,to,depart\nA,C,08:00\n"}
+    first = written(tmp_path, files, {"network.links": "l.csv", "trips.file": "t.csv"})
+    second = first.with_settings({"sites.capacity": 7})
+    assert second.trips is first.trips and "no buffer_min" in second.warnings[0]
+    assert (second.readings, second.inputs) == (first.readings, first.inputs)
+    assert second.with_settings({"trips.buffer_min": 5}).trips.buffer_min.tolist() == [5]
+    (tmp_path / "t.csv").write_text(files["t.csv"] + "C,A,09:00\n")
+    assert len(second.with_settings({"sites.capacity": 8}).trips) == 2
 
 
 def edit(path, old, new):

@@ -21,7 +21,8 @@ def read_delimited(path: Path, wanted: Columns, encoding: str | None) -> Grid:
     text = read_text(path, encoding)
     within_limit(path.name, text.count("\n") - HEADER_WITHIN, "rows")
     head = text[:100_000]
-    delimiter = max(",;\t|", key=lambda d: best_header(_sample(head, d), wanted)[0])
+    present = [each for each in ",;\t|" if each == "," or each in head]
+    delimiter = max(present, key=lambda d: best_header(_sample(head, d), wanted)[0])
     rows = _rows(text, delimiter, path.name)
     return grid_of(path.name, rows, "line", "," if delimiter == ";" else None)
 
