@@ -116,10 +116,10 @@ def three_budgets() -> str:
             (~sites["existing"]).sum(),
             (sites["existing"] & (sites["added_bays"] > 0)).sum(),
         )
-        late = result.outcomes["final"].measures["late_share"].mean
+        late = result.outcomes["final"].measures["late_share"]
         parts.append(
             f"{budget}: {new} new, {enlarged} enlarged, {sites['added_bays'].sum()} bays, "
-            f"{result.reduction.mean:.1%} removed, {late:.1%} late, {seconds:.0f} s"
+            f"{shown(result.reduction, 100)}% removed, {shown(late, 100)}% late, {seconds:.0f} s"
         )
     return "; ".join(parts)
 

@@ -1,6 +1,7 @@
 """How the program starts and ends. It imports next to nothing before it can take a signal."""
 
 import _thread
+import atexit
 import gc
 import io
 import signal
@@ -32,6 +33,7 @@ def _run() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # another tenth would go on collecting what is about to end anyway
     from .commands import app
 
     app()

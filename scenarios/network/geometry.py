@@ -1,10 +1,12 @@
-"""Distances on the ground, from lon and lat."""
+"""Distances on the ground, from lon and lat.
+
+pyproj is imported where it is used, since that is slow and a network may have no coordinates.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyproj
 import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -13,13 +15,13 @@ from ..arrays import Floats, Ints
 
 Projection = Callable[[Floats], Floats]
 
-_EARTH = pyproj.Geod(ellps="WGS84")
-
 
 def lengths_km(lines: np.ndarray) -> Floats:
     """The length of each Shapely line."""
+    from pyproj import Geod
+
     points, owner = shapely.get_coordinates(lines, return_index=True)
-    metres = _EARTH.line_lengths(points[:, 0], points[:, 1]) * (owner[1:] == owner[:-1])
+    metres = Geod(ellps="WGS84").line_lengths(*points.T) * (owner[1:] == owner[:-1])
     return np.bincount(owner[1:], metres, len(lines)) / 1000
 
 
@@ -31,8 +33,10 @@ def groups_of(pairs: Ints, count: int) -> Ints:
 
 def projection(around: Floats) -> Projection:
     """A function from lon and lat to metres on a plane that is true near these points."""
+    from pyproj import Proj
+
     lon = np.angle(np.exp(1j * np.radians(around[:, 0])).mean(), deg=True)
-    plane = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=around[:, 1].mean(), ellps="WGS84")
+    plane = Proj(proj="aeqd", lon_0=lon, lat_0=around[:, 1].mean(), ellps="WGS84")
     return lambda points: np.column_stack(
         plane(*points.T.tolist()) if len(points) == 1 else plane(*points.T)
     )

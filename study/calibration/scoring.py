@@ -1,10 +1,10 @@
 """Regions to leave out of a fit, and how well they are then predicted."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ...scenarios import Floats, Ints, distinct_rows, projection
 
@@ -13,7 +13,7 @@ _SHIFTS = 5  # positions of the grid along each axis, for the range of the corre
 _MANY_SITES = 200  # more are fitted by cell, since which of two neighbours is used is chance
 
 
-def cells_of(sites: pd.DataFrame, km: float, shift: ArrayLike = 0) -> Ints:
+def cells_of(sites: pd.DataFrame, km: float, shift: Sequence[float] = (0, 0)) -> Ints:
     """A number for the square that each site lies in. Without coordinates each has its own."""
     lonlat = sites[["lon", "lat"]].to_numpy(dtype=float)
     if np.isnan(lonlat).any():
@@ -67,7 +67,7 @@ def _correlations(sites: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _correlation(sites: pd.DataFrame, shift: ArrayLike) -> float:
+def _correlation(sites: pd.DataFrame, shift: Sequence[float]) -> float:
     """Of trucks a bay. NaN where too few cells have enough bays."""
     cells = sites.groupby(cells_of(sites, _SMALL_CELL_KM, shift))
     totals = cells[["model", "observed", "capacity"]].sum()

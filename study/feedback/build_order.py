@@ -47,6 +47,7 @@ class _Order:
         # On the given trips, the first thing to do is to schedule them at today's sites.
         self.schedules = isinstance(rounds.replanner, Replanner) and len(self.today.sites) > 0
         self.outcomes: dict[Built, Outcome] = {} if self.schedules else {frozenset(): self.today}
+        self._worths: dict[tuple[Built, Step], Estimate] = {}
         self._replay([steps[:count] for count in range(len(steps) + 1)])
 
     def correct(self) -> None:
@@ -104,9 +105,13 @@ class _Order:
 
     def _worth(self, steps: list[Step]) -> Estimate:
         """The hours a day that the last of these removes, for each unit of its cost."""
-        before, after = self._around(steps)
-        cost = max(1e-9, self.sites["cost"][list(steps[-1])].sum())
-        return Estimate(*(hours / cost for hours in before.difference(after, UNAUTHORISED)))
+        key = frozenset(steps[:-1]), steps[-1]
+        if key not in self._worths:
+            before, after = self._around(steps)
+            cost = max(1e-9, self.sites["cost"][list(steps[-1])].sum())
+            removed = before.difference(after, UNAUTHORISED)
+            self._worths[key] = Estimate(*(hours / cost for hours in removed))
+        return self._worths[key]
 
     def _around(self, steps: list[Step]) -> tuple[Outcome, Outcome]:
         return self.outcomes[frozenset(steps[:-1])], self.outcomes[frozenset(steps)]

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyproj
 import shapely
 
 from ...arrays import Floats
@@ -82,6 +81,8 @@ def _degrees(table: Table, column: str, most: float) -> Floats:
 def to_lonlat(xy: Floats, table: Table) -> Floats:
     given = ~np.isnan(xy[:, 0] + xy[:, 1])
     if table.crs is not None:
+        import pyproj  # only where there are coordinates, as it is slow to import
+
         try:
             transformer = pyproj.Transformer.from_crs(table.crs, "EPSG:4326", always_xy=True)
         except (pyproj.exceptions.ProjError, TypeError):
