@@ -14,6 +14,7 @@ from .arrays import (
     running_total as running_total,
     ticks as ticks,
 )
+from .compiling import compiled as compiled
 from .errors import (
     Findings as Findings,
     InputError as InputError,

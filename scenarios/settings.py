@@ -16,7 +16,7 @@ from pydantic_core import ErrorDetails
 
 from .errors import InputError, suggestion
 from .readers.limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
-from .trips.rules import DAILY, NO_RULE, PRESETS, Rule
+from .trips.rules import DAILY, GRACE, NO_RULE, PRESETS, Rule
 
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -228,6 +228,12 @@ class RuleSettings(Section):
         drive, pause = self.max_drive_min or usual[0], self.break_min or usual[1]
         daily = DAILY.get(self.preset or "", ()) if self.nights else ()
         return Rule.of(drive, pause, self.margin_min, *daily) if drive and pause else NO_RULE
+
+    @property
+    def grace_min(self) -> float:
+        """How far past the longest drive a driver may go on from a full site, once on a trip."""
+        usual = PRESETS.get(self.preset or "", (0, 0))[0]
+        return GRACE.get(self.preset or "", 0) if self.max_drive_min in (None, usual) else 0
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

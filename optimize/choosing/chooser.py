@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Floats, Ints, Scenario
-from ..models.median import Median
 from ..plan import Plan
 from ..problem.objective import Budget, Objective, in_units
 from ..problem.problem import make_problem
@@ -16,6 +15,7 @@ from ..replanning.scheduling import without_schedule
 from ..solver import milp
 from ..solver.deadline import Deadline
 from .loads import load_behind, minutes_wanted, refused
+from .median import Median
 from .needs import Measuring, needs_of_day
 from .relaxation import relax
 from .savings import Savings

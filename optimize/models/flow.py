@@ -12,8 +12,7 @@ import math
 
 import numpy as np
 
-from ...scenarios import Bools, Floats, Ints
-from ..compiling import compiled
+from ...scenarios import Bools, Floats, Ints, compiled
 from ..problem.problem import Problem
 from ..solver.deadline import Deadline
 

@@ -8,8 +8,7 @@ moves the prices, and any prices give a valid bound: on the cost, or under a bud
 
 import numpy as np
 
-from ...scenarios import Floats, Ints
-from ..compiling import compiled
+from ...scenarios import Floats, Ints, compiled
 from ..problem.objective import Objective
 from ..problem.schedules import DONE, START
 from ..problem.slots import find_slots

@@ -10,8 +10,7 @@ from functools import partial
 import numpy as np
 from numba.extending import register_jitable
 
-from ...scenarios import Floats, Ints
-from ..compiling import compiled
+from ...scenarios import Floats, Ints, compiled
 from ..problem.schedules import DONE, START
 from .board import NONE, Board
 

@@ -11,6 +11,7 @@ ENDLESS = 2**60
 PRESETS = {"japan": (240, 30), "eu": (270, 45), "us": (480, 30)}  # longest drive, and break
 # A day's driving, a day's duty, and the night.
 DAILY = {"japan": (540, 780, 660), "eu": (540, 780, 660), "us": (660, 840, 600)}
+GRACE = {"japan": 30}  # beyond the longest drive, where a site is full; no plan counts on it
 
 
 class Rule(NamedTuple):

@@ -12,11 +12,11 @@ import mip
 import numpy as np
 
 from ...scenarios import running_total
-from ..choosing.savings import Savings
-from ..choosing.sizes import Sizes
+from ..models.sites import SiteVariables, add_sites
 from ..problem.objective import Budget, Objective
 from ..solver import milp
-from .sites import SiteVariables, add_sites
+from .savings import Savings
+from .sizes import Sizes
 
 _MOST_SETS = 12_000  # the lightest others are left out; more are truer, and slower to solve
 _MOST_NODES, _GAP = 8, 1e-3  # more nodes or a smaller gap find sites that differ by noise
