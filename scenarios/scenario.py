@@ -100,12 +100,16 @@ class Scenario(Frozen):
         return self.settings.rules.rule
 
     @cached_property
+    def fewest_stops(self) -> tuple[Ints, Ints]:
+        """By trip, the nights and the breaks that it needs if it can stop anywhere."""
+        drive = self.legs.at_ends(self.legs.clock)[self.trips.route]
+        return self.rule.stopping(drive, self.trips.left_at_start(self.rule))
+
+    @cached_property
     def slack(self) -> Ints:
         """By trip, the ticks that it may stand: its buffer, and its fewest breaks and nights."""
-        trips, rule = self.trips, self.rule
-        drive = self.legs.at_ends(self.legs.clock)[trips.route]
-        nights, breaks = rule.stopping(drive, trips.left_at_start(rule))
-        return ticks(trips.buffer_min) + breaks * rule.pause + nights * rule.night
+        nights, breaks = self.fewest_stops
+        return ticks(self.trips.buffer_min) + breaks * self.rule.pause + nights * self.rule.night
 
     @property
     def period(self) -> int:

@@ -47,22 +47,25 @@ class Outcome:
             "refusal_rate": ratio_of(days["refusals"], tries, share),
         }
 
+    @property
+    def measure(self) -> str:
+        """The name of the measure that a plan is judged by."""
+        return UNAUTHORISED if self.has_rule else "on_street_hours"
+
     def daily(self, measure: str) -> Floats:
-        """A column of `days`, or `UNAUTHORISED`."""
-        kinds = ["on_street_hours", "shoulder_hours", "overflow_hours"]
-        return (
-            self.days.filter(kinds).sum(axis=1) if measure == UNAUTHORISED else self.days[measure]
-        ).to_numpy()
+        """A column of `days`."""
+        return self.days[measure].to_numpy()
 
     def first_days(self, count: int) -> "Outcome":
         """With only so many `days`, to be paired with an outcome that has no more."""
         return self if count == len(self.days) else replace(self, days=self.days[:count])
 
     def headline(self) -> dict[str, float]:
-        """On-street hours, lateness and refusals with their intervals, as one row of a table."""
+        """Hours, lateness and refusals with their intervals, as one row of a table."""
         names = ["on_street_hours", "late_share", "refusals"]
         names += ["shoulder_hours"] if self.has_rule else []
         names += ["overflow_hours"] if "overflow_hours" in self.days else []
+        names += [UNAUTHORISED]
         return {k: v for name in names for k, v in with_interval(name, self.measures[name]).items()}
 
     def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:
@@ -75,9 +78,12 @@ class Outcome:
         """The share of the baseline's hours that is removed, with a paired interval."""
         self._require_same_days(baseline)
         before = baseline.daily(measure)
-        if baseline is self or not before.any():
+        scale = max(self._scale(measure), baseline._scale(measure))
+        if baseline is self:
             return Estimate(0, 0, 0)
-        left = ratio_of(self.daily(measure), before, self._scale(measure))
+        if not before.any():  # but chance may have hidden some hours, and all may be removed
+            return Estimate(0, 0, 1 if scale.event else 0)
+        left = ratio_of(self.daily(measure), before, scale)
         return Estimate(1 - left.mean, 1 - left.high, 1 - left.low)
 
     def removed_at_equal_lateness(self, others: Sequence["Outcome"]) -> Estimate | None:
@@ -101,7 +107,7 @@ class Outcome:
         return None
 
     def _scale(self, measure: str) -> Scale:
-        return self._scales.get("on_street_hours" if measure == UNAUTHORISED else measure, Scale())
+        return self._scales.get(measure, Scale())
 
     def _require_same_days(self, other: "Outcome") -> None:
         if len(self.days) != len(other.days):

@@ -2,7 +2,9 @@
 
 Student's t holds where most days add to a total. Where a few days make all of it, t is too narrow,
 and has no width at all if none did. There the interval is widened to that of a sum of rare events
-(Fay and Feuer's gamma interval), which allows for one event more than was seen.
+(Fay and Feuer's gamma interval), which allows for one event more than was seen. Rare events may
+also hide in a steady total, such as a night on the shoulder among many short waits, so every
+interval allows for as many as could have been missed.
 """
 
 import math
@@ -34,8 +36,8 @@ class Scale(NamedTuple):
     """What is known of a measure beforehand. The default is for one that chance cannot move."""
 
     event: float = 0  # the most that one truck adds to a day's value; infinite if unknown
-    counted: bool = False  # it moves in whole events
     highest: float = math.inf
+    jump: float = math.inf  # the most of an event that can come at once, and not by degrees
 
 
 @dataclass(frozen=True)
@@ -108,11 +110,13 @@ def ratio(top: Moments, bottom: Moments, both: Moments, scale: Scale) -> Interva
     value = top.mean / divisor
     covariance = (both.variance - top.variance - bottom.variance) / 2
     variance = (top.variance - 2 * value * covariance + value**2 * bottom.variance).clip(0)
-    half = _half(variance, top.days, scale) / divisor
+    # An event in the bottom alone moves the ratio `value` times as far as one in the top.
+    half = _half(variance, top.days, scale, np.maximum(1, value)) / divisor
     low, high = value - half, value + half
     if scale.event:
         _, below, above = top.interval(scale._replace(highest=math.inf))
-        low = np.where(top.rare, below / divisor, low)
+        most = divisor + _half(bottom.variance, bottom.days, scale)
+        low = np.where(top.rare, below / most, low)
         high = np.where(top.rare, np.maximum(high, above / divisor), high)
     return value, np.maximum(low, 0), np.minimum(high, scale.highest)
 
@@ -123,12 +127,15 @@ def mean_of(values: Any, scale: Scale) -> Estimate:
 
 def difference_of(values: Any, others: Any, scale: Scale) -> Estimate:
     """The mean of paired differences."""
-    moments = Moments.of(np.asarray(values) - np.asarray(others))
-    half = float(_half(moments.variance, moments.days, scale))
-    if scale.event and not scale.counted and Moments.of(values).rare and Moments.of(others).rare:
-        own, other = mean_of(values, scale), mean_of(others, scale)
-        return Estimate(float(moments.mean), own.low - other.high, own.high - other.low)
-    return Estimate(float(moments.mean), float(moments.mean - half), float(moments.mean + half))
+    changes = np.asarray(values) - np.asarray(others)
+    moments = Moments.of(changes)
+    mean = float(moments.mean)
+    below = above = float(_half(moments.variance, moments.days, scale))
+    if scale.event and Moments.of(abs(changes)).rare:
+        gain, loss = mean_of(changes.clip(0), scale), mean_of((-changes).clip(0), scale)
+        below = math.hypot(gain.mean - gain.low, loss.high - loss.mean)
+        above = math.hypot(gain.high - gain.mean, loss.mean - loss.low)
+    return Estimate(mean, mean - below, mean + above)
 
 
 def ratio_of(top: Any, bottom: Any, scale: Scale) -> Estimate:
@@ -151,10 +158,13 @@ def size_of(totals: Any, events: Any, by_chance: bool) -> Estimate:
     return Estimate(size.mean, float(size.mean / (1 + error)), float(high))
 
 
-def _half(variance: Floats, days: int, scale: Scale) -> Floats:
-    """Half of Student's interval. What has seldom or never moved may do so on a few more days."""
+def _half(variance: Floats, days: int, scale: Scale, weight: Floats | float = 1) -> Floats:
+    """Half of Student's interval, widened for the events that so many days may have missed."""
     half = stdtrit(days - 1, 0.975) * np.sqrt(variance / days)
-    return np.hypot(half, np.where(scale.counted | (half == 0), _UNSEEN * scale.event / days, 0))
+    # Of an event whose size is unknown, the days' own spread is all that can be said.
+    jump = min(scale.event, scale.jump) if scale.event < math.inf else 0
+    missed = _UNSEEN * np.where(half > 0, jump, scale.event) / days
+    return np.hypot(half, weight * missed)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, share: float) -> Floats:

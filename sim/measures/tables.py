@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Floats, Ints, Scenario, ticks
+from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Floats, Ints, Scenario, owners, ticks
 from ..day.journeys import Journeys
 from ..day.layout import Layout
-from ..outcome import Outcome, with_interval
+from ..outcome import UNAUTHORISED, Outcome, with_interval
 from .grid import Grid
 from .statistics import Scale, ratio
 from .tally import Tally
@@ -17,7 +17,8 @@ def tabulate(
 ) -> Outcome:
     """`trucks` is how many there are on a day."""
     scenario, is_open = journeys.scenario, layout.is_open
-    scales = _scales(journeys, layout, trucks) if by_chance else {}
+    same_trips = "trips.late_share" in tally.moments
+    scales = _scales(journeys, layout, trucks, same_trips) if by_chance else {}
     edges = grid.spans_until(tally.latest)
     lengths = np.tile(np.diff(edges), is_open.sum())
     tally = _for_one_date(tally, scenario.trips.dates)
@@ -36,7 +37,7 @@ def tabulate(
     hours = (grid.hours[:-1] // HOUR).astype(int)
     streets = table("streets", node=nodes.repeat(len(hours)), hour=np.tile(hours, len(nodes)))
     sites, bays = np.array(scenario.sites.ids, dtype=object)[is_open], layout.bays[is_open]
-    share = scales.get("refusals", Scale())._replace(highest=1)
+    share = scales.get("sites.refusals", Scale())._replace(highest=1)
     rate = ratio(moments["sites.refusals"], moments["rate.tries"], moments["rate.both"], share)
     spans, minutes = len(edges) - 1, edges / TICKS_PER_MIN
     occupancy = table(
@@ -63,7 +64,7 @@ def tabulate(
             **with_interval("refusal_rate", rate)
         ),
         occupancy=occupancy[np.tile(used, len(sites))].reset_index(drop=True),
-        trips=table("trips", trip=names if "trips.late_share" in moments else names[:0]),
+        trips=table("trips", trip=names if same_trips else names[:0]),
         has_rule=bool(scenario.rule.pause),
         _scales=scales,
     )
@@ -90,26 +91,60 @@ def _for_one_date(tally: Tally, dates: int) -> Tally:
     )
 
 
-def _scales(journeys: Journeys, layout: Layout, trucks: float) -> dict[str, Scale]:
+def _scales(
+    journeys: Journeys, layout: Layout, trucks: float, same_trips: bool
+) -> dict[str, Scale]:
     """What one truck can add to each measure, by its name alone or with its table's."""
-    scenario, one = journeys.scenario, Scale(1, counted=True)
-    wait, pause = float(_longest_wait(scenario)) / HOUR, scenario.rule.pause / HOUR
+    scenario, one = journeys.scenario, Scale(1)
+    wait = float(_longest_wait(scenario)) / HOUR
+    jump = _longest_jump(scenario, layout) if same_trips else np.inf
+    longest_stop = max(scenario.rule.pause, scenario.rule.night)
+    standing = max(longest_stop, int(scenario.slack.max(initial=0))) / HOUR
     scales = {
-        "on_street_hours": Scale(wait),
-        "on_street_min": Scale(60 * wait),
-        "late_share": Scale(1 / max(1, trucks), counted=True, highest=1),
-        "trips.late_share": one._replace(highest=1),
+        "on_street_hours": Scale(wait, jump=jump),
+        "on_street_min": Scale(60 * wait, jump=60 * jump),
+        UNAUTHORISED: Scale(standing, jump=jump),
+        "late_share": Scale(1 / max(1, trucks), highest=1),
+        "trips.late_share": Scale(1, highest=1),
         "late_hours": Scale(np.inf),
-        "occupancy.trucks": Scale(1),
     } | dict.fromkeys(["on_street_trucks", "on_street_peak", "late_trucks", "trucks", "peak"], one)
-    if pause:
-        scales |= {"shoulder_breaks": one, "shoulder_hours": Scale(pause, counted=True)}
-        longest = Scale(max(pause, scenario.rule.night / HOUR))
-        scales |= {"nights": one, "shoulder_nights": one, "overflow_hours": longest}
+    if scenario.rule.pause:
+        scales |= _scales_of_the_rule(scenario)
     if layout.is_open.any():
-        stay = Scale(max(pause, float(scenario.sites.rest_min[layout.is_open].max()) / 60))
-        scales |= {"rests": one, "refusals": one, "rest_hours": stay, "critical_hours": stay}
+        rest = max(standing, float(scenario.sites.rest_min[layout.is_open].max()) / 60)
+        scales |= dict.fromkeys(["rest_hours", "critical_hours"], Scale(rest))
+        scales |= dict.fromkeys(["rests", "refusals"], Scale(_most_sites_passed(scenario, layout)))
+        scales |= dict.fromkeys(["sites.rests", "sites.refusals", "occupancy.refusals"], one)
     return scales
+
+
+def _longest_jump(scenario: Scenario, layout: Layout) -> float:
+    """The hours by which one of the given trips can wait more or less than it usually does.
+
+    Ordinary delays change a wait by degrees, which leaves only a rest that is refused.
+    """
+    sim = scenario.settings.sim
+    if scenario.rule.pause or sim.slow_day_share or sim.incidents_per_day:
+        return np.inf
+    return float(scenario.sites.rest_min[layout.is_open].max(initial=0)) / 60
+
+
+def _scales_of_the_rule(scenario: Scenario) -> dict[str, Scale]:
+    """A delay can force a break or a night on a trip that would need none."""
+    rule = scenario.rule
+    nights, breaks = (int(each.max(initial=1)) for each in scenario.fewest_stops)
+    hours = Scale((nights * rule.night + breaks * rule.pause) / HOUR)
+    return {
+        "shoulder_breaks": Scale(breaks),
+        **dict.fromkeys(["nights", "shoulder_nights"], Scale(nights)),
+        **dict.fromkeys(["shoulder_hours", "overflow_hours"], hours),
+    }
+
+
+def _most_sites_passed(scenario: Scenario, layout: Layout) -> int:
+    legs = scenario.legs
+    at_open_site = np.append(layout.is_open, False)[legs.site]
+    return int(np.bincount(owners(legs.starts)[at_open_site]).max(initial=1))
 
 
 def _longest_wait(scenario: Scenario) -> int:

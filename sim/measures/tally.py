@@ -10,6 +10,7 @@ from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
 from ..day.replay import Day
 from ..day.stops import Stops
 from ..day.trip import REFUSED
+from ..outcome import UNAUTHORISED
 from .grid import Grid
 from .presence import presence
 from .statistics import Moments
@@ -18,7 +19,7 @@ CRITICAL_SHARE = 0.85  # of a site's bays, as in England's lorry parking survey
 _DAILY = [
     *("on_street_hours", "on_street_trucks", "on_street_peak", "late_share", "late_trucks"),
     *("late_hours", "rests", "rest_hours", "refusals", "shoulder_breaks", "shoulder_hours"),
-    *("nights", "shoulder_nights", "overflow_hours"),
+    *("nights", "shoulder_nights", "overflow_hours", UNAUTHORISED),
 ]
 Figures = dict[str, np.ndarray]
 
@@ -45,6 +46,9 @@ def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
     daily, moments = _of_trucks(days, grid, same_trips)
     at_sites, by_site, latest = _of_sites(days, grid)
     daily |= at_sites | _of_shoulders(days, grid)
+    daily[UNAUTHORISED] = (
+        daily["on_street_hours"] + daily["shoulder_hours"] + daily.get("overflow_hours", 0)
+    )
     return Tally(
         {name: daily[name].tolist() for name in sorted(daily, key=_DAILY.index)},
         {

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...optimize import Plan
 from ...scenarios import Scenario
-from ..outcome import Outcome, with_interval
+from ..outcome import UNAUTHORISED, Outcome, with_interval
 from .summary import describe_measures, describe_scenario
 
-PAIRED = "on_street_hours", "late_share", "refusals"
+PAIRED = "on_street_hours", "late_share", "refusals", UNAUTHORISED
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,16 +3,18 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from small import NO_DELAY, line
 
 from restarea.optimize import solve
-from restarea.sim import simulate
-from restarea.sim.measures.statistics import Scale, mean_of, ratio_of, size_of
+from restarea.scenarios import load
+from restarea.sim import Outcome, Simulator, simulate
+from restarea.sim.measures.statistics import Scale, difference_of, mean_of, ratio_of, size_of
 from restarea.study import replay, save
 
-ONE = Scale(1, counted=True)
+ONE = Scale(1)
 
 
 def coverage(estimates, truth):
@@ -35,6 +37,60 @@ def test_intervals_hold_however_few_events_are_expected(days, events):
         assert coverage(estimates, truth) >= 0.92
         if events == 300:
             assert coverage(estimates, truth) <= 0.985
+
+
+def outcome_of(hours):
+    days, none = pd.DataFrame({"on_street_hours": hours}), pd.DataFrame()
+    return Outcome(days, none, none, none, none, _scales={"on_street_hours": Scale(11)})
+
+
+@pytest.mark.parametrize("steady", [0, 2])
+@pytest.mark.parametrize("kept", [0, 0.3, 0.9])
+@pytest.mark.parametrize("events", [0.5, 2, 6, 25])
+def test_rare_long_stops_among_short_waits_are_covered(steady, kept, events):
+    """A plan halves the short waits, and keeps a share of the stops of 11 hours."""
+    rng, days, found = np.random.default_rng(7), 40, []
+    for _ in range(200):
+        waits, stops = steady * rng.gamma(25, 1 / 25, days), rng.poisson(events / days, days)
+        before, after = waits + 11 * stops, waits / 2 + 11 * rng.binomial(stops, kept)
+        today, planned = outcome_of(before), outcome_of(after)
+        found.append(
+            (mean_of(before, Scale(11)), today.difference(planned), planned.reduction(today))
+        )
+    whole, left = steady + 11 * events / days, steady / 2 + 11 * kept * events / days
+    truths = whole, whole - left, 1 - left / whole
+    for estimates, truth in zip(zip(*found, strict=True), truths, strict=True):
+        assert coverage(estimates, truth) >= 0.93
+
+
+def test_a_difference_of_many_events_is_about_students():
+    changes = np.random.default_rng(1).poisson(30, 200)
+    ends = stats.ttest_1samp(changes, 0).confidence_interval()
+    assert difference_of(changes, 0 * changes, ONE)[1:] == pytest.approx(ends, abs=0.001)
+
+
+def test_a_rare_trip_with_two_nights_is_covered(tmp_path):
+    """Its 1,200 minutes need two nights and two breaks, all on the shoulder: 23.5 hours."""
+    (tmp_path / "links.csv").write_text("from,to,minutes\nA,B,1200\nB,C,20\n")
+    (tmp_path / "od.csv").write_text("origin,destination,volume\nA,B,0.15\nB,C,4\n")
+    (tmp_path / "scenario.toml").write_text('network.links = "links.csv"\ntrips.od = "od.csv"')
+    settings = NO_DELAY | {"sim.days": 10, "trips.buffer_min": 15, "rules.preset": "eu"}
+    scenario = load(tmp_path, settings | {"rules.nights": True, "rules.sleeper_share": 0})
+    truths = {"shoulder_nights": 0.3, "shoulder_hours": 3.525, "unauthorised_hours": 4.5625}
+    runs = []
+    for seed in range(80):
+        simulator = Simulator(scenario.behaving({"sim.seed": seed}), fresh=True)
+        runs.append(simulator.outcomes([simulator.layout(None)])[0].measures)
+    for name, truth in truths.items():
+        assert coverage([run[name] for run in runs], truth) >= 0.95
+
+
+def test_unauthorised_hours_add_the_shoulder_to_the_street():
+    trips = [("A", "B", 0, 30)]
+    free = simulate(line([300], trips, None, NO_DELAY))
+    ruled = simulate(line([300], trips, None, NO_DELAY | {"rules.preset": "eu"}))
+    assert (free.measure, free.headline()["unauthorised_hours"]) == ("on_street_hours", 0.5)
+    assert (ruled.measure, ruled.measures[ruled.measure].mean) == ("unauthorised_hours", 1.25)
 
 
 def test_no_event_in_100_days_allows_for_the_exact_poisson_limit():
