@@ -1,6 +1,7 @@
 """Reading and checking all of a scenario's sources."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,11 +25,12 @@ from .readers.networks.graphs import roads_of_graph
 from .readers.sheet import Sheet
 from .readers.table import Table
 from .scenario import Scenario, Sources, TripsRead
-from .settings import Settings, SiteSettings, TripSettings, validate
+from .settings import Section, Settings, SiteSettings, TripSettings, validate
 from .sites.building import build_sites
 from .sites.sites import Sites
 from .trips.checks import check_routes
-from .trips.demand import Dates, Demand, Resampled, grown
+from .trips.days import DAY_MIN
+from .trips.demand import Demand, demand_of, grown
 from .trips.drawn import RandomTrips, Volumes, read_volumes
 from .trips.shifts import with_shifts
 from .trips.trips import Trips, read_trips
@@ -41,7 +43,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     findings = Findings()
     _check_column_names(settings, sources, findings)
     network = site_table = sites = None
-    if earlier and earlier.settings.network == settings.network:
+    if earlier and _has_the_network(earlier, settings):
         network = earlier.network
         findings.take(earlier._of_network)
     else:
@@ -75,6 +77,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         _sources=sources,
         _of_network=of_network,
         _of_trips=read,
+        _assemble=assemble,
     )
     waits = check_workload(scenario)
     return replace(scenario, warnings=(*scenario.warnings, *waits)) if waits else scenario
@@ -92,19 +95,33 @@ def _network(sources: Sources, settings: Settings, findings: Findings) -> Networ
     return build_network(roads, section, findings)
 
 
+def _has_the_network(earlier: Scenario, settings: Settings) -> bool:
+    same_keys = _stated(earlier.settings.network) == _stated(settings.network)
+    return same_keys and _files_unchanged(earlier, earlier._of_network)
+
+
 def _has_the_trips(earlier: Scenario, sources: Sources, settings: Settings) -> bool:
     """Whether all that they are made from is the same. Random ones depend on the sites too."""
     read = earlier._of_trips
-    before, now = ((s.trips, s.rules, s.sim.search_min) for s in (read.settings, settings))
+    before, now = (
+        (_stated(each.trips), each.rules, each.sim.search_min) for each in (read.settings, settings)
+    )
     return (
         before == now
         and not settings.trips.random
         and earlier._sources.trips is sources.trips
-        and all(
-            path.is_file() and file_hash(path) == earlier.inputs.get(path.resolve())
-            for path in read.findings.files
-        )
+        and _files_unchanged(earlier, read.findings)
     )
+
+
+def _stated(section: Section) -> dict[str, Any]:
+    """A key that is set to its default overrides what a file says, and an unset key does not."""
+    return section.model_dump(exclude_unset=True)
+
+
+def _files_unchanged(earlier: Scenario, findings: Findings) -> bool:
+    read = {path.resolve() for path in findings.files} & earlier.inputs.keys()
+    return all(path.is_file() and file_hash(path) == earlier.inputs[path] for path in read)
 
 
 def _read_trips(
@@ -148,7 +165,7 @@ def _trips(
     if table is not None and not findings.problems:
         check_routes(trips, table.name, findings)
     trips = grown(trips, section) if section.growth else trips
-    return trips, drawn or (Dates(trips) if trips.dates > 1 else Resampled(trips))
+    return trips, drawn or demand_of(trips)
 
 
 def _trip_table(sources: Sources, section: TripSettings, findings: Findings) -> Table | None:
@@ -211,7 +228,7 @@ def _check_model(sites: Sites, settings: Settings) -> None:
         )
     if settings.plan.timing == "paper" and (sites.access.any() or settings.rules.nights):
         raise InputError('plan.timing = "paper" knows no access time or nights. Use "clock".')
-    if settings.rules.nights and sites.rest_min.max(initial=0) >= 1440:
+    if settings.rules.nights and sites.rest_min.max(initial=0) >= DAY_MIN:
         raise InputError(
             "With rules.nights the day repeats, so each rest_min must be less than 1,440."
         )

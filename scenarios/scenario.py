@@ -2,8 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -87,6 +87,7 @@ class Scenario(Frozen):
     _sources: Sources
     _of_network: Findings
     _of_trips: TripsRead
+    _assemble: "Callable[[Sources, Scenario], Scenario]"  # makes another, reusing parts of this one
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
@@ -114,7 +115,7 @@ class Scenario(Frozen):
     @property
     def period(self) -> int:
         """The ticks after which its trips come again, or 0 if each day starts empty."""
-        return 24 * HOUR if self.rule.night and self.trips.dates == 1 else 0
+        return 24 * HOUR if self.rule.night and self.trips.calendar.is_one_day else 0
 
     @property
     def has_fresh_trips(self) -> bool:
@@ -145,28 +146,22 @@ class Scenario(Frozen):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for scenarios of equal content, wherever that came from."""
+        """Equal for scenarios of equal settings and content, that of their unseen days included."""
         digest = hashlib.sha256(self.settings.model_dump_json().encode())
-        for part in (self.network, self.sites, self.trips, self.trips.routes):
-            for value in (getattr(part, each.name) for each in fields(part)):
-                if isinstance(value, np.ndarray) and value.dtype != object:
-                    digest.update(value.tobytes())
-        digest.update(
-            repr((self.network.ids, self.sites.ids, self.trips.ids, self.sites.twins)).encode()
-        )
-        digest.update(
-            repr(sorted((site, sorted(arcs)) for site, arcs in self.sites.serves.items())).encode()
-        )
+        seen: set[int] = set()
+        for part in (self.network, self.sites, self.trips, self.demand):
+            for content in _content(part, seen):
+                digest.update(content)
         return digest.hexdigest()
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
         """This scenario with other settings, such as `{"sites.capacity": 4}`."""
-        return self._again(self._sources.changed(changes))
+        return self._assemble(self._sources.changed(changes), self)
 
     def with_trips(self, trips: pd.DataFrame) -> "Scenario":
         """This scenario with other trips. `with_trips(scenario.trips.table)` fixes drawn ones."""
         values = {key: value for key, value in self._sources.values.items() if key != "trips"}
-        return self._again(replace(self._sources, values=values, trips=trips.copy()))
+        return self._assemble(replace(self._sources, values=values, trips=trips.copy()), self)
 
     def behaving(self, changes: Mapping[str, Any]) -> "Scenario":
         """`with_settings` for keys that change no network, site or given trip. It reads no file."""
@@ -186,10 +181,24 @@ class Scenario(Frozen):
                 values[section][key] = _relative(sources.path(name).resolve(), folder.resolve())
         return tomli_w.dumps({"name": self.name} | values)
 
-    def _again(self, sources: Sources) -> "Scenario":
-        from .assembling import assemble  # which makes scenarios
 
-        return assemble(sources, self)
+def _content(value: Any, seen: set[int]) -> Iterator[bytes]:
+    """All that a value holds, whatever the order of its sets. Shared parts come only once."""
+    if is_dataclass(value):
+        if id(value) not in seen:
+            seen.add(id(value))
+            for each in fields(value):
+                yield from _content(getattr(value, each.name), seen)
+    elif isinstance(value, np.ndarray):
+        yield repr(value.tolist()).encode() if value.dtype == object else value.tobytes()
+    elif isinstance(value, pd.DataFrame):
+        yield value.to_csv().encode()
+    elif isinstance(value, Mapping):
+        for key in sorted(value):
+            yield repr(key).encode()
+            yield from _content(value[key], seen)
+    else:
+        yield repr(sorted(value) if isinstance(value, set | frozenset) else value).encode()
 
 
 def _relative(path: Path, base: Path) -> str:

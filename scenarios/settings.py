@@ -23,6 +23,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Amount = Annotated[Number, Field(ge=0)]
 Minutes = Annotated[Amount, Field(le=MOST_MINUTES)]
 Duration = Annotated[Minutes, Field(ge=0.01)]
+DayPart = Annotated[Number, Field(ge=30, lt=1440)]
 Share = Annotated[Amount, Field(le=1)]
 ByHour = Annotated[
     tuple[Annotated[Amount, Field(le=100)], ...], Field(min_length=24, max_length=24)
@@ -45,6 +46,8 @@ Names = Annotated[
 
 
 _BY_HOUR = "trips.profile", "sites.taken", "sites.taken_share", "sim.congestion"
+_DAILY_KEYS = "day_drive_min", "duty_min", "night_min"
+_MOST_STRETCHES = 20  # of driving in a day; each more makes the fewest breaks slower to find
 Value = str | float | bool
 
 
@@ -216,7 +219,10 @@ class RuleSettings(Section):
     break_min: Duration | None = _key(None, "Length of a break")
     margin_min: Minutes = _key(0, "Plan each stretch this much shorter than the limit")
 
-    nights: bool = _key(False, "Apply the preset's daily limits")
+    nights: bool = _key(False, "Apply the daily limits: the preset's, or the next three")
+    day_drive_min: DayPart | None = _key(None, "Most driving between two nights")
+    duty_min: DayPart | None = _key(None, "Most time between two nights")
+    night_min: DayPart | None = _key(None, "Length of a night")
     sleeper_share: Share = _key(
         0.5, "Of long drawn trips, the share whose drivers sleep on the road"
     )
@@ -226,8 +232,15 @@ class RuleSettings(Section):
     def rule(self) -> Rule:
         usual = PRESETS.get(self.preset or "", (0, 0))
         drive, pause = self.max_drive_min or usual[0], self.break_min or usual[1]
-        daily = DAILY.get(self.preset or "", ()) if self.nights else ()
+        daily = self._daily_min if self.nights else ()
         return Rule.of(drive, pause, self.margin_min, *daily) if drive and pause else NO_RULE
+
+    @property
+    def _daily_min(self) -> tuple[float, float, float]:
+        """The driving, duty and night, or 0 where unknown. Driving is part of the duty."""
+        drive, duty, night = DAILY.get(self.preset or "", (0, 0, 0))
+        longest = self.duty_min or duty
+        return self.day_drive_min or min(drive, longest), longest, self.night_min or night
 
     @property
     def grace_min(self) -> float:
@@ -237,19 +250,38 @@ class RuleSettings(Section):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        if self.rule is NO_RULE and (self.max_drive_min or self.break_min or self.margin_min):
+        stated = self.max_drive_min or self.break_min or self.margin_min or self.nights
+        if self.rule is NO_RULE and stated:
             raise ValueError("set a preset, or both max_drive_min and break_min")
-        if self.nights and not self.preset:
-            raise ValueError("nights takes its limits from a preset. Set one")
-        if self.nights and (
-            self.rule.pause >= self.rule.night or self.rule.limit < self.rule.day / 20
-        ):
-            raise ValueError(
-                "with nights, break_min must be less than a night, and max_drive_min at least 35"
-            )
+        daily = [key for key in _DAILY_KEYS if getattr(self, key)]
+        if daily and "nights" not in self.model_fields_set:
+            raise ValueError(f"{daily[0]} has no effect without nights. Set nights = true")
+        if self.nights:
+            self._check_nights()
         if self.rule.margin >= min(self.rule.limit, self.rule.day):
             raise ValueError("margin_min must be less than the longest drive")
         return self
+
+    def _check_nights(self) -> None:
+        limits = dict(zip(_DAILY_KEYS, self._daily_min, strict=True))
+        if missing := [key for key, minutes in limits.items() if not minutes]:
+            raise ValueError(f"nights needs its limits. Set a preset, or {' and '.join(missing)}")
+        drive, duty, night = self._daily_min
+        if drive > duty:
+            raise ValueError(
+                f"a day's driving of {drive:g} min is longer than its duty of {duty:g} min. "
+                "Lower day_drive_min, or raise duty_min"
+            )
+        if self.rule.pause >= self.rule.night:
+            raise ValueError(
+                f"a break must be shorter than the night of {night:g} min. "
+                "Lower break_min, or raise night_min"
+            )
+        if self.rule.limit < self.rule.day / _MOST_STRETCHES:
+            raise ValueError(
+                f"with nights, max_drive_min must be at least {drive / _MOST_STRETCHES:g}. "
+                "Raise it, or lower day_drive_min"
+            )
 
 
 class SimSettings(Section):

@@ -7,8 +7,8 @@ import numpy as np
 from .arrays import TICKS_PER_MIN, offsets
 from .readers.limits import within_limit
 from .scenario import Scenario
+from .trips.days import DAY_MIN
 
-_DAY_MIN = 1440
 _MANY_DAYS, _MANY_TRIPS = 20_000, 200  # fewer are done with in seconds
 
 
@@ -41,7 +41,7 @@ def _of_the_bays(scenario: Scenario) -> Iterator[str]:
     due = (
         trips.depart_min + legs.at_ends(legs.clock)[trips.route] / TICKS_PER_MIN + trips.buffer_min
     )
-    room = scenario.sites.max_capacity.sum() * (due.max() - trips.depart_min.min()) * trips.dates
+    room = scenario.sites.max_capacity.sum() * (due.max() - trips.depart_min.min())
     if trips.buffer_min.sum() > room > 0:
         yield (
             f"The {len(trips):,} trips have {trips.buffer_min.sum() / room:,.1f} times more buffer "
@@ -55,7 +55,7 @@ def _check_incidents(scenario: Scenario) -> None:
     legs, sim, minutes = scenario.legs, scenario.settings.sim, scenario.network.minutes
     drive = legs.at_ends(legs.clock)[scenario.trips.route] / TICKS_PER_MIN
     a_day = sim.incidents_per_day * drive / max(1e-9, minutes[np.isfinite(minutes)].sum())
-    days = 2 + (drive + scenario.slack / TICKS_PER_MIN) / _DAY_MIN
+    days = 2 + (drive + scenario.slack / TICKS_PER_MIN) / DAY_MIN
     key = "sim.incidents_per_day"
     within_limit(key, (a_day * days).max(), "incidents on the route of one trip")
-    within_limit(key, a_day.max() * sim.incident_min / _DAY_MIN, "incidents that one truck meets")
+    within_limit(key, a_day.max() * sim.incident_min / DAY_MIN, "incidents that one truck meets")

@@ -35,8 +35,23 @@ def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tu
             f"{clock(trips.depart_min.max())}, with "
             f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
         ),
+        ("Days", _days(scenario)),
         *(
             (f"Trips with {trouble}", f"{len(ids):,}" + (f" ({listing(ids)})" if ids else ""))
             for trouble, ids in troubles.items()
         ),
     ]
+
+
+def _days(scenario: Scenario) -> str:
+    """What was taken for a day."""
+    trips, calendar = scenario.trips, scenario.trips.calendar
+    repeats = ", which repeats" if scenario.period else ""
+    if calendar.worth == 1:
+        return f"all trips are those of one day{repeats}"
+    text = f"{counted(trips.dates, 'whole day')} from {clock(calendar.start_min)}{repeats}"
+    if empty := calendar.whole[-1] - calendar.whole[0] + 1 - trips.dates:
+        text += f", not counting {counted(empty, 'day')} between them with few trips or none"
+    if outside := int((~calendar.is_whole(trips.day)).sum()):
+        text += f"; {counted(outside, 'trip')} on stray or partly covered days"
+    return f"{text}; totals of the given trips are divided by {round(calendar.worth, 3):g}"

@@ -1,14 +1,16 @@
 """Where the trips of unseen days come from."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints, ranges
 from ..errors import InputError
 from ..readers.limits import within_limit
 from ..settings import TripSettings
+from .days import ONE_DAY, on_its_day
 from .trips import Trips
 
 SHIFT_MIN = 30  # a copy of a trip leaves up to so much earlier or later
@@ -24,29 +26,33 @@ class Demand(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """A table of several dates. Every second one is chosen on, and the others are reported."""
+    """A table of several whole days. They alternate between a training set and a test set."""
 
     trips: Trips
 
-    def of(self, reported: bool) -> Floats:
-        """Counted back from the last, which is reported."""
-        return np.unique(self.trips.depart_min // 1440)[::-1][int(not reported) :: 2][::-1]
+    def of(self, reported: bool) -> Ints:
+        """The days of the test set, which has the last one, or else of the training set."""
+        return np.array(self.trips.calendar.whole)[::-1][int(not reported) :: 2][::-1]
 
     def day(self, _: np.random.Generator, number: int, reported: bool) -> Trips:
         dates = self.of(reported)
-        return self._within_a_day(dates[[number % len(dates)]])
+        return self.overlaid(dates[[number % len(dates)]])
 
     def typical(self, _: np.random.Generator) -> tuple[Trips, Floats]:
-        trips = self._within_a_day(self.of(reported=False))
+        trips = self.overlaid(self.of(reported=False))
         return trips, np.full(len(trips), 1 / len(self.of(reported=False)))
 
-    def on(self, dates: Floats) -> Trips:
-        chosen = np.flatnonzero(np.isin(self.trips.depart_min // 1440, dates))
-        return replace(self.trips.chosen(chosen), dates=len(dates))
+    def on(self, dates: Ints) -> Trips:
+        """The trips of these days, at their own times."""
+        trips = self.trips.chosen(np.flatnonzero(np.isin(self.trips.day, dates)))
+        calendar = replace(self.trips.calendar, whole=tuple(dates.tolist()), worth=len(dates))
+        return replace(trips, calendar=calendar)
 
-    def _within_a_day(self, dates: Floats) -> Trips:
+    def overlaid(self, dates: Ints) -> Trips:
+        """The trips of these days, all on one day."""
         trips = self.on(dates)
-        return replace(trips, depart_min=trips.depart_min % 1440, dates=1)
+        depart = on_its_day(trips.depart_min, trips.day)
+        return replace(trips, depart_min=depart, day=np.zeros_like(trips.day), calendar=ONE_DAY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +62,40 @@ class Resampled:
     trips: Trips
 
     def day(self, rng: np.random.Generator, *_: object) -> Trips:
-        which = np.arange(len(self.trips)).repeat(rng.poisson(1, len(self.trips)))
-        trips = self.trips.chosen(which)
+        counts = rng.poisson(1, len(self.trips))
+        which = np.arange(len(self.trips)).repeat(counts)
+        copy = ranges(np.ones_like(counts), counts)[1]
+        ids = [
+            self.trips.ids[trip] + (f"{self._mark}{number}" if number > 1 else "")
+            for trip, number in zip(which.tolist(), copy.tolist(), strict=True)
+        ]
+        trips = self.trips.chosen(which, ids)
         shift = rng.integers(-SHIFT_MIN, SHIFT_MIN + 1, len(which))
         return replace(trips, depart_min=np.abs(trips.depart_min + shift))
 
     def typical(self, _: np.random.Generator) -> tuple[Trips, Floats]:
         return self.trips, np.ones(len(self.trips))
 
+    @cached_property
+    def _mark(self) -> str:
+        """What parts a trip's id from the number of its copy, as in "T7#2". No id holds it."""
+        return "#" * (1 + max(name.count("#") for name in self.trips.ids))
+
+
+def demand_of(trips: Trips) -> Demand:
+    """The unseen days of a table of trips, which are made from its whole days."""
+    if trips.dates > 1:
+        return Dates(trips)
+    if trips.calendar == ONE_DAY:
+        return Resampled(trips)
+    return Resampled(Dates(trips).overlaid(np.array(trips.calendar.whole)))
+
 
 def grown(trips: Trips, settings: TripSettings) -> Trips:
-    """The trips, followed by copies of some for growth. Saved plans still fit the first ones."""
+    """The trips, followed by copies of some for growth. Saved plans still fit the first ones.
+
+    A copy belongs to the day of its original, wherever its shift takes it.
+    """
     extra = round(len(trips) * settings.growth)
     within_limit("trips.growth", len(trips) + extra, "trips")
     rng = np.random.default_rng([settings.seed, 2])
@@ -79,4 +108,4 @@ def grown(trips: Trips, settings: TripSettings) -> Trips:
     every = np.append(np.arange(len(trips)), copied)
     shift = np.append(np.zeros(len(trips)), rng.integers(-SHIFT_MIN, SHIFT_MIN + 1, extra))
     copies = trips.chosen(every, (*trips.ids, *names))
-    return replace(copies, depart_min=np.abs(copies.depart_min + shift), dates=trips.dates)
+    return replace(copies, depart_min=np.abs(copies.depart_min + shift), calendar=trips.calendar)

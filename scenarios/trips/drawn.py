@@ -15,6 +15,7 @@ from ..readers.limits import within_limit
 from ..readers.table import Table
 from ..settings import TripSettings
 from ..sites.sites import Sites
+from .days import DAY_MIN, ONE_DAY, Calendar, explain_days, find_days, on_its_day, spread_over
 from .ends import read_ends
 from .legs import cut_legs
 from .rows import trucks_only, volumes
@@ -35,21 +36,35 @@ class RandomTrips:
 
     def given(self) -> Trips:
         count, settings = self.settings.random or 0, self.settings
-        return self._drawn(count, _rng(settings, 0), _rng(settings, 1), max(_BATCH, count))
+        places, times = _rng(settings, 0), _rng(settings, 1)
+        trips = self._drawn(count, places, times, max(_BATCH, count), settings.spread_min)
+        return replace(trips, calendar=spread_over(settings.spread_min))
 
     def day(self, rng: np.random.Generator, *_: object) -> Trips:
-        return self._drawn(self._count, rng, rng, self._count * 9 // 8 + 50)
+        return self._drawn(self._count, rng, rng, self._count * 9 // 8 + 50, self._span)
 
     def typical(self, rng: np.random.Generator) -> tuple[Trips, Floats]:
         count = int(np.clip(self._count, _FEWEST_TYPICAL, _MOST_TYPICAL))
-        return self._drawn(count, rng, rng, count * 9 // 8), np.full(count, self._count / count)
+        trips = self._drawn(count, rng, rng, count * 9 // 8, self._span)
+        return trips, np.full(count, self._count / count)
 
     @property
     def _count(self) -> int:
-        return round((self.settings.random or 0) * (1 + self.settings.growth))
+        """The trips of one day."""
+        every = (self.settings.random or 0) * (1 + self.settings.growth)
+        return max(1, round(every / spread_over(self.settings.spread_min).worth))
+
+    @property
+    def _span(self) -> float:
+        return min(self.settings.spread_min, DAY_MIN)
 
     def _drawn(
-        self, count: int, places: np.random.Generator, times: np.random.Generator, batch: int
+        self,
+        count: int,
+        places: np.random.Generator,
+        times: np.random.Generator,
+        batch: int,
+        span: float,
     ) -> Trips:
         sites, network, settings = self.sites, self.sites.network, self.settings
         ends: list[tuple[int, int]] = []
@@ -76,7 +91,7 @@ class RandomTrips:
                     "trips.buffer_share."
                 )
         origin, destination = np.array(ends[:count]).T
-        depart = np.floor(_departures(count, settings, 0, times))
+        depart = np.floor(_departures(count, settings, span, times))
         return make_trips(
             network, None, (origin, destination), paths[:count], (depart, np.nan), settings
         )
@@ -84,7 +99,7 @@ class RandomTrips:
 
 @dataclass(frozen=True, eq=False)
 class Volumes:
-    """The trips that are expected in a day, by pair of nodes and perhaps by hour."""
+    """The trips that are expected, by pair of nodes and perhaps by hour, on one day or several."""
 
     network: Network
     settings: TripSettings
@@ -93,6 +108,8 @@ class Volumes:
     expected: Floats
     hour: Floats | None
     span: float  # of the departures, in minutes
+    calendar: Calendar
+    day_of: Ints  # each row's day, where they have hours
 
     def given(self) -> Trips:
         """Each pair gets its expected number of trips, rounded up or down at random."""
@@ -101,27 +118,39 @@ class Volumes:
         counts[order] = np.diff(np.floor(np.cumsum(expected[order]) + rng.random()), prepend=0)
         rows = np.flatnonzero(counts)
         times = _rng(self.settings, 1) if self.hour is None else rng
-        return self._leaving(self._one_for_each(rows), rows, counts[rows], times)
+        trips = self._leaving(self._one_for_each(rows), rows, counts[rows], times, self.span)
+        return replace(trips, calendar=self.calendar)
 
     def day(self, rng: np.random.Generator, *_: object) -> Trips:
-        """Each pair's number of trips is Poisson."""
-        rows, trips = self._pairs
-        return self._leaving(trips, rows, rng.poisson(self._grown[rows]), rng)
+        """One of the whole days, drawn by lot. Each pair's number of trips is Poisson."""
+        expected = self._a_day
+        if self.hour is not None and len(whole := self.calendar.whole) > 1:
+            expected = expected * len(whole) * (self.day_of[self._pairs[0]] == rng.choice(whole))
+        return self._on_one_day(rng.poisson(expected), rng)
 
     def typical(self, rng: np.random.Generator) -> tuple[Trips, Floats]:
-        rows, trips = self._pairs
-        expected = self._grown[rows]
+        expected = self._a_day
         count = np.clip(expected.sum() / 4, _FEWEST_TYPICAL / 2, _MOST_TYPICAL)
         copies = np.ceil(count * expected / expected.sum()).astype(np.int64)
-        return self._leaving(trips, rows, copies, rng), (expected / copies).repeat(copies)
+        return self._on_one_day(copies, rng), (expected / copies).repeat(copies)
 
     @property
-    def _grown(self) -> Floats:
-        return self.expected * (1 + self.settings.growth)
+    def _a_day(self) -> Floats:
+        """For each of the `_pairs`, its trips on the mean whole day."""
+        days = self.calendar.worth if self.hour is None else len(self.calendar.whole)
+        return self.expected[self._pairs[0]] * (1 + self.settings.growth) / days
+
+    def _on_one_day(self, counts: Ints, rng: np.random.Generator) -> Trips:
+        rows, one_each = self._pairs
+        span = self.span if self.calendar == ONE_DAY else DAY_MIN
+        trips = self._leaving(one_each, rows, counts, rng, span)
+        depart = on_its_day(trips.depart_min, trips.day)
+        return replace(trips, depart_min=depart, day=np.zeros_like(trips.day))
 
     @cached_property
     def _pairs(self) -> tuple[Ints, Trips]:
-        rows = np.flatnonzero(self.expected)
+        """The rows of whole days, and a trip for each."""
+        rows = np.flatnonzero(self.expected * self.calendar.is_whole(self.day_of))
         return rows, self._one_for_each(rows)
 
     def _one_for_each(self, rows: Ints) -> Trips:
@@ -131,18 +160,22 @@ class Volumes:
             self.network, None, ends, paths, (np.zeros(len(rows)), np.nan), self.settings
         )
 
-    def _leaving(self, trips: Trips, rows: Ints, counts: Ints, rng: np.random.Generator) -> Trips:
+    def _leaving(
+        self, trips: Trips, rows: Ints, counts: Ints, rng: np.random.Generator, span: float
+    ) -> Trips:
         which, settings = np.arange(len(rows)).repeat(counts), self.settings
         within_limit(
             "The trips", int(np.diff(trips.routes.starts)[trips.route] @ counts), "legs of trips"
         )
         depart = (
-            _departures(len(which), settings, self.span, rng)
+            _departures(len(which), settings, span, rng)
             if self.hour is None
             else settings.start_min + 60 * (self.hour[rows[which]] + rng.random(len(which)))
         )
         return replace(
-            trips.chosen(which, numbered(len(which))), depart_min=np.floor(10 * depart) / 10
+            trips.chosen(which, numbered(len(which))),
+            depart_min=np.floor(10 * depart) / 10,
+            day=self.day_of[rows[which]],
         )
 
 
@@ -152,7 +185,7 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     volume, per = volumes(table), _period(table, settings)
     hour = table.numbers("hour", None, high=167, whole=True) if "hour" in table else None
     table.findings.raise_problems()
-    span = settings.spread_min or (60 if per == "hour" and not settings.profile else 1440)
+    span = settings.spread_min or (60 if per == "hour" and not settings.profile else DAY_MIN)
     periods = span / 60 if per == "hour" and hour is None else 1 / max(1, PERIOD.sizes[per])
     expected = volume * periods * settings.sample_share
     if staying := expected[origin == destination].sum():
@@ -161,7 +194,14 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     if len(expected):
         largest = f"{table.place(int(expected.argmax()))}, with the smaller volumes"
         within_limit(largest, expected.sum(), "trips")
-    return Volumes(network, settings, origin, destination, expected, hour, span)
+    if hour is None:
+        calendar = spread_over(span) if per == "hour" else ONE_DAY
+        day = np.zeros(len(expected), dtype=np.int64)
+    else:
+        unsampled = expected / settings.sample_share
+        calendar, day = find_days(settings.start_min + 60 * hour, unsampled)
+        explain_days(table, calendar, day, unsampled)
+    return Volumes(network, settings, origin, destination, expected, hour, span, calendar, day)
 
 
 def _origins_repeated(table: Table) -> Table:
@@ -197,8 +237,8 @@ def _rng(settings: TripSettings, purpose: int) -> np.random.Generator:
 def _departures(
     count: int, settings: TripSettings, span: float, rng: np.random.Generator
 ) -> Floats:
-    """By the profile if there is one, and otherwise evenly over `spread_min` or this span."""
+    """By the profile if there is one, and otherwise evenly over this span."""
     if settings.profile is None:
-        return settings.start_min + rng.random(count) * (settings.spread_min or span)
+        return settings.start_min + rng.random(count) * span
     shares = np.array(settings.profile) / sum(settings.profile)
     return settings.start_min + 60 * (rng.choice(24, count, p=shares) + rng.random(count))

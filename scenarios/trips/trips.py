@@ -17,11 +17,13 @@ from ..readers.cells.times import departures
 from ..readers.limits import within_limit
 from ..readers.table import Table
 from ..settings import TripSettings
+from .days import ONE_DAY, Calendar, explain_days, find_days
 from .ends import read_ends
 from .rows import trucks_only
 from .rules import Rule
 
 BY_TRIP = (
+    "day",
     "origin",
     "destination",
     "depart_min",
@@ -47,13 +49,19 @@ class Trips(Frozen):
     duty_min: Floats
     route: Ints  # into `routes`
     routes: Routes
-    dates: int = 1  # how many days' trips these are
+    day: Ints  # its number in the `calendar`
+    calendar: Calendar = ONE_DAY
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def __repr__(self) -> str:
         return f"<{counted(len(self), 'trip')}>"
+
+    @property
+    def dates(self) -> int:
+        """How many whole days' trips these are."""
+        return len(self.calendar.whole)
 
     def chosen(self, trips: Ints, ids: Sequence[str] | None = None) -> Self:
         """These trips, as those of one day. Only their routes are kept."""
@@ -64,7 +72,7 @@ class Trips(Frozen):
             ids=tuple(map(self.ids.__getitem__, trips.tolist()) if ids is None else ids),
             route=route,
             routes=Routes(starts, self.routes.arcs[arcs]),
-            dates=1,
+            calendar=ONE_DAY,
             **{name: getattr(self, name)[trips] for name in BY_TRIP},
         )
 
@@ -134,7 +142,8 @@ def make_trips(
     default = default_buffers(routes.minutes(network)[route], settings)
     buffer = np.where(np.isnan(buffer), default, buffer)
     none = np.zeros(len(route))
-    return Trips(network, tuple(ids), *ends, depart, buffer, none, none, none, route, routes)
+    day = np.zeros_like(route)
+    return Trips(network, tuple(ids), *ends, depart, buffer, none, none, none, route, routes, day)
 
 
 def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
@@ -144,9 +153,8 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
         raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
     ids = table.ids("id", numbered(len(table)))
     (depart, dated), buffer = departures(table), durations(table, "buffer_min")
-    dates = len(np.unique(depart // 1440)) if dated and np.ptp(depart) >= 1440 else 1
-    if dates > 1:
-        table.note(f"its trips are those of {dates:,} days")
+    calendar, day = find_days(depart, np.isfinite(depart) * 1.0, dated)
+    explain_days(table, calendar, day)
     has_rule = settings.buffer_min is not None or settings.buffer_share is not None
     if not has_rule and (unstated := int(np.isnan(buffer).sum())):
         table.findings.warnings.append(
@@ -171,7 +179,8 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
         driven_min=durations(table, "driven_min", 0),
         driven_today_min=durations(table, "driven_today_min", 0),
         duty_min=durations(table, "duty_min", 0),
-        dates=dates,
+        day=day,
+        calendar=calendar,
     )
 
 

@@ -1,12 +1,12 @@
 """The places and spans of time for which figures are kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ...scenarios import HOUR, TICKS_PER_MIN, Bools, Floats, Frozen, Ints
-from ..day.journeys import Journeys
+from ...scenarios import HOUR, TICKS_PER_MIN, Bools, Dates, Floats, Frozen, Ints
+from ..day.journeys import Journeys, lay_journeys
 
 # More spans and cells show finer times, and take more memory on every day.
 _SPANS_MIN, _MOST_SPANS = (5, 10, 15, 30, 60, 120, 360, 720, 1440), 150
@@ -34,16 +34,12 @@ class Grid(Frozen):
 
     @classmethod
     def of(cls, journeys: Journeys, typical: bool) -> Self:
-        """If these journeys are only `typical`, others may go anywhere, and a little later."""
+        """If these journeys are only `typical`, others may go anywhere, and at other times."""
         scenario, period = journeys.scenario, journeys.scenario.period
         streets = np.unique(scenario.trips.destination[journeys.trips])
         first, last = int(journeys.depart.min()), int(journeys.due.max()) + 1
         if typical:
-            streets, first, last = (
-                np.arange(len(scenario.network.ids)),
-                max(0, first - HOUR),
-                last + HOUR,
-            )
+            streets, (first, last) = np.arange(len(scenario.network.ids)), _of_any_day(journeys)
         first, last = (0, period) if period else (first, last)
 
         def edges(width: int, more: int = 0) -> Floats:
@@ -56,3 +52,16 @@ class Grid(Frozen):
         overrun = 0 if period else _LATE_MIN + scenario.sites.rest_min.max(initial=0)
         spans = edges(span * TICKS_PER_MIN, min(int(overrun // span), _MOST_SPANS))
         return cls(streets, edges(hours * HOUR), spans, last, period)
+
+
+def _of_any_day(typical: Journeys) -> tuple[int, int]:
+    """The first departure and the last due time of all the unseen days."""
+    scenario = typical.scenario
+    if isinstance(dates := scenario.demand, Dates):
+        every = dates.overlaid(np.array(dates.trips.calendar.whole))
+        journeys = lay_journeys(replace(scenario, trips=every))
+        first, last = journeys.depart.min(), journeys.due.max()
+    else:  # the longest trip may leave last
+        first = typical.depart.min()
+        last = typical.depart.max() + (typical.due - typical.depart).max()
+    return max(0, int(first) - HOUR), int(last) + 1 + HOUR

@@ -21,7 +21,7 @@ def tabulate(
     scales = _scales(journeys, layout, trucks, same_trips) if by_chance else {}
     edges = grid.spans_until(tally.latest)
     lengths = np.tile(np.diff(edges), is_open.sum())
-    tally = _for_one_date(tally, scenario.trips.dates)
+    tally, scales = _for_one_day(tally, scales, scenario.trips.calendar.worth)
     moments = tally.moments | {"occupancy.trucks": tally.moments["occupancy.trucks"] / lengths}
 
     def table(name: str, **keys: object) -> pd.DataFrame:
@@ -70,25 +70,26 @@ def tabulate(
     )
 
 
-def _for_one_date(tally: Tally, dates: int) -> Tally:
-    """A table of several dates is replayed whole, but its totals are for one day."""
-    if dates == 1:
-        return tally
-    totals = {
-        name for name in [*tally.daily, *tally.moments] if not name.endswith(("share", "peak"))
+def _for_one_day(
+    tally: Tally, scales: dict[str, Scale], days: float
+) -> tuple[Tally, dict[str, Scale]]:
+    """A table of several days is replayed whole, but its totals are for one day."""
+    if days == 1:
+        return tally, scales
+    totals = {name for name in tally.daily if not name.endswith(("share", "peak"))}
+    by_place = {
+        name
+        for name in tally.moments
+        if name.startswith(("sites.", "rate.", "streets.on_street")) and name != "sites.peak"
     }
-    by_site = {name for name in totals if name.startswith(("sites.", "rate."))}
-    return Tally(
-        {
-            name: [v / dates for v in own] if name in totals else own
-            for name, own in tally.daily.items()
-        },
-        {
-            name: own / np.array(dates) if name in by_site else own
-            for name, own in tally.moments.items()
-        },
-        tally.latest,
-    )
+    daily = {name: [value / days for value in tally.daily[name]] for name in totals}
+    moments = {name: tally.moments[name] / np.array(days) for name in by_place}
+    smaller = {
+        name: scale._replace(event=scale.event / days, jump=scale.jump / days)
+        for name, scale in scales.items()
+        if name in totals | by_place
+    }
+    return Tally(tally.daily | daily, tally.moments | moments, tally.latest), scales | smaller
 
 
 def _scales(

@@ -148,9 +148,14 @@ def test_a_cap_of_one_point_holds_on_other_days(shared):
 
 def test_the_curve_of_lateness_follows_the_reserve():
     """Each of many trucks has time for a stop, so it is late as often as its driver risks."""
-    trips = [("A", "C", 60 * n, 60) for n in range(150)]
+    trips = [("A", "C", 9 * n, 60) for n in range(150)]
     result = run(
-        line([10, 100], trips, settings={"sites.rest_min": 60, "feedback.rounds": 0}), workers=1
+        line(
+            [10, 100],
+            trips,
+            settings={"sites.rest_min": 60, "sites.capacity": 150, "feedback.rounds": 0},
+        ),
+        workers=1,
     )
     free = result.lateness.query("trucks == 'unbooked'")
     assert free["late_share"].tolist() == pytest.approx((1 - free["on_time"]).tolist(), abs=0.01)
