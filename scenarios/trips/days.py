@@ -113,31 +113,32 @@ def _possible_starts(times: Floats, weights: Floats) -> list[int]:
 def _cut(times: Floats, weights: Floats, start_min: int) -> Calendar:
     numbers, day = np.unique(_day_of(times, start_min), return_inverse=True)
     sizes = np.bincount(day, weights).astype(float)
-    usual = _usual_size(sizes)
-    few = (sizes <= _FEW_TRIPS) & (sizes < _FEW_SHARE * usual)
-    whole = ~few & (sizes > _STRAY_SHARE * usual)
-
+    whole = ~_are_strays(sizes)
     into_day = (times - start_min) % DAY_MIN
     first, last = np.flatnonzero(whole)[[0, -1]]
-    # Seen backwards, a table that ends early is one that begins late.
-    for end, clock in (first, into_day), (last, -into_day):
-        if sizes[end] < (1 - _MISSING_SHARE) * usual:
+    if first != last:  # seen backwards, a table that ends early is one that begins late
+        for end, clock in (first, into_day), (last, -into_day):
+            usual = _usual_size(np.delete(sizes, end))
             missing = _missing_at_start(clock, weights, day == end, usual)
-            whole[end] &= missing < max(_MISSING_TRIPS, _MISSING_SHARE * usual)
+            whole[end] = missing < max(_MISSING_TRIPS, _MISSING_SHARE * usual)
     worth = len(numbers) if whole.all() else sizes.sum() / sizes[whole].mean()
     return Calendar(start_min, tuple(numbers[whole].tolist()), float(worth))
 
 
+def _are_strays(sizes: Floats) -> Bools:
+    share = sizes / _usual_size(sizes)
+    return (share <= _STRAY_SHARE) | ((sizes <= _FEW_TRIPS) & (share < _FEW_SHARE))
+
+
 def _missing_at_start(clock: Floats, weights: Floats, own: Bools, usual: float) -> float:
-    """The trips that a usual day has had by the time that this day's traffic begins."""
+    """How many more trips a day would have, up to the usual, had it begun when the others do."""
     order = np.argsort(clock[own])
+    times, so_far = clock[own][order], np.cumsum(weights[own][order])
     strays = max(_EARLY_STRAYS, _STRAY_SHARE * usual)
-    begins = clock[own][order][
-        np.searchsorted(np.cumsum(weights[own][order])[:-1], strays, "right")
-    ]
-    earlier = clock < begins
-    expected = usual * np.average(earlier[~own], weights=weights[~own])
-    return float(expected - weights[own & earlier].sum())
+    begun = clock >= times[np.searchsorted(so_far[:-1], strays, "right")]
+    covered_share = np.average(begun[~own], weights=weights[~own])
+    if_whole = weights[own & begun].sum() / covered_share if covered_share else usual
+    return float(min(usual, if_whole) - so_far[-1])
 
 
 def _usual_size(sizes: Floats) -> float:
