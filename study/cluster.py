@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 
 from ..scenarios import InputError
-from .workers import Finished, Job, WorkerError, Workers, run_packed
+from .tasks import Finished, Job, WorkerError, Workers, run_packed
 
 _CONNECT_S = 10  # longer suits a slow network, and keeps a mistyped address waiting
 _AHEAD = 4  # tasks queued for each thread: more keep it busy, and pile up results

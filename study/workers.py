@@ -3,18 +3,17 @@
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any, Self
+from typing import Any
 
 import cloudpickle
 import loky
 
 from ..optimize import Child, Died
 from ..scenarios import InputError
-
-Job = Callable[[Any], Any]
-Finished = Iterator[tuple[int, Any]]  # a task's number, and its result or the exception it raised
+from .cluster import Cluster
+from .tasks import Finished, Job, WorkerError as WorkerError, Workers, run_packed
 
 _WORTH_STARTING_S = 5  # of work in all, before processes are started that nobody asked for
 _POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
@@ -23,41 +22,6 @@ _DIED_TWICE = (
     "A worker died twice on one task: {}. Try fewer --workers, since each holds its own copy of "
     "the scenario."
 )
-_loaded: dict[str, Job] = {}  # in a worker: the job that it last unpacked
-
-
-class WorkerError(RuntimeError):
-    """A task could not be run: its workers died, or the cluster was lost."""
-
-
-class Workers:
-    """Runs tasks in this process. The other kinds differ only in `finish`."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        pass
-
-    def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
-        """Run `job(task)` for each task, and yield them as they end. A failure stops no other."""
-        for number, task in enumerate(tasks):
-            try:
-                result = job(task)
-            except Exception as error:
-                result = error
-            yield number, result
-
-    def map(self, job: Job, tasks: Sequence[Any]) -> Iterator[Any]:
-        """The results in the order of the tasks. Raises the first failure."""
-        early, following = {}, 0
-        for number, result in self.finish(job, tasks):
-            if isinstance(result, Exception):
-                raise result
-            early[number] = result
-            while following in early:
-                yield early.pop(following)
-                following += 1
 
 
 class Processes(Workers):
@@ -120,22 +84,11 @@ class Processes(Workers):
         del self._jobs[child]
 
 
-def run_packed(key: str, packed: bytes, task: Any) -> Any:
-    """In a worker: run a task, and keep its job for the next one."""
-    job = _loaded.get(key)
-    if job is None:
-        _loaded.clear()
-        job = _loaded[key] = cloudpickle.loads(packed)
-    return job(task)
-
-
 def start(workers: int | None, scheduler: str | None) -> Workers:
     """`workers=None` uses every core, once the work turns out long enough to pay for that."""
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}, but it must be at least 1.")
     if scheduler is not None:
-        from .cluster import Cluster  # which builds on this module
-
         return Cluster(scheduler)
     cores = loky.cpu_count()  # it knows a container's quota
     count = min(workers or cores, _MOST_A_CORE * cores)
