@@ -3,7 +3,7 @@ from .calibration.calibrating import calibrate as calibrate
 from .comparing import compare as compare
 from .results import Comparison as Comparison, Result as Result, Sweep as Sweep
 from .running import replay as replay, run as run
-from .saving import check_folder as check_folder, save as save, write_all as write_all
+from .saving import Output as Output, save as save
 from .sweeping import sweep as sweep
+from .tasks import WorkerError as WorkerError
 from .unfinished import Unfinished as Unfinished
-from .workers import WorkerError as WorkerError

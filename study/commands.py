@@ -5,6 +5,7 @@ Names are taken from their folders as they are used, so that a command imports o
 
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,7 @@ from .shareable import shareable
 if TYPE_CHECKING:
     from ..reports import Reportable
     from ..scenarios import Scenario
+    from .saving import Output
 
 app = typer.Typer(
     help="Where truck rest areas should go, and how much on-street parking they remove.",
@@ -50,7 +52,6 @@ LogDay = Annotated[
     int | None,
     typer.Option(metavar="DAY", min=0, help="Also write this day's events to events.csv."),
 ]
-_PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
 _MOST_FAULTS, _MOST_WORKS = 20, 10  # more would scroll the first ones off the screen
 
 
@@ -66,12 +67,14 @@ def run(
     """Plan, replay, feed back, and write the report."""
     optimize.start_solver()
     scenario = _load(source, changes)
-    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
-    with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
+    output = study.Output.claim(_folder(out, source), scenario, "run", log_day=log_day)
+    with study.Unfinished(output.folder, scenario, source, changes or ()) as so_far:
         result = study.run(
             scenario, workers=workers, scheduler=scheduler, progress=True, on_plan=so_far.keep_plan
         )
-        _finish(result, so_far.folder if result.plan.interrupted else folder, log_day)
+        _finish(
+            result, replace(output, folder=so_far.folder) if result.plan.interrupted else output
+        )
 
 
 @app.command()
@@ -91,11 +94,11 @@ def plan(
     if export:
         print(optimize.export_model(scenario, export))
         return
-    folder = _folder(out, source, scenario, "", *_PLAN_FILES)
+    output = study.Output.claim(_folder(out, source), scenario, "plan")
     _note(f"Planning {len(scenario.trips):,} trips")
-    with study.Unfinished(folder, scenario, source, changes or ()):
+    with study.Unfinished(output.folder, scenario, source, changes or ()):
         found = optimize.solve(scenario)
-        _finish(sim.Result(scenario, found, found), folder)
+        _finish(sim.Result(scenario, found, found), output)
 
 
 @app.command()
@@ -113,12 +116,10 @@ def simulate(
     """Replay a saved plan, or one that you edited."""
     scenario = _load(source, changes)
     saved = optimize.read_plan(plan, scenario)
-    folder = _folder(out, source, scenario, "-replay")
+    folder = _folder(out, source, "-replay")
+    output = study.Output.claim(folder, scenario, "simulate", log_day=log_day, plan=plan)
     result = study.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
-    in_place = folder.exists() and folder.samefile(plan)
-    _finish(
-        result, folder, log_day, tuple(n for n in _PLAN_FILES if in_place and (plan / n).exists())
-    )
+    _finish(result, output)
 
 
 @app.command()
@@ -134,6 +135,8 @@ def check(
     ] = None,
 ) -> None:
     """Check the inputs, and say what was understood."""
+    if out is not None:
+        _check_page(out / "check.html")
     scenario = _load(source, changes)
     print(
         "\n".join(
@@ -180,19 +183,19 @@ def sweep(
     values: dict[str, list[Any]] = {}
     for key, text in _pairs(vary, "--vary"):
         values.setdefault(key, []).extend(scenarios.parse_values(text))
-    folder = _folder(out, source, scenario, "-sweep", "sweep.csv")
+    output = study.Output.claim(_folder(out, source, "-sweep"), scenario, "sweep")
     result = study.sweep(
         scenario,
         values,
         plan_only=plan_only,
-        resume=folder / ".cells",
+        resume=output.folder / ".cells",
         workers=workers,
         scheduler=scheduler,
         progress=True,
     )
     columns = [*values, "sites", "cost", "bound", "status", "seconds", "reduction", "late_share"]
     print(result.table.filter(columns).round(3).to_string(index=False))
-    _finish(result, folder)
+    _finish(result, output)
 
 
 @app.command()
@@ -212,7 +215,8 @@ def compare(
 ) -> None:
     """Replay saved plans on the same days, and give each one's difference from the first."""
     scenario = _load(source, changes)
-    folder = _folder(out, source, scenario, "-compare", "compare.csv")
+    folder = _folder(out, source, "-compare")
+    output = study.Output.claim(folder, scenario, "compare")
     if any(folder.exists() and plan.exists() and folder.samefile(plan) for plan in plans):
         raise scenarios.InputError(
             f"{folder}: it holds one of the plans. Choose another --out folder."
@@ -226,7 +230,7 @@ def compare(
         study.compare(
             scenario, saved, close=close or (), workers=workers, scheduler=scheduler, progress=True
         ),
-        folder,
+        output,
     )
 
 
@@ -242,7 +246,8 @@ def calibrate(
 ) -> None:
     """Fit how drivers behave to counted trucks, and write a scenario to plan from."""
     scenario = _load(source, changes)
-    folder = _folder(out, source, scenario, "-calibrated", "predicted.csv", "scenario.toml")
+    folder = _folder(out, source, "-calibrated")
+    output = study.Output.claim(folder, scenario, "calibrate", counts=counts)
     with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
         result = study.calibrate(
             scenario,
@@ -253,7 +258,7 @@ def calibrate(
             progress=True,
             on_fit=so_far.keep_fit,
         )
-        _finish(result, folder)
+        _finish(result, output)
 
 
 @app.command()
@@ -280,23 +285,24 @@ def _pairs(options: list[str] | None, flag: str) -> list[tuple[str, Any]]:
     ]
 
 
-def _folder(out: Path | None, source: str, scenario: "Scenario", ending: str, *files: str) -> Path:
-    """The output folder, checked before any time is spent."""
+def _folder(out: Path | None, source: str, ending: str = "") -> Path:
     path = Path(source)
     name = path.resolve().parent.name if path.name == "scenario.toml" else path.resolve().stem
-    folder = out or Path("results", name + ending)
-    study.check_folder(folder, scenario, [*files, "summary.json", "report.html"])
-    return folder
+    return out or Path("results", name + ending)
 
 
-def _finish(
-    result: "Reportable", folder: Path, log_day: int | None = None, keep: tuple[str, ...] = ()
-) -> None:
-    tables = result.tables()
-    if log_day is not None and isinstance(result, sim.Result):
-        tables["events.csv"] = sim.event_log(result.scenario, result.plan, log_day)
+def _check_page(path: Path) -> None:
+    """A page has no summary that lists it, so an earlier one is known by its title."""
+    if path.is_file() and "· restarea</title>".encode() not in path.read_bytes():
+        raise scenarios.InputError(
+            f"{path}: this file is not from an earlier check, and would be overwritten. "
+            "Move it, or choose another --out folder."
+        )
+
+
+def _finish(result: "Reportable", output: "Output") -> None:
     page = reports.page_of(result, shareable(sys.argv[1:]))
-    report = study.write_all(result, tables, page, folder, keep)
+    report = output.write(result, page)
     for caveat in (*page.caveats, *page.notes):
         _note(f"Note: {caveat}")
     works = page.decision.works if page.decision else ()

@@ -4,16 +4,68 @@ import json
 import os
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, Self
 
 from ..reports import Page, Reportable, page_of
 from ..scenarios import InputError, Scenario, csv_text, geojson_text, settle, write_files
-from ..sim import Calibration, Result
+from ..sim import Calibration, Result, event_log
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
+_PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
+_REPLAY_FILES = "days.csv", "streets.csv", "site_use.csv", "occupancy.csv", "lateness.csv"
+# All that each command may write, besides the summary, the report and the map of the sites.
+_FILES = {
+    "plan": _PLAN_FILES,
+    "simulate": (*_PLAN_FILES, *_REPLAY_FILES),
+    "run": (*_PLAN_FILES, *_REPLAY_FILES, "rounds.csv", "curve.csv", "build_order.csv"),
+    "sweep": ("sweep.csv",),
+    "compare": ("compare.csv",),
+    "calibrate": ("predicted.csv", "regions.csv", "by_hour.csv", "scenario.toml"),
+}
+
+
+@dataclass(frozen=True)
+class Output:
+    """A folder in which a command's files were checked before its work. It can write no others."""
+
+    folder: Path
+    names: frozenset[str]
+    keep: frozenset[str]  # the plan that is replayed in its own folder
+    log_day: int | None
+
+    @classmethod
+    def claim(
+        cls,
+        folder: Path,
+        scenario: Scenario,
+        command: str,
+        *,
+        log_day: int | None = None,
+        plan: Path | None = None,
+        counts: Path | None = None,
+    ) -> Self:
+        """Raise an `InputError` if the command could overwrite an input or somebody's file."""
+        names = {*_FILES[command], _SUMMARY, _REPORT}
+        if "sites.csv" in names and scenario.network.lonlat is not None:
+            names.add("sites.geojson")
+        if log_day is not None:
+            names.add("events.csv")
+        in_place = plan is not None and folder.exists() and folder.samefile(plan)
+        keep = {name for name in _PLAN_FILES if in_place and (folder / name).exists()}
+        _check_folder(folder, scenario, sorted(names - keep))
+        _check_counts(folder, [counts] if counts else [], names)
+        return cls(folder, frozenset(names), frozenset(keep), log_day)
+
+    def write(self, result: Reportable, page: Page) -> Path:
+        """Write the result, and return the report's path."""
+        files = _files_of(result, page, self.folder)
+        if self.log_day is not None and isinstance(result, Result):
+            files["events.csv"] = csv_text(event_log(result.scenario, result.plan, self.log_day))
+        unclaimed = files.keys() - self.names
+        assert not unclaimed, f"{sorted(unclaimed)} must be listed in _FILES"
+        return _write_all(result, files, self.folder, self.keep)
 
 
 def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | None = None) -> Path:
@@ -21,30 +73,26 @@ def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | N
 
     Earlier results in the folder are replaced. `command` is shown as the way to repeat the run.
     """
-    return write_all(result, result.tables(), page_of(result, command), Path(folder))
+    files = _files_of(result, page_of(result, command), Path(folder))
+    return _write_all(result, files, Path(folder))
 
 
-def write_all(
-    result: Reportable,
-    tables: Mapping[str, pd.DataFrame],
-    page: Page,
-    folder: Path,
-    keep: Collection[str] = (),
-) -> Path:
-    """The files named in `keep` are left as they are."""
+def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str]:
+    tables = result.tables()
     files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
     if "sites.csv" in tables and result.scenario.network.lonlat is not None:
         files["sites.geojson"] = geojson_text(tables["sites.csv"])
+    if isinstance(result, Calibration) and (text := result.scenario.as_toml(folder)):
+        files["scenario.toml"] = text
+    return files
+
+
+def _write_all(
+    result: Reportable, files: Mapping[str, str], folder: Path, keep: Collection[str] = ()
+) -> Path:
+    """The files named in `keep` are left as they are."""
     if isinstance(result, Calibration):
-        files |= {"scenario.toml": text} if (text := result.scenario.as_toml(folder)) else {}
-        if any(
-            path.resolve() == (folder / name).resolve()
-            for path in result.count_files
-            for name in files
-        ):
-            raise InputError(
-                f"{folder}: the counts in it would be overwritten. Choose another --out."
-            )
+        _check_counts(folder, result.count_files, files)
     if keep or not isinstance(result, Result):  # no plan is replaced, so nothing is outdated
         keep = {*keep, *_written_earlier(folder) - {*files, _SUMMARY}}
     write_results(folder, result.scenario, files, result.summary(), keep)
@@ -62,7 +110,7 @@ def write_results(
     summary = {**summary, "files": sorted({*files, *keep})}
     files = {name: text for name, text in files.items() if name not in keep}
     files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    check_folder(folder, scenario, files)
+    _check_folder(folder, scenario, files)
     outdated = sorted(_written_earlier(folder) - {*files, *keep})
     write_files(
         folder, files, [name for name in outdated if not _is_input(folder / name, scenario)]
@@ -87,7 +135,7 @@ def remove_results(folder: Path, scenario: Scenario) -> None:
         folder.rmdir()
 
 
-def check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
+def _check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
     """Raise an `InputError` if one of these files would replace anything but an earlier result."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
@@ -105,6 +153,11 @@ def check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None
                 f"{path}: this file is not from an earlier run, and would be overwritten. "
                 "Move it, or choose another --out folder."
             )
+
+
+def _check_counts(folder: Path, counts: Iterable[Path], names: Iterable[str]) -> None:
+    if {path.resolve() for path in counts} & {(folder / name).resolve() for name in names}:
+        raise InputError(f"{folder}: the counts in it would be overwritten. Choose another --out.")
 
 
 def _is_input(path: Path, scenario: Scenario) -> bool:
