@@ -6,7 +6,7 @@ from typing import Any
 from numba import njit
 
 
-def compiled(function: Callable[..., Any], **options: bool) -> Any:
+def compiled(function: Callable[..., Any], **options: bool | str) -> Any:
     """It leaves other threads free to run, so that a worker can end with its parent."""
     try:
         return njit(cache=True, nogil=True, **options)(function)

@@ -87,7 +87,7 @@ class Outcome:
         return Estimate(1 - left.mean, 1 - left.high, 1 - left.low)
 
     def removed_at_equal_lateness(self, others: Sequence["Outcome"]) -> Estimate | None:
-        """The on-street hours that others, with a range of reserves, remove at this one's lateness.
+        """The hours that others, with a range of reserves, remove at this one's lateness.
 
         It is interpolated between the two that lie on either side. None if there are none.
         """
@@ -96,14 +96,12 @@ class Outcome:
             own, low, high = (each.daily("late_share") for each in (self, fewer, more))
             if low.mean() <= own.mean() <= high.mean() > low.mean():
                 share = (own - low).mean() / (high - low).mean()
-                hours, step = (
-                    fewer.daily("on_street_hours"),
-                    more.daily("on_street_hours") - fewer.daily("on_street_hours"),
-                )
+                hours = fewer.daily(self.measure)
+                step = more.daily(self.measure) - hours
                 # Where the two meet is uncertain too, and each day's lateness says by how much.
                 astray = (own - low - share * (high - low)) * step.mean() / (high - low).mean()
                 between = hours + share * step + astray
-                return difference_of(self.daily("on_street_hours"), between, Scale())
+                return difference_of(self.daily(self.measure), between, Scale())
         return None
 
     def _scale(self, measure: str) -> Scale:
@@ -117,9 +115,10 @@ class Outcome:
             )
 
     def __repr__(self) -> str:
-        hours, late = self.measures["on_street_hours"], self.measures["late_share"]
+        hours, late = self.measures[self.measure], self.measures["late_share"]
+        kind = "unauthorised" if self.has_rule else "on-street"
         return (
-            f"<Outcome of {len(self.days):,} days: {hours.mean:.2f} on-street hours a day "
+            f"<Outcome of {len(self.days):,} days: {hours.mean:.2f} {kind} hours a day "
             f"({hours.low:.2f} to {hours.high:.2f}), {late.mean:.1%} late>"
         )
 

@@ -219,6 +219,6 @@ class _Job:
     def _find_stops(self, number: int, layout: Layout) -> Stops:
         """They are kept for the next day, if there is room."""
         stops = self._simulator.traffic.stops(layout)
-        if sum(len(each.site) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
+        if sum(len(each.way) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
             self._kept[number] = stops
         return stops

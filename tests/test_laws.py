@@ -10,6 +10,7 @@ from generated import FEATURES, generate
 
 from restarea.optimize import solve
 from restarea.sim import simulate
+from restarea.sim.day.today import _at_first
 from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, and two sites in one place.
@@ -47,6 +48,13 @@ def folded(scenario, plan):
     return replace(outcome, occupancy=outcome.occupancy.assign(end_min=lambda t: t["end_min"] - 1))
 
 
+def with_no_time_for_breaks(*arguments):
+    """Drivers who think that they are due a break later."""
+    today = _at_first(*arguments)
+    today.trips["due"] += today.terms["pause"]
+    return today
+
+
 def without_names(plan, scenario):
     return with_every_site(plan, scenario) if "A" not in scenario.network.ids else plan
 
@@ -62,7 +70,7 @@ FAULTS = {
     laws.without_delay_the_replay_is_the_plan: (["rules"], solving({"plan.model": "ralm"})),
     laws.a_driver_with_no_schedule_is_no_later_than_the_rule_forces: (
         ["rules"],
-        ("restarea.sim.day.ahead.Ahead.fewest", lambda *_: 0),
+        ("restarea.sim.day.today._at_first", with_no_time_for_breaks),
     ),
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
     laws.what_chance_can_move_has_an_interval: (

@@ -64,9 +64,15 @@ class Journeys(Frozen):
     def route(self) -> Ints:
         return self.scenario.trips.route[self.trips]
 
+    @cached_property
+    def one_of_each_route(self) -> tuple[Ints, Ints]:
+        """Those trucks, and by truck which of them has its route."""
+        return np.unique(self.route, return_index=True, return_inverse=True)[1:]
+
     def left(self, legs: Ints) -> Ints:
         """The planned driving that remains after each of these legs."""
-        return self.planned[self.starts[self.truck[legs] + 1]] - self.planned[legs + 1]
+        ends = self.starts[np.searchsorted(self.starts, legs, side="right")]
+        return self.planned[ends] - self.planned[legs + 1]
 
     def into_link(self, legs: Ints) -> Floats:
         """The minutes of its link that lie behind the end of each leg; 0 at the link's end."""

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, InputError, Ints, gather, offsets, owners
 from ..day.journeys import Journeys
+from ..driving.records import HOLD, Records
 from .congestion import RoadClock
-from .road import Holds, Road
+from .road import Road
 
 DelayModel = Callable[[np.random.Generator, pd.DataFrame], ArrayLike]
 """Given a generator and a day's legs, the minutes of delay on each leg."""
@@ -60,8 +61,10 @@ class Delays:
         ignoring = np.zeros(len(start), dtype=bool)
         if settings.ignore_share:
             ignoring = source(3).random(len(start)) < settings.ignore_share
-        holds = self._incidents(source(4)) if settings.incidents_per_day and len(start) else None
-        return Road(journeys, self.clock, start, driving, ignoring, holds, self.model is None)
+        holds = np.zeros(0, HOLD)
+        if settings.incidents_per_day and len(start):
+            holds = self._incidents(source(4))
+        return Road(journeys, self.clock, start, driving, ignoring, holds)
 
     def everyday(self, rng: np.random.Generator) -> Floats:
         """Minutes of delay on each leg, from the user's model or else from the gamma."""
@@ -114,7 +117,7 @@ class Delays:
         waits = rng.lognormal(mu + sigma**2, sigma, met.sum()) * rng.random(met.sum())
         return np.bincount(owners(offsets(met)), waits, len(minutes)).astype(float)
 
-    def _incidents(self, rng: np.random.Generator) -> Holds:
+    def _incidents(self, rng: np.random.Generator) -> Records:
         """Incidents fall on links in proportion to their driving time, and block their far end."""
         journeys = self.journeys
         opens, before = self._windows
@@ -131,13 +134,10 @@ class Delays:
         leg, incident = exits[at], owners(starts)
         kept = np.flatnonzero(journeys.depart[journeys.truck[leg]] < end[incident])
         kept = kept[np.argsort(leg[kept], kind="stable")]
-        leg, incident = leg[kept], incident[kept]
-        return Holds(
-            np.searchsorted(leg, journeys.starts),
-            leg + 1,
-            self.clock.to_road(begin)[incident],
-            self.clock.to_road(end)[incident],
-        )
+        holds, incident = np.empty(len(kept), HOLD), incident[kept]
+        holds["position"] = leg[kept] + 1
+        holds["begin"], holds["end"] = (self.clock.to_road(at)[incident] for at in (begin, end))
+        return holds
 
     @cached_property
     def _windows(self) -> tuple[Ints, Ints]:

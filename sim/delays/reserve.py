@@ -15,6 +15,7 @@ _GRID, _LINK_GRID, _DRAWS = 48, 12, 40_000  # lengths of drive, parts of a link,
 _SAMPLED_VALUES, _FEWEST_DAYS, _MOST_DAYS = 30_000_000, 40, 2000  # for a user's delay model
 # The quantiles that are tabulated beside `sim.on_time`, in standard deviations of a normal.
 _DEVIATIONS = np.arange(-2, 4.3, 0.25)
+_MOST_KEPT = 200_000  # quantiles; more spare computing them, and are slower to add to
 _DAYS_FOR_ONE_DAY = 60  # of a user's model, where each unseen day needs its own
 
 
@@ -24,6 +25,8 @@ class Reserve:
         self._delays, self._journeys, self._settings = delays, delays.journeys, delays.settings
         self._occasional = bool(self._settings.slow_day_share or self._settings.incidents_per_day)
         self._like = like
+        self._quantiles: dict[float, tuple[Floats, Floats]] = like._quantiles if like else {}
+        self.by_route = delays.model is None  # all trucks of a route keep the same
 
     def latest_leave(self, legs: Ints, on_time: float | None = None) -> Floats:
         """The last moment at which a driver is content to leave the end of each of these legs."""
@@ -49,9 +52,20 @@ class Reserve:
         mean, variance = self._settings.delay_mean, self._settings.delay_variance
         if not (mean and variance):
             return mean * minutes
-        lengths, at = np.unique(minutes, return_inverse=True)
-        shape = (mean**2 / variance * lengths).clip(1e-12)
-        return (variance / mean * gammaincinv(shape, on_time))[at]
+        shape = (mean**2 / variance * minutes).clip(1e-12)
+        return variance / mean * self._gamma_quantile(shape, on_time)
+
+    def _gamma_quantile(self, shapes: Floats, share: float) -> Floats:
+        """They are slow to compute, and most come again on the next day, so they are kept."""
+        known, values = self._quantiles.get(share, (np.array([np.inf]), np.zeros(1)))
+        shapes, which = np.unique(shapes, return_inverse=True)
+        at = np.searchsorted(known, shapes)
+        found, new = values[at], known[at] != shapes
+        found[new] = gammaincinv(shapes[new], share)
+        if new.any() and len(known) < _MOST_KEPT:
+            kept = np.insert(known, at[new], shapes[new]), np.insert(values, at[new], found[new])
+            self._quantiles[share] = kept
+        return found[which]
 
     def _behind(self, legs: Ints) -> Floats:
         """An incident holds trucks at its link's end, also those that rested part of the way."""

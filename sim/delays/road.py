@@ -2,25 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...scenarios import Bools, Floats, Frozen, Ints
 from ..day.journeys import Journeys
+from ..driving.clock import reached_at
+from ..driving.records import TRIP, Records
 from .congestion import RoadClock
-
-
-class Holds(NamedTuple):
-    """Truck j may meet holds `starts[j]` to `starts[j + 1] - 1`, in this order.
-
-    If it reaches `position` between `begin` and `end` on the road clock, it waits until `end`.
-    """
-
-    starts: Ints
-    position: Ints
-    begin: Floats
-    end: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,37 +21,35 @@ class Road(Frozen):
     start: Floats  # by truck
     driving: Floats  # by position: like `Journeys.planned`, with the day's delays
     ignoring: Bools  # by truck: whether its driver ignores the plan today
-    holds: Holds | None
-    only_delays: bool  # no leg is quicker than planned, and the reserve only shrinks along a route
+    holds: Records  # what incidents may do to trucks, by position
 
-    @property
-    def steady(self) -> bool:
-        """Whether a stretch takes as long at any time of the day."""
-        return self.holds is None and not self.clock.congested
-
-    def drive(self, truck: int, here: int, there: int, now: float) -> float:
+    def drive(self, here: int, there: int, now: float) -> float:
         """When a truck that leaves one position now reaches another."""
-        driving, starts, position, begin, end = self._views
-        offset = self.clock.road_at(now) - driving[here]
-        for hold in range(starts[truck], starts[truck + 1]) if starts else ():
-            at = position[hold]
-            if here < at <= there and begin[hold] <= offset + driving[at] < end[hold]:
-                offset = end[hold] - driving[at]
-        return self.clock.real_at(offset + driving[there])
+        return reached_at(self.driving, self.holds, self.clock.marks, here, there, now)
 
     def without_rests(self, trucks: Ints, positions: Ints) -> Floats:
         """When trucks that never rest reach these positions of theirs, on the road clock."""
         times = self._offset[trucks] + self.driving[positions]
-        if self.holds is not None:
-            first = self.holds.starts[trucks]
-            reached = np.searchsorted(self.holds.position, positions, side="right")
-            times += self._waited[reached] - self._waited[first]
+        if len(self.holds):
+            reached = np.searchsorted(self.holds["position"], positions, side="right")
+            times += self._waited[reached] - self._waited[self._first_holds[trucks]]
         return times
 
     @cached_property
-    def _views(self) -> list[Any]:
-        """Memoryviews, which Python indexes several times faster."""
-        return [self.driving.data, *([a.data for a in self.holds] if self.holds else [None] * 4)]
+    def trips(self) -> Records:
+        """Each truck as it sets out, whatever the layout."""
+        journeys, trips = self.journeys, np.zeros(len(self.journeys), TRIP)
+        trips["number"] = np.arange(len(trips))
+        trips["rank"][np.argsort(self.start, kind="stable")] = trips["number"]
+        trips["origin"] = trips["here"] = journeys.starts[:-1]
+        trips["destination"], trips["due"] = journeys.starts[1:], self.clock.to_road(journeys.due)
+        trips["stretch"], trips["day"], duty = journeys.limits.T
+        trips["now"], trips["off_duty"] = self.start, self.start + duty
+        return trips
+
+    @cached_property
+    def _first_holds(self) -> Ints:
+        return np.searchsorted(self.holds["position"], self.journeys.starts, side="right")
 
     @cached_property
     def _offset(self) -> Floats:
@@ -71,8 +58,8 @@ class Road(Frozen):
     @cached_property
     def _waited(self) -> Floats:
         """The running total of the waits at all holds, if nobody rests."""
-        assert self.holds is not None
-        starts, position, begin, end = self.holds
+        starts = self._first_holds
+        position, begin, end = (self.holds[name] for name in ("position", "begin", "end"))
         waits, offset, counts = np.zeros(len(position) + 1), self._offset.copy(), np.diff(starts)
         for turn in range(counts.max(initial=0)):
             trucks = np.flatnonzero(counts > turn)

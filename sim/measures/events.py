@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import TICKS_PER_MIN, Ints, ticks
-from ..day.replay import Day
 from ..day.stops import Stops
-from ..day.trip import REFUSED, SKIPPED
+from ..day.today import Day
 from ..delays.road import Road
+from ..driving.records import REFUSED, SKIPPED
 
 _NO_STAY: dict[float, str] = {REFUSED: "refused", SKIPPED: "skipped"}
 _Visit = tuple[int, int, float, float]  # position, site, time, stay
@@ -20,12 +20,11 @@ _Event = tuple[int, str, float, float, int]  # truck, what, time, planned positi
 def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     journeys, scenario = road.journeys, road.journeys.scenario
     visits, shoulders = defaultdict(list), defaultdict(list)
-    own = np.flatnonzero(np.isin(stops.truck[day.stop], trucks))
+    own = np.flatnonzero(np.isin(day.truck, trucks))
     for visit in own[np.argsort(day.stop[own])]:
-        stop = day.stop[visit]
-        visits[stops.truck[stop]].append(
-            (stops.position[stop], stops.site[stop], day.time[visit], day.stay[visit])
-        )
+        number, row = day.truck[visit], stops.rows[day.stop[visit]]
+        position = journeys.starts[number] + row["leg"]
+        visits[number].append((position, row["site"], day.time[visit], day.stay[visit]))
     for number, *stop in day.shoulders[np.isin(day.shoulders[:, 0], trucks)].tolist():
         shoulders[int(number)].append(stop)
     rows = [row for t in trucks for row in _follow(road, day, t, visits[t], shoulders[t], passes)]
@@ -82,7 +81,7 @@ def _follow(
             yield truck, "shoulder", when, where, -1
             yield truck, "resume", when + length, where, -1
         for between in range(here + 1, there) if passes and not stopped else ():
-            yield truck, "pass", road.drive(truck, here, between, now), planned[between], -1
+            yield truck, "pass", road.drive(here, between, now), planned[between], -1
         what = "arrive" if site < 0 else _NO_STAY.get(stay, "rest")
         yield truck, what, time, planned[there], site
         here, now = there, time + max(stay, 0)

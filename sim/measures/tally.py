@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
-from ..day.replay import Day
 from ..day.stops import Stops
-from ..day.trip import REFUSED
+from ..day.today import Day
+from ..driving.records import REFUSED
 from ..outcome import UNAUTHORISED
 from .grid import Grid
 from .presence import presence

@@ -35,7 +35,8 @@ class Comparison:
         first, rows = next(iter(self.outcomes.values())), []
         for name, outcome in self.outcomes.items():
             row = {"plan": name, "sites": len(outcome.sites), "cost": self.plans[name].cost}
-            row |= outcome.headline() | with_interval("reduction", outcome.reduction(self.baseline))
+            row |= outcome.headline()
+            row |= with_interval("reduction", outcome.reduction(self.baseline, outcome.measure))
             for measure in PAIRED:
                 row |= with_interval(f"{measure}_change", outcome.difference(first, measure))
             rows.append(row)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,6 +12,29 @@ from ...scenarios import Scenario, named
 from ..measures.statistics import Estimate
 from ..outcome import Outcome
 from .summary import describe_measures, describe_plan, describe_scenario
+
+
+class Headline(NamedTuple):
+    """What a report leads with: hours a day today and with the plan, and the share removed.
+
+    `measure` is "unauthorised_hours" under a driving-time rule, and else "on_street_hours".
+    """
+
+    measure: str
+    baseline: Estimate
+    final: Estimate
+    reduction: Estimate
+
+    @classmethod
+    def of(cls, baseline: Outcome, final: Outcome) -> "Headline":
+        name = final.measure
+        return cls(
+            name, baseline.measures[name], final.measures[name], final.reduction(baseline, name)
+        )
+
+    def described(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name)._asdict() for name in self._fields[1:]}
+        return {"measure": self.measure} | figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +72,7 @@ class Result:
     - `fresh` has the figures of unseen days, if the scenario has those. The curves and the build
       order are then of such days too.
     - `rounds` are those of the feedback, and `stopped` says why it ended.
-    - `curve` has on-street hours against the number of sites, or against cost.
+    - `curve` has the headline's measure against the number of sites, or against cost.
     - `build_order` has the final plan step by step, with what each step removes.
     - `lateness` has parking against lateness, and `booking_removes` the hours a day that a schedule
       removes at equal lateness. `on_time` is the reserve that a cap on lateness led to.
@@ -88,6 +111,12 @@ class Result:
     def reported(self) -> Mapping[str, Outcome]:
         """The outcomes to decide by: those of unseen days, if there are any."""
         return self.fresh.outcomes if self.fresh else self.outcomes
+
+    @property
+    def headline(self) -> Headline | None:
+        """Of unseen days, if there are any. None if the plan was not replayed."""
+        reported = self.reported
+        return Headline.of(reported["baseline"], reported["final"]) if reported else None
 
     @property
     def sites(self) -> pd.DataFrame:
@@ -159,6 +188,8 @@ class Result:
         summary = describe_scenario(self.scenario)
         if self.first is not None:
             summary["plan"] = describe_plan(self.first)
+        if headline := self.headline:
+            summary["headline"] = headline.described()
         summary |= self._described(self.outcomes)
         if fresh := self.fresh:
             summary["fresh"] = {"days": fresh.days, "reduction": fresh.reduction._asdict()}

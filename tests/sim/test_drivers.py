@@ -175,8 +175,17 @@ def test_a_refused_break_is_taken_at_the_next_site_or_else_on_the_shoulder():
     assert stops[["event", "time_min"]].values.tolist() == [
         ["rest", 200],
         ["rest", 220],
-        ["shoulder", 240],
+        ["shoulder", 270],
     ]
+
+
+@pytest.mark.parametrize(("preset", "shoulders"), [("japan", [520]), ("eu", [240, 510])])
+def test_japan_lets_a_driver_go_on_from_a_full_site_once(preset, shoulders):
+    """B and D are full. From B it reaches C after 250 minutes, and from D it has no such grace."""
+    sites = [{"node": n, "existing": True, "capacity": 1, "taken": int(n != "C")} for n in "BCD"]
+    rule = {"rules.preset": preset, "rules.max_drive_min": 240, "rules.break_min": 30}
+    log = event_log(line([230, 20, 230, 20], [("A", "E", 0, 0)], sites, NO_DELAY | rule))
+    assert log.query("event == 'shoulder'")["time_min"].tolist() == shoulders
 
 
 def test_without_delay_a_plan_under_a_rule_replays_as_planned():
