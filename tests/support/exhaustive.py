@@ -34,7 +34,7 @@ def optimum(case, settings, only=None):
 
     def extend(at, stays, loss):
         nonlocal best
-        spent = cost(stays, sites, settings)
+        spent = cost(stays, sites, settings, repeats(trips, settings))
         if spent is None or (loss + least_to_come[at], spent) >= best:
             return
         if at == len(trips):
@@ -45,6 +45,12 @@ def optimum(case, settings, only=None):
 
     extend(0, [], 0)
     return best[0], float(best[1])
+
+
+def repeats(trips, settings):
+    """Under nights, the trips of one day come again on every day."""
+    departures = [trip[2] for trip in trips]
+    return bool(settings.get("rules.nights")) and max(departures) - min(departures) < 1440
 
 
 def has_budget(settings):
@@ -75,10 +81,12 @@ class Trip:
         self.sites, self.lag = sites, int(settings.get("plan.timing") == "paper")
         self.pause, self.margin = (settings.get(f"rules.{k}_min", 0) for k in ("break", "margin"))
         nights = settings.get("rules.nights")
-        self.night, self.step = (660, 60) if nights else (0, 1)  # all times are whole steps
+        daily = settings.get("rules.day_drive_min", 540), settings.get("rules.duty_min", 780)
+        # All times are whole steps.
+        self.night, self.step = (settings.get("rules.night_min", 660), 60) if nights else (0, 1)
         self.limits = (
             settings.get("rules.max_drive_min", 10**6),
-            *((540, 780) if nights else (10**6,) * 2),
+            *(daily if nights else (10**6,) * 2),
         )
         keys = "driven_min", "driven_today_min", "duty_min"
         behind = accumulate((dict(*trip[4:]).get(key, 0) for key in keys), max)
@@ -228,12 +236,12 @@ def money(amount):
     return Fraction(str(amount))
 
 
-def cost(stays, sites, settings):
+def cost(stays, sites, settings, every_day):
     """What these stays cost, or None if the bays or the budget do not allow them."""
     total = new = 0
     for name, site in sites.items():
         here = [(start, end) for at, start, end in stays if at == name]
-        if settings.get("rules.nights"):
+        if every_day:
             here = [
                 (start + day, end + day) for start, end in here for day in range(-5760, 5761, 1440)
             ]

@@ -33,7 +33,7 @@ def generate(seed, features=None):
     """A crowded tree of short links, with these features or else a random share of all."""
     rng = random.Random(seed)
     if features is None:
-        features = [name for name, (_, share) in FEATURES.items() if rng.random() < share]
+        features = [name for name, (_, share) in FEATURES.items() if _lot(rng, seed, name) < share]
     nodes, graph = "ABCDEFG"[: rng.randint(4, 7)], nx.Graph()
     for at, node in enumerate(nodes[1:]):
         parent = nodes[rng.choice([at, at, at, max(0, at - 1)])]
@@ -49,6 +49,12 @@ def generate(seed, features=None):
         if name in features:
             add(rng, made)
     return made
+
+
+def _lot(rng, seed, name):
+    """Some features have lots of their own, so that a seed's scenario is otherwise the same."""
+    own = name in ("daily_limits", "several_days")
+    return (random.Random(f"{name} {seed}") if own else rng).random()
 
 
 def _site(rng, name, node):
@@ -195,6 +201,24 @@ def slow_days(_, made):
     made.settings["sim.slow_day_share"] = 0.3
 
 
+def daily_limits(rng, made):
+    if "nights" in made.features:
+        drive = rng.randint(7, 10)
+        hours = {"day_drive": drive, "duty": drive + rng.randint(0, 4), "night": rng.randint(8, 12)}
+        made.settings.update({f"rules.{key}_min": 60 * each for key, each in hours.items()})
+        if rng.random() < 0.5:
+            del made.settings["rules.preset"]
+
+
+def several_days(rng, made):
+    """The last trips leave some days later: after a short gap, or weeks away."""
+    first = rng.randint(1, len(made.trips) - 1)
+    later = 1440 * rng.choice([2, 3, 20])
+    for at, (origin, destination, depart, *more) in enumerate(made.trips[first:], first):
+        made.trips[at] = origin, destination, depart + later, *more
+    made.settings["sim.fresh_trips"] = False  # the laws that want unseen days ask for them
+
+
 # Each with the share of scenarios that have it. They are added in this order.
 FEATURES = {
     add.__name__: (add, share)
@@ -217,5 +241,7 @@ FEATURES = {
         (incidents, 0.08),
         (other_delays, 0.4),
         (slow_days, 0.02),
+        (daily_limits, 0.5),
+        (several_days, 0.15),
     ]
 }

@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
-from exhaustive import Trip, candidates, cost, has_budget, money, optimum
+from exhaustive import Trip, candidates, cost, has_budget, money, optimum, repeats
 from generated import generate
 from pytest import approx
 from small import trip_table
@@ -167,7 +167,7 @@ def _could_do_without(s, plan, site, trip):
     return any(
         loss <= lost
         and all(at in left for at, _, _ in stays)
-        and cost(others + stays, left, {"rules.nights": s.settings.get("rules.nights")}) is not None
+        and cost(others + stays, left, {}, repeats(s.made.trips, s.settings)) is not None
         for loss, stays in s.trips[trip].schedules()
     )
 
@@ -219,8 +219,9 @@ def occupancy_keeps_to_the_bays_and_adds_up(s):
             used <= spans["capacity"] * (1 + s.settings.get("sites.overflow_share", 0)) + 1e-9
         ).all()
     hours = (spans["trucks"] * (spans["end_min"] - spans["start_min"])).sum() / 60
-    assert hours == approx(outcome.measures["rest_hours"].mean)
-    assert spans["refusals"].sum() == approx(outcome.measures["refusals"].mean)
+    days = s.scenario.trips.calendar.worth
+    assert hours / days == approx(outcome.measures["rest_hours"].mean)
+    assert spans["refusals"].sum() / days == approx(outcome.measures["refusals"].mean)
 
 
 def what_chance_can_move_has_an_interval(s):
