@@ -6,11 +6,13 @@ import sys
 import tomllib
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 from restarea.scenarios import load
 
 ROOT = Path(__file__).parents[1]
+FOR_NOTEBOOK = "reports", "for_notebook"  # the one name that is imported against the order
 MAY_IMPORT = {
     "scenarios": set(),
     "optimize": {"scenarios"},
@@ -41,7 +43,7 @@ def sources(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_what_the_design_allows(folder):
     names = {name for path in sources(folder) for name in imports(path)}
-    names -= {("reports", "for_notebook")}
+    names -= {FOR_NOTEBOOK}
     assert {name[0] for name in names} - {folder} == MAY_IMPORT[folder]
     if folder == "sim":
         assert {name for name in names if name[0] == "optimize"} == {("optimize", "Plan")}
@@ -63,6 +65,43 @@ def test_every_sub_folder_is_a_package_so_that_the_wheel_has_it(folder):
     assert (
         "packages" not in tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
     )
+
+
+def file_of(name):
+    """The file that a name is taken from, even if it comes through a folder's `__init__`."""
+    for module in name, name[:-1]:
+        if (path := ROOT.joinpath(*module).with_suffix(".py")).is_file():
+            return path
+    offered = imports(ROOT / name[0] / "__init__.pyi") if len(name) == 2 else ()
+    return next((file_of(each) for each in offered if each[-1] == name[-1]), None)
+
+
+def file_imports():
+    """Each file and one that it imports, be it only for types or inside a function."""
+    return {
+        (path.relative_to(ROOT), other.relative_to(ROOT))
+        for folder in MAY_IMPORT
+        for path in sources(folder)
+        for name in set(imports(path)) - {FOR_NOTEBOOK}
+        if (other := file_of(name))
+    }
+
+
+def circles(pairs):
+    groups = nx.strongly_connected_components(nx.DiGraph(list(pairs)))
+    return [sorted(map(str, group)) for group in groups if len(group) > 1]
+
+
+def test_no_files_import_each_other_in_a_circle():
+    pairs, one, other = file_imports(), Path("sim/simulator.py"), Path("scenarios/scenario.py")
+    assert circles(pairs) == []
+    assert (one, other) in pairs and circles(pairs | {(other, one)})
+
+
+def test_the_sub_folders_of_optimize_import_one_way():
+    folders = {(one.parent, other.parent) for one, other in file_imports()}
+    inside = {pair for pair in folders if {each.parent.name for each in pair} == {"optimize"}}
+    assert len(inside) > 5 and circles(inside) == []
 
 
 def test_the_checker_shares_no_code_with_the_models():
