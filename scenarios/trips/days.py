@@ -21,6 +21,7 @@ _FEW_TRIPS, _FEW_SHARE = 5, 0.2  # or so few trips, if they are less than this s
 # A first or last day is partial if it lacks this much; less may be chance.
 _MISSING_SHARE, _MISSING_TRIPS = 0.1, 3
 _EARLY_STRAYS = 2  # trips that may come before its traffic begins, or after it ends
+_MANY_TRIPS = 1e6
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,12 @@ ONE_DAY = Calendar()
 
 
 def find_days(
-    depart_min: Floats, trips: Floats | None = None, dated: bool = False
+    depart_min: Floats, *, volumes: Floats | None = None, dated: bool = False
 ) -> tuple[Calendar, Ints]:
-    """The calendar, and the day of each departure. A departure may stand for several `trips`."""
-    trips = np.ones(len(depart_min)) if trips is None else trips
+    """The calendar, and the day of each departure, which is one trip or that of some `volumes`."""
+    trips = np.isfinite(depart_min) * 1.0
+    if volumes is not None:  # they are means, so only their shares matter, and none is "few"
+        trips = volumes * _MANY_TRIPS / (volumes.sum() or 1)
     times, weights = depart_min[trips > 0], trips[trips > 0]
     if not len(times) or _fit_one_day(times, dated):
         return ONE_DAY, np.zeros(len(depart_min), dtype=np.int64)
@@ -107,7 +110,11 @@ def _possible_starts(times: Floats, weights: Floats) -> list[int]:
     hours_apart = abs((hours[:, None] - (hours + 0.5) + 12) % 24 - 12)
     traffic_nearby = np.exp(-hours_apart) @ by_hour
     starts = [0, 60 * int(traffic_nearby.argmin())]
-    return [*starts, 60 * int(times.min() // 60 % 24)] if by_hour.all() else starts
+    if not by_hour.all():
+        return starts
+    first_hour = 60 * int(times.min() // 60 % 24)
+    # Any other cut of less than two days could leave two halves, which would pass for whole days.
+    return [first_hour] if np.ptp(times) < 2 * DAY_MIN else [*starts, first_hour]
 
 
 def _cut(times: Floats, weights: Floats, start_min: int) -> Calendar:

@@ -198,9 +198,8 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
         calendar = spread_over(span) if per == "hour" else ONE_DAY
         day = np.zeros(len(expected), dtype=np.int64)
     else:
-        unsampled = expected / settings.sample_share
-        calendar, day = find_days(settings.start_min + 60 * hour, unsampled)
-        explain_days(table, calendar, day, unsampled)
+        calendar, day = find_days(settings.start_min + 60 * hour, volumes=expected)
+        explain_days(table, calendar, day, expected)
     return Volumes(network, settings, origin, destination, expected, hour, span, calendar, day)
 
 

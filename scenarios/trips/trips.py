@@ -153,7 +153,7 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
         raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
     ids = table.ids("id", numbered(len(table)))
     (depart, dated), buffer = departures(table), durations(table, "buffer_min")
-    calendar, day = find_days(depart, np.isfinite(depart) * 1.0, dated)
+    calendar, day = find_days(depart, dated=dated)
     explain_days(table, calendar, day)
     has_rule = settings.buffer_min is not None or settings.buffer_share is not None
     if not has_rule and (unstated := int(np.isnan(buffer).sum())):

@@ -64,6 +64,7 @@ TABLES = {
     "nights and a weekend": ([t for day in (0, 3, 4) for t in shift(day, 23)], 3, 0),
     "midnight to midnight": ([t for day in (0, 1) for t in shift(day, 0, **ALL_DAY)], 2, 0),
     "noon to noon": ([t for day in (0, 1) for t in shift(day, 12, **ALL_DAY)], 2, 0),
+    "a day and a half": (shift(0, 6, 36, 60), 1, 12),
     "dawn and dusk": ([t for d in (0, 1, 2) for h in (4, 21) for t in shift(d, h, 12, 1)], 3, 0),
     "an evening, then a morning": ([*shift(0, 17, every=1), *shift(1, 9, every=1)], 2, 0),
 }
@@ -147,6 +148,7 @@ def test_resampled_days_leave_strays_out_and_give_each_truck_its_own_id(tmp_path
         ({24 * day + hour: 10 for day in range(7) for hour in (6, 15)}, 7),
         ({24 * day + hour: 10 for day in range(5) for hour in (23, 25)}, 5),
         ({22: 10, 26: 10}, 1),
+        ({8: 29, 32: 28, 56: 3}, 3),
     ],
 )
 def test_volumes_by_hour_are_cut_into_days_too(tmp_path, by_hour, days, nights):
@@ -156,6 +158,12 @@ def test_volumes_by_hour_are_cut_into_days_too(tmp_path, by_hour, days, nights):
     assert scenario.typical_day()[1].sum() == pytest.approx(20)
     _, low, high = today(scenario, True).measures["on_street_hours"]
     assert 7 < low < 10 < high < 13
+
+
+def test_volumes_that_run_into_the_next_morning_are_one_whole_day(tmp_path):
+    scenario = volumes(tmp_path, dict.fromkeys(range(30), 0.5))
+    assert (scenario.trips.dates, scenario.typical_day()[1].sum()) == (1, pytest.approx(12))
+    assert "hold 3 trips" in scenario.warnings[0]
 
 
 @pytest.mark.parametrize("drawn", [{"trips.random": 144}, {"trips.od": "od.csv"}])
