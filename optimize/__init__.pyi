@@ -9,7 +9,7 @@ from .plan import NoPlanError as NoPlanError, Plan as Plan
 from .plan_files import read_plan as read_plan
 from .problem.describe import unservable as unservable
 from .problem.objective import Budget as Budget, budget_of as budget_of
-from .problem.problem import has_too_many_nights as has_too_many_nights
+from .problem.stays import has_too_many_nights as has_too_many_nights
 from .replanning.build_order import order_of_works as order_of_works, schedules_at as schedules_at
 from .replanning.replanner import Replanner as Replanner
 from .replanning.scheduling import (

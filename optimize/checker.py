@@ -5,6 +5,7 @@ minutes, so that a mistake in their arrays cannot hide itself here.
 """
 
 import math
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain
@@ -33,6 +34,8 @@ class _Arc(NamedTuple):
 class _Route(NamedTuple):
     reached: dict[str, float]  # the minutes of driving to each site that it could use
     end: float
+    stops: list[tuple[float, float]]  # the same in order, each with its access
+    least_access: float
 
 
 class _Left(NamedTuple):
@@ -164,7 +167,7 @@ class _Checker:
             for fault in self._follow(route, depart, _Left(*left), allowed, rests):
                 yield f'Trip "{trip}" {fault}.'
             rested = sum(rest.end - rest.start + self._access(rest.site) for rest in rests)
-            too_little = min(map(self._access, route.reached), default=0)  # for any stop
+            too_little = route.least_access  # for any stop
             if rested < due - too_little - _TOLERANCE_MIN and trip not in self.unserved:
                 what = "buffer and breaks" if due > buffer + _TOLERANCE_MIN else "buffer"
                 yield (
@@ -257,9 +260,8 @@ class _Checker:
         if stay >= self.night - _TOLERANCE_MIN:
             return self.fresh
         is_break = stay >= self.pause - _TOLERANCE_MIN
-        return limits.after(0, stay)._replace(
-            stretch=self.fresh.stretch if is_break else limits.stretch
-        )
+        stretch = self.fresh.stretch if is_break else limits.stretch
+        return _Left(stretch, limits.day, limits.duty - stay)
 
     def _length(self, site: int, stated: float, left: float, later: list[_Rest]) -> float:
         """How long a stop is: a rest, a break, a night, or cut short for the breaks that follow."""
@@ -285,28 +287,27 @@ class _Checker:
         if route.end - here <= min(limits) + 1e-5:
             return 0
         if (number, passed, limits) not in self.forced:
-            ahead = [
-                (count, at, self._access(site))
-                for count, (site, at) in enumerate(route.reached.items())
-                if count > passed and at - here + self._access(site) / 2 <= min(limits) + 1e-5
-            ]
-            plain = self.night == math.inf and not any(access for _, _, access in ahead)
-            self.forced[number, passed, limits] = min(
-                (
-                    stay
-                    + access
-                    + self._forced(
-                        number,
-                        count,
-                        at,
-                        self._rested(limits.after(at - here + access / 2), stay).after(access / 2),
-                    )
-                    for count, at, access in (ahead[-1:] if plain else ahead)
-                    for stay in {self.pause, self.night} - {math.inf}
-                ),
-                default=math.inf,
-            )
+            times = [math.inf]
+            for count in self._worth_a_stop(route, passed, here + min(limits) + 1e-5):
+                at, access = route.stops[count]
+                there = limits.after(at - here + access / 2)
+                for stay in {self.pause, self.night} - {math.inf}:
+                    onward = self._rested(there, stay).after(access / 2)
+                    times.append(stay + access + self._forced(number, count, at, onward))
+            self.forced[number, passed, limits] = min(times)
         return self.forced[number, passed, limits]
+
+    @staticmethod
+    def _worth_a_stop(route: _Route, passed: int, furthest: float) -> Iterator[int]:
+        """No site is worth a break or night if a later one in reach has no longer an access."""
+        quickest = math.inf
+        for count in range(bisect(route.stops, (furthest, math.inf)) - 1, passed, -1):
+            at, access = route.stops[count]
+            if access < quickest and at + access / 2 <= furthest:
+                quickest = access
+                yield count
+            if quickest == route.least_access:
+                return
 
     def _drive(self, route: int) -> _Route:
         arcs = self.scenario.trips.routes[route].tolist()
@@ -325,7 +326,9 @@ class _Checker:
             for site in at_end:
                 if onward is not None:
                     note(site, driven, onward)
-        return _Route(dict(sorted(reached.items(), key=lambda each: (each[1], each[0]))), driven)
+        reached = dict(sorted(reached.items(), key=lambda each: (each[1], each[0])))
+        stops = [(minutes, self._access(site)) for site, minutes in reached.items()]
+        return _Route(reached, driven, stops, min((access for _, access in stops), default=0))
 
     def _arc(self, arc: int) -> _Arc:
         network, (link, back) = self.scenario.network, divmod(arc, 2)

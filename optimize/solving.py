@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,12 +13,15 @@ from . import thresholds
 from .checker import verified
 from .models.compact import Compact
 from .models.ralmtd import Equations
+from .paths.siting import Siting
+from .paths.timetable import compile_paths, wanted_by_the_unserved
 from .plan import NoPlanError, Plan
-from .problem.describe import describe
+from .problem.describe import Wanted, describe
 from .problem.objective import Objective, budget_of, in_units
 from .problem.problem import Problem, make_problem
 from .problem.rests import Rests
-from .problem.stays import Stays, count_stays, is_large, list_stays, stays_at
+from .problem.schedules import TooManyStays
+from .problem.stays import Stays, count_stays, is_large, is_past_listing, list_stays, stays_at
 from .search.best import Best
 from .search.bound_and_search import BoundAndSearch
 from .search.local import compile_moves
@@ -44,7 +48,33 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
     """Unless it is to `prove`, a plan under a budget is the search's, which takes far less time."""
     settings = scenario.settings.plan
     process.start_solver()
-    started, best = time.monotonic(), Best(_objective(scenario))
+    started, objective = time.monotonic(), _objective(scenario)
+    problem = objective.problem
+    if settings.formulation == "paper" or not is_past_listing(problem):
+        try:
+            return _plan_from_stays(scenario, Best(objective), started, prove)
+        except TooManyStays:
+            if settings.formulation == "paper" or not problem.rule.night:
+                raise
+    return _plan_from_paths(scenario, Best(objective), started, prove)
+
+
+def _plan_from_paths(scenario: Scenario, best: Best, started: float, prove: bool) -> Plan:
+    settings, problem = scenario.settings.plan, best.objective.problem
+    started += _warm_up(settings.solver, compile_paths)
+    deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
+    siting = Siting(best, deadline)
+    if best.objective.budget is None:
+        stopped = _until_stopped(best, lambda: siting.serve_all(settings.solver))
+    else:
+        stopped = _until_stopped(best, lambda: siting.spend_budget(thorough=prove))
+    assert best.rests is not None
+    plan = _with_bounds(scenario, wanted_by_the_unserved(problem, best.rests), best)
+    return _handed_over(scenario, plan, started, deadline, stopped)
+
+
+def _plan_from_stays(scenario: Scenario, best: Best, started: float, prove: bool) -> Plan:
+    settings = scenario.settings.plan
     problem, counted = best.objective.problem, best.objective.counted
     anything = bool(np.diff(problem.passes)[problem.route[counted]].any())
     searching = (
@@ -52,11 +82,12 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
     )
     if anything and not searching:
         _whole_model(scenario, best.objective)  # it may refuse
-    started += _warm_up(settings.solver, searching)
+    started += _warm_up(settings.solver, compile_moves if searching else None)
     deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
-    stopped: BaseException | None = None
     stays: Stays | None = None
-    try:
+
+    def search() -> None:
+        nonlocal stays
         if not anything:
             best.offer(Rests.none(problem.least))
             best.raise_bound(best.value)
@@ -81,15 +112,34 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
                 and not (best.proven or is_large(problem))
             ):
                 _solve_whole(scenario, best, deadline)
+
+    stopped = _until_stopped(best, search)
+    if best.rests is None:
+        raise NoPlanError(settings.time_limit_s)
+    plan = _with_bounds(scenario, list_stays(problem) if stays is None else stays, best)
+    return _handed_over(scenario, plan, started, deadline, stopped)
+
+
+def _until_stopped(best: Best, search: Callable[[], None]) -> BaseException | None:
+    """Search, and return the Ctrl-C or the solver's failure that came after a first plan."""
+    try:
+        search()
     except (KeyboardInterrupt, process.SolverError) as error:
         if best.rests is None:
             raise
-        stopped = error
-    if best.rests is None:
-        raise NoPlanError(settings.time_limit_s)
-    plan = verified(
-        scenario, _with_bounds(scenario, list_stays(problem) if stays is None else stays, best)
-    )
+        return error
+    return None
+
+
+def _handed_over(
+    scenario: Scenario,
+    plan: Plan,
+    started: float,
+    deadline: Deadline,
+    stopped: BaseException | None,
+) -> Plan:
+    """The checked plan. If the solver failed, its error is raised with the plan on it."""
+    plan = verified(scenario, plan)
     seconds = time.monotonic() - started
     plan = replace(plan, seconds=seconds, interrupted=bool(stopped), timed_out=deadline.met)
     if isinstance(stopped, process.SolverError):
@@ -143,11 +193,11 @@ def _time_to_search(problem: Problem, limit: float) -> float:
     return limit - min(limit / 2, _TO_CHECK_S * (problem.trips + rests))
 
 
-def _warm_up(solver: str, searching: bool) -> float:
+def _warm_up(solver: str, compile_search: Callable[[], None] | None) -> float:
     """Do what takes time only once in a process, which the limit leaves out. Returns that time."""
     started = time.monotonic()
-    if searching:
-        compile_moves()
+    if compile_search:
+        compile_search()
     milp.require(solver)
     return time.monotonic() - started
 
@@ -175,7 +225,7 @@ def _solve_whole(scenario: Scenario, best: Best, deadline: Deadline) -> None:
             return
 
 
-def _with_bounds(scenario: Scenario, stays: Stays, best: Best) -> Plan:
+def _with_bounds(scenario: Scenario, stays: Stays | Wanted, best: Best) -> Plan:
     """The bound counts losses first. It says something about cost only once those are proven."""
     objective, rests = best.objective, best.rests
     assert rests is not None

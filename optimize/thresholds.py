@@ -11,3 +11,7 @@ MOST_FOR_WHOLE = 10_000  # under a budget, the whole MIP of more gets nowhere
 FEWEST_TO_PRICE, MOST_TO_PRICE = 5000, 500_000
 MOST_FOR_EXACT_SLOTS = 1_000_000  # more are widened to a grid, which wastes bays and saves memory
 LARGE = 20_000_000  # more are thinned, which may miss the optimum and saves gigabytes
+# Past these no stays are listed, and each trip's path is found directly. That takes a small part of
+# the time, but proves less and does not use the replay's prices.
+MOST_WAYS_TO_SLEEP = 3_000_000
+MOST_AT_GIVEN_SITES = 500_000

@@ -1,11 +1,13 @@
 """From the optimiser's numbering to a plan's tables, with a cause for each unserved trip."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from ...scenarios import TICKS_PER_MIN, Bools, Ints, Scenario, gather
+from ...scenarios import TICKS_PER_MIN, Bools, Ints, Scenario
 from ..plan import Plan
-from .problem import Problem, has_too_many_nights, make_problem
+from .problem import Problem, make_problem
 from .rests import Rests
 from .slots import find_slots
 from .stays import Stays
@@ -19,7 +21,18 @@ CAUSES = {
 }
 
 
-def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan:
+class Wanted(NamedTuple):
+    """What stands in for the stays where they are not listed: one path for each unserved trip."""
+
+    problem: Problem
+    trip: Ints
+    site: Ints
+    begin: Ints
+    length: Ints
+    has_no_path: Bools  # by trip: its limits keep it from spending its buffer, at any sites
+
+
+def describe(scenario: Scenario, stays: Stays | Wanted, rests: Rests, cause: str) -> Plan:
     """The plan, without status or bound. `cause` is why trips with enough sites were left out."""
     problem, sites = stays.problem, scenario.sites
     rested = rests.rested(problem)
@@ -37,11 +50,12 @@ def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan
         columns["break"] = rests.length >= problem.pause
     if problem.rule.night:
         columns["night"] = rests.length >= problem.rule.night
+    has_no_path = stays.has_no_path if isinstance(stays, Wanted) else np.zeros_like(unserved)
     is_open = np.flatnonzero((rests.bays > 0) | sites.existing)
     return Plan(
         sites=sites.with_bays(is_open, np.minimum(rests.bays, sites.max_capacity)[is_open]),
         rests=pd.DataFrame(columns),
-        unserved=_unserved(scenario, problem, unserved, cause),
+        unserved=_unserved(scenario, problem, unserved, has_no_path, cause),
         shortages=_shortages(
             scenario, stays, rests, problem.possible & (rested < problem.buffer.clip(1))
         ),
@@ -51,8 +65,6 @@ def describe(scenario: Scenario, stays: Stays, rests: Rests, cause: str) -> Plan
 def unservable(scenario: Scenario) -> dict[str, list[str]]:
     """The trips that no plan can serve, by what is wrong with their routes."""
     trips, ids = scenario.trips, np.array(scenario.trips.ids, dtype=object)
-    if has_too_many_nights(scenario):
-        return {"no route": ids[~trips.routed].tolist()}
     problem = make_problem(scenario)
     short = trips.routed & (problem.on_offer < _owed(scenario, problem)) & ~problem.too_far
     troubles = {
@@ -67,7 +79,9 @@ def _owed(scenario: Scenario, problem: Problem) -> Ints:
     return scenario.slack - problem.crumb[problem.route]
 
 
-def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str) -> pd.DataFrame:
+def _unserved(
+    scenario: Scenario, problem: Problem, unserved: Bools, has_no_path: Bools, cause: str
+) -> pd.DataFrame:
     trips, nodes, routed = scenario.trips, scenario.network.ids, scenario.trips.routed
     owed = _owed(scenario, problem)
 
@@ -103,6 +117,8 @@ def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str)
                 f"{problem.on_offer[trip] / TICKS_PER_MIN:g} min of rest, "
                 f"and it has {scenario.slack[trip] / TICKS_PER_MIN:g} min to spend"
             )
+        if has_no_path[trip]:
+            return "too few sites", "no choice of its sites spends its buffer and keeps the limits"
         return cause, CAUSES[cause]
 
     rows = [(trips.ids[trip], *explain(trip)) for trip in np.flatnonzero(unserved).tolist()]
@@ -111,9 +127,11 @@ def _unserved(scenario: Scenario, problem: Problem, unserved: Bools, cause: str)
     )
 
 
-def _shortages(scenario: Scenario, stays: Stays, rests: Rests, trips: Bools) -> pd.DataFrame:
+def _shortages(
+    scenario: Scenario, stays: Stays | Wanted, rests: Rests, trips: Bools
+) -> pd.DataFrame:
     """The spans in which `trips` would have rested at a site, had it not been full."""
-    problem, wanted = stays.problem, gather(stays.starts, np.flatnonzero(trips))[1]
+    problem, wanted = stays.problem, np.flatnonzero(trips[stays.trip])
     if len(wanted):
         site, begin, length = (
             np.append(getattr(rests, name), getattr(stays, name)[wanted])

@@ -25,6 +25,8 @@ class Course:
     ) -> None:
         self.at, self.access, self.end, self.rule = at, access, end, rule
         self._usable = [place for place, fine in enumerate(usable) if fine]
+        self._usable_at = [at[place] for place in self._usable]
+        self._least_access = min(access, default=0)
         self._plain = not rule.night and not any(access)
         self._known: dict[tuple[int, Limits], Stopping] = {}
 
@@ -74,8 +76,18 @@ class Course:
 
     def _options(self, place: int, limits: Limits) -> Iterator[Stopping]:
         rule = self.rule
-        ahead = [p for p in self._usable if p > place and self.reaches(p, limits)]
-        for then in ahead[-1:] if self._plain else ahead:  # all else equal, the furthest is best
+        for then in self._best_stops(place, limits):
             for stay in filter(None, (rule.pause, rule.night)):
                 time, nights = self.least(then, self.after(then, stay, limits))
                 yield Stopping(time + stay + self.access[then], nights + (stay == rule.night))
+
+    def _best_stops(self, place: int, limits: Limits) -> Iterator[int]:
+        """The furthest place in reach, and each nearer one that has a shorter access than those."""
+        shortest = ENDLESS
+        for index in reversed(range(bisect_right(self._usable_at, min(limits)))):
+            then = self._usable[index]
+            if then <= place or shortest == self._least_access:
+                return
+            if self.access[then] < shortest and self.reaches(then, limits):
+                shortest = self.access[then]
+                yield then

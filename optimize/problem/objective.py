@@ -55,6 +55,12 @@ class Objective(Frozen):
             served, 0, 1 if self.budget is None else (unspent // self.loss_unit).clip(1)
         )
 
+    @cached_property
+    def unavoidable(self) -> int:
+        """The losses that are left with every site open."""
+        buffer, spendable = self.problem.buffer, self.problem.spendable
+        return int(self.losses(buffer - spendable, spendable == buffer)[self.counted].sum())
+
     def lost(self, rests: Rests) -> Ints:
         """By trip."""
         problem = self.problem

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...scenarios import (
     ENDLESS,
+    NO_RULE,
     Bools,
     Floats,
     Frozen,
-    InputError,
     Ints,
     Rule,
     Scenario,
@@ -19,10 +19,8 @@ from ...scenarios import (
     owners,
     ticks,
 )
-from .limits import Course
+from .limits import FREE, Course
 from .money import Money
-
-_MOST_WAYS_TO_SLEEP = 3_000_000  # more take many minutes just to list
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +155,11 @@ class Problem(Frozen):
         return np.where(self.must_break, breaks[self.route] + nights, rests[self.route])
 
     @cached_property
+    def spendable(self) -> Ints:
+        """The part of each trip's buffer that its route offers room for."""
+        return np.minimum(self.buffer, self.on_offer.astype(np.int64))
+
+    @cached_property
     def possible(self) -> Bools:
         """Which trips have to stop, and could be served if every site had a bay for them."""
         return self.needy & ~self.too_far & (self.on_offer >= self.buffer)
@@ -167,11 +170,6 @@ class Problem(Frozen):
 
 
 def make_problem(scenario: Scenario) -> Problem:
-    if has_too_many_nights(scenario):
-        raise InputError(
-            "These trips have too many ways to take their nights for a schedule. Use fewer trips "
-            "or sites, or `restarea run`, which chooses sites for unseen days without one."
-        )
     sites, trips, legs, rule = scenario.sites, scenario.trips, scenario.legs, scenario.rule
     settings = scenario.settings.plan
     step = int(ticks(scenario.network.step_min))
@@ -208,11 +206,10 @@ def make_problem(scenario: Scenario) -> Problem:
     return problem.with_buffer(buffer)
 
 
-def has_too_many_nights(scenario: Scenario) -> bool:
-    """A night and the breaks around it can be placed in about the cube of a route's sites."""
-    legs, trips, rule = scenario.legs, scenario.trips, scenario.rule
-    if not rule.night:
-        return False
-    places = np.diff(offsets(legs.site >= 0)[legs.starts])[trips.route].astype(float)
-    nights, _ = rule.stopping(legs.at_ends(legs.clock)[trips.route], trips.left_at_start(rule))
-    return bool(nights @ places**3 > _MOST_WAYS_TO_SLEEP)
+def least_problem() -> Problem:
+    """One trip that passes one site, which is enough to have the searches compiled."""
+    one, none = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    taken = np.zeros((1, 24), dtype=np.int64)
+    by_site = one, none, taken, one, none, np.ones(1), np.zeros(1), one < 0
+    by_trip = none, none, one, np.array([FREE])
+    return Problem(*by_site, np.arange(2), none, none, one, *by_trip, NO_RULE, 0, 0)

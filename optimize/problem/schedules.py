@@ -25,6 +25,10 @@ _GRAPHS_KEPT = 2048  # speed, or memory
 _MOST_STAYS_A_TRIP = 200_000  # more take over a second to list, for each kind of trip
 
 
+class TooManyStays(InputError):
+    """They cannot be listed. A schedule may still be found without a list."""
+
+
 class Kind(NamedTuple):
     """All that a trip's graph depends on. Places are positions among its route's passes."""
 
@@ -83,7 +87,7 @@ def _graph(stops: "_Stops", partial: bool) -> Graph:
                     legal.append(stops.arrives(then.limits) and not then.only_breaks)
                 arcs.append((place, source, target, state.delay + kind.access[place] // 2, length))
         if len(arcs) > _MOST_STAYS_A_TRIP:
-            raise InputError(
+            raise TooManyStays(
                 f"One trip could rest in over {_MOST_STAYS_A_TRIP:,} ways. "
                 "Round the sites' rest_min and access_min to whole minutes, or use fewer sites."
             )

@@ -14,19 +14,21 @@ import numpy as np
 from ...scenarios import (
     ENDLESS,
     Bools,
+    Floats,
     Frozen,
-    InputError,
     Ints,
+    Scenario,
     distinct_rows,
     gather,
     offsets,
     owners,
 )
 from .. import thresholds
-from .problem import Problem
-from .schedules import DONE, START, Graph, Kind, kind_of, make_graph
+from .problem import Problem, make_problem
+from .schedules import DONE, START, Graph, Kind, TooManyStays, kind_of, make_graph
 
 MOST_STAYS = 40_000_000  # about what 8 GB of memory can search
+_MOST_NIGHTS_TO_LIST = 3_000_000  # ways to sleep; more take many minutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +94,7 @@ S = TypeVar("S", bound=Stays)
 
 def count_stays(problem: Problem, pool: Bools | None = None) -> float:
     """Roughly how many stays there are, at all sites or at those of a pool."""
-    passes = problem.passes if pool is None else offsets(pool[problem.pass_site])[problem.passes]
-    places = np.diff(passes)[problem.route]
+    places = _places(problem, pool)
     nights = problem.forced[1]
     rests = (
         np.ceil((problem.buffer - nights * problem.rule.night).clip(0) / np.median(problem.rest))
@@ -104,6 +105,27 @@ def count_stays(problem: Problem, pool: Bools | None = None) -> float:
     return float((places * rests * np.where(problem.must_break, places / 2, 1)).sum())
 
 
+def count_ways_to_sleep(problem: Problem, pool: Bools | None = None) -> Floats:
+    """By trip. A night and the breaks around it can be placed in about the cube of its sites."""
+    return problem.forced[1] * _places(problem, pool).astype(float) ** 3
+
+
+def has_too_many_nights(scenario: Scenario) -> bool:
+    """Whether there are too many ways to sleep for the stays to be listed."""
+    return bool(scenario.rule.night) and is_past_listing(make_problem(scenario))
+
+
+def is_past_listing(problem: Problem, pool: Bools | None = None) -> bool:
+    """The same of a problem, at all sites or at those of a pool."""
+    return bool(count_ways_to_sleep(problem, pool).sum() > thresholds.MOST_WAYS_TO_SLEEP)
+
+
+def _places(problem: Problem, pool: Bools | None) -> Ints:
+    """By trip, the sites that it passes."""
+    passes = problem.passes if pool is None else offsets(pool[problem.pass_site])[problem.passes]
+    return np.diff(passes)[problem.route]
+
+
 def list_stays(problem: Problem, trips: Ints | None = None, partial: bool = False) -> AllStays:
     """The stays of all trips, or only of the chosen ones, which are then numbered from 0.
 
@@ -111,11 +133,13 @@ def list_stays(problem: Problem, trips: Ints | None = None, partial: bool = Fals
     """
     graph = cache(lambda kind: make_graph(kind, problem, partial, frugal=False))
     trips = np.arange(problem.trips) if trips is None else trips
+    _refuse_endless_nights(problem, trips)
     return replace(_joined(AllStays, problem, trips, lambda _, kind: graph(kind)), partial=partial)
 
 
 def thin_stays(problem: Problem, pool: Bools, frugal: bool = True) -> Stays:
     """Only those at the pool's sites, and if `frugal` the fewest breaks, wherever that serves."""
+    _refuse_endless_nights(problem, np.arange(problem.trips))
     graph = cache(lambda kind, frugal: make_graph(kind, problem, False, frugal))
 
     def thinnest(route: int, whole: Kind) -> Graph:
@@ -134,6 +158,14 @@ def stays_at(problem: Problem, pool: Bools) -> Stays:
     return _joined(Stays, problem, everyone, lambda r, kind: graph(_pooled(problem, r, kind, pool)))
 
 
+def _refuse_endless_nights(problem: Problem, trips: Ints) -> None:
+    if count_ways_to_sleep(problem)[trips].sum() > _MOST_NIGHTS_TO_LIST:
+        raise TooManyStays(
+            "These trips have too many ways to take their nights for a model that lists them all. "
+            "Use fewer trips or sites."
+        )
+
+
 def _pooled(problem: Problem, route: int, whole: Kind, pool: Bools) -> Kind:
     inside = pool[problem.pass_site[problem.passes_of(route)]]
     return whole._replace(rests=tuple((whole.rests * inside).tolist()))
@@ -149,7 +181,7 @@ def _joined(
     graphs = [graph_of(r, kind_of(problem, r, b, (x, y, z))) for r, b, x, y, z in cases.tolist()]
     sizes = np.array([len(graph.arcs) for graph in graphs], dtype=np.int64)
     if (total := sizes[case].sum()) > MOST_STAYS:
-        raise InputError(
+        raise TooManyStays(
             f"The trips could rest in {total:,} ways, and the limit is {MOST_STAYS:,}. "
             "Use fewer trips or sites, or longer rests."
         )

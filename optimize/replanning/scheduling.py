@@ -1,19 +1,22 @@
 """The RALMTD at sites that are given: when each trip should rest."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Floats, Ints, Scenario
+from ...scenarios import Bools, Floats, Ints, Scenario
+from .. import thresholds
 from ..checker import verified
+from ..paths.timetable import Timetable, wanted_by_the_unserved
 from ..plan import Plan
 from ..problem.describe import describe
 from ..problem.objective import Objective
-from ..problem.problem import Problem, has_too_many_nights, make_problem
+from ..problem.problem import Problem, make_problem
 from ..problem.rests import Rests
-from ..problem.schedules import DONE
-from ..problem.stays import Stays, count_stays, stays_at
+from ..problem.schedules import DONE, TooManyStays
+from ..problem.stays import Stays, count_stays, has_too_many_nights, is_past_listing, stays_at
 from ..search.local import compile_moves
 from ..search.priced import PricedSearch
 from ..solver.deadline import Deadline
@@ -28,8 +31,11 @@ _PATIENCE = 6  # rounds of pushing trips in: a few more served, or quicker days
 def schedule_at(scenario: Scenario, plan: Plan, pricing: Pricing) -> Plan:
     """The plan's sites, with as many trips served as the search can, and then the least parking."""
     problem = make_problem(scenario)
-    stays, rests = _scheduled(scenario, problem, Rests.of(plan, scenario, problem), pricing)
-    return verified(scenario, describe(scenario, stays, rests, "other days"))
+    given = Rests.of(plan, scenario, problem)
+    stays = _few_stays(problem, given.bays > 0)
+    rests = _scheduled(scenario, problem, stays, given, pricing)
+    wanted = wanted_by_the_unserved(problem, rests) if stays is None else stays
+    return verified(scenario, describe(scenario, wanted, rests, "other days"))
 
 
 def without_schedule(scenario: Scenario, bays: Ints) -> Plan:
@@ -47,7 +53,8 @@ def without_schedule(scenario: Scenario, bays: Ints) -> Plan:
 
 def rests_at(scenario: Scenario, bays: Ints, pricing: Pricing) -> Rests:
     """The same in the optimiser's numbering, for the many days that need no tables."""
-    return _scheduled(scenario, make_problem(scenario), Rests.none(bays), pricing)[1]
+    problem = make_problem(scenario)
+    return _scheduled(scenario, problem, _few_stays(problem, bays > 0), Rests.none(bays), pricing)
 
 
 def can_schedule(scenario: Scenario, bays: Ints, most_stays: float) -> bool:
@@ -66,12 +73,24 @@ def stops_of(scenario: Scenario, stays: Stays) -> tuple[Ints, Ints, Ints]:
     return stays.trip, legs, before + stays.length + stays.problem.access[stays.site]
 
 
+def _few_stays(problem: Problem, is_open: Bools) -> Stays | None:
+    """The stays at the open sites, unless it would be slow to list them."""
+    many = count_stays(problem, is_open) > thresholds.MOST_AT_GIVEN_SITES
+    if not (many or is_past_listing(problem, is_open)):
+        with suppress(TooManyStays):
+            return stays_at(problem, is_open)
+    return None
+
+
 def _scheduled(
-    scenario: Scenario, problem: Problem, rests: Rests, pricing: Pricing
-) -> tuple[Stays, Rests]:
-    stays = stays_at(problem, rests.bays > 0)
+    scenario: Scenario, problem: Problem, stays: Stays | None, rests: Rests, pricing: Pricing
+) -> Rests:
+    if stays is None:
+        timetable = Timetable(problem, partial=True)
+        timetable.schedule(rests.bays)
+        return timetable.rests()
     if not len(stays):
-        return stays, Rests.none(rests.bays)
+        return Rests.none(rests.bays)
     compile_moves()
     search = PricedSearch(stays, Objective(problem), scenario.settings.plan.solver)
     search.set_prices(*pricing(*stops_of(scenario, stays)))
@@ -81,4 +100,4 @@ def _scheduled(
     servable[search.short] = False
     search.start(search.rests(), servable)
     search.settle()
-    return stays, search.rests()
+    return search.rests()

@@ -32,7 +32,7 @@ class Board(NamedTuple):
     counters: Records  # one record
 
 
-def _records(size: int, **fields: Any) -> Records:
+def records(size: int, **fields: Any) -> Records:
     """A record array. Each field is a type and its values."""
     kinds = np.dtype([(name, kind) for name, (kind, _) in fields.items()], align=True)
     records = np.zeros(size, kinds)
@@ -51,7 +51,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
     site_slots = offsets(np.bincount(slots.site, minlength=sites))
     most = int(max(np.diff(stays.starts).max(), np.diff(stays.states).max()))
     return Board(
-        stays=_records(
+        stays=records(
             len(stays),
             site=("i4", stays.site),
             source=("i4", stays.source),
@@ -63,7 +63,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             near_last=("i4", 0),
             price=("f4", 0),  # paid if it is the last stay of its trip
         ),
-        trips=_records(
+        trips=records(
             trips,
             start=("i8", stays.starts[:-1]),
             stop=("i8", stays.starts[1:]),
@@ -77,7 +77,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             paid=("f4", 0),  # the price and crowding of its path, when it was last put there
             weight=("f8", 1),  # multiplies its ending price
         ),
-        sites=_records(
+        sites=records(
             sites,
             bays=("i8", 0),
             first=("i8", site_slots[:-1]),
@@ -85,7 +85,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             start=("i8", by_site[:-1]),
             stop=("i8", by_site[1:]),
         ),
-        slots=_records(
+        slots=records(
             len(slots.site),
             load=("i4", 0),
             twin=("i4", NONE if slots.twin is None else slots.twin),
@@ -95,15 +95,15 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             step=("i4", NONE),
             crowding=("f4", 0),
         ),
-        steps=_records(paths[-1], stay=("i4", 0), trip=("i4", owners(paths)), next=("i4", NONE)),
+        steps=records(paths[-1], stay=("i4", 0), trip=("i4", owners(paths)), next=("i4", NONE)),
         ending=np.zeros(len(stays.unspent)),
-        visits=_records(
+        visits=records(
             len(order),
             trip=("i4", stays.trip[visits[order]]),
             start=("i4", visits[order]),
             stop=("i4", visits[order + 1]),
         ),
-        labels=_records(
+        labels=records(
             most,
             distance=("f8", 0),  # by state, with the stay that leads to it
             via=("i8", 0),
@@ -112,7 +112,7 @@ def lay_out(stays: Stays, slots: Slots) -> Board:
             waiting=("i8", 0),  # a stack of stays
         ),
         log=np.zeros(4 * (paths[-1] + 2 * trips) + 10_000, dtype=np.int32),
-        counters=_records(
+        counters=records(
             1,
             logged=("i8", 0),
             cost=("f8", 0),  # prices and crowding
@@ -129,10 +129,10 @@ def coarse_slots(stays: Stays) -> Slots:
         slots = find_slots(*columns)
         if (slots.last - slots.first).sum() <= _SLOTS_A_STAY * len(stays):
             return slots
-    return find_slots(*columns, _grid(int(np.median(stays.length))))
+    return find_slots(*columns, grid_for(int(np.median(stays.length))))
 
 
-def _grid(length: int) -> int:
+def grid_for(length: int) -> int:
     """A grid on which whole minutes lie, so that stays at those are not widened at all."""
     return next(
         grid

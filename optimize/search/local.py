@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import NO_RULE, Bools, Floats, Ints, ranges
+from ...scenarios import Bools, Floats, Ints, ranges
 from ..models.cuts import Cut, find_cuts
-from ..problem.limits import FREE
 from ..problem.objective import Budget, Objective
-from ..problem.problem import Problem
+from ..problem.problem import least_problem
 from ..problem.rests import Rests
 from ..problem.schedules import DONE
 from ..problem.stays import AllStays, Stays, find_stays, list_stays
@@ -301,21 +300,9 @@ class Search:
 @cache
 def compile_moves() -> None:
     """Have numba compile the moves, or load them from its cache, before a clock starts."""
-    one, none = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    by_site = (
-        one,
-        none,
-        np.zeros((1, 24), dtype=np.int64),
-        one,
-        none,
-        np.ones(1),
-        np.zeros(1),
-        one < 0,
-    )
-    by_trip = none, none, one, np.array([FREE])
-    problem = Problem(*by_site, np.arange(2), none, none, one, *by_trip, NO_RULE, 0, 0)
+    problem, none = least_problem(), np.zeros(1, dtype=np.int64)
     search = Search(list_stays(problem), Objective(problem))
-    search.start(Rests.none(none), one > 0)
+    search.start(Rests.none(none), problem.needy)
     search.grow_one(none)
     moves.add_gains(search.board, none, np.zeros(1))
     moves.add_losses(search.board, np.zeros(1))

@@ -10,7 +10,6 @@ from .. import thresholds
 from ..models.flow import least_unspent
 from ..models.lagrangian import Lagrangian
 from ..problem.objective import Objective
-from ..problem.problem import Problem
 from ..problem.rests import Rests
 from ..problem.stays import AllStays, Stays
 from ..solver.deadline import Deadline
@@ -28,7 +27,7 @@ def search_within_budget(
     objective, problem = best.objective, stays.problem
     assert objective.budget is not None
     best.offer(Rests.none(problem.least))
-    best.raise_bound(_unavoidable(objective) * objective.loss_value)
+    best.raise_bound(objective.unavoidable * objective.loss_value)
     if not len(stays):
         return
     can_price = isinstance(stays, AllStays) and len(stays) <= thresholds.MOST_TO_PRICE
@@ -89,20 +88,10 @@ def _by_unspent_buffer(stays: Stays, objective: Objective, solver: str) -> Price
     return search
 
 
-def _offered(problem: Problem) -> Ints:
-    return np.minimum(problem.buffer, problem.on_offer.astype(np.int64))
-
-
-def _unavoidable(objective: Objective) -> int:
-    """The losses that are left with every site open."""
-    buffer, offered = objective.problem.buffer, _offered(objective.problem)
-    return int(objective.losses(buffer - offered, offered == buffer)[objective.counted].sum())
-
-
 def spend_less_if_ample(best: Best, solver: str, deadline: Deadline) -> None:
     """If every trip spends all that its route offers, the budget is ample and only cost is left."""
     objective, problem = best.objective, best.objective.problem
-    unavoidable, offered = _unavoidable(objective), _offered(problem)
+    unavoidable, offered = objective.unavoidable, problem.spendable
     if best.losses > unavoidable or best.proven:
         return
     assert best.rests is not None

@@ -1,0 +1,240 @@
+"""Sites and bays for a case whose stays are too many to list.
+
+Every site is opened in full, and the bays that are missed least for their cost are given up. That
+finds sites which help only together, such as one for a trip's break and one for its night. Each
+change is judged by rescheduling the trips that it touches.
+
+Effort is counted in work, not in seconds, so that a run that ends in time is repeatable.
+"""
+
+import heapq
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+
+import numpy as np
+
+from ...scenarios import Bools, Ints
+from ..models.compact import Compact
+from ..models.needs import needs_of
+from ..models.ralm import essential
+from ..search.best import Best
+from ..solver import milp
+from ..solver.deadline import Deadline
+from .timetable import Change, Timetable, without_a_path
+
+# Each of these buys a better plan with time.
+_WORK_A_PHASE = 100_000_000
+_STEPS_A_SITE = 4  # a site gives up this part of its added bays at once
+_MOST_NEEDS = 500_000  # roughly, the rows of the RALM before those that others imply are dropped
+
+Sizes = Callable[[int], list[int]]  # the numbers of bays to try at a site
+
+
+class Siting:
+    def __init__(self, best: Best, deadline: Deadline) -> None:
+        self.best, self.deadline = best, deadline
+        self.objective, self.problem = best.objective, best.objective.problem
+        self.timetable = Timetable(self.problem, partial=self.objective.budget is not None)
+        self.bays = self.timetable.bays
+
+    def serve_all(self, solver: str) -> None:
+        """Serve as many trips as can be, at few sites. The RALM gives a bound and a start."""
+        best, problem = self.best, self.problem
+        hopeless = without_a_path(problem, np.flatnonzero(problem.possible))
+        best.raise_bound(int(hopeless.sum()) * self.objective.loss_value)
+        self.timetable.schedule(problem.bays)
+        self._tidy()
+        if best.proven:
+            return
+        picked = self._relax(problem.possible & ~hopeless, solver)
+        if not best.proven:
+            self._open_all_after(problem.least if picked is None else (picked > 0) * problem.bays)
+            self._tidy()
+
+    def spend_budget(self, thorough: bool) -> None:
+        """Leave little buffer unspent. If `thorough`, try to move each work elsewhere."""
+        best, problem = self.best, self.problem
+        best.raise_bound(self.objective.unavoidable * self.objective.loss_value)
+        self._open_all_after(problem.least)
+        self._cut_back()
+        self._fill()
+        self._tidy()
+        if thorough:
+            self._move_works()
+
+    def _relax(self, served: Bools, solver: str) -> Ints | None:
+        """The RALM's sites for these trips. Its bound is added to the loss of the others."""
+        best, problem = self.best, self.problem
+        places = np.diff(problem.passes)[problem.route]
+        if np.where(problem.must_break, places, 1)[served].sum() > _MOST_NEEDS:
+            return None
+        by_trip = needs_of(problem, np.flatnonzero(served))
+        needs = essential(need for own in set(by_trip.values()) for need in own)
+        model = Compact(self.objective, np.zeros(0, dtype=np.int64), needs)
+        answer = milp.solve(model, solver, self.deadline.share(1 / 2))
+        best.raise_bound(best.bound + min(answer.bound, self.objective.loss_value))
+        return None if answer.solution is None else answer.solution.bays
+
+    def _open_all_after(self, first: Ints) -> None:
+        """Fill these bays first, and then those of every site."""
+        self.timetable.schedule(first)
+        self._offer()
+        self.timetable.enlarge(self.problem.bays)
+        self._drop_idle_bays()
+
+    def _cut_back(self) -> None:
+        """Give up what is missed least for its saving, until the budget is kept."""
+        budget, least = self.objective.budget, self.problem.least
+        assert budget is not None
+
+        def closings(site: int) -> list[int]:
+            return [0] if self.bays[site] and not least[site] else []
+
+        def savings(site: int) -> list[int]:
+            return [bays for bays in self._smaller(site) if self._price(site, bays) < 0]
+
+        self._greedily(closings, lambda: (self.bays > 0).sum() <= budget.sites, by_price=False)
+        self._greedily(savings, lambda: self.objective.affords(self.bays))
+        self.timetable.schedule(self._scaled_to_budget())
+
+    def _scaled_to_budget(self) -> Ints:
+        """The bays, or if work or time ran out, a share of the added ones at the busiest sites."""
+        problem, added = self.problem, self.bays - self.problem.least
+        rests = self.timetable.rests()
+        use = np.bincount(rests.site, rests.length, len(added))
+        new = np.flatnonzero((added > 0) & ((problem.cost > 0) | (problem.least == 0)))
+        rank = np.zeros(len(added))
+        rank[new[np.argsort(-use[new], kind="stable")]] = np.arange(1, len(new) + 1) / len(new)
+
+        def bays(thousandths: int) -> Ints:
+            kept = np.where(problem.sized, added * thousandths // 1000, added)
+            return problem.least + kept * (rank * 1000 <= thousandths)
+
+        shares = range(1, 1001)
+        return bays(bisect_left(shares, True, key=lambda n: not self.objective.affords(bays(n))))
+
+    def _fill(self, but: int | None = None) -> None:
+        """Add what helps most for its cost while the budget lasts, at any site but one."""
+        self._greedily(
+            lambda site: [] if site == but else self._larger(site), lambda: False, below=0
+        )
+
+    def _move_works(self) -> None:
+        """Undo each work in turn, spend its money at other sites, and keep that if it is better."""
+        best, least, end = self.best, self.problem.least, self.timetable.work + _WORK_A_PHASE
+        tried = np.zeros(len(least), dtype=bool)
+        while best.rests is not None and not best.proven:
+            added = (best.rests.bays - least) * ~tried
+            if not added.any() or self._is_spent(end):
+                return
+            site = int(np.where(added > 0, added, np.inf).argmin())
+            tried[site] = True
+            self.timetable.schedule(best.rests.bays)
+            self.timetable.resize(site, int(least[site]))
+            self._fill(but=site)
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """Give up the sites and bays that nobody would miss, and offer the plan."""
+        self._drop_idle_bays()
+        self._offer()
+        end, changed = self.timetable.work + _WORK_A_PHASE, True
+        while changed:
+            changed = False
+            for site in self._dearest_for_their_use():
+                while not self._is_spent(end) and self._shrinks_for_nothing(site):
+                    changed = True
+        self._offer()
+
+    def _dearest_for_their_use(self) -> list[int]:
+        sites = np.flatnonzero(self.bays > self.problem.least)
+        use = np.bincount(self.timetable.rests().site, minlength=len(self.bays))[sites]
+        costs = self.objective.costs(sites, self.bays[sites]).astype(float).clip(0.5)
+        return list(sites[np.argsort(use / costs, kind="stable")].tolist())
+
+    def _shrinks_for_nothing(self, site: int) -> bool:
+        by_one = [int(self.bays[site]) - 1] if self.problem.sized[site] else []
+        for bays in dict.fromkeys([*self._smaller(site), *by_one]):
+            if bays >= self.problem.least[site]:
+                change = self.timetable.resize(site, bays)
+                if self._loss(change) <= 0:
+                    return True
+                self.timetable.undo(change)
+        return False
+
+    def _greedily(
+        self,
+        sizes: Sizes,
+        done: Callable[[], bool],
+        by_price: bool = True,
+        below: float = math.inf,
+    ) -> None:
+        """Make the change with the least loss for its price, again and again, if that is `below`.
+
+        A site's best change is found anew only when its last value has come to the top.
+        """
+        queue = [(-math.inf, site) for site in range(len(self.bays))]
+        end = self.timetable.work + _WORK_A_PHASE
+        while queue and not done() and not self._is_spent(end):
+            _, site = heapq.heappop(queue)
+            trials = [(self._value(site, bays, by_price), bays) for bays in sizes(site)]
+            value, bays = min(trials, default=(math.inf, 0))
+            if value < below:
+                if not queue or value <= queue[0][0]:
+                    self.timetable.resize(site, bays)
+                heapq.heappush(queue, (value, site))
+
+    def _value(self, site: int, bays: int, by_price: bool) -> float:
+        price = max(0.5, abs(self._price(site, bays))) if by_price else 1
+        change = self.timetable.resize(site, bays)
+        loss = self._loss(change)
+        self.timetable.undo(change)
+        return loss / price
+
+    def _smaller(self, site: int) -> list[int]:
+        bays, least = int(self.bays[site]), int(self.problem.least[site])
+        fewer = bays - max(1, (bays - least) // _STEPS_A_SITE)
+        sized = self.problem.sized[site] and fewer > least
+        return [least, fewer] if sized else [least] if bays > least else []
+
+    def _larger(self, site: int) -> list[int]:
+        """Within the budget: the most bays, and if the plan chooses them 1, 3, 9… more."""
+        bays, most = self.bays.copy(), int(self.problem.bays[site])
+        now = int(bays[site])
+
+        def too_dear(size: int) -> bool:
+            bays[site] = size
+            return not self.objective.affords(bays)
+
+        if not self.problem.sized[site]:
+            return [] if now == most or too_dear(most) else [most]
+        room = bisect_left(range(now + 1, most + 1), True, key=too_dear)
+        steps = {min(room, 3**power) for power in range(room.bit_length() + 1)}
+        return [now + step for step in sorted(steps) if step]
+
+    def _price(self, site: int, bays: int) -> int:
+        after, before = self.objective.costs(
+            np.array([site, site]), np.array([bays, self.bays[site]])
+        )
+        return int(after - before)
+
+    def _loss(self, change: Change) -> int:
+        buffer = self.problem.buffer[change.trips]
+        after, before = (
+            self.objective.losses(buffer - rested, rested >= buffer.clip(1)).sum()
+            for rested in (self.timetable.rested[change.trips], change.rested)
+        )
+        return int(after - before)
+
+    def _drop_idle_bays(self) -> None:
+        problem, peaks = self.problem, self.timetable.peaks()
+        self.bays[:] = np.maximum(
+            problem.least, np.where(problem.sized, peaks, self.bays * (peaks > 0))
+        )
+
+    def _offer(self) -> None:
+        self.best.offer(self.timetable.rests())
+
+    def _is_spent(self, work: int) -> bool:
+        return self.timetable.work >= work or self.deadline.passed()
