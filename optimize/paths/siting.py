@@ -104,12 +104,13 @@ class Siting:
         rests = self.timetable.rests()
         use = np.bincount(rests.site, rests.length, len(added))
         new = np.flatnonzero((added > 0) & ((problem.cost > 0) | (problem.least == 0)))
-        rank = np.zeros(len(added))
-        rank[new[np.argsort(-use[new], kind="stable")]] = np.arange(1, len(new) + 1) / len(new)
+        kept_from = np.zeros(len(added), dtype=np.int64)  # the least share that includes the site
+        busiest_first = new[np.argsort(-use[new], kind="stable")]
+        kept_from[busiest_first] = 1 + 1000 * np.arange(len(new)) // max(1, len(new))
 
         def bays(thousandths: int) -> Ints:
             kept = np.where(problem.sized, added * thousandths // 1000, added)
-            return problem.least + kept * (rank * 1000 <= thousandths)
+            return problem.least + kept * (kept_from <= thousandths)
 
         shares = range(1, 1001)
         return bays(bisect_left(shares, True, key=lambda n: not self.objective.affords(bays(n))))

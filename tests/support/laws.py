@@ -35,6 +35,7 @@ PATHS = {
     "search": {"TINY": 0},
     "priced": {"TINY": 0, "FEWEST_TO_PRICE": 0, "MOST_FOR_WHOLE": 0, "MOST_FOR_EXACT_SLOTS": 0},
     "thinned": {"TINY": 0, "FEWEST_TO_PRICE": 0, "MOST_FOR_WHOLE": 0, "LARGE": 0},
+    "unlisted": {"MOST_WAYS_TO_SLEEP": -1, "MOST_AT_GIVEN_SITES": -1},
 }
 
 
@@ -83,6 +84,12 @@ class Subject:
             return solve(self.scenario.with_settings({"plan.formulation": "search"}))
 
     @cached_property
+    def unlisted_plan(self):
+        """As for a case with too many stays to list."""
+        with on_path("unlisted"):
+            return solve(self.scenario)
+
+    @cached_property
     def outcome(self):
         with patch("restarea.sim.delays.reserve._DRAWS", 200):  # a rough reserve will do
             return simulate(self.scenario, self.plan)
@@ -124,16 +131,16 @@ def the_plan_is_the_optimum(s):
 
 
 def bounds_hold_on_the_paths_of_large_cases(s):
-    plan, (loss, _) = s.large_plan, s.optimum
-    assert s.value(plan) >= s.optimum
-    assert plan.status != "optimal" or s.value(plan) == s.optimum
-    assert plan.bound is None or (s.value(plan)[0], plan.bound) <= s.optimum
-    assert plan.unspent_bound_min is None or plan.unspent_bound_min <= loss
-    assert plan.status == "optimal" or plan.timed_out or has_budget(s.settings)
+    for plan in s.large_plan, s.unlisted_plan:
+        assert s.value(plan) >= s.optimum
+        assert plan.status != "optimal" or s.value(plan) == s.optimum
+        assert plan.bound is None or (s.value(plan)[0], plan.bound) <= s.optimum
+        assert plan.unspent_bound_min is None or plan.unspent_bound_min <= s.optimum[0]
+    assert s.large_plan.status == "optimal" or s.large_plan.timed_out or has_budget(s.settings)
 
 
 def the_budget_is_kept_exactly(s):
-    for plan in s.plan, s.large_plan:
+    for plan in s.plan, s.large_plan, s.unlisted_plan:
         built = [(s.sites[row.site], row.added_bays) for row in plan.sites.itertuples()]
         new = [site for site, _ in built if not site.get("existing")]
         spent = sum(money(site["cost"]) for site in new)
@@ -144,7 +151,7 @@ def the_budget_is_kept_exactly(s):
 
 def nothing_is_built_that_removes_nothing(s):
     """Every site that is built holds a truck that the plan's other sites have no room for."""
-    for plan in s.plan, s.large_plan:
+    for plan in s.plan, s.large_plan, s.unlisted_plan:
         for row in plan.sites.itertuples():
             if not row.existing and not s.sites[row.site].get("forced"):
                 visitors = set(plan.rests["trip"][plan.rests["site"] == row.site])
@@ -181,7 +188,7 @@ def without_delay_the_replay_is_the_plan(s):
         return  # the replay runs in clock time
     # A rigid driver's last rest, taken in full, may outlast the duty.
     other = "plan" if "nights" in s.made.features else s.rng.choice(["plan", "rigid"])
-    for plan, drivers in (s.plan, "plan"), (s.large_plan, other):
+    for plan, drivers in (s.plan, "plan"), (s.large_plan, other), (s.unlisted_plan, "plan"):
         if not len(plan.rests):
             continue
         log = event_log(s.calm_day_of(set(plan.rests["trip"]), drivers), plan)
