@@ -297,19 +297,38 @@ def _has_no_bed(ledger: Ledger, trip: Record) -> bool:
     return True
 
 
+@_inner
+def _settle(ledger: Ledger, trip: Record, partial: bool) -> None:
+    trip.gave_up = False
+    _list_places(ledger, trip)
+    # A stay is cut short only where no path of whole stays serves the trip.
+    attempts = 2 if trip.must_break and trip.buffer else 1
+    for attempt in range(0 if _has_no_bed(ledger, trip) else attempts):
+        _search(ledger, trip, partial, attempt > 0)
+    _occupy(ledger, trip, 1)
+    ledger.terms[0].work += trip.last - trip.first
+
+
+@_inner
+def _put_back(ledger: Ledger, trip: Record) -> None:
+    _occupy(ledger, trip, -1)
+    trip.stops = trip.saved_stops
+    for at in range(trip.path, trip.path + trip.stops):
+        ledger.stops[at] = ledger.saved[at]
+    _occupy(ledger, trip, 1)
+
+
 @_entry
 def settle(ledger: Ledger, trips: Ints, partial: bool) -> None:
-    """Schedule each of these trips, which have no stops, in turn."""
+    """Schedule each of these trips in turn. One that has stops keeps them if it finds worse."""
     for number in trips:
         trip = ledger.trips[number]
-        trip.gave_up = False
-        _list_places(ledger, trip)
-        # A stay is cut short only where no path of whole stays serves the trip.
-        attempts = 2 if trip.must_break and trip.buffer else 1
-        for attempt in range(0 if _has_no_bed(ledger, trip) else attempts):
-            _search(ledger, trip, partial, attempt > 0)
-        _occupy(ledger, trip, 1)
-        ledger.terms[0].work += trip.last - trip.first
+        had = min(trip.rested, max(1, trip.buffer))
+        if had:
+            _lift(ledger, trip)
+        _settle(ledger, trip, partial)
+        if trip.rested < had:
+            _put_back(ledger, trip)
 
 
 @_entry
@@ -338,9 +357,4 @@ def lift_excess(ledger: Ledger, site: int, trips: Ints, lifted: Bools) -> None:
 def put_back(ledger: Ledger, trips: Ints) -> None:
     """Give these trips the stops that they had when they were last lifted."""
     for number in trips:
-        trip = ledger.trips[number]
-        _occupy(ledger, trip, -1)
-        trip.stops = trip.saved_stops
-        for at in range(trip.path, trip.path + trip.stops):
-            ledger.stops[at] = ledger.saved[at]
-        _occupy(ledger, trip, 1)
+        _put_back(ledger, ledger.trips[number])

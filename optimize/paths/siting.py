@@ -44,6 +44,9 @@ class Siting:
         hopeless = without_a_path(problem, np.flatnonzero(problem.possible))
         best.raise_bound(int(hopeless.sum()) * self.objective.loss_value)
         self.timetable.schedule(problem.bays)
+        self._offer()
+        if best.losses > hopeless.sum():
+            self.timetable.make_room()
         self._tidy()
         if best.proven:
             return
@@ -62,6 +65,10 @@ class Siting:
         self._tidy()
         if thorough:
             self._move_works()
+        if best.rests is not None and not (best.proven or self.deadline.passed()):
+            self.timetable.schedule(best.rests.bays)
+            self.timetable.make_room()
+            self._tidy()
 
     def _relax(self, served: Bools, solver: str) -> Ints | None:
         """The RALM's sites for these trips. Its bound is added to the loss of the others."""

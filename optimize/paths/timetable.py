@@ -14,6 +14,7 @@ from . import finding
 from .ledger import lay_out
 
 _PLENTY = 2**30  # bays
+_ROUNDS, _WORK_TO_MAKE_ROOM = 2, 100_000_000  # more serve a few more trips, and take longer
 
 
 class Change(NamedTuple):
@@ -51,14 +52,22 @@ class Timetable:
         self.bays[:] = bays
         self._reschedule(self._in_turn[self._is_short(self._in_turn)])
 
+    def make_room(self) -> None:
+        """At each site in turn, move away the trucks that have a choice, and let others in."""
+        end = self.work + _WORK_TO_MAKE_ROOM
+        for site in np.tile(np.flatnonzero(self.bays), _ROUNDS).tolist():
+            if self.work < end:
+                self._make_room_at(site)
+        # Each trip takes the latest stops that are now free.
+        finding.settle(self.ledger, self._in_turn[self.rested[self._in_turn] > 0], self.partial)
+
     def resize(self, site: int, bays: int) -> Change:
         """Reschedule the trips that lose their bay, or else those that could use a new one."""
         trips, before = self._passing(site), int(self.bays[site])
         rested, self.bays[site] = self.rested[trips], bays
         if bays < before:
-            moved = np.zeros(len(trips), dtype=bool)
-            finding.lift_excess(self.ledger, site, trips, moved)
-            finding.settle(self.ledger, trips[moved], self.partial)
+            moved = self._lift_excess(site, trips)
+            self._settle(trips[moved])
         else:
             moved = self._is_short(trips)
             self._reschedule(trips[moved])
@@ -86,9 +95,47 @@ class Timetable:
         self._reschedule(trips)
         return trips[self._is_short(trips)]
 
+    def _make_room_at(self, site: int) -> None:
+        trips, bays = self._passing(site), int(self.bays[site])
+        short = self._is_short(trips)
+        if not short.any():
+            return
+        before, self.bays[site] = self._merit(trips), 0
+        finding.lift(self.ledger, trips[short])
+        visitors = self._lift_excess(site, trips)
+        finding.settle(self.ledger, trips[visitors], False)
+        self.bays[site] = bays
+        self._settle(trips[self.rested[trips] == 0])
+        if self._merit(trips) <= before:
+            finding.put_back(self.ledger, trips[short | visitors])
+
+    def _merit(self, trips: Ints) -> tuple[int, ...]:
+        """Those with their nights, those with their breaks, those served, and the buffer spent."""
+        problem, rested = self.problem, self.rested[trips]
+        counts = (
+            (rested > 0) & (problem.forced[1][trips] > 0),
+            (rested > 0) & problem.must_break[trips],
+            ~self._is_short(trips),
+            np.minimum(rested, problem.buffer[trips]),
+        )
+        return tuple(int(each.sum()) for each in counts)
+
+    def _lift_excess(self, site: int, trips: Ints) -> Bools:
+        lifted = np.zeros(len(trips), dtype=bool)
+        finding.lift_excess(self.ledger, site, trips, lifted)
+        return lifted
+
     def _reschedule(self, trips: Ints) -> None:
         finding.lift(self.ledger, trips)
-        finding.settle(self.ledger, trips, self.partial)
+        self._settle(trips)
+
+    def _settle(self, trips: Ints) -> None:
+        """Schedule lifted trips. Those with no break spend a part of a buffer only at the end."""
+        must_break = self.problem.must_break[trips]
+        finding.settle(self.ledger, trips[must_break], self.partial)
+        finding.settle(self.ledger, others := trips[~must_break], False)
+        if self.partial:
+            finding.settle(self.ledger, others[self._is_short(others)], True)
 
     def _is_short(self, trips: Ints) -> Bools:
         return self.rested[trips] < self._enough[trips]
@@ -113,9 +160,13 @@ class Timetable:
 
 
 def _in_turn(problem: Problem) -> Ints:
-    """The trips that a schedule can help. Those that must sleep come first, and then break."""
+    """The trips that a schedule can help: those that must sleep, then break, then the others.
+
+    Among those, short buffers come first, and then routes with few sites.
+    """
     choices = np.diff(problem.passes)[problem.route]
-    order = np.lexsort((problem.depart, choices, ~problem.must_break, problem.forced[1] == 0))
+    buffer = np.where(problem.must_break, 0, problem.buffer)
+    order = np.lexsort((problem.depart, choices, buffer, problem.forced[1] == 0))
     return order[(problem.needy & ~problem.too_far)[order]]
 
 

@@ -88,6 +88,7 @@ def _scheduled(
     if stays is None:
         timetable = Timetable(problem, partial=True)
         timetable.schedule(rests.bays)
+        timetable.make_room()
         return timetable.rests()
     if not len(stays):
         return Rests.none(rests.bays)

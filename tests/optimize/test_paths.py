@@ -116,3 +116,11 @@ def test_iowa_is_scheduled_at_full_size(shared):
     assert plan.rests["night"].sum() > scenario.sites.built.sum() / 2
     too_far = plan.unserved["trip"][plan.unserved["cause"] == "gap too long"]
     assert unservable(scenario)["a gap too long"] == too_far.tolist()
+
+
+def test_a_truck_with_a_choice_makes_room_for_one_with_none(unlisted):
+    """T1 goes first and would take C, which is the only site at which T2 meets a free bay."""
+    taken = {"B": "0", "C": "0", "D": "1"}
+    sites = [{"node": n, "capacity": 1, "existing": True, "taken": taken[n]} for n in "BCD"]
+    scenario = line([20] * 4, [("A", "D", 0, 15), ("B", "E", 25, 15)], sites, {})
+    assert stops(at_todays_sites(scenario)) == [["T1", "B", 20, 35], ["T2", "C", 45, 60]]
