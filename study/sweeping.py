@@ -98,8 +98,8 @@ def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
         row
         | {"final_sites": len(result.plan.sites)}
         | final.headline()
-        | with_interval("baseline_hours", baseline.measures["on_street_hours"])
-        | with_interval("reduction", final.reduction(baseline))
+        | with_interval("baseline_hours", baseline.measures[final.measure])
+        | with_interval("reduction", final.reduction(baseline, final.measure))
     )
 
 

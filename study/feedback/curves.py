@@ -35,7 +35,7 @@ def curve_table(rounds: Rounds, best: Plan) -> pd.DataFrame:
             "unserved": np.nan if rounds.simulator.fresh else len(plan.unserved),
         }
         | outcome.headline()
-        | with_interval("reduction", outcome.reduction(baseline))
+        | with_interval("reduction", outcome.reduction(baseline, outcome.measure))
         | {"days": len(outcome.days)}
         for plan, outcome in zip(plans, outcomes, strict=True)
     )
