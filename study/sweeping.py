@@ -100,6 +100,7 @@ def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
         | final.headline()
         | with_interval("baseline_hours", baseline.measures[final.measure])
         | with_interval("reduction", final.reduction(baseline, final.measure))
+        | {"days": len(final.days)}
     )
 
 
