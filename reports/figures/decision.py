@@ -6,9 +6,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...scenarios import InputError
-from ...sim import Comparison, Estimate, Outcome, Result
+from ...sim import Comparison, Outcome, Result
 from ..words.answer import plan_names
 from ..words.headings import heading, is_share
+from ..words.measure import Measure, estimate_in, measure_of
 from ..words.numbers import about, interval, number, percent
 from .maps import outcome_of
 from .style import (
@@ -25,12 +26,11 @@ from .style import (
     plain,
 )
 
-_HOURS = heading("on_street_hours")
-
 
 def curve_figure(result: Result) -> go.Figure:
-    """On-street hours against the number of sites, or against cost if sites have costs."""
+    """The headline's hours against the number of sites, or against cost if sites have costs."""
     curve = _filled(result.curve, "curve")
+    measure = measure_of(outcome_of(result))
     x, title = ("cost", "Cost") if result.scenario.sites.have_costs else ("sites", "Open sites")
     title += (
         f" ({currency})"
@@ -41,12 +41,12 @@ def curve_figure(result: Result) -> go.Figure:
     traces = [
         {
             "x": curve[x].tolist(),
-            "y": curve["on_street_hours"].tolist(),
-            "error_y": error_bars(curve, "on_street_hours"),
+            "y": curve[measure.column].tolist(),
+            "error_y": error_bars(curve, measure.column),
             "mode": "lines+markers",
             "line": {"color": MUTED},
             "name": "Best plan found",
-            **hover(_point(row) for _, row in curve.iterrows()),
+            **hover(_point(row, measure) for _, row in curve.iterrows()),
         }
     ]
     for name, plan, symbol in (
@@ -68,33 +68,34 @@ def curve_figure(result: Result) -> go.Figure:
             }
             point = {
                 "x": [row[x]],
-                "y": [row["on_street_hours"]],
+                "y": [row[measure.column]],
                 "mode": "markers",
                 "marker": marker,
             }
-            traces.append(point | {"name": label} | hover([_point(row)]))
-    return figure(traces, 400, xaxis_title=title, yaxis={"title": _HOURS, "rangemode": "tozero"})
+            traces.append(point | {"name": label} | hover([_point(row, measure)]))
+    return figure(traces, 400, xaxis_title=title, yaxis=_hours_axis(measure))
 
 
 def lateness_figure(result: Result) -> go.Figure:
-    """On-street hours against the share of late trucks, as drivers keep more or less reserve."""
+    """The headline's hours against lateness, as drivers keep more or less reserve."""
     table, traces = _filled(result.lateness, "curve of lateness"), []
+    measure = measure_of(outcome_of(result))
     for trucks, name, colour in (
         ("unbooked", "No schedule", PLAN),
         ("booked", "Booked", UNSCHEDULED),
     ):
         own = table[table["trucks"] == trucks]
         texts = (
-            f"Drivers aim for {row.on_time:.2%} on time<br>{number(row.on_street_hours)} hours, "
-            f"{percent(row.late_share)} of trucks late"
-            for row in own.itertuples()
+            f"Drivers aim for {row['on_time']:.2%} on time<br>{number(row[measure.column])} "
+            f"{measure.short_hours}, {percent(row['late_share'])} of trucks late"
+            for _, row in own.iterrows()
         )
         traces += [
             {
                 "x": own["late_share"].tolist(),
-                "y": own["on_street_hours"].tolist(),
+                "y": own[measure.column].tolist(),
                 "error_x": error_bars(own, "late_share"),
-                "error_y": error_bars(own, "on_street_hours"),
+                "error_y": error_bars(own, measure.column),
                 "mode": "lines+markers",
                 "line": {"color": colour},
                 "name": name,
@@ -103,18 +104,18 @@ def lateness_figure(result: Result) -> go.Figure:
         ] * bool(len(own))
     today = result.reported["baseline"].headline()
     marker = {"color": STREET, "size": 13, "symbol": "square"}
-    point = {"x": [today["late_share"]], "y": [today["on_street_hours"]], "marker": marker}
+    point = {"x": [today["late_share"]], "y": [today[measure.column]], "marker": marker}
     traces.append(point | {"mode": "markers", "name": "Today", "hoverinfo": "name"})
     late = {"title": heading("late_share"), "tickformat": ".1~%", "rangemode": "tozero"}
-    return figure(traces, 400, xaxis=late, yaxis={"title": _HOURS, "rangemode": "tozero"})
+    return figure(traces, 400, xaxis=late, yaxis=_hours_axis(measure))
 
 
-def plans_figure(result: Result, measure: str = "on_street_hours") -> go.Figure:
-    """One measure for today and for the plan, with and without a schedule."""
-    outcome_of(result)
+def plans_figure(result: Result, measure: str | None = None) -> go.Figure:
+    """A measure, by default the headline's, today and with the plan, scheduled and not."""
+    final = outcome_of(result)
     names = plan_names(result)
     outcomes = {label: result.reported[name] for name, label in names.items()}
-    return bars(outcomes, measure, [PLANS[name] for name in names])
+    return bars(outcomes, measure or final.measure, [PLANS[name] for name in names])
 
 
 def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) -> go.Figure:
@@ -145,29 +146,34 @@ def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) 
 def rounds_figure(result: Result) -> go.Figure:
     """Each round of feedback, on the days that it was judged on."""
     rounds, traces = _filled(result.rounds, "rounds"), []
+    measure = measure_of(outcome_of(result))
     for kept, name, symbol in (True, "Kept", "circle"), (False, "Not kept", "circle-open"):
         own = rounds[rounds["kept"] == kept]
         colours = [PLAN if number else FIRST for number in own["round"]]
         traces.append(
             {
                 "x": own["round"].tolist(),
-                "y": own["on_street_hours"].tolist(),
-                "error_y": error_bars(own, "on_street_hours"),
+                "y": own[measure.column].tolist(),
+                "error_y": error_bars(own, measure.column),
                 "mode": "lines+markers" if kept else "markers",
                 "line": {"color": PLAN},
                 "marker": {"symbol": symbol, "size": 10, "color": colours if kept else MUTED},
                 "name": name,
-                **hover(_point(row) for _, row in own.iterrows()),
+                **hover(_point(row, measure) for _, row in own.iterrows()),
             }
         )
     rounds_axis = {"title": "Round", "dtick": 1 + len(rounds) // 15}
-    return figure(traces, 300, xaxis=rounds_axis, yaxis={"title": _HOURS, "rangemode": "tozero"})
+    return figure(traces, 300, xaxis=rounds_axis, yaxis=_hours_axis(measure))
 
 
-def _point(row: "Mapping[str, float] | pd.Series[float]") -> str:
-    hours = Estimate(*(row[f"on_street_hours{end}"] for end in ("", "_low", "_high")))
+def _hours_axis(measure: Measure) -> dict[str, str]:
+    return {"title": heading(measure.column), "rangemode": "tozero"}
+
+
+def _point(row: "Mapping[str, float] | pd.Series[float]", measure: Measure) -> str:
+    hours = estimate_in(row, measure.column)
     return (
-        f"{row['sites']:,.0f} sites<br>{about(hours)} hours ({interval(hours)})<br>"
+        f"{row['sites']:,.0f} sites<br>{about(hours)} {measure.short_hours} ({interval(hours)})<br>"
         f"{percent(row['late_share'])} of trucks late"
     )
 
@@ -178,7 +184,8 @@ def _filled(table: pd.DataFrame, name: str) -> pd.DataFrame:
     return table
 
 
-def comparison_figure(comparison: Comparison, measure: str = "on_street_hours") -> go.Figure:
-    """One measure for today and for each plan."""
+def comparison_figure(comparison: Comparison, measure: str | None = None) -> go.Figure:
+    """A measure, by default the headline's, for today and for each plan."""
+    measure = measure or comparison.baseline.measure
     outcomes = {"Today (no plan)": comparison.baseline, **comparison.outcomes}
     return bars(outcomes, measure, [STREET, *[PLAN] * len(comparison.outcomes)])

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from ...scenarios import InputError
 from ...sim import Sweep
 from ..words.headings import heading, is_share
+from ..words.measure import measure_of_sweep
 from ..words.numbers import number, percent
 from .style import SERIES, error_bars, figure, hover, plain
 
@@ -45,7 +46,7 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
         traces,
         320 + 10 * min(len(traces), 12),
         xaxis={"title": across, "type": "category"},
-        yaxis=values | {"title": heading(measure)},
+        yaxis=values | {"title": heading(measure, measure_of_sweep(sweep))},
     )
 
 

@@ -1,46 +1,60 @@
 """The page of a comparison."""
 
+from collections.abc import Iterator
+
 from ...scenarios import counted
 from ...sim import PAIRED, Comparison
 from ..figures.decision import comparison_figure
-from ..words.caveats import data_caveats, days_caveats
-from ..words.headings import HEADLINE
+from ..words.caveats import data_caveats, days_caveats, why_so_many_days
+from ..words.measure import in_parts, measure_of, negated, shown_columns
 from ..words.numbers import about, interval
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 
 
-def comparison_page(comparison: Comparison, command: str | None) -> Page:
-    scenario, outcomes = comparison.scenario, comparison.outcomes
-    best = min(outcomes, key=lambda name: outcomes[name].measures["on_street_hours"].mean)
-    reduction, late = (
-        outcomes[best].reduction(comparison.baseline),
-        outcomes[best].measures["late_share"],
-    )
-    answer = [
-        f'"{best}" leaves the least on-street parking.',
+def _of_the_best(comparison: Comparison) -> list[str]:
+    today, outcomes = comparison.baseline, comparison.outcomes
+    measure = measure_of(today)
+    name = min(outcomes, key=lambda each: outcomes[each].measures[measure.column].mean)
+    best = outcomes[name]
+    reduction, late = best.reduction(today, measure.column), best.measures["late_share"]
+    return [
+        f'"{name}" leaves the least {measure.parking}.',
         f"It removes {about(reduction, True)} of today's ({interval(reduction, True)}), "
         f"with {about(late, True)} of trucks late.",
+        *in_parts(today, best),
     ]
-    (first_name, first), *others = outcomes.items()
+
+
+def _against_the_first(comparison: Comparison) -> Iterator[str]:
+    measure = measure_of(comparison.baseline)
+    (first_name, first), *others = comparison.outcomes.items()
     for name, outcome in others:
-        change, word = outcome.difference(first), "more"
+        change, word = outcome.difference(first, measure.column), "more"
         if change.mean < 0:
-            change, word = first.difference(outcome), "fewer"
+            change, word = negated(change), "fewer"
         verdict = "; the difference is not clear" if change.low <= 0 else ""
         late = outcome.measures["late_share"]
-        answer.append(
-            f'"{name}" leaves {about(change)} hours a day {word} than "{first_name}" '
-            f"({interval(change)}{verdict}), with {about(late, True)} of trucks late."
+        yield (
+            f'"{name}" leaves {about(change)} {measure.short_hours} a day {word} than '
+            f'"{first_name}" ({interval(change)}{verdict}), '
+            f"with {about(late, True)} of trucks late."
         )
+
+
+def comparison_page(comparison: Comparison, command: str | None) -> Page:
+    scenario, measure = comparison.scenario, measure_of(comparison.baseline)
+    answer = [*_of_the_best(comparison), *_against_the_first(comparison)]
     caveats = [
         f'"{name}" fails its check against this scenario, with '
         f"{counted(len(faults), 'fault')}. {faults[0]}"
         for name, faults in comparison.faults.items()
     ]
-    table, days = comparison.table, f"Means of {len(first.days):,} days with 95% intervals."
-    levels = ["plan", "sites", "cost", "reduction", *HEADLINE]
-    changes = ["plan", *(f"{measure}_change" for measure in PAIRED)]
+    table, first_name = comparison.table, next(iter(comparison.outcomes))
+    means = f"Means of {len(comparison.baseline.days):,} days with 95% intervals."
+    days = " ".join([means, *why_so_many_days(scenario)])
+    levels = ["plan", "sites", "cost", "reduction", *shown_columns(measure)]
+    changes = ["plan", *(f"{name}_change" for name in shown_columns(measure) if name in PAIRED)]
     blocks: list[Block] = [
         Chart("Parking under each plan", comparison_figure(comparison), half=True),
         Chart("Lateness under each plan", comparison_figure(comparison, "late_share"), half=True),
@@ -51,6 +65,7 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
             levels,
             days,
             currency=scenario.sites.currency,
+            measure=measure,
         ),
         Table(
             f'Differences from "{first_name}"',

@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 from ...scenarios import csv_text
 from ...sim import Estimate
 from ..words.headings import heading, is_share
+from ..words.measure import ON_STREET, Measure
 from ..words.numbers import about, interval, money
 from ..words.works import Work
 
@@ -52,6 +53,7 @@ class Table:
     caption: str = ""
     whole: pd.DataFrame | None = None  # what the file holds, if the frame only sums it up
     currency: str = ""
+    measure: Measure = ON_STREET  # what its reductions are of
     kind = "table"
 
     @property
@@ -59,7 +61,7 @@ class Table:
         """Those that are there and hold anything."""
         frame = self.frame
         return {
-            column: heading(column)
+            column: heading(column, self.measure)
             for column in self.shown
             if column in frame and (frame[column].notna() & (frame[column] != "")).any()
         }

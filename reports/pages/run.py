@@ -5,12 +5,12 @@ from functools import partial
 
 import pandas as pd
 
-from ...scenarios import named
+from ...scenarios import counted, named
 from ...sim import Result, with_interval
 from ..figures import crowding, decision, maps, motion
 from ..words.answer import answer, further_findings, plan_names, proof
-from ..words.caveats import caveats, notes, of_the_schedule
-from ..words.headings import HEADLINE
+from ..words.caveats import caveats, notes, of_the_schedule, why_so_many_days
+from ..words.measure import ON_STREET, Measure, measure_of, shown_columns
 from ..words.numbers import about, interval
 from ..words.works import about_the_order
 from .decision import decision_of
@@ -22,10 +22,8 @@ from .unserved import shortages_table, unserved_table
 def run_page(result: Result, command: str | None) -> Page:
     sections, findings, others = [], further_findings(result), notes(result)
     if result.outcomes:
-        days = "Days have trips and delays" if result.fresh else "Days have delays"
-        intro = f"{days} that no plan was chosen on. Ranges are 95% intervals over those days."
         sections += [
-            Section("What it achieves", [*_achievements(result)], intro),
+            Section("What it achieves", [*_achievements(result)], _about_the_days(result)),
             Section("Parking and crowding", [*_hot_spots(result), *_crowding(result)], folded=True),
             Section("A day in motion", [*_motion(result)], folded=True),
         ]
@@ -42,9 +40,25 @@ def run_page(result: Result, command: str | None) -> Page:
     )
 
 
+def _about_the_days(result: Result) -> str:
+    days = "Days have trips and delays" if result.fresh else "Days have delays"
+    sentences = [
+        f"{days} that no plan was chosen on.",
+        f"Ranges are 95% intervals over {len(result.reported['final'].days):,} such days.",
+        *why_so_many_days(result.scenario),
+    ]
+    return " ".join(sentences)
+
+
+def _measure(result: Result) -> Measure:
+    return measure_of(result.reported["final"]) if result.reported else ON_STREET
+
+
 def _hot_spots(result: Result) -> Iterator[Block]:
     before, after = (maps.hot_spots_figure(result, plan) for plan in ("baseline", "final"))
     caption = "A circle's area shows the hours a day, to the same scale on both maps."
+    if (measure := _measure(result)).has_parts:
+        caption += f" Of the {measure.hours}, these maps show only those on the street."
     yield Chart("On-street parking today", before, caption, half=True)
     yield Chart("On-street parking with the plan", after, half=True)
 
@@ -78,19 +92,7 @@ def _achievements(result: Result) -> Iterator[Block]:
             "Each point is a reserve that drivers might keep. sim.max_added_late_share picks one."
         )
         yield Chart("Parking against lateness", decision.lateness_figure(result), caption)
-    baseline = result.reported["baseline"]
-    plans = pd.DataFrame(
-        {"plan": label, "sites": len(outcome.sites)}
-        | outcome.headline()
-        | with_interval("late_min", outcome.measures["late_min"])
-        | with_interval("reduction", outcome.reduction(baseline.first_days(len(outcome.days))))
-        for name, label in plan_names(result).items()
-        if (outcome := result.reported[name])
-    )
-    shown = ["plan", "sites", "reduction", *HEADLINE, "late_min"]
-    caption = f"Means of the same {len(baseline.days):,} days, on which no plan was chosen."
-    caption += " Each has trips of its own." if result.fresh else ""
-    yield Table("The plans side by side", plans, "plans.csv", shown, caption)
+    yield _plans_table(result)
     costs = ["cost", "cost_per_hour"] if result.scenario.sites.have_costs else []
     shown = ["step", "action", "sites", "bays", "hours_removed", *costs, "late_share", "note"]
     yield Table(
@@ -100,7 +102,30 @@ def _achievements(result: Result) -> Iterator[Block]:
         shown,
         about_the_order(result),
         currency=result.scenario.sites.currency,
+        measure=_measure(result),
     )
+
+
+def _plans_table(result: Result) -> Table:
+    baseline, measure = result.reported["baseline"], _measure(result)
+    caption = f"Means of the same {len(baseline.days):,} days, on which no plan was chosen."
+    caption += " Each has trips of its own." if result.fresh else ""
+    rows = []
+    for name, label in plan_names(result).items():
+        outcome = result.reported[name]
+        days = len(outcome.days)
+        reduction = outcome.reduction(baseline.first_days(days), measure.column)
+        rows.append(
+            {"plan": label, "sites": len(outcome.sites)}
+            | outcome.headline()
+            | with_interval("late_min", outcome.measures["late_min"])
+            | with_interval("reduction", reduction)
+        )
+        if days < len(baseline.days):
+            caption += f' "{label}" is of the first {days:,}.'
+    shown = ["plan", "sites", "reduction", *shown_columns(measure), "late_min"]
+    plans = pd.DataFrame(rows)
+    return Table("The plans side by side", plans, "plans.csv", shown, caption, measure=measure)
 
 
 def _crowding(result: Result) -> Iterator[Block]:
@@ -126,6 +151,9 @@ def _proof(result: Result) -> Iterator[Block]:
         settings = result.scenario.settings.plan
         model = f"{settings.model.upper()} in {settings.timing} timing, {first.seconds:.1f} s"
         yield Facts("The bound", [("Proof", proof(result.scenario, first)), ("Model", model)])
+    elif len(result.rounds):
+        unknown = "The run solved no first plan, so it has no bound. restarea plan gives one"
+        yield Facts("The bound", [("Proof", unknown)])
     if result.fresh:
         yield Facts("The given trips", [*_given_trips(result)])
     if len(result.rounds) > 1:
@@ -134,29 +162,31 @@ def _proof(result: Result) -> Iterator[Block]:
 
 
 def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
-    measures = result.outcomes["final"].measures
-    hours, late = measures["on_street_hours"], measures["late_share"]
+    final, measure = result.outcomes["final"], _measure(result)
+    hours, late = final.measures[measure.column], final.measures["late_share"]
     yield (
         "On their schedule",
-        f"They leave {about(hours)} on-street hours a day ({interval(hours)}), with "
-        f"{about(late, True)} of trucks late. That holds for those trips only",
+        f"They leave {about(hours)} {measure.hours} a day ({interval(hours)}), with "
+        f"{about(late, True)} of trucks late, over {counted(len(final.days), 'day')}. "
+        "That holds for those trips only",
     )
     yield from (("Note", text) for text in of_the_schedule(result))
 
 
 def _tables(result: Result) -> Iterator[Block]:
-    sites, table = result.sites, partial(Table, currency=result.scenario.sites.currency)
+    sites, measure = result.sites, _measure(result)
+    table = partial(Table, currency=result.scenario.sites.currency, measure=measure)
     cost = ["cost"] if result.scenario.sites.have_costs else []
     existing = ["existing", "added_bays"] if sites["existing"].any() else []
     shown = ["label", "capacity", *cost, *existing]
     shown += ["rests", "peak", "refusal_rate", "critical_hours", "overflow_hours"]
     labels = named(result.scenario.sites, sites["site"])["label"].tolist()
     yield table("Open sites", sites.assign(label=labels), "sites.csv", shown, whole=sites)
-    shown = ["round", "sites", *cost, *HEADLINE, "kept", "model_hours", "model_bound"]
+    shown = ["round", "sites", *cost, *shown_columns(measure), "kept", "model_hours", "model_bound"]
     yield table("Rounds", result.rounds, "rounds.csv", shown)
-    shown = ["sites", *cost, "reduction", *HEADLINE, "unserved", "days"]
+    shown = ["sites", *cost, "reduction", *shown_columns(measure), "unserved", "days"]
     yield table("Parking against sites", result.curve, "curve.csv", shown)
-    shown = ["trucks", "on_time", *HEADLINE, "days"]
+    shown = ["trucks", "on_time", *shown_columns(measure), "days"]
     yield table("Parking against lateness", result.lateness, "lateness.csv", shown)
     yield unserved_table(result)
     yield shortages_table(result)

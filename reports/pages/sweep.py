@@ -1,5 +1,6 @@
 """The page of a sweep."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -7,8 +8,9 @@ import pandas as pd
 from ...scenarios import counted
 from ...sim import Sweep
 from ..figures.sweep import cell_name, sweep_figure
-from ..words.caveats import data_caveats, days_caveats
-from ..words.headings import HEADLINE, heading
+from ..words.caveats import data_caveats, days_caveats, why_so_many_days
+from ..words.headings import heading
+from ..words.measure import definition, measure_of_sweep, shown_columns
 from ..words.numbers import number, percent
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
@@ -23,11 +25,7 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
         f"the first plan has {_span(done['sites'], number)} sites.",
         f"{len(done) - unproven:,} of {len(table):,} are proven optimal.",
     ]
-    if "reduction" in done:
-        answer.append(
-            f"The final plans remove {_span(done['reduction'], percent)} of on-street "
-            f"parking, with {_span(done['late_share'], percent)} of trucks late."
-        )
+    answer += _effects(sweep, done) if "reduction" in done else []
     caveats = [
         f"{cell_name(row, sweep.keys)} failed: {row['error']}" for _, row in failed.iterrows()
     ]
@@ -41,20 +39,50 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
         caveats.append(f"Some trips are not served in {counted(unserved, 'cell')}.")
     if not sweep.same_trips:
         caveats.append("The trips differ from cell to cell.")
-    caveats += days_caveats(sweep.scenario) if "reduction" in done else []
+    if "reduction" in done:
+        caveats += [*_of_the_rules(sweep, done), *days_caveats(sweep.scenario)]
     return answer, caveats + data_caveats(sweep.scenario)
 
 
-def sweep_page(sweep: Sweep, command: str | None) -> Page:
-    replayed = "reduction" in sweep.table
+def _effects(sweep: Sweep, done: pd.DataFrame) -> Iterator[str]:
+    measure = measure_of_sweep(sweep)
+    yield (
+        f"The final plans remove {_span(done['reduction'], percent)} of {measure.parking}, "
+        f"with {_span(done['late_share'], percent)} of trucks late."
+    )
+    if measure.has_parts:
+        yield definition(done.columns)
+
+
+def _of_the_rules(sweep: Sweep, done: pd.DataFrame) -> Iterator[str]:
+    if not measure_of_sweep(sweep).has_parts:
+        return
+    if any(key.partition(".")[0] == "rules" for key in sweep.keys):
+        yield (
+            "The driving rule differs from cell to cell, and each reduction is from today's hours "
+            "under that cell's rule. To compare rules, read the hours themselves."
+        )
+    if without_rule := done["shoulder_hours"].isna().sum():
+        yield f"With no rule, as in {counted(without_rule, 'cell')}, all hours are on the street."
+
+
+def _charts(sweep: Sweep) -> Iterator[Block]:
+    measure = measure_of_sweep(sweep)
     drawn = ["cost" if sweep.scenario.sites.have_costs else "sites"]
-    drawn += ["reduction", "late_share", "seconds"] if replayed else ["seconds"]
-    charts: list[Block] = [
-        Chart(heading(each), sweep_figure(sweep, each), half=True) for each in drawn
-    ]
-    shown = [*sweep.keys, "sites", "status", "reduction", *HEADLINE, "final_sites"]
-    shown += ["cost", "bound", "unserved", "seconds", "error"]
+    drawn += [measure.column] if measure.has_parts else []
+    drawn += ["reduction", "late_share"] if "reduction" in sweep.table else []
+    for column in *drawn, "seconds":
+        yield Chart(heading(column, measure), sweep_figure(sweep, column), half=True)
+
+
+def sweep_page(sweep: Sweep, command: str | None) -> Page:
+    replayed, measure = "reduction" in sweep.table, measure_of_sweep(sweep)
+    today = ["baseline_hours"] if measure.has_parts else []
+    shown = [*sweep.keys, "sites", "status", "reduction", *shown_columns(measure), *today]
+    shown += ["final_sites", "days", "cost", "bound", "unserved", "seconds", "error"]
     caption = "The bound is on the first plan's cost, which by default is its number of new sites."
+    if replayed and "sim.days" not in sweep.keys:
+        caption = " ".join([caption, *why_so_many_days(sweep.scenario)])
     table = Table(
         "Every combination",
         sweep.table,
@@ -62,9 +90,10 @@ def sweep_page(sweep: Sweep, command: str | None) -> Page:
         shown,
         caption,
         currency=sweep.scenario.sites.currency,
+        measure=measure,
     )
     sections = [
-        Section("The results", [*charts, table]),
+        Section("The results", [*_charts(sweep), table]),
         Section(
             "The evidence",
             evidence(sweep.scenario, command, replayed),

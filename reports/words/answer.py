@@ -5,8 +5,10 @@ from functools import partial
 
 from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
-from ...sim import UNAUTHORISED, Estimate, Result
+from ...sim import Headline, Result
+from .measure import in_parts, measure_of, negated
 from .numbers import about, interval, money, number, percent
+from .works import SCHEDULE, before_the_works, change_of_drivers
 
 
 def plan_names(result: Result) -> dict[str, str]:
@@ -68,33 +70,35 @@ def answer(result: Result) -> list[str]:
     if len(result.steps) > 1:
         first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
         lines[0] += f" First: {first['title']}."
-    if result.outcomes:
-        lines += [_effect(result), *_of_the_works(result), *_of_the_rule(result)]
+    if headline := result.headline:
+        parts = in_parts(result.reported["baseline"], result.reported["final"])
+        lines += [_effect(result, headline), *parts, *_of_the_works(result)]
     return lines
 
 
 def further_findings(result: Result) -> list[str]:
-    lines = [*_of_booking(result)]
+    lines = [*_of_the_breaks(result), *_of_booking(result)]
     if result.first is not None and result.first.status == "optimal" and not result.fresh:
         lines.append(proof(result.scenario, result.first))
-    return lines
+    return [*lines, *before_the_works(result)]
 
 
-def _effect(result: Result) -> str:
+def _effect(result: Result, headline: Headline) -> str:
     today, final = result.reported["baseline"], result.reported["final"]
-    before, after, reduction = today.measures, final.measures, final.reduction(today)
-    late = [about(measures["late_share"], True) for measures in (before, after)]
+    late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
     return (
-        f"{_cause(result)} {about(reduction, True)} of on-street parking (95% interval "
-        f"{interval(reduction, True)}), from {about(before['on_street_hours'])} to "
-        f"{about(after['on_street_hours'])} hours a day, while late trucks "
+        f"{_cause(result)} {about(headline.reduction, True)} of {measure_of(final).parking} "
+        f"(95% interval {interval(headline.reduction, True)}), from {about(headline.baseline)} to "
+        f"{about(headline.final)} hours a day, while late trucks "
         + (f"stay at {late[0]}." if late[0] == late[1] else f"go from {late[0]} to {late[1]}.")
     )
 
 
 def _of_the_works(result: Result) -> Iterator[str]:
-    if _has_works(result) and _has_schedule(result) and (works := result.works_reduction):
-        late = result.outcomes["unscheduled"].measures["late_share"]
+    if _has_works(result) and _has_schedule(result) and "unscheduled" in result.outcomes:
+        alone = result.outcomes["unscheduled"]
+        works = alone.reduction(result.outcomes["baseline"], alone.measure)
+        late = alone.measures["late_share"]
         yield (
             f"The works alone, with drivers who follow no schedule, remove "
             f"{about(works, True)} ({interval(works, True)}), with {about(late, True)} of "
@@ -105,31 +109,23 @@ def _of_the_works(result: Result) -> Iterator[str]:
 def _of_booking(result: Result) -> Iterator[str]:
     if (gain := result.booking_removes) is not None:
         what = "Booking every stop" if result.fresh else "The schedule"
-        size = Estimate(-gain.mean, -gain.high, -gain.low) if gain.mean < 0 else gain
+        size = negated(gain) if gain.mean < 0 else gain
+        hours = measure_of(result.reported["final"]).short_hours
         yield (
-            f"At equal lateness, {what.lower()} leaves {about(size)} hours a day "
+            f"At equal lateness, {what.lower()} leaves {about(size)} {hours} a day "
             f"{'more' if gain.mean < 0 else 'less'} than driving with no schedule "
             f"({interval(size)})."
         )
 
 
-def _of_the_rule(result: Result) -> Iterator[str]:
-    rule, (today, final) = result.scenario.rule, (result.reported[n] for n in ("baseline", "final"))
-
-    def change(measure: str) -> str:
-        before, after = today.measures[measure], final.measures[measure]
-        return f"from {about(before)} to {about(after)} a day ({interval(after)})"
-
-    if rule.night:
-        whole = final.reduction(today, UNAUTHORISED)
+def _of_the_breaks(result: Result) -> Iterator[str]:
+    rule, reported = result.scenario.rule, result.reported
+    if reported and rule.pause and not rule.night:
+        before, after = (reported[n].measures["shoulder_breaks"] for n in ("baseline", "final"))
         yield (
-            f"Hours on the shoulder go {change('shoulder_hours')}, and those at sites beyond their "
-            f"bays {change('overflow_hours')}. Of all three together, {about(whole, True)} is "
-            f"removed ({interval(whole, True)})."
+            f"Breaks on the shoulder, for want of a bay, go from {about(before)} to "
+            f"{about(after)} a day ({interval(after)})."
         )
-    elif rule.pause:
-        breaks = change("shoulder_breaks")
-        yield f"Breaks on the shoulder, for want of a bay, go {breaks}."
 
 
 def _has_works(result: Result) -> bool:
@@ -143,8 +139,9 @@ def _has_schedule(result: Result) -> bool:
 
 def _cause(result: Result) -> str:
     """What the reduction is owed to. An agency can build, but cannot make hauliers book."""
-    if not _has_schedule(result):
+    besides = SCHEDULE if _has_schedule(result) else change_of_drivers(result)
+    if not besides:
         return "This removes"
     if _has_works(result):
-        return "Together with a schedule for the trucks, this removes"
-    return "A schedule for the trucks at today's sites removes"
+        return f"Together with {besides}, this removes"
+    return f"{besides.capitalize()} at today's sites removes"

@@ -159,6 +159,21 @@ def days_caveats(scenario: Scenario) -> list[str]:
     return []
 
 
+def why_so_many_days(scenario: Scenario) -> list[str]:
+    """Nothing where a key, or a table's dates, decide how many days are replayed."""
+    sim, dated = scenario.settings.sim, isinstance(scenario.demand, Dates)
+    if (
+        "days" in sim.model_fields_set
+        or sim.precision_hours
+        or (dated and scenario.has_fresh_trips)
+    ):
+        return []
+    return [
+        "As sim.days is not set, the replay stops once the reduction is known to about half a "
+        "point, or at 100 days."
+    ]
+
+
 def data_caveats(scenario: Scenario) -> list[str]:
     settings = scenario.settings
     found = [settings.note] if settings.note else []

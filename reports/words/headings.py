@@ -1,6 +1,6 @@
 """What each column is called on a page, in a table or on an axis."""
 
-HEADLINE = "on_street_hours", "late_share", "refusals", "shoulder_hours", "overflow_hours"
+from .measure import ON_STREET, UNDER_A_RULE, Measure
 
 _HEADINGS = {
     "action": "Work",
@@ -14,7 +14,6 @@ _HEADINGS = {
     "buffer_min": "Buffer, min",
     "depart_min": "Leaves at minute",
     "drive_min": "Driving, min",
-    "hours_removed": "Hours a day removed",
     "late_min": "Minutes late, if late",
     "late_share": "Late trucks",
     "observed": "Counted",
@@ -22,24 +21,34 @@ _HEADINGS = {
     "model_hours": "Hours in the model",
     "on_time": "Aim to be on time",
     "overflow_hours": "Hours a day beyond the bays",
-    "on_street_hours": "On-street hours a day",
     "peak": "Peak trucks",
-    "reduction": "Parking removed",
     "refusal_rate": "Refused",
     "refusals": "Refusals a day",
     "rests": "Rests a day",
     "seconds": "Seconds to solve",
     "shoulder_hours": "Shoulder hours a day",
     "unserved": "Trips unserved",
-}
+} | {each.column: f"{each.hours.capitalize()} a day" for each in (ON_STREET, UNDER_A_RULE)}
 
 
-def heading(column: object) -> str:
+def heading(column: object, measure: Measure = ON_STREET) -> str:
     """A scenario's key, such as `sites.capacity`, stays as it is."""
     name = str(column).removesuffix("_change")
     if "." in name:
         return name
-    return _HEADINGS.get(name, name[:1].upper() + name[1:].replace("_", " "))
+    headings = _HEADINGS | _of_the_measure(measure)
+    return headings.get(name, name[:1].upper() + name[1:].replace("_", " "))
+
+
+def _of_the_measure(measure: Measure) -> dict[str, str]:
+    """The columns that count whichever measure a page leads with."""
+    hours = measure.short_hours.capitalize()
+    parking = measure.parking.capitalize() if measure.has_parts else "Parking"
+    return {
+        "baseline_hours": f"{hours} a day today",
+        "hours_removed": f"{hours} a day removed",
+        "reduction": f"{parking} removed",
+    }
 
 
 def is_share(column: object) -> bool:

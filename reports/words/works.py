@@ -1,12 +1,16 @@
 """The sites that a plan builds or enlarges, in order and in words."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
 from ...scenarios import counted, named
 from ...sim import Estimate, Result
+from .measure import Measure, estimate_in, measure_of, negated
 from .numbers import about, interval, money
+
+SCHEDULE = "a schedule for the trucks"
 
 
 class Work(NamedTuple):
@@ -44,7 +48,9 @@ def works_of(result: Result) -> list[Work]:
             what += f", {'' if sites.currency else 'cost '}{money(work.cost, sites.currency)}"
         removes = note = ""
         if step := result.steps.get(work.site):
-            removes, note = _removes(steps.loc[step], together[step] - 1), steps["note"][step]
+            measure = measure_of(result.reported["final"])
+            removes = _removes(steps.loc[step], together[step] - 1, measure)
+            note = steps["note"][step]
         said = work.place.lower() in (title.lower(), f"at {title}".lower())
         place = "" if said else work.place
         found.append(
@@ -53,18 +59,50 @@ def works_of(result: Result) -> list[Work]:
     return found
 
 
-def _removes(step: pd.Series, others: int) -> str:
-    hours = Estimate(*(step[f"hours_removed{end}"] for end in ("", "_low", "_high")))
-    spread = f" ({interval(hours)})" if hours.high > hours.low else ""
+def _removes(step: pd.Series, others: int, measure: Measure) -> str:
     company = f", with {counted(others, 'other work')}" if others else ""
-    return f"removes {about(hours)} hours a day{spread}{company}"
+    return f"removes {_hours_a_day(estimate_in(step, 'hours_removed'), measure)}{company}"
+
+
+def _hours_a_day(hours: Estimate, measure: Measure) -> str:
+    spread = f" ({interval(hours)})" if hours.high > hours.low else ""
+    return f"{about(hours)} {measure.short_hours} a day{spread}"
 
 
 def about_the_order(result: Result) -> str:
     if not result.steps:
         return "With the most bays first. A run with a build order ranks them by what they remove."
-    rule = result.scenario.rule
-    kinds = "on the street" + ", beyond the bays" * bool(rule.night)
-    kinds += " or on the shoulder" * bool(rule.pause)
+    measure = measure_of(result.reported["final"])
+    hours = measure.hours if measure.has_parts else "hours on the street"
     each = " for its cost" if result.scenario.sites.have_costs else ""
-    return f"Ranked by the hours {kinds} that each removes{each}, after those before it."
+    ranking = f"Ranked by the {hours} that each removes{each}, after those before it."
+    return " ".join([ranking, *before_the_works(result)])
+
+
+def before_the_works(result: Result) -> Iterator[str]:
+    """What step 0 removes. The works add up to the headline only together with it."""
+    step = _step_0(result)
+    if step is None or not step["hours_removed"]:
+        return
+    hours, verb = estimate_in(step, "hours_removed"), "removes"
+    if hours.mean < 0:
+        hours, verb = negated(hours), "adds"
+    cause = SCHEDULE if step["action"] == "schedule" else change_of_drivers(result)
+    yield (
+        f"Before any work, {cause} {verb} "
+        f"{_hours_a_day(hours, measure_of(result.reported['final']))} at today's sites, "
+        f"with {about(estimate_in(step, 'late_share'), True)} of trucks late."
+    )
+
+
+def change_of_drivers(result: Result) -> str:
+    """How the plan's drivers differ from today's, if the build order has a step for that."""
+    step = _step_0(result)
+    if step is None or step["action"] != "drivers":
+        return ""
+    return "your own driver" if result.own_driver else "the reserve for the cap on lateness"
+
+
+def _step_0(result: Result) -> pd.Series | None:
+    order = result.build_order
+    return order.iloc[0] if len(order) and order["step"].iloc[0] == 0 else None

@@ -15,6 +15,8 @@ class Sweep:
 
     `sites`, `bound`, `status`, `seconds`, `cost` and `unserved` are of the first plan, and the
     replay's figures of the final one. A cell with the status "failed" has its cause in `error`.
+    `baseline_hours` and `reduction` are of unauthorised hours, which in a cell with no driving rule
+    are its on-street hours.
     """
 
     scenario: Scenario

@@ -1,0 +1,153 @@
+"""Every page leads with the measure that a plan is judged by."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from small import NO_DELAY, line
+
+from restarea import reports
+from restarea.sim import Fresh
+from restarea.study import compare, run, sweep
+
+RULE = {"rules.max_drive_min": 60, "rules.break_min": 30}
+
+
+def road(settings):
+    """Sites B and F stand 30 and 85 minutes along a road of 110. D, at 55, could be built.
+
+    T1 drives it all, with 30 minutes to spare. Today it needs a break at both B and F, and arrives
+    just in time. With D it needs one break, rests 5 minutes at B and at F, and is 20 minutes early.
+    T2 passes only D, and is 10 minutes early. Without D it takes its break on the shoulder.
+
+    So with D, the street goes from 10 to 30 minutes, the shoulder from 30 to 0, and the sum falls
+    from 40 to 30.
+    """
+    trips = [("A", "G", 0, 30, {"driven_min": 0}), ("C", "E", 200, 10, {"driven_min": 50})]
+    sites = [{"node": at, "existing": at != "D", "capacity": 1, "rest_min": 5} for at in "BDF"]
+    return line([30, 20, 5, 10, 20, 25], trips, sites, {"sim.drivers": "first_free"} | settings)
+
+
+@pytest.fixture(scope="module")
+def ruled():
+    return run(road(NO_DELAY | RULE), workers=1)
+
+
+def page_of(result):
+    return reports.page_of(result, None)
+
+
+def block(result, title):
+    blocks = (each for section in page_of(result).sections for each in section.blocks)
+    return next(each for each in blocks if each.title == title)
+
+
+def column(table, heading):
+    at = list(table.columns.values()).index(heading)
+    return [row[at].text for row in table.rows]
+
+
+def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
+    assert ruled.reduction.mean == pytest.approx(-2)
+    page, _ = opened(ruled)
+    top = page.inner_text("header")
+    assert "removes 25.0% of unauthorised parking" in top
+    assert "from 0.67 to 0.50 hours a day, while late trucks stay at 0.0%" in top
+    assert "from 0.17 to 0.50 on the street and from 0.50 to 0 on the shoulder" in top
+    assert "removes 0.17 unauthorised hours a day" in top
+    text = page.inner_text("main")
+    assert (text.count("outside a bay"), "-200" in text) == (1, False)
+
+
+def test_its_tables_and_figures_are_of_the_sum(ruled):
+    plans = block(ruled, "The plans side by side")
+    assert column(plans, "Unauthorised parking removed")[:3] == ["0.0%", "25.0%", "25.0%"]
+    assert column(plans, "On-street hours a day")[:3] == ["0.17", "0.50", "0.50"]
+    assert reports.plans_figure(ruled).data[0].x[:2] == pytest.approx([40 / 60, 30 / 60])
+    assert reports.plans_figure(ruled, "on_street_hours").data[0].x[0] == pytest.approx(10 / 60)
+
+    today = ruled.outcomes["baseline"].headline()
+    rows = pd.DataFrame([today | {"sites": 2, "round": 0, "kept": True}])
+    lateness = rows.assign(trucks="unbooked", on_time=0.9)
+    of_today = replace(ruled, curve=rows, rounds=rows, lateness=lateness)
+    for draw in reports.curve_figure, reports.rounds_figure, reports.lateness_figure:
+        figure = draw(of_today)
+        assert figure.layout.yaxis.title.text == "Unauthorised hours a day"
+        assert figure.data[0].y == pytest.approx([40 / 60])
+        assert "0.67 unauthorised hours" in figure.data[0].hovertext[0]
+
+
+def test_the_works_alone_are_of_the_sum():
+    answer = page_of(run(road(NO_DELAY | RULE | {"sim.drivers": "plan"}), workers=1)).answer
+    assert "The works alone, with drivers who follow no schedule, remove 25.0%" in answer[-1]
+
+
+def test_a_comparison_prefers_building(ruled):
+    compared = compare(ruled.scenario, {"build": ruled.plan}, close=["D"], workers=1)
+    best, removes, parts, other = page_of(compared).answer
+    assert best == '"build" leaves the least unauthorised parking.'
+    assert removes.startswith("It removes 25.0% of today's")
+    assert "from 0.17 to 0.50 on the street" in parts
+    assert other.startswith('"build without D" leaves 0.17 unauthorised hours a day more')
+    assert reports.comparison_figure(compared).data[0].x == pytest.approx([4 / 6, 3 / 6, 4 / 6])
+    changes = block(compared, 'Differences from "build"')
+    assert column(changes, "Unauthorised hours a day") == ["0", "0.17"]
+
+
+def test_a_sweep_of_the_rule_has_one_measure():
+    """With no rule there are 30 minutes on the street today. D gives each truck 5 more of rest."""
+    scenario = road(NO_DELAY | {"sites.force": ["D"]})
+    swept = sweep(scenario, {"rules": [{}, {"max_drive_min": 60, "break_min": 30}]}, workers=1)
+    page, table = page_of(swept), block(swept, "Every combination")
+    assert "remove 25.0% to 33.3% of unauthorised parking, with 0.0% of trucks" in page.answer[2]
+    assert page.answer[3].endswith("outside a bay: on the street or on the shoulder.")
+    assert "differs from cell to cell" in page.caveats[-3]
+    assert page.caveats[-2].startswith("With no rule, as in 1 cell")
+    assert column(table, "Unauthorised hours a day today") == ["0.50", "0.67"]
+    assert column(table, "Unauthorised hours a day") == ["0.33", "0.50"]
+    assert column(table, "Days") == ["2", "2"]
+
+
+def test_without_a_rule_no_page_speaks_of_unauthorised_hours(result):
+    for each in result, compare(result.scenario, {"final": result.plan}, workers=1):
+        assert "unauthorised" not in page_of(each).html().lower()
+
+
+def test_the_days_are_those_that_were_replayed(ruled):
+    unset = replace(ruled, scenario=road(RULE))
+    said, said_if_unset = (page_of(each).sections[0].intro for each in (ruled, unset))
+    assert said.endswith("intervals over 2 such days.")
+    assert said_if_unset.startswith(f"{said} As sim.days is not set")
+
+
+def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
+    def for_four_days(outcome):
+        return replace(outcome, days=pd.concat([outcome.days] * 2))
+
+    given = {name: ruled.outcomes[name] for name in ("baseline", "final")}
+    fresh = Fresh(*map(for_four_days, given.values()), booked=given["final"])
+    large = replace(ruled, first=None, outcomes=given, fresh=fresh)
+    assert "over 4 such days" in page_of(large).sections[0].intro
+    assert "over 2 days" in block(large, "The given trips").items[0][1]
+    assert block(large, "The plans side by side").caption.endswith("is of the first 2.")
+    assert "solved no first plan" in block(large, "The bound").items[0][1]
+
+
+@pytest.mark.parametrize(
+    ("own_driver", "hours", "cause", "verb"),
+    [
+        (True, 2, "your own driver", "removes"),
+        (False, -2, "the reserve for the cap on lateness", "adds"),
+    ],
+)
+def test_a_step_for_the_drivers_is_not_credited_to_the_works(ruled, own_driver, hours, cause, verb):
+    works = ruled.build_order[ruled.build_order["step"] > 0]
+    removed = {f"hours_removed{end}": hours for end in ("", "_low", "_high")}
+    order = pd.concat([works.assign(step=0, action="drivers", sites="", **removed), works])
+    unseen = Fresh(ruled.outcomes["baseline"], ruled.outcomes["final"], None)
+    page = page_of(replace(ruled, build_order=order, fresh=unseen, own_driver=own_driver))
+    assert page.answer[1].startswith(f"Together with {cause}, this removes 25.0%")
+    said = f"Before any work, {cause} {verb} 2 unauthorised hours a day at today's sites, with 0.0%"
+    assert said in page.decision.order
+    assert said in page.findings[-1]
+    assert len(page.decision.works) == 1
