@@ -1,7 +1,8 @@
 # What other folders may use. Each name is imported when it is first asked for.
 from .checker import check_plan as check_plan
 from .child import Child as Child, Died as Died
-from .choosing.chooser import Choice as Choice, Chooser as Chooser
+from .choosing.chooser import Chooser as Chooser
+from .choosing.exchanges import Exchanges as Exchanges
 from .models.cover import Cover as Cover
 from .models.lscm import lscm as lscm
 from .models.ralm import ralm as ralm

@@ -5,7 +5,12 @@ from .delays.draws import Days as Days, DelayModel as DelayModel
 from .drivers import Driver as Driver, Offer as Offer
 from .measures.census import census as census
 from .measures.pricing import street_left as street_left
-from .measures.statistics import Estimate as Estimate, Scale as Scale, mean_of as mean_of
+from .measures.statistics import (
+    Estimate as Estimate,
+    Scale as Scale,
+    difference_of as difference_of,
+    mean_of as mean_of,
+)
 from .outcome import (
     UNAUTHORISED as UNAUTHORISED,
     Outcome as Outcome,
@@ -16,6 +21,7 @@ from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
 from .results.result import Fresh as Fresh, Headline as Headline, Result as Result
 from .results.summary import describe_plan as describe_plan, describe_scenario as describe_scenario
 from .results.sweep import Sweep as Sweep
+from .screen import Screen as Screen
 from .simulator import (
     Mapper as Mapper,
     Simulator as Simulator,

@@ -2,19 +2,19 @@
 
 import math
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..optimize import Plan
-from ..scenarios import ENDLESS, Dates, Floats, InputError, Scenario, listing
+from ..scenarios import Floats, InputError, Scenario, listing
 from .day.layout import Layout
 from .day.replay import replay
-from .day.stops import Stops
-from .day.traffic import Traffic
+from .day.series import Series
 from .delays.cap import on_time_within
 from .delays.draws import Days, DelayModel
 from .drivers import Driver
@@ -22,8 +22,9 @@ from .measures.events import log_day
 from .measures.grid import Grid
 from .measures.statistics import Scale, mean_of
 from .measures.tables import tabulate
-from .measures.tally import Played, Tally, count
+from .measures.tally import Tally, count
 from .outcome import Outcome
+from .screen import Screen
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Like `map`, perhaps on other processes."""
@@ -31,7 +32,6 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 # The days that a worker takes at once: less overhead, or less memory and a fairer share.
 _TRUCKS_A_BLOCK, _MOST_DAYS_A_BLOCK = 10_000, 25
 _TRUCK_DAYS_FOR_CAP, _MOST_DAYS_FOR_CAP = 50_000, 1000  # closer to the cap, or sooner
-_MOST_STOPS_KEPT = 4_000_000  # from day to day, at about 100 bytes each: speed, or memory
 _last_rebuilt: list[tuple[str, "Simulator"]] = []
 
 
@@ -74,65 +74,53 @@ def event_log(
 
 
 class Simulator:
-    """Of the given trips on every day, or if `fresh` of unseen days, each with trips of its own."""
+    """Of the given trips on every day, or if `fresh` of unseen days, each with trips of its own.
+
+    It remembers what it has replayed, and replays no layout twice on one day.
+    """
 
     def __init__(
         self, scenario: Scenario, model: DelayModel | None = None, fresh: bool = False
     ) -> None:
-        self.scenario, self.model, self.fresh = scenario, model, fresh
-        self.weights: Floats
-        typical, self.weights = (
-            scenario.typical_day() if fresh else (scenario, np.ones(len(scenario.trips)))
-        )
-        if not typical.trips.routed.any():
-            raise InputError(
-                "No trip has a route, so there is nothing to replay. Check the links' directions."
-            )
-        self.traffic = Traffic(typical, model)
-        self.trucks = float(self.weights[typical.trips.routed].sum())  # on one day
+        self.scenario, self.series = scenario, Series(scenario, model, fresh)
+        self.traffic, self.trucks = self.series.typical, self.series.trucks
+        self.screen = Screen(self.series)
         self.grid, self._key = Grid.of(self.traffic.journeys, typical=fresh), uuid.uuid4().hex
+        self._replayed: dict[tuple[Hashable, Days], _Replayed] = {}
+        self._on_times: dict[Hashable, tuple[Layout, float]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self.scenario, self.model, self.fresh, self._key)
-
-    def days_for(self, truck_days: float, series: Days = Days.CHOOSING) -> int:
-        """As many days as that, within `sim.days`. Each date of a table is reported just once."""
-        days = int(np.clip(truck_days // max(1, self.trucks), 2, self.scenario.settings.sim.days))
-        if self.fresh and isinstance(dates := self.scenario.demand, Dates):
-            count = len(dates.of(series == Days.REPORTED))
-            return max(2, count if series == Days.REPORTED else days // count * count or count)
-        return days
+        return _rebuilt, (self.scenario, self.series.model, self.series.fresh, self._key)
 
     def layout(
         self, plan: Plan | None, driver: Driver | None = None, mapper: Mapper = map
     ) -> Layout:
         """A plan's, with the reserve that `sim.max_added_late_share` asks for. Or today's."""
         layout = Layout.of(self.scenario, plan, driver)
-        return (
-            layout
-            if plan is None
-            else self.punctual(layout.unscheduled() if self.fresh else layout, mapper)
-        )
+        if plan is None:
+            return layout
+        return self.punctual(layout.unscheduled() if self.series.fresh else layout, mapper)
 
     def punctual(self, layout: Layout, mapper: Mapper = map) -> Layout:
         """With the least reserve that keeps the cap on lateness, on days of their own."""
         cap = self.scenario.settings.sim.max_added_late_share
         if cap is None:
             return layout
-        days = int(
-            np.clip(
-                _TRUCK_DAYS_FOR_CAP / (1 + 3 * bool(layout.booking)) // max(1, self.trucks),
-                2,
-                _MOST_DAYS_FOR_CAP,
-            )
-        )
+        truck_days = _TRUCK_DAYS_FOR_CAP / (1 + 3 * bool(layout.booking))
+        days = int(np.clip(truck_days // max(1, self.trucks), 2, _MOST_DAYS_FOR_CAP))
+
+        def late(own: Layout) -> float:
+            if isinstance(own.driver, str):
+                return float(self.screen.late_share(own, days, Days.LATENESS).mean())
+            return self.outcomes([own], Days.LATENESS, days, mapper)[0].measures["late_share"].mean
 
         def added(on_times: Floats) -> Floats:
-            layouts = [self.layout(None), *(replace(layout, on_time=each) for each in on_times)]
-            today, *others = self.outcomes(layouts, Days.LATENESS, days, mapper)
-            return np.array([each.difference(today, "late_share").mean for each in others])
+            today = late(self.layout(None))
+            return np.array([late(replace(layout, on_time=each)) - today for each in on_times])
 
-        return replace(layout, on_time=on_time_within(cap, added))
+        if (key := replace(layout, on_time=None).key) not in self._on_times:
+            self._on_times[key] = layout, on_time_within(cap, added)
+        return replace(layout, on_time=self._on_times[key][1])
 
     def outcomes(
         self,
@@ -141,30 +129,66 @@ class Simulator:
         days: int | None = None,
         mapper: Mapper = map,
     ) -> list[Outcome]:
-        """Unless `days` is given, the last layout is replayed until it has the precision asked."""
-        settings = self.scenario.settings.sim
-        dated = self.fresh and isinstance(self.scenario.demand, Dates)
-        precision = None if days or dated else settings.precision_hours
-        job, done, wanted = _Job(self, layouts, series), 0, days or self.days_for(ENDLESS, series)
-        # The blocks depend on nothing but the scenario, so sums are rounded alike on any workers.
+        """On the first so many days, or else on `all_days`.
+
+        If a layout has been replayed on more, only its `days` are cut to that number.
+        """
+        days = days or self.all_days(layouts[-1], mapper)
+        self._replay(layouts, series, days, mapper)
+        return [self._outcome(layout, series).first_days(days) for layout in layouts]
+
+    def all_days(self, layout: Layout, mapper: Mapper = map) -> int:
+        """`sim.days`, or as many more as this layout needs for `sim.precision_hours`.
+
+        Each date of a table is reported just once.
+        """
+        settings, days = self.scenario.settings.sim, self.scenario.settings.sim.days
+        if dates := self.series.dates(Days.REPORTED):
+            return max(2, dates)
+        while settings.precision_hours and days < settings.max_days:
+            (outcome,) = self.outcomes([layout], days=days, mapper=mapper)
+            hours = mean_of(outcome.daily("on_street_hours"), Scale())
+            if (excess := (hours.high - hours.mean) / settings.precision_hours) <= 1:
+                break
+            days = min(settings.max_days, math.ceil(days * min(4, 1.05 * excess**2)))
+        return days
+
+    def _replay(self, layouts: Sequence[Layout], series: Days, days: int, mapper: Mapper) -> None:
+        """Those of the days that each layout has not had."""
+        distinct = list({layout.key: layout for layout in layouts}.values())
+        done = [self._replayed.get((layout.key, series)) for layout in distinct]
+        tasks = self._tasks([len(each) if each else 0 for each in done], days)
+        if not tasks:
+            return
+        wanted = {number: distinct[number] for task in tasks for number in task.layouts}
+        for task, tallies in zip(tasks, mapper(_Job(self, wanted, series), tasks), strict=True):
+            for number, tally in zip(task.layouts, tallies, strict=True):
+                key = distinct[number].key, series
+                self._replayed.setdefault(key, _Replayed(distinct[number])).add(tally)
+
+    def _tasks(self, done: list[int], days: int) -> list["_Task"]:
+        """They depend on nothing but the scenario, so sums are rounded alike on any workers.
+
+        Layouts share a block of small days, to share drawing them. A large day is work enough.
+        """
         size = int(np.clip(_TRUCKS_A_BLOCK // max(1, self.trucks), 1, _MOST_DAYS_A_BLOCK))
-        size = min(size, math.ceil(wanted / 2))
-        tallies: list[Tally] = []
-        while done < wanted:
-            blocks = [range(day, min(day + size, wanted)) for day in range(done, wanted, size)]
-            for block in mapper(job, blocks):
-                for tally, more in zip(tallies, block, strict=False):
-                    tally.add(more)
-                tallies = tallies or block
-            done = wanted
-            hours = mean_of(tallies[-1].daily["on_street_hours"], Scale())
-            if precision and (excess := (hours.high - hours.mean) / precision) > 1:
-                wanted = min(settings.max_days, math.ceil(done * min(4, 1.05 * excess**2)))
-        journeys, by_chance = self.traffic.journeys, self.fresh or self.traffic.delays.by_chance
-        return [
-            tabulate(tally, journeys, self.grid, layout, by_chance, self.trucks)
-            for tally, layout in zip(tallies, layouts, strict=True)
-        ]
+        tasks: list[_Task] = []
+        for first, numbers in groupby(
+            sorted(range(len(done)), key=done.__getitem__), done.__getitem__
+        ):
+            own, step = list(numbers), max(1, min(size, math.ceil((days - first) / 2)))
+            groups = [[number] for number in own] if size == 1 else [own]
+            for day in range(first, days, step):
+                tasks += (_Task(range(day, min(day + step, days)), group) for group in groups)
+        return sorted(tasks, key=lambda task: task.days.start)
+
+    def _outcome(self, layout: Layout, series: Days) -> Outcome:
+        replayed = self._replayed[layout.key, series]
+        if replayed.outcome is None:
+            assert replayed.tally
+            known = self.traffic.journeys, self.grid, layout, self.series.by_chance, self.trucks
+            replayed.outcome = tabulate(replayed.tally, *known)
+        return replayed.outcome
 
     def log(
         self, layout: Layout, day: int, trips: Iterable[str] | None, passes: bool
@@ -175,7 +199,7 @@ class Simulator:
         wanted = ids if trips is None else pd.Index(list(trips), dtype=object)
         if len(unknown := wanted.difference(ids)):
             raise InputError(f"The scenario has no trip {listing(list(unknown))}.")
-        road, stops = self.traffic.delays.draw(Days.REPORTED, day), self.traffic.stops(layout)
+        road, stops = self.series.day(Days.REPORTED, day).road, self.traffic.stops(layout)
         trucks = np.flatnonzero(ids[road.journeys.trips[: road.journeys.counted]].isin(wanted))
         return log_day(road, stops, replay(road, stops), trucks, passes)
 
@@ -187,38 +211,39 @@ def _rebuilt(scenario: Scenario, model: DelayModel | None, fresh: bool, key: str
     return _last_rebuilt[0][1]
 
 
+class _Replayed:
+    """The days of one layout so far. It holds on to the layout, whose key may name an object."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.tally: Tally | None = None
+        self.outcome: Outcome | None = None
+
+    def __len__(self) -> int:
+        return len(self.tally.daily["rests"]) if self.tally else 0
+
+    def add(self, later: Tally) -> None:
+        if self.tally:
+            self.tally.add(later)
+        self.tally, self.outcome = self.tally or later, None
+
+
+class _Task(NamedTuple):
+    days: range
+    layouts: list[int]
+
+
+@dataclass(frozen=True)
 class _Job:
-    """Replays a block of days for each layout."""
+    simulator: Simulator
+    layouts: dict[int, Layout]
+    series: Days
 
-    def __init__(self, simulator: Simulator, layouts: Sequence[Layout], series: Days) -> None:
-        self._simulator, self._layouts, self._series = simulator, layouts, series
-        self._kept: dict[int, Stops] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Job, (self._simulator, self._layouts, self._series)
-
-    def __call__(self, block: range) -> list[Tally]:
-        days = zip(*map(self._play, block), strict=True)  # one layout at a time, to save memory
-        return [count(own, self._simulator.grid, not self._simulator.fresh) for own in days]
-
-    def _play(self, day: int) -> Iterator[Played]:
-        simulator, traffic = self._simulator, self._simulator.traffic
-        if simulator.fresh:
-            traffic = Traffic(
-                simulator.scenario.unseen_day(self._series, day), simulator.model, traffic
-            )
-        road = traffic.delays.draw(self._series, day)
-        all_stops = map(traffic.stops, self._layouts) if simulator.fresh else self._stops()
-        return ((stops, replay(road, stops)) for stops in all_stops)
-
-    def _stops(self) -> Iterator[Stops]:
-        """Each layout's for the given trips, which are the same on every day."""
-        for number, layout in enumerate(self._layouts):
-            yield self._kept.get(number) or self._find_stops(number, layout)
-
-    def _find_stops(self, number: int, layout: Layout) -> Stops:
-        """They are kept for the next day, if there is room."""
-        stops = self._simulator.traffic.stops(layout)
-        if sum(len(each.way) for each in (stops, *self._kept.values())) <= _MOST_STOPS_KEPT:
-            self._kept[number] = stops
-        return stops
+    def __call__(self, task: _Task) -> list[Tally]:
+        simulator, tallies = self.simulator, []
+        days = [simulator.series.day(self.series, number) for number in task.days]
+        for layout in map(self.layouts.__getitem__, task.layouts):
+            stops = [(day.traffic.stops(layout), day.road) for day in days]
+            played = [(own, replay(road, own)) for own, road in stops]
+            tallies.append(count(played, simulator.grid, not simulator.series.fresh))
+        return tallies

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ..optimize import Plan
 from ..scenarios import InputError, Scenario, counted, suggestion
-from ..sim import Comparison, DelayModel, Simulator
+from ..sim import Comparison, DelayModel
+from .evaluation import evaluation_of
 from .progress import Progress
 from .running import faults_of, tracked_workers
 
@@ -46,9 +47,9 @@ def compare(
     reporter = Progress(progress)
     reporter.say(f"Replaying the baseline and {counted(len(plans), 'plan')}")
     with tracked_workers(workers, scheduler, reporter) as mapper:
-        simulator = Simulator(scenario, delays, scenario.has_fresh_trips)
-        layouts = [simulator.layout(plan, None, mapper) for plan in (None, *plans.values())]
-        baseline, *outcomes = simulator.outcomes(layouts, mapper=mapper)
+        evaluation = evaluation_of(scenario, delays, None, mapper, reporter)
+        evaluation.report_on(layouts := [evaluation.layout(plan) for plan in plans.values()])
+        baseline, *outcomes = evaluation.reported([evaluation.today, *layouts])
     return Comparison(
         scenario,
         plans,

@@ -3,29 +3,20 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 
-import numpy as np
-
-from ..optimize import (
-    Plan,
-    SolverError,
-    check_plan,
-    first_plan,
-    has_too_many_nights,
-    schedule_at,
-    without_schedule,
-)
-from ..scenarios import Dates, Scenario, counted, listing
-from ..sim import DelayModel, Driver, Mapper, Result, street_left
+from ..optimize import Plan, SolverError, check_plan
+from ..scenarios import Scenario, counted, listing
+from ..sim import DelayModel, Driver, Mapper, Result
 from . import workers as pools
+from .evaluation import evaluation_of
 from .feedback.build_order import build_order
 from .feedback.curves import curve_table
 from .feedback.improving import improve
-from .feedback.rounds import Rounds, Trial
+from .feedback.optimisers import Trial, optimiser_for
+from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
-from .measuring import Measurer
-from .progress import Progress
+from .progress import Progress, Stage
+from .tasks import WorkerError
 
 
 def run(
@@ -47,31 +38,24 @@ def run(
     `on_plan` is given the first plan and the final one as they are found, or the best so far if
     feedback is stopped. All are checked.
     """
-    reporter, keep = Progress(progress), on_plan or (lambda _: None)
+    reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
     with tracked_workers(workers, scheduler, reporter) as mapper:
-        measurer = Measurer.of(scenario, delays, driver, mapper, reporter)
-        first = None
-        if not (measurer.unseen and has_too_many_nights(scenario)):
-            reporter.say(f"Planning {counted(len(scenario.trips), 'trip')}")
-            first = _first_plan(scenario)
-            reporter.say(f"{counted(len(first.sites), 'site')}, {first.status}")
+        evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
+        optimiser = optimiser_for(evaluation)
+        if first := optimiser.first_plan():
             keep(first)
             if first.interrupted:
                 return Result(scenario, first, first)
-        simulator = measurer.unseen or measurer.given
-        rounds = Rounds(simulator, driver, _round_0(scenario, first), mapper, reporter)
+        rounds = Rounds(evaluation, optimiser, optimiser.round_0(first))
         try:
             best, stopped, missed = _fed_back(rounds)
-        except (KeyboardInterrupt, MemoryError, SolverError, pools.WorkerError):
+        except (KeyboardInterrupt, MemoryError, SolverError, WorkerError):
             if on_plan and rounds.best is not rounds.first:
-                on_plan(_with_schedule(rounds.best.plan, first, rounds, measurer))
+                on_plan(optimiser.scheduled(rounds.best.plan))
             raise
-        keep(final := _with_schedule(best.plan, first, rounds, measurer))
-        result = measurer.result(final, first)
-        if measurer.unseen:
-            rounds.measure(best)
-        rounds.on_time = result.on_time
-        curve, (order, steps) = curve_table(rounds, best.plan), build_order(rounds, best.plan)
+        keep(final := optimiser.scheduled(best.plan))
+        result = evaluation.result(final, first)
+        curve, (order, steps) = curve_table(rounds, best), build_order(rounds, best)
     return replace(
         result,
         rounds=rounds.table,
@@ -84,6 +68,18 @@ def run(
     )
 
 
+def _usual_times(scenario: Scenario) -> dict[Stage, float]:
+    """Of each stage, for the progress bar."""
+    feedback = scenario.settings.feedback
+    return {
+        Stage.FIRST_PLAN: 1,
+        Stage.ROUNDS: 0.5 + min(3, feedback.rounds),
+        Stage.RESULT: 2,
+        Stage.CURVE: feedback.curve_points / 4,
+        Stage.BUILD_ORDER: min(3, feedback.build_steps / 5),
+    }
+
+
 def _fed_back(rounds: Rounds) -> tuple[Trial, str, str]:
     """The best plan, why feedback stopped, and why a target was missed, if one was."""
     (best, stopped), missed = improve(rounds), ""
@@ -94,36 +90,6 @@ def _fed_back(rounds: Rounds) -> tuple[Trial, str, str]:
     if rounds.timed_out:
         stopped += f" The time limit cut short {listing(rounds.timed_out)}."
     return best, stopped, missed
-
-
-def _first_plan(scenario: Scenario) -> Plan:
-    """Where other days decide how a budget is spent, a proof for the given one is of no use."""
-    return first_plan(
-        scenario, prove=not (scenario.has_fresh_trips and scenario.settings.feedback.rounds)
-    )
-
-
-def _round_0(scenario: Scenario, first: Plan | None) -> Plan:
-    """The first plan, unless that has seen dates which are to be reported. With none, today."""
-    if first is None:
-        sites = scenario.sites
-        return without_schedule(scenario, np.maximum(sites.built, sites.forced * sites.capacity))
-    if not (scenario.has_fresh_trips and isinstance(dates := scenario.demand, Dates)):
-        return first
-    return _first_plan(replace(scenario, trips=dates.on(dates.of(reported=False))))
-
-
-def _with_schedule(plan: Plan, first: Plan | None, rounds: Rounds, measurer: Measurer) -> Plan:
-    """Sites that were chosen for unseen days get a schedule for the given trips."""
-    if first is None:
-        return without_schedule(rounds.scenario, rounds.layout(plan).bays)
-    if not measurer.unseen or (plan is first and not rounds.scenario.settings.feedback.rounds):
-        return plan
-    measurer.progress.say("Scheduling the given trips at those sites")
-    pricing = partial(street_left, measurer.given.traffic, on_time=rounds.on_time)
-    return schedule_at(
-        rounds.scenario, plan if plan is first else replace(plan, rests=plan.rests[:0]), pricing
-    )
 
 
 def replay(
@@ -139,7 +105,7 @@ def replay(
     """Measure a saved or edited plan beside the baseline. It need not pass its check."""
     reporter = Progress(progress)
     with tracked_workers(workers, scheduler, reporter) as mapper:
-        result = Measurer.of(scenario, delays, driver, mapper, reporter).result(plan, None)
+        result = evaluation_of(scenario, delays, driver, mapper, reporter).result(plan, None)
     return replace(result, faults=faults_of(scenario, plan))
 
 
@@ -155,7 +121,7 @@ def faults_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
 def tracked_workers(
     workers: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Mapper]:
-    with pools.start(workers, scheduler) as pool:
+    with progress, pools.start(workers, scheduler) as pool:
         yield lambda job, tasks: progress.track(pool.map(job, tasks), len(tasks))
 
 

@@ -20,7 +20,7 @@ from .progress import Progress
 from .running import run
 
 _MOST_CELLS = 10_000  # all are held in memory, and more are likelier a slip than a wish
-_METHOD = 2  # raised when a cell's figures change their meaning, so that old ones are run again
+_METHOD = 4  # raised when a cell's figures change their meaning, so that old ones are run again
 _FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
 
 Row = dict[str, Any]
@@ -51,7 +51,7 @@ def sweep(
     left = [number for number in range(len(cells)) if number not in rows]
     reporter.say(f"Running {counted(len(left), 'cell')}; {len(rows):,} already done")
     errors = []
-    with pools.start(workers, scheduler) as pool:
+    with reporter, pools.start(workers, scheduler) as pool:
         finished = pool.finish(partial(_run_cell, plan_only=plan_only), [cells[n] for n in left])
         for task, row in reporter.track(finished, len(left)):
             if isinstance(row, Exception):
@@ -84,8 +84,7 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
 
 def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
     result = None if plan_only else run(scenario, workers=1)
-    first = solve(scenario) if result is None else result.first
-    assert first is not None
+    first = solve(scenario) if result is None else result.first or result.plan
     if first.interrupted:
         raise KeyboardInterrupt
     row = describe_plan(first) | {
@@ -93,14 +92,15 @@ def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
     }
     if result is None:
         return row
-    baseline, final = result.reported["baseline"], result.reported["final"]
+    headline = result.headline
+    assert headline
     return (
         row
         | {"final_sites": len(result.plan.sites)}
-        | final.headline()
-        | with_interval("baseline_hours", baseline.measures[final.measure])
-        | with_interval("reduction", final.reduction(baseline, final.measure))
-        | {"days": len(final.days)}
+        | result.reported["final"].headline()
+        | with_interval("baseline_hours", headline.baseline)
+        | with_interval("reduction", headline.reduction)
+        | {"days": len(result.reported["final"].days)}
     )
 
 

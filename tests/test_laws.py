@@ -90,6 +90,14 @@ FAULTS = {
         ["budget"],
         ("laws.run", lambda s, **_: replace(run(s), plan=with_every_site(solve(s), s))),
     ),
+    laws.the_screen_agrees_with_simpy: (
+        ["rules"],
+        ("restarea.sim.screen.SHOULDER", 0),
+    ),
+    laws.the_advice_is_the_best_that_the_replay_can_find: (
+        [],
+        ("laws.run", lambda s, **_: run(s.with_settings({"feedback.rounds": 0}))),
+    ),
     laws.a_target_is_missed_only_where_nothing_helps: (
         [],
         ("laws.run", lambda scenario, **_: replace(run(scenario), target_missed="")),

@@ -9,8 +9,7 @@ import pandas as pd
 from ...scenarios import Floats, Ints, Scenario
 from ..plan import Plan
 from ..problem.objective import Budget, Objective, in_units
-from ..problem.problem import make_problem
-from ..problem.rests import Rests
+from ..problem.problem import Problem, make_problem
 from ..replanning.scheduling import without_schedule
 from ..solver import milp
 from ..solver.deadline import Deadline
@@ -28,35 +27,41 @@ _SURE_RATE = 0.01  # of refusals, above which they tell a site's load better tha
 
 
 class Choice(NamedTuple):
-    """The hours of parking a day that the model expects of the last choice, and a bound on them."""
+    """The hours of parking a day that the model expects of some bays, and its bound on them."""
 
     hours: float
     bound: float
 
 
-class Chooser:
-    keeps_to_sites = False
+def sites_alone(scenario: Scenario) -> Problem:
+    """What may be built and at what cost, with no trips to schedule."""
+    return make_problem(_without_trips(scenario).behaving({"plan.model": "ralmtd"}))
 
+
+def _without_trips(scenario: Scenario) -> Scenario:
+    return replace(scenario, trips=scenario.trips.chosen(np.zeros(0, np.int64)))
+
+
+class Chooser:
     def __init__(self, typical: Scenario, weights: Floats, measure: Measuring) -> None:
-        self.scenario = replace(typical, trips=typical.trips.chosen(np.zeros(0, np.int64)))
+        self.scenario, self.problem = _without_trips(typical), sites_alone(typical)
         self.needs, self._at_stake = needs_of_day(typical, weights, measure)
-        self.problem = make_problem(self.scenario.behaving({"plan.model": "ralmtd"}))
-        self._objective, self.last = Objective(self.problem), Choice(np.nan, np.nan)
+        self._objective, self._bound = Objective(self.problem), np.nan
         # By site: the load for each minute of bay time that is wanted, and other traffic's bays.
         self._density = np.full(
             len(typical.sites), 1 / max(60, float(np.ptp(typical.trips.depart_min)))
         )
         self._taken = self.problem.taken.mean(axis=1)
 
-    def set_loads(self, plan: Plan, use: pd.DataFrame, occupancy: pd.DataFrame) -> None:
-        """Fit the model's loads to the `sites` and `occupancy` of a plan's replay."""
-        site, bays = pd.Index(self.scenario.sites.ids).get_indexer(use["site"]), self._bays(plan)
+    def set_loads(self, bays: Ints, use: pd.DataFrame, occupancy: pd.DataFrame) -> None:
+        """Fit the model's loads to the `sites` and `occupancy` of these bays' replay."""
+        site = pd.Index(self.scenario.sites.ids).get_indexer(use["site"])
         trucks, taken = (
             (occupancy[c].to_numpy().reshape(len(site), -1) for c in ("trucks", "taken"))
             if len(site)
             else np.zeros((2, 0, 1))
         )
-        if not (busy := trucks.sum(axis=1) > 0).any():
+        if not len(self.needs.site) or not (busy := trucks.sum(axis=1) > 0).any():
             return
         site, trucks, rate = (
             site[busy],
@@ -76,20 +81,31 @@ class Chooser:
         self._density[:] = usual
         self._density[site] = trust * load / wanted.clip(1e-9) + (1 - trust) * usual
 
-    def replan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan:
-        """The best sites and bays found within the budget. Nobody is scheduled."""
+    def choose(self, bays: Ints, budget: Budget, effort: float = 1) -> tuple[Ints, bool]:
+        """The best bays found within the budget, and whether the time limit cut that short."""
+        if not len(self.needs.site):
+            return bays, False
         deadline = Deadline.after(self.scenario.settings.plan.time_limit_s)
-        limit, bays = in_units(budget, self.problem), self._bays(plan)
-        bays, bound = self._solve(self._load(bays), bays, limit, deadline, effort)
+        limit = in_units(budget, self.problem)
+        bays, self._bound = self._solve(self._load(bays), bays, limit, deadline, effort)
         if self.problem.sized.any():  # the loads have moved with the sites
             bays, _ = self._solve(self._load(bays), bays, limit, deadline, 0)
-        hours = self._hours(bays, self._load(bays))
-        self.last = Choice(hours, min(hours, bound))
-        return replace(without_schedule(self.scenario, bays), timed_out=deadline.met)
+        return bays, deadline.met
 
-    def order_of_works(self, plan: Plan) -> list[str]:
-        """The sites that it opens or enlarges, each next the one that spares most for its cost."""
-        final, today = self._bays(plan), np.minimum(self.problem.built, self._bays(plan))
+    def expected(self, bays: Ints) -> Choice:
+        """The bound is that of the last choice."""
+        hours = self._hours(bays, self._load(bays)) if len(self.needs.site) else np.nan
+        return Choice(hours, min(hours, self._bound))
+
+    def plan_of(self, bays: Ints) -> Plan:
+        """Nobody is scheduled."""
+        return without_schedule(self.scenario, bays)
+
+    def order_of_works(self, final: Ints) -> list[str]:
+        """The sites with works, each next the one that spares most for its cost."""
+        today = np.minimum(self.problem.built, final)
+        if not len(self.needs.site):
+            return [self.scenario.sites.ids[site] for site in np.flatnonzero(final > today)]
         load, left = self._load(final), np.flatnonzero(final > today)
         savings = Savings.of(self.needs, refused(load, today - self._taken)).at(final > today)
         whole, useful = usefulness(load, self._taken, today, final), np.zeros(len(final))
@@ -147,7 +163,3 @@ class Chooser:
                 admitted + 3 * (1 - refused(self._density * wanted, bays - self._taken))
             ) / 4
         return wanted
-
-    def _bays(self, plan: Plan) -> Ints:
-        unscheduled = replace(plan, rests=plan.rests[:0])
-        return Rests.of(unscheduled, self.scenario, self.problem).bays

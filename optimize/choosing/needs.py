@@ -50,7 +50,11 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
     left, without = measure(np.tile(trip, 2), np.tile(leg, 2), longest, aside)
     parts = [(trip, site, *(without[trip] - left.reshape(2, -1)).clip(0))]
     weight, at_stake = [weights], float(without @ weights)
-    for needing, first, last, minutes in _compulsory(scenario):
+    exists = scenario.sites.built[site] > 0
+    for needing, earliest, first, last, minutes in _compulsory(scenario):
+        # A driver who has no site in the usual stretch stops at the last one before it.
+        before = _last_pass(trip[exists], legs.clock[leg[exists]], needing, last)
+        first = np.minimum(first, np.maximum(earliest, before))
         need, chosen = _between(trip, legs.clock[leg], needing, first, last)
         spared = np.full(len(chosen), minutes)
         parts.append((sum(map(len, weight)) + need, site[chosen], spared, spared))
@@ -64,8 +68,17 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
     ), at_stake
 
 
-def _compulsory(scenario: Scenario) -> Iterator[tuple[Ints, Floats, Floats, float]]:
-    """Trips, the stretch of their driving in which each must stop, and for how many minutes."""
+class _Compulsory(NamedTuple):
+    """Trips that must stop by `last` in their planned driving, and usually do so after `first`."""
+
+    trips: Ints
+    earliest: Floats  # a stop before that would not spare it this one
+    first: Floats
+    last: Floats
+    minutes: float
+
+
+def _compulsory(scenario: Scenario) -> Iterator[_Compulsory]:
     rule, sim, trips = scenario.rule, scenario.settings.sim, scenario.trips
     pace = 1 + sim.delay_mean
     end = scenario.legs.at_ends(scenario.legs.clock)[trips.route] * pace
@@ -74,23 +87,27 @@ def _compulsory(scenario: Scenario) -> Iterator[tuple[Ints, Floats, Floats, floa
     while (going := here + (run := np.minimum(stretch, np.minimum(day, duty))) < end).any():
         here, day, duty = here + run, day - run, duty - run
         sleeps = (day <= 0) | (duty <= rule.pause)
-        for own, within, stay in [
-            (sleeps, sim.search_min * TICKS_PER_MIN, rule.night),
-            (
-                ~sleeps,
-                np.minimum(run, np.maximum(_BREAK_WITHIN, rule.limit - (end - here))),
-                rule.pause,
-            ),
+        for own, within, reach, stay in [
+            (sleeps, sim.search_min * TICKS_PER_MIN, rule.day, rule.night),
+            (~sleeps, np.minimum(run, _BREAK_WITHIN), rule.limit, rule.pause),
         ]:
             needing = np.flatnonzero(going & own)
-            yield (
-                needing,
-                (here - within)[needing] / pace,
-                here[needing] / pace,
-                stay / TICKS_PER_MIN,
-            )
+            earliest = np.maximum(here - run, end - np.ceil((end - here) / reach) * reach)
+            first = here - within
+            if stay == rule.pause:  # the last break is taken wherever it will do
+                first = np.minimum(first, np.maximum(here - run, end - reach))
+            earliest, first, last = (at[needing] / pace for at in (earliest, first, here))
+            yield _Compulsory(needing, earliest, first, last, stay / TICKS_PER_MIN)
         stretch = np.full(len(trips), float(rule.limit))
         day, duty = np.where(sleeps, rule.day, day), np.where(sleeps, rule.duty, duty - rule.pause)
+
+
+def _last_pass(trip: Ints, clock: Ints, needing: Ints, last: Floats) -> Floats:
+    """When each of these trips last passes a site before a time, or 0 if it passes none."""
+    span = int(max(clock.max(initial=0), last.max(initial=0))) + 1
+    line = np.append(-1, trip * span + clock)
+    found = line[np.searchsorted(line, needing * span + last.astype(np.int64), "right") - 1]
+    return (found - needing * span).clip(0).astype(float)
 
 
 def _between(

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ...scenarios import Bools, Floats, InputError, Ints, Scenario, ticks
@@ -12,7 +13,7 @@ from ..problem.describe import CAUSES, describe
 from ..problem.objective import Budget, Objective, budget_of, in_units
 from ..problem.problem import Problem, make_problem
 from ..problem.rests import Rests
-from ..problem.stays import Stays, is_large, list_stays, thin_stays
+from ..problem.stays import Stays, has_too_many_nights, is_large, list_stays, thin_stays
 from ..search.local import compile_moves
 from ..search.priced import PricedSearch
 from ..solver.deadline import Deadline
@@ -23,10 +24,12 @@ from .scheduling import stops_of
 class Replanner:
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan) -> "Replanner | None":
-        """None if no trip could rest anywhere.
+        """None if no trip could rest anywhere, or if the stays are too many to list.
 
         A very large case keeps to the plan's sites, unless more are asked for and can be listed.
         """
+        if has_too_many_nights(scenario):
+            return None
         problem, asked = make_problem(scenario), scenario.settings.feedback
         if not is_large(problem):
             stays = list_stays(problem, partial=True)
@@ -52,6 +55,10 @@ class Replanner:
     @property
     def stops(self) -> tuple[Ints, Ints, Ints]:
         return stops_of(self.scenario, self.stays)
+
+    def has_stays_at(self, bays: Ints) -> bool:
+        """Whether it can schedule at all of these sites."""
+        return not self.keeps_to_sites or bool(np.isin(np.flatnonzero(bays), self.stays.site).all())
 
     def set_prices(self, after_stop: Floats, without_rest: Floats) -> None:
         """The minutes on the street after each of `stops`, and of each trip with none."""

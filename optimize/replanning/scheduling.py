@@ -28,14 +28,16 @@ Pricing = Callable[[Ints, Ints, Ints], tuple[Floats, Floats]]
 _PATIENCE = 6  # rounds of pushing trips in: a few more served, or quicker days
 
 
-def schedule_at(scenario: Scenario, plan: Plan, pricing: Pricing) -> Plan:
+def schedule_at(
+    scenario: Scenario, plan: Plan, pricing: Pricing, cause: str = "other days"
+) -> Plan:
     """The plan's sites, with as many trips served as the search can, and then the least parking."""
     problem = make_problem(scenario)
     given = Rests.of(plan, scenario, problem)
     stays = _few_stays(problem, given.bays > 0)
     rests = _scheduled(scenario, problem, stays, given, pricing)
     wanted = wanted_by_the_unserved(problem, rests) if stays is None else stays
-    return verified(scenario, describe(scenario, wanted, rests, "other days"))
+    return verified(scenario, describe(scenario, wanted, rests, cause), within_budget=False)
 
 
 def without_schedule(scenario: Scenario, bays: Ints) -> Plan:

@@ -30,7 +30,7 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
         f"{cell_name(row, sweep.keys)} failed: {row['error']}" for _, row in failed.iterrows()
     ]
     if unproven:
-        caveats.append(f"Time ran out before a proof in {counted(unproven, 'cell')}.")
+        caveats.append(f"The plan is not proven optimal in {counted(unproven, 'cell')}.")
     if cut := done.filter(["timed_out"]).fillna(False).to_numpy(bool).sum():
         caveats.append(
             f"The time limit cut a search short in {counted(cut, 'cell')}, so a rerun may differ."

@@ -42,12 +42,6 @@ def caveats(result: Result) -> list[str]:
 def notes(result: Result) -> list[str]:
     """The others, which belong with the evidence."""
     found = [] if result.fresh else of_the_schedule(result)
-    if (result.plan.unserved["cause"] == "too many").any():
-        found.append(
-            "The trips have too many ways to take their nights for a schedule. So there is no "
-            "first plan, and feedback started from today's sites, within plan.budget or "
-            "feedback.extra_sites."
-        )
     if result.timed_out:
         found.append(
             f"The time limit cut short the search for {listing(result.timed_out)}, so another run "

@@ -1,7 +1,9 @@
 """A plan as the replay needs it: its bays, its schedule, and who drives."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -44,6 +46,12 @@ class Layout(Frozen):
         return cls.of_rests(scenario, bays, trip, site, length, driver)
 
     @classmethod
+    def of_bays(cls, scenario: Scenario, bays: Ints, on_time: float | None = None) -> Self:
+        """With no schedule."""
+        bays = bays * (scenario.sites.max_capacity > 0)
+        return cls(bays > 0, bays, _NONE, _NONE, "first_free", on_time=on_time)
+
+    @classmethod
     def of_rests(
         cls,
         scenario: Scenario,
@@ -62,6 +70,17 @@ class Layout(Frozen):
         lengths = _lengths_under_rule(scenario, trip, site, length)
         layout = cls(bays > 0, bays, trip * len(bays) + site, lengths, driver or named)
         return layout.unscheduled() if layout.driver == "first_free" else layout
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Equal for layouts whose replays are, if their users' drivers are the same object."""
+        digest = hashlib.blake2b()
+        for part in self.bays, self.scheduled, self.lengths, np.asarray(self.spare, dtype=float):
+            digest.update(part.tobytes())
+        driver = self.driver if isinstance(self.driver, str) else id(self.driver)
+        if isinstance(driver, str) and not (len(self.scheduled) or self.booking):
+            driver = "first_free"  # as any built-in one is with no schedule
+        return digest.digest(), driver, self.share, self.on_time, self.booking
 
     def unscheduled(self) -> Self:
         return replace(self, scheduled=_NONE, lengths=_NONE, booking=None)

@@ -1,5 +1,9 @@
 """One set of trips, made ready for days of delay."""
 
+from collections.abc import Hashable
+
+import numpy as np
+
 from ...scenarios import Ints, Scenario
 from ..delays.draws import DelayModel, Delays
 from ..delays.reserve import Reserve
@@ -16,11 +20,32 @@ class Traffic:
         self.scenario, self.journeys = scenario, lay_journeys(scenario)
         self.delays = Delays(self.journeys, model)
         self.reserve: Reserve = Reserve(self.delays, like.reserve if like else None)
-        self._booked: dict[object, tuple[Ints, Ints, Ints]] = {}
+        # What is kept for speed: each booking's rests, and the stops that were last asked for.
+        self._booked: dict[Hashable, tuple[Ints, Ints, Ints]] = {}
+        self._last: tuple[Layout, Stops] | None = None
+        self._every: Stops | None = None
 
     def stops(self, layout: Layout) -> Stops:
-        if booking := layout.booking:
-            if booking not in self._booked:
-                self._booked[booking] = booking(self)
-            layout = layout.with_rests(self.scenario, *self._booked[booking])
+        if self._last is None or self._last[0] is not layout:
+            self._last = layout, self._find(self._with_booked_rests(layout))
+        return self._last[1]
+
+    def every_stop(self, on_time: float | None) -> Stops:
+        """If every site were open. Any layout's with this reserve are then quicker to find."""
+        if self._every is None or self._every.layout.on_time != on_time:
+            sites = self.scenario.sites
+            layout = Layout.of_bays(self.scenario, np.ones(len(sites), np.int64), on_time)
+            self._every = find_stops(self.journeys, self.reserve, layout)
+        return self._every
+
+    def _find(self, layout: Layout) -> Stops:
+        if self._every and self._every.layout.on_time == layout.on_time:
+            return self._every.of(layout)
         return find_stops(self.journeys, self.reserve, layout)
+
+    def _with_booked_rests(self, layout: Layout) -> Layout:
+        if not (booking := layout.booking):
+            return layout
+        if booking not in self._booked:
+            self._booked[booking] = booking(self)
+        return layout.with_rests(self.scenario, *self._booked[booking])

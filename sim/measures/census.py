@@ -2,24 +2,20 @@
 
 import numpy as np
 
-from ...scenarios import Floats, Scenario, ticks
+from ...scenarios import Floats, ticks
 from ..day.layout import Layout
 from ..day.replay import replay
-from ..day.traffic import Traffic
-from ..delays.draws import Days
+from ..day.series import Drawn
 
 
-def census(scenario: Scenario, layout: Layout, series: Days, day: int, minutes: Floats) -> Floats:
+def census(day: Drawn, layout: Layout, minutes: Floats) -> Floats:
     """By site and time, other traffic left out."""
-    traffic = Traffic(
-        scenario.unseen_day(series, day) if scenario.has_fresh_trips else scenario, None
-    )
-    stops = traffic.stops(layout)
-    played = replay(traffic.delays.draw(series, day), stops, float(ticks(minutes).max() + 1))
+    stops = day.traffic.stops(layout)
+    played = replay(day.road, stops, float(ticks(minutes).max() + 1))
     site, end = stops.site[played.stop], played.time + played.stay
     return np.column_stack(
         [
-            np.bincount(site[(played.time <= at) & (at < end)], minlength=len(scenario.sites))
+            np.bincount(site[(played.time <= at) & (at < end)], minlength=len(layout.bays))
             for at in ticks(minutes)
         ]
     ).astype(float)

@@ -18,11 +18,13 @@ def street_left(
     on_time: float | None = None,
     most_days: int = _MOST_PRICING_DAYS,
     aside: Ints | int = 0,
+    rigid: bool = False,
 ) -> tuple[Floats, Floats]:
     """The mean minutes on the street if a trip's last stop is after a leg of its route.
 
     `rest` is the most that its stops can have taken by the time it is back on the road there, and
-    `aside`, by trip, what other stops take. Also returns the minutes of every trip with no stop.
+    `aside`, by trip, what other stops take. A `rigid` driver takes all of it, however late.
+    Also returns the minutes of every trip with no stop.
     """
     journeys, clock, scenario = traffic.journeys, traffic.delays.clock, traffic.scenario
     everyone = np.arange(journeys.counted)
@@ -30,7 +32,7 @@ def street_left(
     access = scenario.sites.access[scenario.legs.site[legs]]
     legs = legs + (journeys.starts[:-1] - scenario.legs.starts[journeys.route])[truck]
     aside = np.broadcast_to(aside, len(scenario.trips))[journeys.trips[everyone]]
-    due, rigid = journeys.due[everyone] - aside, scenario.settings.sim.drivers == "rigid"
+    due = journeys.due[everyone] - aside
     latest = np.inf if rigid else traffic.reserve.latest_leave(legs, on_time) - aside[truck]
     size = max(1, len(legs), len(journeys.leg))
     days = int(np.clip(_PRICED_VALUES // size, _FEWEST_PRICING_DAYS, most_days))

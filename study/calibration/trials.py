@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...scenarios import Floats, Scenario, bays_taken
-from ...sim import Days, Layout, census
+from ...sim import Layout
+from ..evaluation import evaluation_of
 
 # More trucks on a day are thinned, and the bays with them: truer at small sites, or quicker.
 _MOST_TRUCKS = 50_000
@@ -83,10 +84,8 @@ class Trials:
             sites = replace(sites, taken=bays_taken(sites.built, shares))
             scenario = replace(scenario, sites=sites)
         days = range(trial.number * self.days, (trial.number + 1) * self.days)
-        found = (
-            census(scenario, self._layout(scenario, day), Days.CHOOSING, day, minutes)
-            for day in days
-        )
+        evaluation = evaluation_of(scenario)
+        found = (evaluation.parked(self._layout(scenario, day), day, minutes) for day in days)
         others = np.minimum(sites.taken[:, (minutes // 60).astype(int)], sites.built[:, None])
         return sum(found) / self.days / self.share + others
 

@@ -1,14 +1,18 @@
-"""The order in which to build a plan: proposed by the model, and corrected by the replay."""
+"""The order in which to build a plan: proposed by the model, and corrected by the screen.
 
-from dataclasses import replace
+The steps are then measured on the days of the headline, so they add up to it.
+"""
+
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...optimize import Chooser, Plan, Replanner, order_of_works, schedules_at
-from ...scenarios import named
-from ...sim import UNAUTHORISED, Estimate, Layout, Outcome, with_interval
+from ...scenarios import Floats, named
+from ...sim import Estimate, Layout, Outcome, Scale, difference_of, with_interval
+from ..progress import Stage
+from .optimisers import Trial
 from .rounds import Rounds
 
 Step = tuple[str, ...]  # the sites that it opens or enlarges
@@ -19,18 +23,14 @@ Built = frozenset[Step]
 _MOST_TRIES, _FEW_STEPS = 40, 12
 
 
-def build_order(rounds: Rounds, best: Plan) -> tuple[pd.DataFrame, dict[str, int]]:
+def build_order(rounds: Rounds, best: Trial) -> tuple[pd.DataFrame, dict[str, int]]:
     """A row for each step, and the step of each site."""
-    most, replanner = rounds.scenario.settings.feedback.build_steps, rounds.replanner
-    if not most or not replanner or not best.sites["added_bays"].any():
+    most = rounds.scenario.settings.feedback.build_steps
+    if not most or not rounds.can_help or not best.plan.sites["added_bays"].any():
         return pd.DataFrame(), {}
-    rounds.progress.say("Finding the build order")
-    sites = (
-        replanner.order_of_works(best)
-        if isinstance(replanner, Chooser)
-        else order_of_works(replanner, best)
-    )
-    if not sites:
+    rounds.progress.say("Finding the build order", Stage.BUILD_ORDER)
+    rounds.optimiser.learn(best)
+    if not (sites := rounds.optimiser.order_of_works(best.plan)):
         return pd.DataFrame(), {}
     sizes = [len(part) for part in np.array_split(sites, min(most, len(sites)))][::-1]
     ends = np.cumsum([0, *sizes])
@@ -40,35 +40,49 @@ def build_order(rounds: Rounds, best: Plan) -> tuple[pd.DataFrame, dict[str, int
 
 
 class _Order:
-    def __init__(self, rounds: Rounds, plan: Plan, steps: list[Step]) -> None:
-        self.rounds, self.plan, self.steps = rounds, plan, steps
-        self.sites = plan.sites.set_index("site")
-        (self.today,) = rounds.briefly([rounds.layout(None)])
-        # On the given trips, the first thing to do is to schedule them at today's sites.
-        self.schedules = isinstance(rounds.replanner, Replanner) and len(self.today.sites) > 0
-        self.outcomes: dict[Built, Outcome] = {} if self.schedules else {frozenset(): self.today}
-        self._worths: dict[tuple[Built, Step], Estimate] = {}
-        self._replay([steps[:count] for count in range(len(steps) + 1)])
+    def __init__(self, rounds: Rounds, best: Trial, steps: list[Step]) -> None:
+        self.evaluation, self.optimiser = rounds.evaluation, rounds.optimiser
+        self.plan, self.steps, self.sites = best.plan, steps, best.plan.sites.set_index("site")
+        self.layouts: dict[Built, Layout] = {frozenset(steps): best.layout}
+        self._lay_out(self._stages)
 
     def correct(self) -> None:
         steps, tries = self.steps, _MOST_TRIES
         while places := self._to_try()[: max(0, tries)]:
             swapped = {at: [*steps[:at], steps[at + 1]] for at in places}
-            tries -= self._replay(list(swapped.values()))
+            tries -= self._lay_out(list(swapped.values()))
             better = [at for at in places if self._worth(swapped[at]).mean > self._at(at).mean]
             for at in better:
                 steps[at : at + 2] = steps[at + 1], steps[at]
 
     def table(self) -> pd.DataFrame:
-        first = [self._row((), self.today, self.outcomes[frozenset()])] if self.schedules else []
+        """Step 0, if there is one, is what the plan's drivers gain at today's sites."""
+        layouts = [self.layouts[frozenset(stage)] for stage in self._stages]
+        if not layouts[0].is_open.any():
+            layouts[0] = self.evaluation.today
+        self.evaluation.progress.say("Replaying each step of the build order", Stage.BUILD_ORDER)
+        today, *outcomes = self.evaluation.reported([self.evaluation.today, *layouts])
         rows = [
-            self._row(step, *self._around(self.steps[: at + 1])) | {"note": self._note(at)}
-            for at, step in enumerate(self.steps)
+            self._row(step, *pair)
+            for step, pair in zip(self.steps, pairwise(outcomes), strict=True)
         ]
-        table = pd.DataFrame([*first, *rows]).fillna({"note": ""})
+        worths = [_for_its_cost(row) for row in rows]
+        rows = [row | {"note": self._note(at, worths)} for at, row in enumerate(rows)]
+        action = self._first_action(layouts[0])
+        first = [self._row((), today, outcomes[0]) | {"action": action, "note": ""}] * bool(action)
+        table = pd.DataFrame([*first, *rows])
         table.insert(0, "step", table.index + 1 - len(first))
         table.insert(5, "total_cost", table["cost"].cumsum())
         return table
+
+    @property
+    def _stages(self) -> list[list[Step]]:
+        return [self.steps[:count] for count in range(len(self.steps) + 1)]
+
+    def _first_action(self, layout: Layout) -> str:
+        if layout.is_open.any() and not np.isnan(self.optimiser.unserved(self.plan)):
+            return "schedule"
+        return "" if layout.key == self.evaluation.today.key else "drivers"
 
     def _to_try(self) -> list[int]:
         """Places, none next to another, whose step may do better after the next one."""
@@ -83,18 +97,17 @@ class _Order:
     def _must_wait(self, at: int) -> bool:
         """Whether this step was tried a place earlier, and did no better than the one there."""
         earlier = [*self.steps[: at - 1], self.steps[at]]
-        tried = frozenset(earlier) in self.outcomes
+        tried = frozenset(earlier) in self.layouts
         return tried and self._worth(earlier).mean <= self._at(at - 1).mean
 
-    def _note(self, at: int) -> str:
+    def _note(self, at: int, worths: list[Estimate]) -> str:
         """Why a step is not as the order would have it."""
-        own = self._at(at)
+        own, worst = worths[at], min(range(at + 1), key=lambda place: worths[place].mean)
         if own.low <= 0:
             return "No clear gain"
-        worst = min(range(at + 1), key=lambda place: self._at(place).mean)
-        if self._at(worst).mean >= own.mean:
+        if worths[worst].mean >= own.mean:
             return ""
-        if own.low <= self._at(worst).high:
+        if own.low <= worths[worst].high:
             return f"About as good a buy as step {worst + 1}"
         if any(self._must_wait(place) for place in range(worst + 1, at + 1)):
             return f"A better buy than step {worst + 1} only with the steps before it"
@@ -105,59 +118,41 @@ class _Order:
 
     def _worth(self, steps: list[Step]) -> Estimate:
         """The hours a day that the last of these removes, for each unit of its cost."""
-        key = frozenset(steps[:-1]), steps[-1]
-        if key not in self._worths:
-            before, after = self._around(steps)
-            cost = max(1e-9, self.sites["cost"][list(steps[-1])].sum())
-            removed = before.difference(after, UNAUTHORISED)
-            self._worths[key] = Estimate(*(hours / cost for hours in removed))
-        return self._worths[key]
+        cost = max(1e-9, self._cost(steps[-1]))
+        removed = difference_of(self._screened(steps[:-1]), self._screened(steps), Scale())
+        return Estimate(*(hours / cost for hours in removed))
 
-    def _around(self, steps: list[Step]) -> tuple[Outcome, Outcome]:
-        return self.outcomes[frozenset(steps[:-1])], self.outcomes[frozenset(steps)]
+    def _screened(self, steps: list[Step]) -> Floats:
+        evaluation = self.evaluation
+        days = max(2, min(evaluation.effort.choosing, evaluation.simulator.series.most_kept))
+        return evaluation.screen.hours(self.layouts[frozenset(steps)], days)
 
-    def _replay(self, builds: list[list[Step]]) -> int:
-        """Those that have not been replayed. Returns how many they were."""
-        new = [steps for steps in builds if frozenset(steps) not in self.outcomes]
-        if new:
-            layouts = self._layouts([[site for step in steps for site in step] for steps in new])
-            self.outcomes |= zip(map(frozenset, new), self.rounds.briefly(layouts), strict=True)
+    def _lay_out(self, stages: list[list[Step]]) -> int:
+        """Those that have no layout yet. Returns how many they were."""
+        new = [steps for steps in stages if frozenset(steps) not in self.layouts]
+        builds = [[site for step in steps for site in step] for steps in new]
+        self.layouts |= zip(
+            map(frozenset, new), self.optimiser.stages(self.plan, builds), strict=True
+        )
         return len(new)
 
-    def _layouts(self, builds: list[list[str]]) -> list[Layout]:
-        rounds, final, sites = (
-            self.rounds,
-            self.rounds.layout(self.plan),
-            self.rounds.scenario.sites,
-        )
-        if isinstance(rounds.replanner, Replanner):
-            return [
-                replace(
-                    Layout.of_rests(
-                        rounds.scenario,
-                        np.minimum(rests.bays, sites.max_capacity),
-                        rests.trip,
-                        rests.site,
-                        rests.length,
-                        rounds.driver,
-                    ),
-                    on_time=final.on_time,
-                )
-                for rests in schedules_at(rounds.replanner, self.plan, builds)
-            ]
-        today, ids = np.minimum(sites.built, final.bays), pd.Index(sites.ids)
-        bays = (np.where(ids.isin(built), final.bays, today) for built in builds)
-        return [replace(final, bays=own, is_open=own > 0) for own in bays]
+    def _cost(self, step: Step) -> float:
+        return float(sum(self.sites.at[site, "cost"] for site in step))
 
-    def _row(self, step: Step, before: Outcome, after: Outcome) -> dict[str, object]:
-        sites, names = self.sites.loc[list(step)], named(self.rounds.scenario.sites, step)
+    def _row(self, step: Step, before: Outcome, after: Outcome) -> dict[str, Any]:
+        sites, names = self.sites.loc[list(step)], named(self.evaluation.scenario.sites, step)
         works = sorted({"enlarge" if exists else "build" for exists in sites["existing"]})
-        removed, cost = before.difference(after, UNAUTHORISED), float(sites["cost"].sum())
+        removed, cost = before.difference(after, after.measure), self._cost(step)
         return (
-            {"action": " and ".join(works) or "schedule", "sites": "; ".join(names["label"])}
+            {"action": " and ".join(works), "sites": "; ".join(names["label"])}
             | {"bays": sites["added_bays"].sum(), "cost": cost}
             | with_interval("hours_removed", removed)
             | {"cost_per_hour": cost / removed.mean if removed.mean > 0 else np.nan}
             | after.headline()
             | {"place": "; ".join(names["place"])}
         )
+
+
+def _for_its_cost(row: dict[str, Any]) -> Estimate:
+    cost = max(1e-9, row["cost"])
+    return Estimate(*(row[f"hours_removed{end}"] / cost for end in ("", "_low", "_high")))

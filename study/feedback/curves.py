@@ -5,16 +5,20 @@ import pandas as pd
 
 from ...optimize import Budget, Plan
 from ...sim import with_interval
+from ..progress import Stage
+from .optimisers import Trial
 from .rounds import Rounds
 
 _EFFORT = 0.25  # of a round's, for each point of the curve: lower points, or speed
 
 
-def curve_table(rounds: Rounds, best: Plan) -> pd.DataFrame:
-    """Plans with fewer and more sites than the best one, that one included."""
-    if not rounds.scenario.settings.feedback.curve_points or not rounds.replanner:
+def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:
+    """Plans with fewer and more sites than the final one, that one included."""
+    if not rounds.scenario.settings.feedback.curve_points or not rounds.can_help:
         return pd.DataFrame()
-    rounds.progress.say("Planning with less and more, for the curve")
+    rounds.progress.say("Planning with less and more, for the curve", Stage.CURVE)
+    evaluation, optimiser, best = rounds.evaluation, rounds.optimiser, final.plan
+    optimiser.learn(final)
     by_cost, budgets = {best.cost: best}, _budgets(rounds, best)
     for chain in (
         [b for b in budgets if b.cost < best.cost][::-1],
@@ -22,18 +26,15 @@ def curve_table(rounds: Rounds, best: Plan) -> pd.DataFrame:
     ):
         plan = best
         for budget in chain:
-            plan = rounds.replanner.replan(plan, budget, _EFFORT)
+            plan = optimiser.next_plan(plan, budget, _EFFORT)
             by_cost.setdefault(plan.cost, plan)
             if plan.timed_out and "the curve" not in rounds.timed_out:
                 rounds.timed_out.append("the curve")
     plans = [by_cost[cost] for cost in sorted(by_cost)]
-    baseline, *outcomes = rounds.briefly([rounds.layout(plan) for plan in (None, *plans)])
+    rounds.progress.say("Replaying the plans of the curve", Stage.CURVE)
+    baseline, *outcomes = evaluation.reported([evaluation.today, *map(evaluation.layout, plans)])
     return pd.DataFrame(
-        {
-            "sites": len(plan.sites),
-            "cost": plan.cost,
-            "unserved": np.nan if rounds.simulator.fresh else len(plan.unserved),
-        }
+        {"sites": len(plan.sites), "cost": plan.cost, "unserved": optimiser.unserved(plan)}
         | outcome.headline()
         | with_interval("reduction", outcome.reduction(baseline, outcome.measure))
         | {"days": len(outcome.days)}

@@ -4,28 +4,31 @@ import numpy as np
 
 from ...optimize import Budget, Plan, budget_of
 from ...scenarios import Scenario, counted
-from .rounds import Rounds, Trial
+from .optimisers import Trial
+from .rounds import Rounds
 
-_PATIENCE = 2  # rounds in a row that bring nothing; a third seldom does, and takes as long
+# So many rounds in a row that remove less than this share end it; a third seldom does better.
+_PATIENCE, _SLIGHT = 2, 0.003
 
 
 def improve(rounds: Rounds) -> tuple[Trial, str]:
     """The best plan that the rounds find, and why they ended."""
-    scenario, best, last, in_vain = rounds.scenario, rounds.first, rounds.first, 0
+    scenario, best, in_vain = rounds.scenario, rounds.first, 0
     settings = scenario.settings.feedback
-    if not rounds.replanner:
+    if not rounds.can_help:
         return best, "No trip has a buffer to spend and a site to spend it at."
     budget = budget_of(scenario) or with_extra_sites(scenario, best.plan, settings.extra_sites)
     for _ in range(settings.rounds):
         if best.hours == 0:
-            return best, "No on-street parking was left."
-        # The choice for unseen days has no chance in it, so it needs the newest measurements.
-        last = trial = rounds.after(last if rounds.simulator.fresh else best, budget)
-        better = trial.hours < best.hours
+            return best, "No parking was left to remove."
+        trial = rounds.after(best, budget)
+        better, clearly = trial.hours < best.hours, trial.hours < (1 - _SLIGHT) * best.hours
         rounds.record(trial, kept=better)
-        best, in_vain = (trial, 0) if better else (best, in_vain + 1)
+        if trial.layout.key == best.layout.key:
+            return best, "The last round changed nothing."
+        best, in_vain = trial if better else best, 0 if clearly else in_vain + 1
         if in_vain == _PATIENCE:
-            return best, f"{_PATIENCE} rounds in a row brought no gain."
+            return best, f"{_PATIENCE} rounds in a row brought next to no gain."
     return best, f"It stopped at the limit of {counted(settings.rounds, 'round')}."
 
 

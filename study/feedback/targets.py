@@ -9,7 +9,8 @@ from ...optimize import Budget, Plan, budget_of
 from ...scenarios import Ints, Scenario, counted, owners, ranges
 from ...sim import Outcome
 from .improving import with_extra_sites
-from .rounds import Rounds, Trial
+from .optimisers import Trial
+from .rounds import Rounds
 
 _MET = 0, 0
 
@@ -22,8 +23,10 @@ def has_target(scenario: Scenario) -> bool:
 def shortfall(scenario: Scenario, outcome: Outcome, baseline: Outcome) -> float:
     """By how much the targets are missed, as shares added up."""
     settings, short = scenario.settings.feedback, 0.0
-    if settings.target_reduction is not None and baseline.days["on_street_hours"].any():
-        short += max(0, settings.target_reduction - outcome.reduction(baseline).mean)
+    if settings.target_reduction is not None and baseline.daily(baseline.measure).any():
+        short += max(
+            0, settings.target_reduction - outcome.reduction(baseline, outcome.measure).mean
+        )
     if settings.target_refusal_rate is not None:
         short += max(0, outcome.measures["refusal_rate"].mean - settings.target_refusal_rate)
     return short
@@ -31,7 +34,7 @@ def shortfall(scenario: Scenario, outcome: Outcome, baseline: Outcome) -> float:
 
 def achieved(outcome: Outcome, baseline: Outcome) -> str:
     return (
-        f"{outcome.reduction(baseline).mean:.1%} of the parking is removed and "
+        f"{outcome.reduction(baseline, outcome.measure).mean:.1%} of the parking is removed and "
         f"{outcome.measures['refusal_rate'].mean:.1%} of stops are refused"
     )
 
@@ -39,7 +42,7 @@ def achieved(outcome: Outcome, baseline: Outcome) -> str:
 def reach_target(rounds: Rounds, best: Trial) -> tuple[Trial, str]:
     """The plan that meets the target, or else the one that comes closest and why it does not."""
     scenario, search = rounds.scenario, _Search(rounds, best)
-    if search.missed and rounds.replanner:
+    if search.missed and rounds.can_help:
         search.replan()
     if search.missed:
         search.add_spare_room()
@@ -49,8 +52,6 @@ def reach_target(rounds: Rounds, best: Trial) -> tuple[Trial, str]:
     state = f"{counted(len(best.plan.sites), 'site')}, {achieved(best.outcome, rounds.baseline)}"
     if rounds.timed_out:
         why = "was not met before time ran out, and may be with a higher plan.time_limit_s"
-    elif rounds.replanner and rounds.replanner.keeps_to_sites:
-        why = "was not met, and this case is too large to schedule at any other sites"
     elif budget_of(scenario):
         why = "cannot be met within the plan's budget, where no further site or bay helps"
     else:

@@ -195,14 +195,15 @@ def test_a_driver_who_is_asked_at_every_site_does_the_same(seed):
     assert asked.days.equals(simulate(scenario).days)
 
 
-def test_with_too_many_nights_to_schedule_sites_are_still_chosen(monkeypatch):
+def test_with_too_many_nights_to_list_sites_are_still_chosen_and_scheduled(monkeypatch):
     monkeypatch.setattr("restarea.optimize.thresholds.MOST_WAYS_TO_SLEEP", 0)
     sites = [{"node": node, "bay_cost": 1, "cost": 0, "max_capacity": 9} for node in "BC"]
     settings = NIGHTS | {"sim.fresh_trips": True, "plan.budget": 3, "sim.days": 5}
     scenario = line([60, 60, 60], [("A", "D", 1080, 0, TIRED)] * 9, sites, settings)
     assert solve(scenario).rests["night"].sum() == 3
     result = run(scenario, workers=1)
-    assert (result.first, result.sites[["site", "capacity"]].values.tolist()) == (None, [["B", 3]])
+    assert result.sites[["site", "capacity"]].values.tolist() == [["B", 3]]
+    assert result.rests["night"].sum() == 3
     assert result.fresh.baseline.difference(
         result.fresh.final, "shoulder_hours"
     ).mean == pytest.approx(33, abs=3)

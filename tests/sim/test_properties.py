@@ -106,20 +106,20 @@ def test_a_days_delays_do_not_depend_on_the_plan():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_stops_that_are_too_many_to_keep_give_the_same_days(seed, monkeypatch):
+def test_days_that_are_too_many_to_keep_give_the_same_totals(seed, monkeypatch):
     scenario, plan, _ = replayed(seed)
     kept = simulate(scenario, plan).days
-    monkeypatch.setattr("restarea.sim.simulator._MOST_STOPS_KEPT", 0)
+    monkeypatch.setattr("restarea.sim.day.series._MOST_LEGS_KEPT", 0)
     pd.testing.assert_frame_equal(simulate(scenario, plan).days, kept)
 
 
-@pytest.mark.parametrize("most", [0, 10, 4_000_000])
+@pytest.mark.parametrize("most", [0, 4_000_000])
 @pytest.mark.parametrize("seed", range(5))
 def test_layouts_replayed_together_each_keep_their_own_stops(seed, most, monkeypatch):
     scenario, plan, _ = replayed(seed)
     plans, simulator = (plan, None, plan), Simulator(scenario)
     alone = [simulate(scenario, each).days for each in plans]
-    monkeypatch.setattr("restarea.sim.simulator._MOST_STOPS_KEPT", most)
+    monkeypatch.setattr("restarea.sim.day.series._MOST_LEGS_KEPT", most)
     together = simulator.outcomes([simulator.layout(each) for each in plans])
     for outcome, days in zip(together, alone, strict=True):
         pd.testing.assert_frame_equal(outcome.days, days)

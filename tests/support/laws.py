@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
+import studies
 from exhaustive import Trip, candidates, cost, has_budget, money, optimum, repeats
 from generated import generate
 from pytest import approx
@@ -20,7 +21,7 @@ from small import trip_table
 
 from restarea.optimize import check_plan, solve
 from restarea.optimize.solver.deadline import Deadline
-from restarea.sim import event_log, simulate
+from restarea.sim import Days, Simulator, event_log, simulate
 from restarea.study import run
 
 CALM = dict.fromkeys(["sim.delay_mean", "sim.delay_variance", "sim.late_start_min"], 0) | {
@@ -297,6 +298,32 @@ def sites_for_unseen_days_keep_the_budget_and_do_no_worse(s):
     assert hours[rounds["kept"]].iloc[-1] == approx(hours.min())
 
 
+def the_advice_is_the_best_that_the_replay_can_find(s):
+    """Against every layout that is allowed, and against less money and fewer candidates."""
+    made = studies.study(s.made.seed)
+    new = [site["node"] for site in made.sites if not site["existing"]]
+    limits = {key: made.settings[key] for key in made.settings if key.startswith("plan.")}
+    less = [{key: most // 2 for key, most in limits.items()}, {"sites.forbid": new[:1]}]
+    advice = [run(made.scenario(changes), workers=1).plan for changes in ({}, s.rng.choice(less))]
+    allowed = list(made.layouts())
+    assert dict(advice[0].sites[["site", "capacity"]].values) in allowed
+    scenario = made.scenario()
+    plans = [*advice, *(studies.by_hand(scenario, bays) for bays in allowed)]
+    today, *left = studies.hours_by_day(scenario, plans)
+    own, with_less, *others = (today - hours for hours in left)
+    best = max(others, key=np.mean)
+    assert studies.is_at_least(own, 0.95, best), f"{own.mean():.2f} h of {best.mean():.2f}"
+    assert studies.is_at_least(own, 1, with_less), f"{own.mean():.2f} h, or {with_less.mean():.2f}"
+
+
+def the_screen_agrees_with_simpy(s):
+    with patch("restarea.sim.delays.reserve._DRAWS", 200):
+        simulator = Simulator(s.scenario)
+        layout = simulator.layout(s.plan)
+        screened = simulator.screen.hours(layout, len(s.outcome.days), Days.REPORTED)
+    assert screened == approx(s.outcome.daily(s.outcome.measure), abs=1e-6)
+
+
 def units_names_order_and_clock_change_nothing(s):
     """Costs in another unit, renamed nodes, shuffled rows and a shifted clock, all at once."""
     many_digits = "large_money" in s.made.features  # a float has no more
@@ -350,7 +377,7 @@ def a_further_candidate_never_makes_a_plan_worse(s):
         assert s.value(s.plan) <= s.value_of(s.scenario.with_settings({"sites.forbid": [site]}))
 
 
-# Each with the share of a long run's scenarios that it is tried on: three are slow.
+# Each with the share of a long run's scenarios that it is tried on: some are slow.
 LAWS = {
     the_plan_is_the_optimum: 1,
     bounds_hold_on_the_paths_of_large_cases: 1,
@@ -363,7 +390,9 @@ LAWS = {
     units_names_order_and_clock_change_nothing: 1,
     a_further_candidate_never_makes_a_plan_worse: 1,
     the_reserve_covers_the_delays: 0.25,
+    the_screen_agrees_with_simpy: 1,
     a_target_is_missed_only_where_nothing_helps: 0.2,
+    the_advice_is_the_best_that_the_replay_can_find: 0.05,
     sites_for_unseen_days_keep_the_budget_and_do_no_worse: 0.1,
 }
 

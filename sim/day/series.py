@@ -1,0 +1,67 @@
+"""The days that a scenario is replayed on: each one's trips, and its delays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import Dates, Floats, InputError, Scenario
+from ..delays.draws import Days, DelayModel
+from ..delays.road import Road
+from .traffic import Traffic
+
+# The legs of the days that are kept for the next replay, at about 40 bytes each: speed, or memory.
+_MOST_LEGS_KEPT, _LEGS_OF_ANY_DAY = 6_000_000, 2000
+
+
+class Drawn(NamedTuple):
+    traffic: Traffic
+    road: Road
+
+
+class Series:
+    """Days with the given trips, or if `fresh` unseen days, each with trips of its own."""
+
+    def __init__(self, scenario: Scenario, model: DelayModel | None, fresh: bool) -> None:
+        self.scenario, self.model, self.fresh = scenario, model, fresh
+        self.weights: Floats  # how often a day each of the typical trips comes
+        typical, self.weights = (
+            scenario.typical_day() if fresh else (scenario, np.ones(len(scenario.trips)))
+        )
+        if not typical.trips.routed.any():
+            raise InputError(
+                "No trip has a route, so there is nothing to replay. Check the links' directions."
+            )
+        self.typical = Traffic(typical, model)
+        self.trucks = float(self.weights[typical.trips.routed].sum())  # on one day
+        journeys = self.typical.journeys
+        legs = _LEGS_OF_ANY_DAY + self.weights[journeys.trips] @ np.diff(journeys.starts)
+        self.most_kept = max(1, int(_MOST_LEGS_KEPT // legs))
+        self._kept: dict[tuple[Days, int], Drawn] = {}
+
+    @property
+    def by_chance(self) -> bool:
+        """Whether one day can differ from another."""
+        return self.fresh or self.typical.delays.by_chance
+
+    def dates(self, series: Days) -> int:
+        """How many dates of a table these days go through, or 0 if they are drawn."""
+        demand = self.scenario.demand
+        if self.fresh and isinstance(demand, Dates):
+            return len(demand.of(series == Days.REPORTED))
+        return 0
+
+    def day(self, series: Days, number: int) -> Drawn:
+        if (series, number) not in self._kept:
+            if len(self._kept) == self.most_kept:
+                del self._kept[next(iter(self._kept))]
+            self._kept[series, number] = self._draw(series, number)
+        return self._kept[series, number]
+
+    def forget(self) -> None:
+        self._kept.clear()
+
+    def _draw(self, series: Days, number: int) -> Drawn:
+        traffic = self.typical
+        if self.fresh:
+            traffic = Traffic(self.scenario.unseen_day(series, number), self.model, traffic)
+        return Drawn(traffic, traffic.delays.draw(series, number))

@@ -1,0 +1,181 @@
+"""How a study judges plans: on which days, with which drivers and reserve, and against what.
+
+Every job takes its figures from one `Evaluation`, so that none can disagree with another.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..optimize import Plan
+from ..scenarios import Floats, Scenario, counted
+from ..sim import (
+    Days,
+    DelayModel,
+    Driver,
+    Fresh,
+    Layout,
+    Mapper,
+    Outcome,
+    Result,
+    Simulator,
+    census,
+)
+from .booking import booked
+from .effort import Effort
+from .progress import Progress, Stage
+
+_TRUCKS_SHOWN = 400  # in the animation; more make the page larger and slower
+_RISKS = np.array([0.04, 0.2, 0.5, 1, 2, 4])  # on the curve, as multiples of the drivers' own
+
+
+def evaluation_of(
+    scenario: Scenario,
+    delays: DelayModel | None = None,
+    driver: Driver | None = None,
+    mapper: Mapper = map,
+    progress: Progress | None = None,
+) -> "Evaluation":
+    kind = UnseenDays if scenario.has_fresh_trips else GivenTrips
+    simulator = Simulator(scenario, delays, fresh=scenario.has_fresh_trips)
+    return kind(simulator, driver, mapper, progress or Progress(shown=False))
+
+
+class Evaluation:
+    """Plans are chosen on one series of days, and reported on another."""
+
+    def __init__(
+        self, simulator: Simulator, driver: Driver | None, mapper: Mapper, progress: Progress
+    ) -> None:
+        self.simulator, self.scenario, self.screen = simulator, simulator.scenario, simulator.screen
+        self.driver, self.mapper, self.progress = driver, mapper, progress
+        self.effort, self.today = Effort(simulator), simulator.layout(None)
+        self.days = 0  # those that are reported, once `report_on` has settled them
+
+    def layout(self, plan: Plan) -> Layout:
+        """With the study's drivers, and the reserve that they need at this plan's sites."""
+        return self.simulator.layout(plan, self.driver, self.mapper)
+
+    def to_choose(self, layout: Layout) -> Outcome:
+        """On days that are not reported."""
+        return self.simulator.outcomes([layout], Days.CHOOSING, self.effort.choosing, self.mapper)[
+            0
+        ]
+
+    def report_on(self, layouts: Sequence[Layout]) -> None:
+        """Settle how many days are reported: enough to know what each of these removes."""
+        self.days = self.effort.to_report(self.today, layouts, self.mapper)
+
+    def reported(self, layouts: Sequence[Layout], most_days: int | None = None) -> list[Outcome]:
+        days = min(self.days, most_days or self.days)
+        return self.simulator.outcomes(layouts, Days.REPORTED, days, self.mapper)
+
+    def parked(self, layout: Layout, day: int, minutes: Floats) -> Floats:
+        """The trucks at each site at these times, on a day that is not reported."""
+        return census(self.simulator.series.day(Days.CHOOSING, day), layout, minutes)
+
+    def result(self, plan: Plan, first: Plan | None) -> Result:
+        """A plan beside today, with all that the report shows of the two."""
+        raise NotImplementedError
+
+    def _with_lateness(self, result: Result, free: Layout, scheduled: Layout | None) -> Result:
+        """With the curve of parking against lateness, for drivers with no schedule and with one."""
+        settings = self.scenario.settings
+        by_chance = self.simulator.traffic.delays.by_chance
+        if not (settings.feedback.curve_points and free.is_open.any() and by_chance):
+            return result
+        self.progress.say("Replaying with more and less reserve", Stage.RESULT)
+        risk = 1 - (free.on_time or settings.sim.on_time)
+        layouts = {"unbooked": free} | ({"booked": scheduled} if scheduled else {})
+        tried = {
+            (name, 1 - own): layout if own == risk else replace(layout, on_time=1 - own)
+            for name, layout in layouts.items()
+            for own in np.unique((_RISKS * risk).clip(max=0.95))[::-1].tolist()
+        }
+        if scheduled and scheduled.on_time != free.on_time:
+            tried["booked", 1 - risk] = replace(scheduled, on_time=1 - risk)
+        own, *others = self.reported([free, *tried.values()], self.effort.brief)
+        outcomes = dict(zip(tried, others, strict=True))
+        table = pd.DataFrame(
+            {"trucks": name, "on_time": at} | outcome.headline() | {"days": len(outcome.days)}
+            for (name, at), outcome in outcomes.items()
+        )
+        curve = [outcome for (name, _), outcome in outcomes.items() if name == "booked"]
+        return replace(result, lateness=table, booking_removes=own.removed_at_equal_lateness(curve))
+
+
+class GivenTrips(Evaluation):
+    """Every day has the scenario's trips, and they follow the plan's schedule."""
+
+    def result(self, plan: Plan, first: Plan | None) -> Result:
+        final = self.layout(plan)
+        self.report_on([final])
+        scheduled = final if len(final.scheduled) else None
+        return self._with_lateness(self.beside_today(plan, first), self._free(final), scheduled)
+
+    def beside_today(self, plan: Plan, first: Plan | None) -> Result:
+        scenario, final = self.scenario, self.layout(plan)
+        self.progress.say(
+            f"Replaying the given trips over {counted(self.days, 'day')}", Stage.RESULT
+        )
+        layouts = {"baseline": self.today} | ({"first": self.layout(first)} if first else {})
+        layouts |= {"unscheduled": self._free(final), "final": final}
+        outcomes = dict(zip(layouts, self.reported(list(layouts.values())), strict=True))
+        shown = np.random.default_rng(0).permutation(np.flatnonzero(scenario.trips.routed))
+        names = [scenario.trips.ids[trip] for trip in shown[:_TRUCKS_SHOWN]]
+        return Result(
+            scenario,
+            plan,
+            first,
+            outcomes,
+            day=self.simulator.log(final, 0, names, passes=True),
+            own_delays=self.simulator.series.model is not None,
+            own_driver=self.driver is not None,
+            on_time=final.on_time,
+        )
+
+    def _free(self, layout: Layout) -> Layout:
+        """Its sites, with drivers who follow no schedule."""
+        return self.simulator.punctual(layout.unscheduled(), self.mapper)
+
+
+class UnseenDays(Evaluation):
+    """Each day has trips of its own, and nobody has a schedule."""
+
+    @cached_property
+    def given(self) -> GivenTrips:
+        """A result shows those too, as its schedule is for them."""
+        simulator = Simulator(self.scenario, self.simulator.series.model)
+        return GivenTrips(simulator, self.driver, self.mapper, self.progress)
+
+    def result(self, plan: Plan, first: Plan | None) -> Result:
+        final = self.layout(plan)
+        self.report_on([final])
+        self.progress.say(
+            f"Replaying today and the plan on {counted(self.days, 'unseen day')}", Stage.RESULT
+        )
+        today, built = self.reported([self.today, final])
+        outcome = None
+        if booking := booked(self.scenario, final):
+            self.progress.say(
+                "Scheduling each of those days, as a reservation system would", Stage.RESULT
+            )
+            booking = self.simulator.punctual(booking, self.mapper)
+            (outcome,) = self.reported([booking], self.effort.booked)
+        result = replace(
+            self._of_the_given_trips(plan, first),
+            fresh=Fresh(today, built, outcome),
+            on_time=final.on_time,
+        )
+        return self._with_lateness(result, final, booking)
+
+    def _of_the_given_trips(self, plan: Plan, first: Plan | None) -> Result:
+        self.simulator.series.forget()
+        given = self.given
+        given.days = given.effort.beside_unseen_days(given.layout(plan), self.mapper)
+        result = given.beside_today(plan, first)
+        given.simulator.series.forget()
+        return result
