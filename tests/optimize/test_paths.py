@@ -11,6 +11,7 @@ from small import line
 from restarea.optimize import (
     check_plan,
     export_model,
+    first_plan,
     schedule_at,
     solve,
     unservable,
@@ -109,10 +110,11 @@ def test_a_long_road_of_candidates_needs_a_night_and_three_breaks(shared, tmp_pa
         export_model(scenario, tmp_path / "model.lp")
 
 
-def test_iowa_is_scheduled_at_full_size(shared):
+def test_iowa_is_planned_at_full_size(shared):
     scenario = load(shared / "cases/iowa")
-    plan = at_todays_sites(scenario)
+    plan = first_plan(scenario, prove=False)
     assert check_plan(scenario, plan) == []
+    assert (plan.status, plan.cost > 0) == ("feasible", True)
     assert plan.rests["night"].sum() > scenario.sites.built.sum() / 2
     too_far = plan.unserved["trip"][plan.unserved["cause"] == "gap too long"]
     assert unservable(scenario)["a gap too long"] == too_far.tolist()
