@@ -28,12 +28,13 @@ from .scenario import Scenario, Sources, TripsRead
 from .settings import Section, Settings, SiteSettings, TripSettings, validate
 from .sites.building import build_sites
 from .sites.sites import Sites
+from .trips.beyond import mean_beyond_min
 from .trips.checks import check_routes
 from .trips.days import DAY_MIN
-from .trips.demand import Demand, demand_of, grown
+from .trips.demand import demand_of, grown
 from .trips.drawn import RandomTrips, Volumes, read_volumes
-from .trips.shifts import with_shifts
-from .trips.trips import Trips, read_trips
+from .trips.shifts import with_shifts, with_unstated_shifts
+from .trips.trips import read_trips
 from .workload import check_workload
 
 
@@ -131,14 +132,14 @@ def _read_trips(
     settings: Settings,
     findings: Findings,
 ) -> TripsRead | None:
-    own, trips, demand = Findings(), None, None
+    own, read = Findings(), None
     own.problems = findings.problems
     with own.collecting():
         table = _trip_table(sources, settings.trips, own)
         if network is not None:
-            trips, demand = _trips(table, network, sites, settings, own)
+            read = _trips(table, network, sites, settings, own)
     findings.take(own)
-    return None if trips is None or demand is None else TripsRead(settings, trips, demand, own)
+    return read
 
 
 def _trips(
@@ -147,7 +148,7 @@ def _trips(
     sites: Sites | None,
     settings: Settings,
     findings: Findings,
-) -> tuple[Trips | None, Demand | None]:
+) -> TripsRead | None:
     """The given trips, and where those of other days come from. None after a problem."""
     section = settings.trips
     drawn: Volumes | RandomTrips | None = None
@@ -156,16 +157,19 @@ def _trips(
     elif section.random and sites is not None and not findings.problems:
         drawn = RandomTrips(sites, section)
     elif table is None:
-        return None, None
+        return None
     if drawn is not None:
-        trips = with_shifts(drawn.given(), settings, np.random.default_rng([section.seed, 3]))
+        trips = drawn.given()
     else:
         assert table is not None
         trips = read_trips(table, network, section)
+    beyond_min = mean_beyond_min(trips, settings, findings)
+    into_shifts = with_shifts if drawn else with_unstated_shifts
+    trips = into_shifts(trips, settings, beyond_min, np.random.default_rng([section.seed, 3]))
     if table is not None and not findings.problems:
         check_routes(trips, table.name, findings)
     trips = grown(trips, section) if section.growth else trips
-    return trips, drawn or demand_of(trips)
+    return TripsRead(settings, trips, drawn or demand_of(trips), beyond_min, findings)
 
 
 def _trip_table(sources: Sources, section: TripSettings, findings: Findings) -> Table | None:

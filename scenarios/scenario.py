@@ -68,6 +68,7 @@ class TripsRead(NamedTuple):
     settings: Settings
     trips: Trips
     demand: Demand
+    beyond_min: float  # the mean drive beyond a gateway
     findings: Findings
 
 
@@ -135,8 +136,9 @@ class Scenario(Frozen):
         return self._on(trips, rng), weights
 
     def _on(self, trips: Trips, rng: np.random.Generator) -> "Scenario":
-        drawn = isinstance(self.demand, Volumes | RandomTrips)
-        return replace(self, trips=with_shifts(trips, self.settings, rng) if drawn else trips)
+        if isinstance(self.demand, Volumes | RandomTrips):
+            trips = with_shifts(trips, self.settings, self._of_trips.beyond_min, rng)
+        return replace(self, trips=trips)
 
     @property
     def input_hashes(self) -> dict[str, str]:

@@ -80,6 +80,9 @@ class NetworkSettings(FileSection):
     bbox: tuple[Number, Number, Number, Number] | None = _key(
         None, "Keep links with both ends in `[west, south, east, north]`"
     )
+    gateways: Annotated[bool, Strict()] | Names = _key(
+        (), "Nodes where roads leave the study area, or `true` for the ends that `bbox` cuts off"
+    )
     merge_m: Amount = _key(0, "Join nodes closer than this")
     join_m: Amount = _key(50, "In a file of lines, join ends that miss by up to this", le=10_000)
     speed_kmh: Positive = _key(80, "Speed where a link has no time or speed", ge=0.01)
@@ -104,6 +107,8 @@ class NetworkSettings(FileSection):
     def _box_is_ordered(self) -> Self:
         if self.bbox and not (self.bbox[0] < self.bbox[2] and self.bbox[1] < self.bbox[3]):
             raise ValueError("bbox must be [west, south, east, north], in that order")
+        if self.gateways is True and not self.bbox:
+            raise ValueError("gateways = true needs a bbox. Set one, or list the gateways' nodes")
         return self
 
 
@@ -115,6 +120,9 @@ class TripSettings(FileSection):
     od: str | None = _key(None, "Origin-destination volumes, as a list or a matrix")
     od_per: Literal["hour", "day", "year"] = _key(
         "day", "The period that a volume counts: `hour`, `day` or `year`"
+    )
+    mean_trip_km: Positive | None = _key(
+        None, "Mean length of a whole trip, any part beyond a gateway included", le=20_000
     )
     sample_share: Share = _key(1, "Draw only this share of the volumes", gt=0)
     seed: Count = _key(1, "Seed of the draw")

@@ -12,6 +12,7 @@ from ..readers.limits import within_limit
 from ..readers.networks.roads import Roads
 from ..settings import NetworkSettings
 from .directions import directed, fold_links, open_links
+from .gateways import find_gateways
 from .geometry import lengths_km, tips
 from .junctions import name_ends
 from .measuring import is_on_a_plane, measure
@@ -39,6 +40,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
             links["shape"], mapped_km = shapes, lengths_km(shapes)
     links, units = measure(roads, links, mapped_km, settings, findings)
     within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
+    unclipped = links
     if lonlat is not None:
         links = _clip(links, lonlat, settings, roads.name)
         keeper = merge_close(np.unique(links[["tail", "head"]]), lonlat, settings.merge_m, findings)
@@ -46,6 +48,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
         findings.problems.append(
             f"{roads.name}: network.bbox and network.merge_m need coordinates. Set network.nodes."
         )
+    cut_ends = set(unclipped.drop(links.index)[["from", "to"]].to_numpy().ravel())
     inner = links[keeper[links["tail"]] == keeper[links["head"]]].dropna(subset="shape")
     links = without_loops(links, keeper, roads.name, findings)
     used, ends = np.unique(links[["tail", "head"]].to_numpy(), return_inverse=True)
@@ -54,11 +57,12 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
     index = {n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number}
     ends = links[["tail", "head"]].to_numpy(dtype=np.int64)
     centroids = centroids_of(roads.nodes, roads.links)
-    return Network(
+    network = Network(
         name=roads.name,
         ids=tuple(names[used]),
         places=places_of(roads.nodes, centroids, index, numbered),
         through=~pd.Index(names[used]).isin(centroids),
+        is_gateway=np.zeros(len(used), dtype=bool),
         lonlat=None if lonlat is None else lonlat[used],
         ends=ends,
         minutes=links[["minutes", "back"]].to_numpy(dtype=float),
@@ -75,6 +79,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
         ],
         mapped_sites=roads.sites,
     )
+    return replace(network, is_gateway=find_gateways(network, cut_ends, settings, findings))
 
 
 def _coordinates(roads: Roads, names: list[str], findings: Findings) -> Floats | None:

@@ -34,6 +34,7 @@ class Network(Frozen):
     ids: tuple[str, ...]
     places: Places
     through: Bools  # by node: whether a route may pass it
+    is_gateway: Bools  # by node: whether a road leaves the study area there
     lonlat: Floats | None
     ends: Ints
     minutes: Floats  # by link and direction; infinite against a one-way link

@@ -80,7 +80,7 @@ class RandomTrips:
             buffers = default_buffers(routes.minutes(network), settings)
             fits = cut_legs(routes, sites).rest_on_offer(sites) >= buffers
             for pair, path in zip(pairs.tolist(), found, strict=True):
-                if path and fits[number[path]]:
+                if path and (fits[number[path]] or network.is_gateway[pair[1]]):
                     ends.append(pair)
                     paths.append(path)
                     tried_in_vain = 0

@@ -1,4 +1,4 @@
-"""How far into their shifts the drivers of drawn trips are."""
+"""How far into their shifts drivers are, on drawn trips and on entering at a gateway."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,30 +7,81 @@ import numpy as np
 
 from ..arrays import TICKS_PER_MIN, Floats
 from ..settings import Settings
-from .trips import Trips
+from .rules import NO_RULE
+from .trips import BEHIND, Trips
 
 _STEP_MIN = 15  # finer gives smoother nights, and more kinds of trip to plan
+_FEWEST_STEPS = 8  # of a drive between breaks, however short the rule makes it
 _SPREAD_MIN = 45  # the standard deviation of when shifts end
 _ANY_TIME_SHARE = 0.05  # of shifts, which end at any hour: those of the night's traffic
 _LOCAL_MIN = 15  # a trip so long is half as likely as a long one to be far from home
 
 
-def with_shifts(trips: Trips, settings: Settings, rng: np.random.Generator) -> Trips:
-    """A driver who sleeps on the road is part of the way through a shift. The others are fresh."""
+def with_shifts(
+    trips: Trips, settings: Settings, beyond_min: float, rng: np.random.Generator
+) -> Trips:
+    """Drivers are fresh, unless they sleep on the road or enter at a gateway.
+
+    The drive beyond a gateway is exponential, with a mean of `beyond_min`.
+    """
     rules = settings.rules
-    if not rules.nights:
+    if rules.rule is NO_RULE or not (rules.nights or beyond_min):
         return trips
-    limit, _, _, day, duty, _ = (each / TICKS_PER_MIN for each in rules.rule)
-    minutes = trips.routes.minutes(trips.network)[trips.route]
+    before, after = np.zeros((2, len(trips)))
+    if beyond_min:
+        before, after = rng.exponential(beyond_min, (2, len(trips))) * [trips.enters, trips.leaves]
+    limit = rules.rule.limit / TICKS_PER_MIN
+    if not rules.nights:
+        return replace(trips, driven_min=_since_a_break(before, settings))
+    today, duty = _into_the_day(trips, before, after, settings, rng)
+    driven = np.where(trips.enters, _since_a_break(today, settings), today % limit)
+    return replace(trips, driven_min=driven, driven_today_min=today, duty_min=duty)
+
+
+def with_unstated_shifts(
+    trips: Trips, settings: Settings, beyond_min: float, rng: np.random.Generator
+) -> Trips:
+    """A table's trips, with what its rows leave open drawn. No draw overrules what they state."""
+    if not trips.enters.any():
+        return trips
+    blank = replace(trips, **dict.fromkeys(BEHIND, np.zeros(len(trips))))  # type: ignore[arg-type]
+    drawn = with_shifts(blank, settings, beyond_min, rng)
+    most, filled = np.full(len(trips), np.inf), {}
+    for name in reversed(BEHIND):  # each is part of the next
+        stated = getattr(trips, name)
+        filled[name] = np.where(np.isnan(stated), np.minimum(getattr(drawn, name), most), stated)
+        most = np.fmin(most, stated)
+    return replace(trips, **filled)  # type: ignore[arg-type]
+
+
+def _into_the_day(
+    trips: Trips, before: Floats, after: Floats, settings: Settings, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The driving and the duty since the last night, given the drives beyond the gateways."""
+    rules, search = settings.rules, settings.sim.search_min
+    limit, pause, _, day, duty, _ = (each / TICKS_PER_MIN for each in rules.rule)
+    whole = before + trips.routes.minutes(trips.network)[trips.route] + after
     lots = rng.random((2, len(trips)))
-    sleeps = lots[0] < rules.sleeper_share * minutes**2 / (minutes**2 + _LOCAL_MIN**2)
-    lefts, chances = _duty_left(rules.shift_end_min, duty, settings.sim.search_min)
+    sleeps = lots[0] < rules.sleeper_share * whole**2 / (whole**2 + _LOCAL_MIN**2)
+    from_home = before // _STEP_MIN * _STEP_MIN
+    on_duty = from_home + from_home // limit * pause
+    sleeps |= (from_home > 0) & (np.minimum(day - from_home, duty - on_duty) < search)
+    lefts, chances = _duty_left(rules.shift_end_min, duty, search)
     step = (trips.depart_min % 1440 // _STEP_MIN).astype(np.int64)
     left = lefts[np.searchsorted(chances.ravel(), step + lots[1]) % len(lefts)]
-    today = sleeps * (day - left).clip(0)
-    return replace(
-        trips, driven_min=today % limit, driven_today_min=today, duty_min=sleeps * (duty - left)
-    )
+    return np.where(sleeps, (day - left).clip(0), from_home), np.where(sleeps, duty - left, on_duty)
+
+
+def _since_a_break(driven: Floats, settings: Settings) -> Floats:
+    """On entering, after so much driving.
+
+    A driver who would be looking for a place has taken the break outside. Else those with little
+    time left would all have to stop just past the border.
+    """
+    limit = settings.rules.rule.limit / TICKS_PER_MIN
+    stretch = max(limit / 2, limit - settings.rules.margin_min - settings.sim.search_min)
+    step = min(_STEP_MIN, stretch / _FEWEST_STEPS)
+    return driven % stretch // step * step
 
 
 @cache

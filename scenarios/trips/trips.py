@@ -22,16 +22,8 @@ from .ends import read_ends
 from .rows import trucks_only
 from .rules import Rule
 
-BY_TRIP = (
-    "day",
-    "origin",
-    "destination",
-    "depart_min",
-    "buffer_min",
-    "driven_min",
-    "driven_today_min",
-    "duty_min",
-)
+BEHIND = "driven_min", "driven_today_min", "duty_min"  # what a driver has done before a trip
+BY_TRIP = "day", "origin", "destination", "depart_min", "buffer_min", *BEHIND
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +80,16 @@ class Trips(Frozen):
         return (np.diff(self.routes.starts)[self.route] > 0) | (self.origin == self.destination)
 
     @property
+    def enters(self) -> Bools:
+        """Which trips start at a gateway, part of the way through their trips and shifts."""
+        return self.network.is_gateway[self.origin]
+
+    @property
+    def leaves(self) -> Bools:
+        """Which trips end at a gateway. They are due nowhere inside, and have no buffer."""
+        return self.network.is_gateway[self.destination]
+
+    @property
     def table(self) -> pd.DataFrame:
         """One row a trip, with the columns of a trips file and `drive_min`."""
         network = self.network
@@ -107,7 +109,11 @@ class Trips(Frozen):
                 ),
                 "route": np.array(nodes, dtype=object)[self.route],
             }
-            | {name: getattr(self, name) for name in BY_TRIP[-2:] if getattr(self, name).any()}
+            | {
+                name: getattr(self, name)
+                for name in BEHIND[1:]
+                if getattr(self, name).any() or self.enters.any()
+            }
         )
 
 
@@ -140,13 +146,14 @@ def make_trips(
     ids = ids or numbered(len(route))
     depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
-    buffer = np.where(np.isnan(buffer), default, buffer)
+    buffer = np.where(np.isnan(buffer), default, buffer) * ~network.is_gateway[ends[1]]
     none = np.zeros(len(route))
     day = np.zeros_like(route)
     return Trips(network, tuple(ids), *ends, depart, buffer, none, none, none, route, routes, day)
 
 
 def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
+    """What is `BEHIND` a truck that enters at a gateway is NaN where its row does not say."""
     table = trucks_only(table, network)
     origin, destination = read_ends(table, network, settings)
     if not len(table):
@@ -156,7 +163,8 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
     calendar, day = find_days(depart, dated=dated)
     explain_days(table, calendar, day)
     has_rule = settings.buffer_min is not None or settings.buffer_share is not None
-    if not has_rule and (unstated := int(np.isnan(buffer).sum())):
+    is_due = ~network.is_gateway[destination]
+    if not has_rule and (unstated := int(np.isnan(buffer[is_due]).sum())):
         table.findings.warnings.append(
             f"{table.name}: no buffer_min for {counted(unstated, 'trip')}, so it is 15 minutes "
             "for each started 120 of driving."
@@ -174,11 +182,13 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
     for row, path in zip(open_rows.tolist(), fastest, strict=True):
         paths[row] = path
     trips = make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
+    stated = (durations(table, column) for column in BEHIND)
+    driven, today, duty = (np.where(trips.enters, own, np.nan_to_num(own)) for own in stated)
     return replace(
         trips,
-        driven_min=durations(table, "driven_min", 0),
-        driven_today_min=durations(table, "driven_today_min", 0),
-        duty_min=durations(table, "duty_min", 0),
+        driven_min=driven,
+        driven_today_min=today,
+        duty_min=duty,
         day=day,
         calendar=calendar,
     )

@@ -35,6 +35,7 @@ KEYS = {
     "trips.buffer_min": (15, RANDOM),
     "trips.buffer_share": (0.1, RANDOM),
     "trips.growth": (0.1, {}),
+    "trips.mean_trip_km": (100, NIGHTS | {"network.gateways": "Port"}),
     "sites.every_km": (10, {}),
     "sites.max_capacity": (5, {"sites.bay_cost": 1}),
     "sites.bay_cost": (1, {}),

@@ -1,0 +1,42 @@
+"""The part of a trip that lies beyond a gateway."""
+
+import numpy as np
+
+from ..arrays import Floats, owners
+from ..errors import Findings
+from ..network.network import Network
+from ..settings import Settings
+from .trips import Trips
+
+# Where no mean trip length is stated. More brings trucks in later in their shifts.
+USUAL_BEYOND_KM = 300
+
+
+def link_km(network: Network, speed_kmh: float) -> Floats:
+    """Each link's length. Where only its time is known, that is driven at this speed."""
+    return np.where(np.isnan(network.km), network.minutes.min(axis=1) * speed_kmh / 60, network.km)
+
+
+def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> float:
+    """The mean drive beyond a gateway that gives whole trips their stated mean length."""
+    network, routes, whole_km = trips.network, trips.routes, settings.trips.mean_trip_km
+    crossings = trips.enters.sum() + trips.leaves.sum()
+    if not crossings:
+        return 0
+    km = link_km(network, settings.network.speed_kmh)
+    inside_km = np.bincount(owners(routes.starts), km[routes.arcs // 2], len(routes))[trips.route]
+    if whole_km is None:
+        beyond_km = float(USUAL_BEYOND_KM)
+    elif (beyond_km := (whole_km * len(trips) - inside_km.sum()) / crossings) <= 0:
+        findings.warnings.append(
+            f"trips.mean_trip_km is {whole_km:g}, but the trips average {inside_km.mean():,.0f} km "
+            "inside the network alone. So they start and end right at the gateways. Raise it."
+        )
+        return 0
+    source = "assumed, as trips.mean_trip_km is unset" if whole_km is None else "trips.mean_trip_km"
+    findings.note(
+        "Gateways",
+        f"{trips.enters.mean():.0%} of the trips enter at one and {trips.leaves.mean():.0%} leave, "
+        f"with a mean of {beyond_km:,.0f} km beyond it ({source}); those that leave have no buffer",
+    )
+    return float(beyond_km * network.minutes.min(axis=1).sum() / max(km.sum(), 1e-9))
