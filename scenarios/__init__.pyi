@@ -24,7 +24,8 @@ from .errors import (
 )
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
-from .network.towns import towns as towns
+from .network.network import Network as Network
+from .network.towns import compass as compass, near_towns as near_towns, towns as towns
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
 from .readers.files import read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
@@ -37,5 +38,6 @@ from .sites.naming import named as named, node_places as node_places
 from .sites.sites import bays_taken as bays_taken
 from .storing import settle as settle, write_file as write_file, write_files as write_files
 from .trips.demand import Dates as Dates, Resampled as Resampled
+from .trips.drawn import Volumes as Volumes
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .writing import csv_text as csv_text, geojson_text as geojson_text

@@ -1,6 +1,6 @@
 """What a replay measured, as tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -26,6 +26,8 @@ class Outcome:
     - `occupancy`: `trucks` on average, their `peak`, and `refusals`, by `site` and span of time,
       with the bays `taken` by other traffic.
     - `trips`: `on_street_min` and `late_share`, if all days have the same trips.
+    - `corridors`: `bays`, `peak_demand`, `deficit` and `unauthorised_hours`, for each direction
+      `from` one junction `to` the next.
     """
 
     days: pd.DataFrame
@@ -35,6 +37,12 @@ class Outcome:
     trips: pd.DataFrame
     has_rule: bool = False
     _scales: Mapping[str, Scale] = field(default_factory=dict)  # by measure
+    _corridors: Callable[[], pd.DataFrame] = pd.DataFrame
+
+    @cached_property
+    def corridors(self) -> pd.DataFrame:
+        """It is made when it is first read, as naming the places takes time."""
+        return self._corridors()
 
     @cached_property
     def measures(self) -> dict[str, Estimate]:

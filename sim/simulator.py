@@ -85,7 +85,8 @@ class Simulator:
         self.scenario, self.series = scenario, Series(scenario, model, fresh)
         self.traffic, self.trucks = self.series.typical, self.series.trucks
         self.screen = Screen(self.series)
-        self.grid, self._key = Grid.of(self.traffic.journeys, typical=fresh), uuid.uuid4().hex
+        self.grid = Grid.of(self.traffic.journeys, self.series.weights, typical=fresh)
+        self._key = uuid.uuid4().hex
         self._replayed: dict[tuple[Hashable, Days], _Replayed] = {}
         self._on_times: dict[Hashable, tuple[Layout, float]] = {}
 

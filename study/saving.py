@@ -14,7 +14,10 @@ from ..sim import Calibration, Result, event_log
 
 _SUMMARY, _REPORT = "summary.json", "report.html"
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
-_REPLAY_FILES = "days.csv", "streets.csv", "site_use.csv", "occupancy.csv", "lateness.csv"
+_REPLAY_FILES = (
+    *("days.csv", "streets.csv", "site_use.csv", "occupancy.csv"),
+    *("corridors.csv", "lateness.csv"),
+)
 # All that each command may write, besides the summary, the report and the map of the sites.
 _FILES = {
     "plan": _PLAN_FILES,

@@ -73,6 +73,10 @@ FAULTS = {
         ("restarea.sim.day.today._at_first", with_no_time_for_breaks),
     ),
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
+    laws.the_corridors_add_up_to_the_totals: (
+        ["nights"],
+        ("restarea.sim.corridors.demand.HOUR", 3_500_000),
+    ),
     laws.what_chance_can_move_has_an_interval: (
         [],
         ("restarea.sim.delays.draws.Delays.by_chance", False),

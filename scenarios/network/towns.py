@@ -24,8 +24,8 @@ def towns() -> pd.DataFrame:
     return table.sort_values("people", ascending=False, kind="stable", ignore_index=True)
 
 
-def near_towns(lonlat: Floats) -> list[str]:
-    """Each point in words, such as "9 km north of Carlisle"."""
+def near_towns(lonlat: Floats, within_km: float = -1) -> list[str]:
+    """Each point in words, such as "9 km north of Carlisle", or `within_km` just "Carlisle"."""
     if not len(lonlat):
         return []
     town = towns().iloc[_tree().query(_in_space(lonlat))[1]]
@@ -33,7 +33,8 @@ def near_towns(lonlat: Floats) -> list[str]:
     import pyproj  # only where there are coordinates, as it is slow to import
 
     degrees, _, metres = pyproj.Geod(ellps="WGS84").inv(*ends)
-    return list(map(_in_words, town["name"], degrees, metres, lonlat))
+    words = list(map(_in_words, town["name"], degrees, metres, lonlat))
+    return np.where(np.round(metres, -3) <= 1000 * within_km, town["name"], words).tolist()
 
 
 def compass(degrees: float) -> str:

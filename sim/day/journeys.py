@@ -65,6 +65,14 @@ class Journeys(Frozen):
         return self.scenario.trips.route[self.trips]
 
     @cached_property
+    def destination(self) -> Ints:
+        return self.scenario.trips.destination[self.trips]
+
+    def early(self, arrival: Floats) -> Floats:
+        """By truck, how long before it is due it arrives. It is negative for a late one."""
+        return self.due - arrival
+
+    @cached_property
     def one_of_each_route(self) -> tuple[Ints, Ints]:
         """Those trucks, and by truck which of them has its route."""
         return np.unique(self.route, return_index=True, return_inverse=True)[1:]

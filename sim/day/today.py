@@ -26,6 +26,7 @@ class Day(NamedTuple):
     stay: Floats
     arrival: Floats
     shoulders: Floats  # stops with no bay, as rows of: truck, time, planned position, length
+    visits: Records  # all of those stops, in the order in which they were recorded
 
     @classmethod
     def of(cls, today: Today) -> "Day":
@@ -39,6 +40,7 @@ class Day(NamedTuple):
             at_sites["stay"].copy(),
             today.trips["now"].copy(),
             np.column_stack([others[name] for name in ("truck", "time", "where", "stay")]),
+            visits,
         )
 
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Bools, Dates, Floats, Frozen, Ints
+from ..corridors.corridors import Corridors
 from ..day.journeys import Journeys, lay_journeys
 
 # More spans and cells show finer times, and take more memory on every day.
@@ -21,6 +22,7 @@ class Grid(Frozen):
     spans: Floats  # the finer edges for the sites; they go on a while after the last due time
     last_due: int
     period: int  # if the day repeats, only what happens within one counts
+    corridors: Corridors
 
     def holds(self, times: Floats) -> Bools:
         return (times >= 0) & (times < (self.period or np.inf))
@@ -33,8 +35,11 @@ class Grid(Frozen):
         return np.append(self.spans, last + step * max(1, (latest - last) // step + 1))
 
     @classmethod
-    def of(cls, journeys: Journeys, typical: bool) -> Self:
-        """If these journeys are only `typical`, others may go anywhere, and at other times."""
+    def of(cls, journeys: Journeys, weights: Floats, typical: bool) -> Self:
+        """If these journeys are only `typical`, others may go anywhere, and at other times.
+
+        `weights` says how often a day each of the scenario's trips comes.
+        """
         scenario, period = journeys.scenario, journeys.scenario.period
         streets = np.unique(scenario.trips.destination[journeys.trips])
         first, last = int(journeys.depart.min()), int(journeys.due.max()) + 1
@@ -51,7 +56,7 @@ class Grid(Frozen):
         hours = 1 + int((last - first) // HOUR // most)
         overrun = 0 if period else _LATE_MIN + scenario.sites.rest_min.max(initial=0)
         spans = edges(span * TICKS_PER_MIN, min(int(overrun // span), _MOST_SPANS))
-        return cls(streets, edges(hours * HOUR), spans, last, period)
+        return cls(streets, edges(hours * HOUR), spans, last, period, Corridors(scenario, weights))
 
 
 def _of_any_day(typical: Journeys) -> tuple[int, int]:

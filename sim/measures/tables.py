@@ -1,9 +1,12 @@
 """From the sums of many days to an outcome's tables."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Floats, Ints, Scenario, owners, ticks
+from ..corridors.table import corridor_table
 from ..day.journeys import Journeys
 from ..day.layout import Layout
 from ..outcome import UNAUTHORISED, Outcome, with_interval
@@ -57,6 +60,7 @@ def tabulate(
     names = np.array(scenario.trips.ids, dtype=object)[journeys.trips[: journeys.counted]]
     used = edges[:-1] < max(grid.last_due, tally.latest)
     used |= (occupancy["refusals"].to_numpy() > 0).reshape(-1, spans).any(axis=0)
+    by_corridor = moments["corridors.peak"], moments["corridors.hours"]
     return Outcome(
         days=pd.DataFrame(tally.daily).rename_axis("day").reset_index(),
         streets=streets[streets["trucks"] > 0].reset_index(drop=True),
@@ -67,6 +71,7 @@ def tabulate(
         trips=table("trips", trip=names if same_trips else names[:0]),
         has_rule=bool(scenario.rule.pause),
         _scales=scales,
+        _corridors=partial(corridor_table, grid.corridors, layout.bays, *by_corridor, scales),
     )
 
 
@@ -80,7 +85,8 @@ def _for_one_day(
     by_place = {
         name
         for name in tally.moments
-        if name.startswith(("sites.", "rate.", "streets.on_street")) and name != "sites.peak"
+        if name.startswith(("sites.", "rate.", "streets.on_street", "corridors.hours"))
+        and name != "sites.peak"
     }
     daily = {name: [value / days for value in tally.daily[name]] for name in totals}
     moments = {name: tally.moments[name] / np.array(days) for name in by_place}

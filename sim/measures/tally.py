@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
+from ..corridors.demand import shortage
 from ..day.stops import Stops
 from ..day.today import Day
 from ..driving.records import REFUSED
@@ -49,6 +50,8 @@ def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
     daily[UNAUTHORISED] = (
         daily["on_street_hours"] + daily["shoulder_hours"] + daily.get("overflow_hours", 0)
     )
+    peak, hours = shortage(days, grid.corridors, by_site.get("sites.overflow_hours"))
+    moments |= {"corridors.peak": peak, "corridors.hours": hours}
     return Tally(
         {name: daily[name].tolist() for name in sorted(daily, key=_DAILY.index)},
         {
@@ -73,7 +76,7 @@ def _of_trucks(days: Sequence[Played], grid: Grid, same_trips: bool) -> tuple[Fi
     # Those of other days wait on the same streets.
     every_day = np.repeat(np.arange(len(days)), [len(stops.journeys) for stops, _ in days])
     waits = _joined(days, lambda _, d: d.arrival), _joined(days, lambda s, _: s.journeys.due * 1.0)
-    ends = _joined(days, lambda s, _: s.journeys.scenario.trips.destination[s.journeys.trips])
+    ends = _joined(days, lambda s, _: s.journeys.destination)
     none, places = np.full(len(days), np.inf), every_day * len(grid.streets)
     anywhere = presence(every_day, *waits, none, grid.hours[[0, -1]])
     streets = presence(

@@ -171,6 +171,7 @@ class Result:
             ("streets", "streets.csv"),
             ("sites", "site_use.csv"),
             ("occupancy", "occupancy.csv"),
+            ("corridors", "corridors.csv"),
         ]:
             parts = {plan: getattr(outcome, name) for plan, outcome in outcomes.items()}
             if filled := {plan: part for plan, part in parts.items() if len(part)}:

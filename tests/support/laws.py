@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import studies
 from exhaustive import Trip, candidates, cost, has_budget, money, optimum, repeats
 from generated import generate
@@ -232,6 +233,28 @@ def occupancy_keeps_to_the_bays_and_adds_up(s):
     assert spans["refusals"].sum() / days == approx(outcome.measures["refusals"].mean)
 
 
+def the_corridors_add_up_to_the_totals(s):
+    """On the given trips, on unseen days, and on a table of three days."""
+    table = trip_table(s.made.trips)
+    longer = pd.concat(table.assign(depart_min=table["depart_min"] + 1440 * n) for n in range(3))
+    unseen = Simulator(s.calm, fresh=True)
+    for outcome in (
+        s.outcome,
+        *unseen.outcomes([unseen.layout(s.plan)]),
+        simulate(
+            s.calm.with_trips(longer.drop(columns="id")), replace(s.plan, rests=s.plan.rests[:0])
+        ),
+    ):
+        corridors, measures = outcome.corridors, outcome.measures
+        assert corridors["unauthorised_hours"].sum() == approx(measures["unauthorised_hours"].mean)
+        assert corridors["bays"].sum() == approx(s.plan.sites["capacity"].sum())
+        lacking = (corridors["peak_demand"] - corridors["bays"]).clip(lower=0)
+        assert corridors["deficit"].tolist() == approx(lacking.tolist(), abs=1e-6)
+        assert set(zip(corridors["from"], corridors["to"], strict=True)) <= set(
+            s.made.graph.to_directed().edges
+        )
+
+
 def what_chance_can_move_has_an_interval(s):
     measures = s.outcome.measures
     assert all(low <= mean <= high for mean, low, high in measures.values())
@@ -386,6 +409,7 @@ LAWS = {
     without_delay_the_replay_is_the_plan: 1,
     a_driver_with_no_schedule_is_no_later_than_the_rule_forces: 1,
     occupancy_keeps_to_the_bays_and_adds_up: 1,
+    the_corridors_add_up_to_the_totals: 0.5,
     what_chance_can_move_has_an_interval: 1,
     units_names_order_and_clock_change_nothing: 1,
     a_further_candidate_never_makes_a_plan_worse: 1,

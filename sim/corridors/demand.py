@@ -1,0 +1,131 @@
+"""From replayed days to each corridor's peak demand and unauthorised hours.
+
+This runs for every layout on every day, so its loops are compiled.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import HOUR, Floats, Ints, compiled
+from ..day.stops import Stops
+from ..day.today import Day
+from ..driving.records import REFUSED, SHOULDER, Records
+from .corridors import Corridors
+
+# An event is one integer, so that sorting is quick. From its highest bits down it holds the
+# corridor, the time, and whether a demand begins. So at one moment those that end come first.
+_TIME_BITS = 40
+_LATEST = 2**_TIME_BITS - 1
+
+
+def shortage(
+    days: Sequence[tuple[Stops, Day]], corridors: Corridors, beyond: Floats | None
+) -> tuple[Floats, Floats]:
+    """The peak demand and the unauthorised hours, by day and corridor.
+
+    `beyond` has the hours beyond the bays, by day and open site.
+    """
+    layout, sites = days[0][0].layout, corridors.scenario.sites
+    peak, time = np.zeros((2, len(days), len(corridors)))
+    others = np.zeros((0, 24))
+    if sites.taken.any():
+        others = corridors.shares @ sites.taken.clip(max=layout.bays[:, None])
+        peak += others.max(axis=1)
+    for number, (stops, day) in enumerate(days):
+        _find_peaks(_demand_events(stops, day, corridors, time[number]), others, peak[number])
+    hours = time / HOUR
+    if beyond is not None and beyond.any():
+        by_site = np.zeros((len(sites), len(days)))
+        by_site[layout.is_open] = beyond.reshape(len(days), -1).T
+        hours += (corridors.shares @ by_site).T
+    return peak, hours
+
+
+def _demand_events(stops: Stops, day: Day, corridors: Corridors, unauthorised: Floats) -> Ints:
+    """In order. The ticks on the shoulder and the street are added to `unauthorised`."""
+    journeys, scenario = stops.journeys, stops.journeys.scenario
+    events = np.empty(2 * (len(day.visits) + len(journeys)), dtype=np.int64)
+    way = journeys.starts, journeys.planned, journeys.leg, scenario.legs.arc, corridors.of_arc
+    ends = day.arrival, journeys.early(day.arrival), journeys.destination, corridors.into_node
+    closes = float(scenario.period or _LATEST)
+    count = _list_demand(day.visits, *way, *ends, journeys.counted, closes, events, unauthorised)
+    events[:count].sort()
+    return events[:count]
+
+
+@compiled
+def _list_demand(
+    visits: Records,
+    starts: Ints,
+    planned: Ints,
+    leg: Ints,
+    arc: Ints,
+    of_arc: Ints,
+    arrival: Floats,
+    early: Floats,
+    destination: Ints,
+    into_node: Ints,
+    counted: int,
+    closes: float,
+    events: Ints,
+    unauthorised: Floats,
+) -> int:
+    """A stop is demand where and when its driver first asks for it.
+
+    A refused driver is `owed` that time. Asking for it again, or spending it on the shoulder or the
+    street, is no further demand. Returns the number of events.
+    """
+    owed, count = np.zeros(len(arrival)), 0
+    position = starts[:-1].copy()  # each truck's visits come in driving order
+
+    def note(count: int, corridor: Any, begin: Any, end: Any) -> int:
+        begin, end = max(begin, 0.0), min(end, closes)
+        if int(begin) >= int(end):
+            return count
+        events[count] = ((corridor << _TIME_BITS) + int(begin)) * 2 + 1
+        events[count + 1] = ((corridor << _TIME_BITS) + int(end)) * 2
+        return count + 2
+
+    for visit in visits:
+        truck, time = visit.truck, visit.time
+        if visit.wanted > owed[truck] or visit.stop == SHOULDER:
+            while (
+                position[truck] + 1 < starts[truck + 1]
+                and planned[position[truck] + 1] <= visit.where
+            ):
+                position[truck] += 1
+            corridor = of_arc[arc[leg[position[truck]]]]
+            count = note(count, corridor, time + owed[truck], time + visit.wanted)
+            if visit.stop == SHOULDER and 0 <= time < closes:
+                unauthorised[corridor] += visit.stay
+        if visit.stay == REFUSED:
+            owed[truck] = max(owed[truck], visit.wanted)
+        else:
+            owed[truck] = max(0.0, owed[truck] - visit.stay)
+    for truck in range(len(arrival)):
+        if early[truck] > 0:
+            last, time = starts[truck + 1] - 1, arrival[truck]
+            drove = last >= starts[truck]
+            corridor = of_arc[arc[leg[last]]] if drove else into_node[destination[truck]]
+            count = note(count, corridor, time + owed[truck], time + early[truck])
+            if truck < counted:
+                unauthorised[corridor] += early[truck]
+    return count
+
+
+@compiled
+def _find_peaks(events: Ints, others: Floats, peak: Floats) -> None:
+    """`others` has the bays that other traffic holds by corridor and hour, or no rows."""
+    trucks = 0
+    for at in range(len(events) - 1):
+        trucks += 2 * (events[at] & 1) - 1
+        corridor, most = events[at] >> (_TIME_BITS + 1), 0.0
+        if trucks and len(others):
+            begin, end = (events[at] >> 1) & _LATEST, (events[at + 1] >> 1) & _LATEST
+            if begin == end:
+                continue
+            for hour in range(begin // HOUR, min((end - 1) // HOUR + 1, begin // HOUR + 24)):
+                most = max(most, others[corridor, hour % 24])
+        peak[corridor] = max(peak[corridor], trucks + most)

@@ -1,0 +1,38 @@
+"""An outcome's table of corridors."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ...scenarios import Floats, Ints, Volumes
+from ..measures.statistics import Moments, Scale
+from ..outcome import UNAUTHORISED, with_interval
+from .corridors import Corridors
+
+# The demand model of FHWA-RD-01-158, with its values for rural roads.
+_SEASONAL_PEAK, _LONG_HAUL_SHARE = 1.15, 0.93
+_SHORT_HAUL_PARKED, _LONG_HAUL_PARKED = 5 / 60, 0.783  # hours for each hour of driving
+_SHORT_HAUL_PEAK, _LONG_HAUL_PEAK = 0.02, 0.09  # of a day's parking, the share in the peak hour
+
+
+def corridor_table(
+    corridors: Corridors, bays: Ints, peak: Moments, hours: Moments, scales: Mapping[str, Scale]
+) -> pd.DataFrame:
+    """Those that have traffic or bays. `bays` is by site."""
+    own = corridors.shares @ bays
+    demand = peak.interval(scales.get("peak", Scale()))
+    mean, low, high = ((each - own).round(9).clip(0) for each in demand)
+    columns = {"bays": own} | with_interval("peak_demand", demand)
+    columns |= with_interval("deficit", (mean, low, high))
+    columns |= with_interval(UNAUTHORISED, hours.interval(scales.get(UNAUTHORISED, Scale())))
+    volumes = corridors.scenario.demand
+    if isinstance(volumes, Volumes) and volumes.span >= 24 * 60:
+        columns["fhwa_demand"] = _fhwa_demand(corridors.driving_hours)
+    in_use = corridors.driving_hours + own + peak.total + hours.total > 0
+    return corridors.names.assign(**columns)[in_use].reset_index(drop=True)
+
+
+def _fhwa_demand(driving_hours: Floats) -> Floats:
+    short_haul = (1 - _LONG_HAUL_SHARE) * _SHORT_HAUL_PARKED * _SHORT_HAUL_PEAK
+    long_haul = _LONG_HAUL_SHARE * _LONG_HAUL_PARKED * _LONG_HAUL_PEAK
+    return driving_hours * _SEASONAL_PEAK * (short_haul + long_haul)
