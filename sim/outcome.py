@@ -25,7 +25,8 @@ class Outcome:
     - `sites`: `rests`, `refusals`, `refusal_rate`, `peak`, and `critical_hours` above 85% full.
     - `occupancy`: `trucks` on average, their `peak`, and `refusals`, by `site` and span of time,
       with the bays `taken` by other traffic.
-    - `trips`: `on_street_min` and `late_share`, if all days have the same trips.
+    - `trips`: `on_street_min` and `late_share`, if all days have the same trips. A trip that
+      leaves by a gateway has no `late_share`.
     - `corridors`: `bays`, `peak_demand`, `deficit` and `unauthorised_hours`, for each direction
       `from` one junction `to` the next.
     """

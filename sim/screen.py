@@ -47,7 +47,7 @@ class Screen:
             traffic = self.series.day(Days.CHOOSING, number).traffic
             every = traffic.every_stop(layout.on_time)
             stops, today, sums = self._play(layout, Days.CHOOSING, number)
-            waits = (stops.journeys.due - today.trips["now"]).clip(0)
+            waits = stops.journeys.early(today.trips["now"]).clip(0)
             blame(today, every.rows, every.starts, every.way, layout.is_open, waits, sums)
             total += np.array([sums.unmet, sums.held]) / traffic.scenario.trips.calendar.worth
         return Shortage(*total / days / HOUR)
@@ -75,7 +75,7 @@ class Screen:
     def _totals(self, stops: Stops, today: Today, sums: Sums) -> tuple[float, float]:
         """The hours, and the share of late trucks."""
         journeys, scenario = stops.journeys, stops.journeys.scenario
-        early = (journeys.due - today.trips["now"])[: journeys.counted]
+        early = journeys.early(today.trips["now"])[: journeys.counted]
         time = early.sum(where=early > 0)
         if scenario.rule.pause:
             visits = today.visits[: today.terms[0]["visits"]]
@@ -83,6 +83,5 @@ class Screen:
             time += visits["stay"].sum(where=began & (visits["stop"] == SHOULDER))
             if scenario.rule.night or scenario.settings.sites.overflow_share:
                 time += sums.beyond.sum()
-        return time / HOUR / scenario.trips.calendar.worth, np.count_nonzero(early < 0) / max(
-            1, len(early)
-        )
+        late, due = int((early < 0).sum()), int(journeys.is_due[: journeys.counted].sum())
+        return time / HOUR / scenario.trips.calendar.worth, late / max(1, due)

@@ -21,6 +21,7 @@ _STATE_AFTER = {
     "arrive": 2,
     "received": -1,
     "late": -1,
+    "leave": -1,
 }  # after any other, driving
 _MARKED = {
     "rest": "Rests",
@@ -28,6 +29,7 @@ _MARKED = {
     "refused": "Refused",
     "skipped": "No time to rest",
     "arrive": "Arrives",
+    "leave": "Leaves the study area",
 }
 
 

@@ -108,6 +108,12 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
             "Other traffic",
             "It holds some bays by hour of the day, the same on every day",
         ),
+        (
+            scenario.network.is_gateway.any(),
+            "Gateways",
+            "A truck that leaves by one waits on no street, and is neither late nor on time. It "
+            "takes only the breaks and nights that fall inside the study area",
+        ),
         (sim.ignore_share, "Ignoring the plan", f"{percent(sim.ignore_share)} of drivers"),
     ]
     return [

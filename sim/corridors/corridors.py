@@ -96,8 +96,8 @@ class Corridors(Frozen):
     def _ways_out(self) -> tuple[Ints, Ints]:
         """Each site with the arcs by which a truck can leave it, or else with all beside it."""
         sites = self.scenario.sites
-        arc, share, site = (each[sites.cuts[2] >= 0] for each in sites.cuts)
-        arc = np.where(share == 1, arc ^ 1, arc)
+        arc, share, site = sites.cuts
+        arc, site = np.where(share == 1, arc ^ 1, arc)[site >= 0], site[site >= 0]
         usable = self._drivable[arc]
         for at in np.flatnonzero(np.isin(site, list(sites.serves))).tolist():
             usable[at] &= int(arc[at]) in sites.serves[site[at]]
@@ -121,8 +121,8 @@ class Corridors(Frozen):
         same road meet is none.
         """
         network = self.scenario.network
-        two_links = np.bincount(network.tails)[network.tails] == 2
-        leaving = np.flatnonzero(two_links & network.places.numbered)
+        mid_road = (np.bincount(network.tails) == 2) & ~network.is_gateway
+        leaving = np.flatnonzero(mid_road[network.tails] & network.places.numbered)
         one, other = leaving[np.argsort(network.tails[leaving], kind="stable")].reshape(-1, 2).T
         roads = np.array(network.roads, dtype=object)
         same_road = roads[one // 2] == roads[other // 2]

@@ -9,6 +9,7 @@ import pandas as pd
 from ...scenarios import (
     HOUR,
     TICKS_PER_MIN,
+    Bools,
     Floats,
     Frozen,
     Ints,
@@ -68,9 +69,14 @@ class Journeys(Frozen):
     def destination(self) -> Ints:
         return self.scenario.trips.destination[self.trips]
 
+    @cached_property
+    def is_due(self) -> Bools:
+        """A truck that leaves by a gateway is not. Its `due` only says when to expect it there."""
+        return ~self.scenario.trips.leaves[self.trips]
+
     def early(self, arrival: Floats) -> Floats:
-        """By truck, how long before it is due it arrives. It is negative for a late one."""
-        return self.due - arrival
+        """By truck, how long before it is due it arrives: negative if late, and 0 if it leaves."""
+        return (self.due - arrival) * self.is_due
 
     @cached_property
     def one_of_each_route(self) -> tuple[Ints, Ints]:

@@ -42,7 +42,8 @@ class Road(Frozen):
         trips["number"] = np.arange(len(trips))
         trips["rank"][np.argsort(self.start, kind="stable")] = trips["number"]
         trips["origin"] = trips["here"] = journeys.starts[:-1]
-        trips["destination"], trips["due"] = journeys.starts[1:], self.clock.to_road(journeys.due)
+        due = np.where(journeys.is_due, journeys.due, journeys.depart)  # or it has no time in hand
+        trips["destination"], trips["due"] = journeys.starts[1:], self.clock.to_road(due)
         trips["stretch"], trips["day"], duty = journeys.limits.T
         trips["now"], trips["off_duty"] = self.start, self.start + duty
         return trips

@@ -35,7 +35,7 @@ def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> p
     driven = (
         frame["planned"].to_numpy(float) - journeys.planned[journeys.starts[truck]]
     ) / TICKS_PER_MIN
-    arrived = frame["event"].isin(["arrive", "received", "late"]).to_numpy()
+    arrived = frame["event"].isin(["arrive", "received", "late", "leave"]).to_numpy()
     end = np.where(arrived, trips.destination[trip], trips.origin[trip])
     node, spots = np.array(network.ids, dtype=object)[end], network.positions[end]
     between = ~arrived & (frame["event"] != "depart").to_numpy() & (site < 0)
@@ -75,6 +75,7 @@ def _follow(
     here, end = journeys.starts[truck : truck + 2]
     now, due = road.start[truck], journeys.due[truck]
     yield truck, "depart", now, planned[here], -1
+    at_the_end = "arrive" if journeys.is_due[truck] else "leave"
     for there, site, time, stay in [*visits, (end, -1, day.arrival[truck], SKIPPED)]:
         stopped = [stop for stop in shoulders if now <= stop[0] < time]
         for when, where, length in stopped:
@@ -82,10 +83,11 @@ def _follow(
             yield truck, "resume", when + length, where, -1
         for between in range(here + 1, there) if passes and not stopped else ():
             yield truck, "pass", road.drive(here, between, now), planned[between], -1
-        what = "arrive" if site < 0 else _NO_STAY.get(stay, "rest")
+        what = at_the_end if site < 0 else _NO_STAY.get(stay, "rest")
         yield truck, what, time, planned[there], site
         here, now = there, time + max(stay, 0)
         if stay > 0:
             yield truck, "resume", now, planned[here], site
         now += journeys.scenario.sites.access[site] / 2 if stay != SKIPPED else 0
-    yield truck, "late" if now > due else "received", max(now, due), planned[end], -1
+    if journeys.is_due[truck]:
+        yield truck, "late" if now > due else "received", max(now, due), planned[end], -1

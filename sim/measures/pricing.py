@@ -24,7 +24,7 @@ def street_left(
 
     `rest` is the most that its stops can have taken by the time it is back on the road there, and
     `aside`, by trip, what other stops take. A `rigid` driver takes all of it, however late.
-    Also returns the minutes of every trip with no stop.
+    Also returns the minutes of every trip with no stop. A trip that leaves by a gateway has none.
     """
     journeys, clock, scenario = traffic.journeys, traffic.delays.clock, traffic.scenario
     everyone = np.arange(journeys.counted)
@@ -46,4 +46,6 @@ def street_left(
         leave = clock.to_road(now + np.minimum(latest - now, rest) * (latest - now > access))
         after_stop += (due[truck] - clock.to_real(leave + end[truck] - there)).clip(0)
         without[journeys.trips[everyone]] += (due - clock.to_real(end)).clip(0)
+    after_stop *= journeys.is_due[truck]
+    without[scenario.trips.leaves] = 0
     return after_stop / days / TICKS_PER_MIN, without / days / TICKS_PER_MIN

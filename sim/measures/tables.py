@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Floats, Ints, Scenario, owners, ticks
+from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Bools, Floats, Ints, Scenario, owners, ticks
 from ..corridors.table import corridor_table
 from ..day.journeys import Journeys
 from ..day.layout import Layout
@@ -57,7 +57,8 @@ def tabulate(
             (room - occupancy["trucks"]).clip(lower=0),
         ),
     )
-    names = np.array(scenario.trips.ids, dtype=object)[journeys.trips[: journeys.counted]]
+    counted = journeys.trips[: journeys.counted * same_trips]
+    trips = table("trips", trip=np.array(scenario.trips.ids, dtype=object)[counted])
     used = edges[:-1] < max(grid.last_due, tally.latest)
     used |= (occupancy["refusals"].to_numpy() > 0).reshape(-1, spans).any(axis=0)
     by_corridor = moments["corridors.peak"], moments["corridors.hours"]
@@ -68,11 +69,19 @@ def tabulate(
             **with_interval("refusal_rate", rate)
         ),
         occupancy=occupancy[np.tile(used, len(sites))].reset_index(drop=True),
-        trips=table("trips", trip=names if same_trips else names[:0]),
+        trips=_blank_for_gateways(trips, scenario.trips.leaves[counted]),
         has_rule=bool(scenario.rule.pause),
         _scales=scales,
         _corridors=partial(corridor_table, grid.corridors, layout.bays, *by_corridor, scales),
     )
+
+
+def _blank_for_gateways(trips: pd.DataFrame, leaves: Bools) -> pd.DataFrame:
+    """Trips that leave never wait, and are neither late nor on time."""
+    if leaves.any():
+        trips.loc[leaves, trips.columns.str.startswith("on_street")] = 0.0
+        trips.loc[leaves, trips.columns.str.startswith("late")] = np.nan
+    return trips
 
 
 def _for_one_day(
@@ -111,10 +120,12 @@ def _scales(
         "on_street_hours": Scale(wait, jump=jump),
         "on_street_min": Scale(60 * wait, jump=60 * jump),
         UNAUTHORISED: Scale(standing, jump=jump),
-        "late_share": Scale(1 / max(1, trucks), highest=1),
+        "late_share": Scale(1 / max(1, trucks * journeys.is_due.mean()), highest=1),
         "trips.late_share": Scale(1, highest=1),
         "late_hours": Scale(np.inf),
     } | dict.fromkeys(["on_street_trucks", "on_street_peak", "late_trucks", "trucks", "peak"], one)
+    if not journeys.is_due.any():  # so none can wait or be late
+        scales = {UNAUTHORISED: scales[UNAUTHORISED], "trucks": one, "peak": one}
     if scenario.rule.pause:
         scales |= _scales_of_the_rule(scenario)
     if layout.is_open.any():
@@ -158,7 +169,7 @@ def _longest_wait(scenario: Scenario) -> int:
     """A night is always taken, so its time is never left over."""
     nights = scenario.slack - ticks(scenario.trips.buffer_min)
     nights -= nights % (scenario.rule.night or ENDLESS)
-    return int((scenario.slack - nights).max(initial=0))
+    return int((scenario.slack - nights).max(initial=0, where=~scenario.trips.leaves))
 
 
 def _within(table: pd.DataFrame, bays: Floats, *measures: str) -> pd.DataFrame:

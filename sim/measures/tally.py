@@ -69,13 +69,15 @@ def _joined(days: Sequence[Played], part: Callable[[Stops, Day], Any]) -> Any:
 def _of_trucks(days: Sequence[Played], grid: Grid, same_trips: bool) -> tuple[Figures, Figures]:
     counts = np.array([stops.journeys.counted for stops, _ in days])
     day = np.repeat(np.arange(len(days)), counts)
-    due = _joined(days, lambda s, _: s.journeys.due[: s.journeys.counted]).astype(float)
-    arrival = _joined(days, lambda s, d: d.arrival[: s.journeys.counted])
-    waited, late = (due - arrival).clip(0), (arrival - due).clip(0)
+    early = [stops.journeys.early(own.arrival) for stops, own in days]
+    counted = np.concatenate([own[:count] for own, count in zip(early, counts, strict=True)])
+    waited, late = counted.clip(0), (-counted).clip(0)
+    due = np.array([np.count_nonzero(s.journeys.is_due[: s.journeys.counted]) for s, _ in days])
 
     # Those of other days wait on the same streets.
     every_day = np.repeat(np.arange(len(days)), [len(stops.journeys) for stops, _ in days])
-    waits = _joined(days, lambda _, d: d.arrival), _joined(days, lambda s, _: s.journeys.due * 1.0)
+    arrival = _joined(days, lambda _, d: d.arrival)
+    waits = arrival, arrival + np.concatenate(early)
     ends = _joined(days, lambda s, _: s.journeys.destination)
     none, places = np.full(len(days), np.inf), every_day * len(grid.streets)
     anywhere = presence(every_day, *waits, none, grid.hours[[0, -1]])
@@ -95,7 +97,7 @@ def _of_trucks(days: Sequence[Played], grid: Grid, same_trips: bool) -> tuple[Fi
         "on_street_hours": total(waited) / HOUR,
         "on_street_trucks": total(waited > 0),
         "on_street_peak": anywhere.peak[:, 0],
-        "late_share": total(late > 0) / counts.clip(1),
+        "late_share": total(late > 0) / due.clip(1),
         "late_trucks": total(late > 0),
         "late_hours": total(late) / HOUR,
     }

@@ -200,7 +200,7 @@ def without_delay_the_replay_is_the_plan(s):
             times = {event: rows["time_min"].tolist() for event, rows in own.groupby("event")}
             assert own["site"][own["event"] == "rest"].tolist() == rests["site"].tolist()
             assert times["rest"] == rests["start_min"].tolist()
-            stood = times["arrive"][0] - trip.depart - trip.drive
+            stood = times.get("arrive", times.get("leave"))[0] - trip.depart - trip.drive
             booked = _taken(trip, rests)
             assert stood == (booked if drivers == "rigid" else min(booked, trip.time))
 
@@ -216,7 +216,11 @@ def a_driver_with_no_schedule_is_no_later_than_the_rule_forces(s):
     simple = len(set(map(trip.access, trip.passed))) <= 1 and not nights
     if least is not None and simple and "refused" not in set(log["event"]):
         assert "shoulder" not in set(log["event"])
-        stood = log["time_min"][log["event"] == "arrive"].item() - trip.depart - trip.drive
+        stood = (
+            log["time_min"][log["event"].isin(["arrive", "leave"])].item()
+            - trip.depart
+            - trip.drive
+        )
         assert stood <= max(trip.slack, least)
 
 
@@ -259,7 +263,7 @@ def what_chance_can_move_has_an_interval(s):
     measures = s.outcome.measures
     assert all(low <= mean <= high for mean, low, high in measures.values())
     for name in "late_share", "late_hours", "late_min":
-        assert measures[name].low < measures[name].high
+        assert (measures[name].low < measures[name].high) == (not s.scenario.trips.leaves.all())
 
 
 def the_reserve_covers_the_delays(s):
@@ -344,7 +348,9 @@ def the_screen_agrees_with_simpy(s):
         simulator = Simulator(s.scenario)
         layout = simulator.layout(s.plan)
         screened = simulator.screen.hours(layout, len(s.outcome.days), Days.REPORTED)
+        late = simulator.screen.late_share(layout, len(s.outcome.days), Days.REPORTED)
     assert screened == approx(s.outcome.daily(s.outcome.measure), abs=1e-6)
+    assert late == approx(s.outcome.daily("late_share"))
 
 
 def units_names_order_and_clock_change_nothing(s):
