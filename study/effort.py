@@ -11,12 +11,13 @@ from ..sim import Days, Layout, Mapper, Simulator
 _PRECISION = 0.005  # half of the interval of the headline's reduction, where sim.days is not set
 # The fewest reported days. With few trucks a day's total is skewed, and Student's t needs more.
 _FEWEST_TRUCK_DAYS, _FEWEST_DAYS = 10_000, 3
-# The screened days that tell how much days differ. Fewer may misjudge it, so it is raised a little.
-_PILOT_TRUCK_DAYS, _MOST_PILOT_DAYS, _CAUTION = 200_000, 40, 1.1
+# The screened days that tell how much days differ. Fewer are quicker, and may misjudge it.
+_PILOT_TRUCK_DAYS, _MOST_PILOT_DAYS = 300_000, 30
 # Enough to tell two plans apart. More choose better, and slow every round.
 _CHOOSING_TRUCK_DAYS, _MOST_CHOOSING_DAYS, _CHOOSING_DAYS_AT_LEAST = 20_000, 2000, 16
-# Narrower intervals, or speed: for the curve of lateness, and for days that are booked.
-_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS, _BOOKED_TRUCK_DAYS = 6000, 100, 200_000
+# Narrower intervals, or speed: for the curve of lateness, that of cost, and days that are booked.
+_BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 5000, 100
+_CURVE_TRUCK_DAYS, _BOOKED_TRUCK_DAYS = 60_000, 200_000
 
 
 class Effort:
@@ -27,6 +28,7 @@ class Effort:
         most = min(_MOST_CHOOSING_DAYS, max(settings.days, _CHOOSING_DAYS_AT_LEAST))
         self.choosing = self._whole_turns(self._days_of(_CHOOSING_TRUCK_DAYS, 2, most))
         self.brief = self._days_of(_BRIEF_TRUCK_DAYS, _FEWEST_DAYS, _MOST_BRIEF_DAYS)
+        self.curve = self._days_of(_CURVE_TRUCK_DAYS, _FEWEST_DAYS, settings.max_days)
         self.booked = self.brief
         if self._is_stated:
             self.booked = self._days_of(_BOOKED_TRUCK_DAYS, 2, settings.max_days)
@@ -64,7 +66,7 @@ def days_for_precision(before: Floats, after: Floats, fewest: int, most: int) ->
     if not before.any():
         return most
     left = after.sum() / before.sum()
-    spread = _CAUTION * (after - left * before).std(ddof=1) / before.mean()
+    spread = (after - left * before).std(ddof=1) / before.mean()
     days = np.arange(fewest, most + 1)
     too_few = stdtrit(days - 1, 0.975) * spread / np.sqrt(days) > _PRECISION
     return min(most, fewest + int(too_few.sum()))

@@ -13,7 +13,8 @@ from ..problem.describe import CAUSES, describe
 from ..problem.objective import Budget, Objective, budget_of, in_units
 from ..problem.problem import Problem, make_problem
 from ..problem.rests import Rests
-from ..problem.stays import Stays, has_too_many_nights, is_large, list_stays, thin_stays
+from ..problem.schedules import TooManyStays
+from ..problem.stays import Stays, is_large, is_past_listing, list_stays, thin_stays
 from ..search.local import compile_moves
 from ..search.priced import PricedSearch
 from ..solver.deadline import Deadline
@@ -28,9 +29,14 @@ class Replanner:
 
         A very large case keeps to the plan's sites, unless more are asked for and can be listed.
         """
-        if has_too_many_nights(scenario):
-            return None
-        problem, asked = make_problem(scenario), scenario.settings.feedback
+        if not is_past_listing(problem := make_problem(scenario)):
+            with suppress(TooManyStays):
+                return cls._of_listed(scenario, problem, plan)
+        return None
+
+    @classmethod
+    def _of_listed(cls, scenario: Scenario, problem: Problem, plan: Plan) -> "Replanner | None":
+        asked = scenario.settings.feedback
         if not is_large(problem):
             stays = list_stays(problem, partial=True)
             return cls(scenario, stays) if len(stays) else None

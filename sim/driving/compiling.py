@@ -19,7 +19,7 @@ _EDITION = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
 
 def step(function: F) -> F:
     """For a function that compiled code calls. It may not allocate, which makes it quicker."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
 def entry(function: Callable[..., Any], allocates: bool = False) -> Any:

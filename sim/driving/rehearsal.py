@@ -11,7 +11,7 @@ import numpy as np
 from ...scenarios import HOUR, Bools, Floats, Ints
 from .compiling import entry, step
 from .records import REFUSED, SHOULDER, Record, Records, Today
-from .site import is_full, room_at, taken_until
+from .site import hour_of, is_full, room_at, taken_until
 from .trip import ask_for_a_bay, drive_to_next_stop
 
 
@@ -57,7 +57,8 @@ def _note_stay(today: Today, trip: Record, sums: Sums) -> None:
         return
     time, end = max(trip.now, sums.opens), min(trip.now + trip.stay, sums.closes)
     while time < end:
-        hour, until = int(time // HOUR), min(end, (time // HOUR + 1) * HOUR)
+        hour = hour_of(time)
+        until = min(end, (hour + 1.0) * HOUR)
         beyond = max(0.0, min(until, taken_until(today, site, room_at(site, time))) - time)
         sums.beyond[trip.number] += beyond
         sums.unmet[number, hour % 24] += beyond
@@ -115,6 +116,6 @@ def _blame_closed(
 def _add(sums: Sums, site: int, time: float, stay: float) -> None:
     time, end = max(time, sums.opens), min(time + stay, sums.closes)
     while time < end:
-        until = min(end, (time // HOUR + 1) * HOUR)
-        sums.unmet[site, int(time // HOUR) % 24] += until - time
+        until = min(end, (hour_of(time) + 1.0) * HOUR)
+        sums.unmet[site, hour_of(time) % 24] += until - time
         time = until

@@ -32,7 +32,8 @@ def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:
                 rounds.timed_out.append("the curve")
     plans = [by_cost[cost] for cost in sorted(by_cost)]
     rounds.progress.say("Replaying the plans of the curve", Stage.CURVE)
-    baseline, *outcomes = evaluation.reported([evaluation.today, *map(evaluation.layout, plans)])
+    layouts = [evaluation.today, *map(evaluation.layout, plans)]
+    baseline, *outcomes = evaluation.reported(layouts, evaluation.effort.curve)
     return pd.DataFrame(
         {"sites": len(plan.sites), "cost": plan.cost, "unserved": optimiser.unserved(plan)}
         | outcome.headline()

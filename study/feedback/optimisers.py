@@ -26,9 +26,9 @@ from ..evaluation import Evaluation, UnseenDays
 from ..progress import Stage
 from .siting import Siting
 
-# A refusal weighs so many stays: far more than is lost, since avoiding one costs next to nothing.
+# A refusal weighs so many stays. More gives fewer refusals, and a little more parking.
 # The weight grows for as long as a refusal target is missed.
-_REFUSAL_WEIGHT, _GROWTH, _MOST_WEIGHT = 16, 4, 256
+_REFUSAL_WEIGHT, _GROWTH, _MOST_WEIGHT = 2, 8, 256
 _MOST_TRIPS_FOR_A_FIRST_PLAN = 5000  # where it is only a start; with more it takes too long
 
 
