@@ -1,5 +1,5 @@
 # What other folders may use. Each name is imported when it is first asked for.
-from .checker import check_plan as check_plan
+from .checker import check_plan as check_plan, verified as verified
 from .child import Child as Child, Died as Died
 from .choosing.chooser import Chooser as Chooser
 from .choosing.exchanges import Exchanges as Exchanges

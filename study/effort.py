@@ -15,6 +15,7 @@ _FEWEST_TRUCK_DAYS, _FEWEST_DAYS = 10_000, 3
 _PILOT_TRUCK_DAYS, _MOST_PILOT_DAYS = 300_000, 30
 # Enough to tell two plans apart. More choose better, and slow every round.
 _CHOOSING_TRUCK_DAYS, _MOST_CHOOSING_DAYS, _CHOOSING_DAYS_AT_LEAST = 20_000, 2000, 16
+_ENOUGH_CHOOSING_DAYS, _MOST_CHOOSING_TRUCK_DAYS = 5, 50_000  # to see where sites are crowded
 # Narrower intervals, or speed: for the curve of lateness, that of cost, and days that are booked.
 _BRIEF_TRUCK_DAYS, _MOST_BRIEF_DAYS = 5000, 100
 _CURVE_TRUCK_DAYS, _BOOKED_TRUCK_DAYS = 60_000, 200_000
@@ -26,7 +27,8 @@ class Effort:
         self._settings = settings = simulator.scenario.settings.sim
         self._is_stated = "days" in settings.model_fields_set or bool(settings.precision_hours)
         most = min(_MOST_CHOOSING_DAYS, max(settings.days, _CHOOSING_DAYS_AT_LEAST))
-        self.choosing = self._whole_turns(self._days_of(_CHOOSING_TRUCK_DAYS, 2, most))
+        fewest = self._days_of(_MOST_CHOOSING_TRUCK_DAYS, 2, _ENOUGH_CHOOSING_DAYS)
+        self.choosing = self._whole_turns(self._days_of(_CHOOSING_TRUCK_DAYS, fewest, most))
         self.brief = self._days_of(_BRIEF_TRUCK_DAYS, _FEWEST_DAYS, _MOST_BRIEF_DAYS)
         self.curve = self._days_of(_CURVE_TRUCK_DAYS, _FEWEST_DAYS, settings.max_days)
         self.booked = self.brief

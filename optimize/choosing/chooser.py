@@ -129,7 +129,7 @@ class Chooser:
             return today, left / 60
         sizes, favoured = sizes_of(self.problem, load, self._taken), bays > (today if effort else 0)
         if effort:
-            most, chosen = relax(savings, sizes, self._objective, limit)
+            most, chosen = relax(savings, sizes, self._objective, limit, effort)
             needed = (chosen / sizes.useful[:, -1].clip(0.1)).sum()
             count = max(
                 round((1 + effort) * needed + _SPARE_SITES * effort),

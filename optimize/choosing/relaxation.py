@@ -19,14 +19,14 @@ _MEMORY = 0.03  # the weight of the newest choice of sites in their average
 
 
 def relax(
-    savings: Savings, sizes: Sizes, objective: Objective, budget: Budget
+    savings: Savings, sizes: Sizes, objective: Objective, budget: Budget, effort: float
 ) -> tuple[float, Floats]:
     """The bound in minutes a day, and how much each site was chosen. `budget` is in cost units."""
     site, weight, gain = _increments(sizes, objective, budget)
     count, first = len(sizes.bays), savings.starts[:-1]
     prices, chosen = savings.minutes[first] / 2, np.zeros(count)
     bound, step, stalled = np.inf, 1.0, 0
-    for _ in range(_STEPS):
+    for _ in range(round(_STEPS * effort**0.5)):
         excess = (savings.minutes - prices[savings.want]).clip(0) * savings.scale
         worth = np.bincount(savings.site, excess, count)[site] * gain
         order = np.argsort(-worth / weight, kind="stable")

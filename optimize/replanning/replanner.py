@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Bools, Floats, InputError, Ints, Scenario, ticks
-from ..checker import verified
 from ..plan import Plan
 from ..problem.describe import CAUSES, describe
-from ..problem.objective import Budget, Objective, budget_of, in_units
+from ..problem.objective import Budget, Objective, in_units
 from ..problem.problem import Problem, make_problem
 from ..problem.rests import Rests
 from ..problem.schedules import TooManyStays
@@ -83,6 +82,7 @@ class Replanner:
     def replan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan:
         """A plan within the budget with less on-street time, or `plan` if none is found.
 
+        It has not been checked, as most such plans are only replayed.
         The trips that `plan` serves stay served, unless it or the scenario is short of budget.
         """
         deadline = Deadline.after(self.scenario.settings.plan.time_limit_s)
@@ -96,6 +96,4 @@ class Replanner:
         found = self.search.improve(rests, required, limit, effort, deadline)
         if found is None:
             return replace(plan, timed_out=deadline.met)
-        better = replace(describe(self.scenario, self.stays, found, cause), timed_out=deadline.met)
-        # The plans of a curve are meant to go past the scenario's budget.
-        return verified(self.scenario, better, within_budget=budget == budget_of(self.scenario))
+        return replace(describe(self.scenario, self.stays, found, cause), timed_out=deadline.met)

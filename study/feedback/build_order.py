@@ -124,7 +124,7 @@ class _Order:
 
     def _screened(self, steps: list[Step]) -> Floats:
         evaluation = self.evaluation
-        days = max(2, min(evaluation.effort.choosing, evaluation.simulator.series.most_kept))
+        days = max(2, min(evaluation.effort.choosing, evaluation.effort.brief))
         return evaluation.screen.hours(self.layouts[frozenset(steps)], days)
 
     def _lay_out(self, stages: list[list[Step]]) -> int:

@@ -9,7 +9,7 @@ from ..progress import Stage
 from .optimisers import Trial
 from .rounds import Rounds
 
-_EFFORT = 0.25  # of a round's, for each point of the curve: lower points, or speed
+_EFFORT = 0.15  # of a round's, for each point of the curve: lower points, or speed
 
 
 def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:

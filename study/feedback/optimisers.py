@@ -18,10 +18,11 @@ from ...optimize import (
     order_of_works,
     schedule_at,
     schedules_at,
+    verified,
     without_schedule,
 )
 from ...scenarios import Dates, Ints, counted
-from ...sim import Layout, Outcome, street_left
+from ...sim import Layout, Outcome, Traffic, street_left
 from ..evaluation import Evaluation, UnseenDays
 from ..progress import Stage
 from .siting import Siting
@@ -29,6 +30,7 @@ from .siting import Siting
 # A refusal weighs so many stays. More gives fewer refusals, and a little more parking.
 # The weight grows for as long as a refusal target is missed.
 _REFUSAL_WEIGHT, _GROWTH, _MOST_WEIGHT = 2, 8, 256
+_PRICED_TRUCK_DAYS, _PRICING_DAYS = 60_000, (6, 1000)  # for unseen days: truer prices, or speed
 _MOST_TRIPS_FOR_A_FIRST_PLAN = 5000  # where it is only a start; with more it takes too long
 
 
@@ -156,7 +158,7 @@ class Rescheduler:
             yield replace(stage, on_time=final.on_time)
 
     def scheduled(self, plan: Plan) -> Plan:
-        return plan
+        return verified(self._scenario, plan)
 
     @cached_property
     def _siting(self) -> Siting:
@@ -247,14 +249,17 @@ class SiteChooser:
             return plan
         self._evaluation.progress.say("Scheduling the given trips at those sites", Stage.RESULT)
         rigid = scenario.settings.sim.drivers == "rigid"
-        pricing = partial(street_left, given, on_time=self._on_time, rigid=rigid)
+        pricing = partial(
+            street_left, given, on_time=self._on_time, most_days=_pricing_days(given), rigid=rigid
+        )
         start = plan if plan is self._first else replace(plan, rests=plan.rests[:0])
         return schedule_at(scenario, start, pricing)
 
     @cached_property
     def _chooser(self) -> Chooser:
         series = self._evaluation.simulator.series
-        pricing = partial(street_left, series.typical, on_time=self._on_time)
+        days = _pricing_days(series.typical)
+        pricing = partial(street_left, series.typical, on_time=self._on_time, most_days=days)
         return Chooser(
             series.typical.scenario,
             series.weights,
@@ -272,6 +277,10 @@ def _solved(evaluation: Evaluation, prove: bool) -> Plan:
     plan = first_plan(evaluation.scenario, prove)
     evaluation.progress.say(f"{counted(len(plan.sites), 'site')}, {plan.status}", Stage.FIRST_PLAN)
     return plan
+
+
+def _pricing_days(traffic: Traffic) -> int:
+    return int(np.clip(_PRICED_TRUCK_DAYS // len(traffic.journeys), *_PRICING_DAYS))
 
 
 def _built(evaluation: Evaluation, final: Layout, builds: list[list[str]]) -> Iterator[Ints]:

@@ -1,5 +1,6 @@
 """The search over sites and bays, joined to the screen that judges its steps."""
 
+import math
 from collections.abc import Sequence
 
 from ...optimize import Budget, Exchanges
@@ -22,13 +23,14 @@ class Siting:
         series = evaluation.simulator.series
         work = min(_MOST_WORK, max(_LEAST_WORK, _WORK_A_TRUCK * series.trucks))
         self._days_a_search = work / (series.trucks + _TRUCKS_OF_ANY_DAY)
-        self.days = min(evaluation.effort.choosing, series.most_kept)
+        self.days = self._most_days = min(evaluation.effort.choosing, series.most_kept)
         self._on_time: float | None = None
 
     def improved(
         self, starts: Sequence[Ints], budget: Budget, on_time: float | None, effort: float = 1
     ) -> tuple[Ints, bool]:
         """The best bays that it finds from these, and whether the time limit cut it short."""
+        self.days = math.ceil(self._most_days * effort**0.5)
         effort *= _LATER_SHARE if budget in self._searched else 1
         self._on_time = on_time
         self._searched.add(budget)
