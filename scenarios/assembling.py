@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from .arrays import ticks
+from .demand import read_demand, table_of
 from .errors import Findings, InputError, listing, suggestion
 from .network.building import build_network
 from .network.network import Network
-from .readers.columns import Columns
+from .readers.conventions.counts import COUNT_COLUMNS
 from .readers.conventions.headers import (
     LINK_COLUMNS,
     NODE_COLUMNS,
@@ -17,24 +18,14 @@ from .readers.conventions.headers import (
     SITE_COLUMNS,
     TRIP_COLUMNS,
 )
-from .readers.files import read_sheet, read_table
 from .readers.formats.text import file_hash
-from .readers.matrix import list_or_matrix
 from .readers.networks.choosing import read_roads
 from .readers.networks.graphs import roads_of_graph
-from .readers.sheet import Sheet
-from .readers.table import Table
 from .scenario import Scenario, Sources, TripsRead
-from .settings import Section, Settings, SiteSettings, TripSettings, validate
+from .settings import Section, Settings, validate
 from .sites.building import build_sites
 from .sites.sites import Sites
-from .trips.beyond import mean_beyond_min
-from .trips.checks import check_routes
 from .trips.days import DAY_MIN
-from .trips.demand import demand_of, grown
-from .trips.drawn import RandomTrips, Volumes, read_volumes
-from .trips.shifts import with_shifts, with_unstated_shifts
-from .trips.trips import read_trips
 from .workload import check_workload
 
 
@@ -52,7 +43,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
             network = _network(sources, settings, findings)
     of_network = Findings().take(findings)
     with findings.collecting():
-        site_table = _table(sources, "sites", settings.sites, SITE_COLUMNS, findings)
+        site_table = table_of(sources, "sites", settings.sites, SITE_COLUMNS, findings)
     if network is not None:
         with findings.collecting():
             sites = build_sites(site_table, network, settings, findings)
@@ -61,7 +52,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         findings.take(earlier._of_trips.findings)
         read: TripsRead | None = earlier._of_trips
     else:
-        read = _read_trips(sources, network, sites, settings, findings)
+        read = read_demand(sources, network, sites, settings, findings)
     findings.raise_problems()
     assert network is not None and sites is not None and read is not None
     files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]
@@ -125,88 +116,11 @@ def _files_unchanged(earlier: Scenario, findings: Findings) -> bool:
     return all(path.is_file() and file_hash(path) == earlier.inputs[path] for path in read)
 
 
-def _read_trips(
-    sources: Sources,
-    network: Network | None,
-    sites: Sites | None,
-    settings: Settings,
-    findings: Findings,
-) -> TripsRead | None:
-    own, read = Findings(), None
-    own.problems = findings.problems
-    with own.collecting():
-        table = _trip_table(sources, settings.trips, own)
-        if network is not None:
-            read = _trips(table, network, sites, settings, own)
-    findings.take(own)
-    return read
-
-
-def _trips(
-    table: Table | None,
-    network: Network,
-    sites: Sites | None,
-    settings: Settings,
-    findings: Findings,
-) -> TripsRead | None:
-    """The given trips, and where those of other days come from. None after a problem."""
-    section = settings.trips
-    drawn: Volumes | RandomTrips | None = None
-    if table is not None and section.od:
-        drawn = read_volumes(table, network, section)
-    elif section.random and sites is not None and not findings.problems:
-        drawn = RandomTrips(sites, section)
-    elif table is None:
-        return None
-    if drawn is not None:
-        trips = drawn.given()
-    else:
-        assert table is not None
-        trips = read_trips(table, network, section)
-    beyond_min = mean_beyond_min(trips, settings, findings)
-    into_shifts = with_shifts if drawn else with_unstated_shifts
-    trips = into_shifts(trips, settings, beyond_min, np.random.default_rng([section.seed, 3]))
-    if table is not None and not findings.problems:
-        check_routes(trips, table.name, findings)
-    trips = grown(trips, section) if section.growth else trips
-    return TripsRead(settings, trips, drawn or demand_of(trips), beyond_min, findings)
-
-
-def _trip_table(sources: Sources, section: TripSettings, findings: Findings) -> Table | None:
-    if section.random:
-        return None
-    if section.od:
-        wanted = OD_COLUMNS.renamed(section.columns)
-        sheet = read_sheet(sources.path(section.od), wanted, section, findings, list_or_matrix)
-        return sheet.table(wanted, findings, section.crs)
-    table = _table(sources, "trips", section, TRIP_COLUMNS, findings)
-    if table is None:
-        raise InputError(
-            f"{sources.label}: there are no trips. Set trips.file, trips.random or trips.od."
-        )
-    return table
-
-
-def _table(
-    sources: Sources,
-    what: str,
-    section: SiteSettings | TripSettings,
-    wanted: Columns,
-    findings: Findings,
-) -> Table | None:
-    if section.file is not None:
-        return read_table(sources.path(section.file), wanted, section, findings)
-    if (frame := getattr(sources, what)) is None:
-        return None
-    sheet = Sheet(what, frame, "row").where(section.where)
-    return sheet.table(wanted.renamed(section.columns), findings, section.crs)
-
-
 def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
     for section, known in [
         ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers]),
         ("sites", list(SITE_COLUMNS.headers)),
-        ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers})),
+        ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers, **COUNT_COLUMNS.headers})),
     ]:
         findings.problems += [
             f'{sources.label}: unknown key "{section}.columns.{column}". '

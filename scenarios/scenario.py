@@ -13,6 +13,7 @@ import pandas as pd
 import tomli_w
 
 from .arrays import HOUR, Floats, Frozen, Ints, ticks
+from .counts.fit import CountFit
 from .errors import Findings
 from .network.network import Network
 from .settings import Settings, overlay, validate
@@ -32,6 +33,7 @@ _FILE_KEYS = [
     ("network", "nodes"),
     ("trips", "file"),
     ("trips", "od"),
+    ("trips", "counts"),
     ("sites", "file"),
 ]
 _TRIPS = 9  # sets their generators apart from those of the delays
@@ -69,6 +71,7 @@ class TripsRead(NamedTuple):
     trips: Trips
     demand: Demand
     beyond_min: float  # the mean drive beyond a gateway
+    count_fit: CountFit | None
     findings: Findings
 
 
@@ -92,6 +95,11 @@ class Scenario(Frozen):
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
+
+    @property
+    def count_fit(self) -> CountFit | None:
+        """The volumes that were estimated from `trips.counts`, and how well they fit."""
+        return self._of_trips.count_fit
 
     @cached_property
     def legs(self) -> Legs:

@@ -121,8 +121,14 @@ class TripSettings(FileSection):
     od_per: Literal["hour", "day", "year"] = _key(
         "day", "The period that a volume counts: `hour`, `day` or `year`"
     )
+    counts: str | None = _key(
+        None, "Trucks a day at points or on links, to which volumes are fitted; `od` is the start"
+    )
     mean_trip_km: Positive | None = _key(
-        None, "Mean length of a whole trip, any part beyond a gateway included", le=20_000
+        None,
+        "Mean length of a whole trip, any part beyond a gateway included; needed with `counts` "
+        "and no `od`",
+        le=20_000,
     )
     sample_share: Share = _key(1, "Draw only this share of the volumes", gt=0)
     seed: Count = _key(1, "Seed of the draw")
@@ -131,7 +137,9 @@ class TripSettings(FileSection):
         0, "Drawn trips leave evenly over this long; volumes by default over their hour or day"
     )
     profile: Weights | None = _key(None, "Or they leave by these weights for hours 0 to 23")
-    snap_m: Amount = _key(5000, "How far from a node a trip end given by coordinates may lie")
+    snap_m: Amount = _key(
+        5000, "How far a trip end given by coordinates may lie from a node, or a count from a link"
+    )
     buffer_min: Minutes | None = _key(
         None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
     )
@@ -141,17 +149,27 @@ class TripSettings(FileSection):
     )
     buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
 
+    @property
+    def has_volumes(self) -> bool:
+        return bool(self.od or self.counts)
+
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         for keys in (
             ("file", "random", "od"),
+            ("file", "random", "counts"),
             ("buffer_min", "buffer_share"),
             ("spread_min", "profile"),
         ):
             if len(given := [key for key in keys if getattr(self, key)]) > 1:
                 raise ValueError(f"{' and '.join(given)} are both set. Keep one")
-        if self.sample_share < 1 and not self.od:
+        if self.sample_share < 1 and not self.has_volumes:
             raise ValueError("sample_share is for volumes. Set od, or remove it")
+        if self.counts and not (self.od or self.mean_trip_km):
+            raise ValueError(
+                "counts do not say how long trips are, and long ones need the rests. "
+                "Set mean_trip_km, or give a starting matrix as od"
+            )
         if self.profile and not any(self.profile):
             raise ValueError("profile is 0 in every hour. Give some hour a weight")
         return self

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenarios import Scenario, counted, listing
+from ...scenarios import CountFit, Scenario, counted, listing
 from .numbers import clock, number
 
 
@@ -35,10 +35,33 @@ def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tu
             f"{clock(trips.depart_min.max())}, with "
             f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
         ),
+        *([] if scenario.count_fit is None else _of_counts(scenario.count_fit, len(network.ends))),
         ("Days", _days(scenario)),
         *(
             (f"Trips with {trouble}", f"{len(ids):,}" + (f" ({listing(ids)})" if ids else ""))
             for trouble, ids in troubles.items()
+        ),
+    ]
+
+
+def _of_counts(fit: CountFit, links: int) -> list[tuple[str, str]]:
+    with_counts = {frozenset(ends) for ends in fit.links[["from", "to"]].to_numpy()}
+    return [
+        (
+            "Counts",
+            f"on {len(with_counts):,} of {counted(links, 'link')}, with a mean of "
+            f"{number(fit.links['counted'].mean())} trucks a day each way",
+        ),
+        (
+            "Fit to the counts",
+            f"RMSE {fit.rmse_share:.0%} of the mean count; GEH under 5 for {fit.geh_share:.0%} of "
+            "the counts, in an hour with a tenth of the day's trucks",
+        ),
+        (
+            "Estimated volumes",
+            f"{number(fit.od['volume'].sum())} trips a day between "
+            f"{counted(len(fit.od), 'pair')} of nodes, with a mean length of "
+            f"{number(fit.mean_trip_km)} km",
         ),
     ]
 

@@ -33,6 +33,7 @@ def read_sheet(
             sheet = read_geojson(file, section.encoding)
         elif ending in GIS_ENDINGS:
             shape = "Line" if "minutes" in wanted.headers else "Point"
+            shape = "" if "trucks" in wanted.headers else shape  # counts may be either
             sheet = read_gis(file, findings, section.encoding, section.layer, shape)
         elif ending in (".xlsx", ".xlsm", ".xls"):
             sheet = layout(read_excel(file, wanted, section.layer), wanted, findings)

@@ -14,7 +14,7 @@ from ..readers.table import Table
 
 def trucks_only(table: Table, network: Network) -> Table:
     """The table without its totals, and without the rows of other vehicles."""
-    return _without_other_vehicles(_without_totals(table, network))
+    return without_other_vehicles(_without_totals(table, network))
 
 
 def _without_totals(table: Table, network: Network) -> Table:
@@ -54,7 +54,7 @@ def volumes(table: Table) -> Floats:
     return table.numbers("volume", None, parse=lambda text: 0 if text in DASHES else number(text))
 
 
-def _without_other_vehicles(table: Table) -> Table:
+def without_other_vehicles(table: Table) -> Table:
     classes = table.text("vehicle")
     words = {text: set(fold(text).split("_")) for text in set(classes)}
     trucks = {text for text, own in words.items() if own & TRUCKS and not own & CARS - {"light"}}

@@ -51,7 +51,7 @@ def with_unstated_shifts(
         stated = getattr(trips, name)
         filled[name] = np.where(np.isnan(stated), np.minimum(getattr(drawn, name), most), stated)
         most = np.fmin(most, stated)
-    return replace(trips, **filled)  # type: ignore[arg-type]
+    return replace(trips, **filled)
 
 
 def _into_the_day(

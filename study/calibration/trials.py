@@ -45,7 +45,7 @@ _OTHERS = Parameter("sites.taken_share", "Bays that other traffic holds, in its 
 def parameters_of(scenario: Scenario) -> list[Parameter]:
     """Those that can matter. A table of trips says itself who needs a night."""
     settings, sites = scenario.settings, scenario.sites
-    drawn, nights = settings.trips.od or settings.trips.random, settings.rules.nights
+    drawn, nights = settings.trips.has_volumes or settings.trips.random, settings.rules.nights
     by_share = np.array_equal(sites.taken, bays_taken(sites.built, settings.sites.taken_share))
     return (
         [_SLEEPERS] * bool(nights and drawn and scenario.has_fresh_trips)
@@ -72,7 +72,7 @@ class Trials:
     @classmethod
     def of(cls, scenario: Scenario) -> "Trials":
         trips, share = scenario.settings.trips, 1.0
-        if trips.od and scenario.has_fresh_trips and len(scenario.trips) > _MOST_TRUCKS:
+        if trips.has_volumes and scenario.has_fresh_trips and len(scenario.trips) > _MOST_TRUCKS:
             share = _MOST_TRUCKS / len(scenario.trips)
             scenario = scenario.with_settings({"trips.sample_share": trips.sample_share * share})
         return cls(scenario, share, int(np.clip(_TRUCK_DAYS // len(scenario.trips), 1, _MOST_DAYS)))

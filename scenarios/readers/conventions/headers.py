@@ -3,7 +3,7 @@
 from ..columns import columns
 
 
-def _point(prefix: str = "", *others: str) -> dict[str, str]:
+def point_headers(prefix: str = "", *others: str) -> dict[str, str]:
     headers = {
         "lon": "lon longitude lng long 経度",
         "lat": "lat latitude 緯度",
@@ -48,13 +48,13 @@ NODE_COLUMNS = columns(
     zone="zone_id taz",
     kind="node_type",
     centroid="is_centroid",
-    **_point(),
+    **point_headers(),
 )
 SITE_COLUMNS = columns(
     id="site site_id",
     name="site_name",
     node="node_id",
-    **_point(),
+    **point_headers(),
     capacity="bays spaces parking_spaces parking_bays number_of_bays number_of_spaces stalls",
     rest_min="rest rest_time",
     cost="site_cost build_cost construction_cost fixed_cost",
@@ -73,8 +73,8 @@ _ENDS = {
     "destination": "to dest d destination_id to_node target dest_taz d_zone_id destination_zone "
     "destination_node to_zone d_zone dest_zone destination_zone_id destination_taz d_taz to_taz "
     "d_node_id to_node_id",
-    **_point("origin_", "from_", "o_", "start_"),
-    **_point("destination_", "to_", "d_", "dest_", "end_"),
+    **point_headers("origin_", "from_", "o_", "start_"),
+    **point_headers("destination_", "to_", "d_", "dest_", "end_"),
     "vehicle": "vehicle_class vehicle_type veh_type class mode user_class agent_type",
 }
 TRIP_COLUMNS = columns(

@@ -28,6 +28,7 @@ _TABLES = ".csv", ".tsv", ".txt", ".xlsx", ".tntp", ".osm", ".pbf", ".graphml"
 _GMNS = "node.csv", "config.csv", "use_group.csv"
 # What a file is called, by a column that only its kind of table has.
 _NAMES = {
+    "trucks": "count|aadt|station|traffic",
     "minutes": "road|link|edge|net|street",
     "zone": "node",
     "capacity": "site|park|rest|area|candidate",

@@ -22,29 +22,38 @@ if TYPE_CHECKING:
 
 
 def read_graphml(path: Path, settings: NetworkSettings, findings: Findings) -> Roads:
+    return roads_of_graph(path.name, parse_graphml(path, settings.encoding), settings, findings)
+
+
+def parse_graphml(path: Path, encoding: str | None) -> "nx.Graph[Any]":
     import networkx as nx  # slow to import, and seldom needed
 
-    text = re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path, settings.encoding))  # it is decoded now
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path, encoding))  # it is decoded now
     with unreadable(path, "GraphML", "Export the file again."):
-        graph = nx.parse_graphml(text, force_multigraph=True)
-    return roads_of_graph(path.name, graph, settings, findings)
+        graph: nx.Graph[Any] = nx.parse_graphml(text, force_multigraph=True)
+    return graph
+
+
+def edges_of(name: str, graph: "nx.Graph[Any]") -> Sheet:
+    defaults = graph.graph.get("edge_default", {})
+    rows = [defaults | data | _ends(a, b, data, graph) for a, b, data in graph.edges(data=True)]
+    edges = pd.DataFrame(rows, [f"{row['from']} to {row['to']}" for row in rows], dtype=object)
+    edges = edges.drop(columns=[c for c in edges if fold(c) in ("from", "to") and c != fold(c)])
+    if graph.is_directed():  # each direction is an edge of its own, whatever its street is like
+        edges = edges.drop(columns="oneway", errors="ignore")
+    return Sheet(name, edges, "edge", crs=graph.graph.get("crs"))
 
 
 def roads_of_graph(
     name: str, graph: "nx.Graph[Any]", settings: NetworkSettings, findings: Findings
 ) -> Roads:
     """Edge and node attributes count as the columns of a links table and a nodes table."""
-    crs, defaults = graph.graph.get("crs"), graph.graph.get("edge_default", {})
-    rows = [defaults | data | _ends(a, b, data, graph) for a, b, data in graph.edges(data=True)]
-    edges = pd.DataFrame(rows, [f"{row['from']} to {row['to']}" for row in rows], dtype=object)
-    edges = edges.drop(columns=[c for c in edges if fold(c) in ("from", "to") and c != fold(c)])
-    if graph.is_directed():  # each direction is an edge of its own, whatever its street is like
-        edges = edges.drop(columns="oneway", errors="ignore")
+    crs = graph.graph.get("crs")
     rows = [data | {"id": str(node)} for node, data in graph.nodes(data=True)]
     nodes = Sheet(name, pd.DataFrame(rows, list(map(str, graph)), dtype=object), "node", crs=crs)
     from_osmnx = "osmnx" in str(graph.graph.get("created_with")).lower()
     return roads_of_sheet(
-        Sheet(name, edges, "edge", crs=crs).where(settings.where),
+        edges_of(name, graph).where(settings.where),
         nodes_of(nodes.table(NODE_COLUMNS.renamed(settings.columns), findings, settings.crs)),
         settings,
         findings,

@@ -1,0 +1,1 @@
+"""Truck counts, and the volumes that are estimated from them."""

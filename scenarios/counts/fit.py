@@ -1,0 +1,79 @@
+"""How well the estimated volumes fit the counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..network.network import Network
+from ..trips.drawn import Volumes
+
+GOOD_GEH = 5
+_HOUR_SHARE = 0.1  # of a day's trucks: GEH is meant for the flow of a peak hour
+_MOST_BANDS = 16  # of trip lengths
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CountFit:
+    """The volumes that were estimated from counts, in trucks a day, and their fit."""
+
+    # A row for each counted link and direction: from, to, counted, modelled, geh, and the count's
+    # lon and lat, or its x and y among `Network.positions`.
+    links: pd.DataFrame
+    lengths: pd.DataFrame  # from_km, to_km, trips and share, of whole trips
+    mean_trip_km: float  # of whole trips
+    od: pd.DataFrame  # as `trips.od` reads it
+
+    def __repr__(self) -> str:
+        return f"<CountFit of {len(self.links):,} counts: {self.rmse_share:.0%} RMSE>"
+
+    @property
+    def rmse_share(self) -> float:
+        """The root mean square error over the mean count."""
+        counted, modelled = self.links["counted"], self.links["modelled"]
+        return float(np.sqrt(((modelled - counted) ** 2).mean()) / counted.mean())
+
+    @property
+    def geh_share(self) -> float:
+        """The share of `links` with a GEH under 5, in an hour with a tenth of a day's trucks."""
+        return float((self.links["geh"] < GOOD_GEH).mean())
+
+
+def link_table(network: Network, counts: pd.DataFrame, modelled: Floats) -> pd.DataFrame:
+    arcs, counted = counts.index.to_numpy(), counts["trucks"].to_numpy()
+    ids = np.array(network.ids, dtype=object)
+    geh = np.sqrt(2 * _HOUR_SHARE * (modelled - counted) ** 2 / (modelled + counted).clip(1e-9))
+    axes = ("x", "y") if network.lonlat is None else ("lon", "lat")
+    spots = network.along(arcs // 2, counts["share"].to_numpy())
+    ends = {"from": ids[network.tails[arcs]], "to": ids[network.heads[arcs]]}
+    figures = {"counted": counted, "modelled": modelled, "geh": geh}
+    return pd.DataFrame(ends | figures | dict(zip(axes, spots.T, strict=True)))
+
+
+def length_table(km: Floats, trips: Floats) -> pd.DataFrame:
+    """In bands of a round width."""
+    widths = np.outer(10.0 ** np.arange(-1, 6), [1, 2, 5]).ravel()
+    width = widths[np.searchsorted(widths, km.max() / _MOST_BANDS)]
+    in_band = np.bincount((km // width).astype(np.int64), trips)
+    edges = width * np.arange(len(in_band) + 1)
+    return pd.DataFrame(
+        {
+            "from_km": edges[:-1],
+            "to_km": edges[1:],
+            "trips": in_band,
+            "share": in_band / trips.sum(),
+        }
+    )
+
+
+def od_table(volumes: Volumes) -> pd.DataFrame:
+    """With points for ends where the network's file gives its nodes no ids."""
+    network, columns = volumes.network, {}
+    for end, nodes in ("origin", volumes.origin), ("destination", volumes.destination):
+        if network.places.numbered:
+            columns[f"{end}_lon"], columns[f"{end}_lat"] = network.positions[nodes].T
+        else:
+            columns[f"{end}_node" if network.zones else end] = np.array(network.ids, object)[nodes]
+    hours = {} if volumes.hour is None else {"hour": volumes.hour}
+    return pd.DataFrame(columns | hours | {"volume": volumes.expected})

@@ -1,0 +1,127 @@
+"""The starting matrix where the user has none: trips between zones, fewer the longer they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..network.geometry import projection
+from ..network.network import Network
+from ..network.routes import fastest_minutes
+from ..network.towns import towns
+
+# More of either give finer volumes, and make the estimate and every unseen day slower.
+_MOST_ZONES, _MOST_PAIRS = 500, 40_000
+_TOWN_KM = 25  # a town this far from the nearest node counts 1/e; more draws on other roads' towns
+_FEW_PEOPLE = 100_000  # with fewer near the network, its roads say more than its towns
+
+
+@dataclass(frozen=True, eq=False)
+class Gravity:
+    """Pairs of zones. The trips of a pair are in proportion to its pull times exp(-km / decay).
+
+    A gateway stands for the road beyond it, which has zones as dense as those inside. Trips end
+    along it by the same decay, so that is also their mean length beyond the gateway.
+    """
+
+    origin: Ints
+    destination: Ints
+    own: Floats  # by end and pair: the zone's share of all activity inside
+    beyond: Floats  # and what each km of decay adds to that at a gateway
+    stands_for: Floats  # by pair: how many like it, where they are sampled
+
+    def trips(self, km: Floats, decay_km: float) -> Floats:
+        pull = (self.own + self.beyond * decay_km).prod(axis=0) * self.stands_for
+        return pull * np.exp(-((km - km.min()) / decay_km).clip(max=50))
+
+    def decay_km(self, km: Floats, mean_trip_km: float) -> float:
+        """The decay that comes nearest to this mean length of whole trips."""
+
+        def excess(log_decay: float) -> float:
+            decay = np.exp(log_decay)
+            whole = km + (self.beyond > 0).sum(axis=0) * decay
+            return float(np.average(whole, weights=self.trips(km, decay)) - mean_trip_km)
+
+        low, high = np.log(mean_trip_km) + np.array([-7, 7])
+        if excess(low) * excess(high) > 0:
+            return float(np.exp(high if excess(high) < 0 else low))
+        return float(np.exp(scipy.optimize.brentq(excess, low, high, xtol=1e-6)))
+
+    def chosen(self, pairs: Ints, stands_for: Floats) -> "Gravity":
+        ends = self.origin[pairs], self.destination[pairs]
+        return Gravity(*ends, self.own[:, pairs], self.beyond[:, pairs], stands_for)
+
+
+def gravity_of(network: Network, link_km: Floats, mean_trip_km: float) -> Gravity:
+    """Every pair of zones that has a route, or a sample where there are too many."""
+    zones = _zones(network)
+    activity = _activity(network, zones, link_km)
+    ends = np.array(np.nonzero(~np.eye(len(zones), dtype=bool)))
+    minutes = fastest_minutes(network, *zones[ends])
+    ends, minutes = ends[:, np.isfinite(minutes)], minutes[np.isfinite(minutes)]
+    if not len(minutes):
+        raise InputError(
+            f"{network.name}: no route joins two of its zones, so counts cannot be fitted. "
+            "Check the directions of its links."
+        )
+    beyond = network.is_gateway[zones] / link_km.sum()
+    origin, destination = zones[ends]
+    every = Gravity(origin, destination, activity[ends], beyond[ends], np.ones(len(minutes)))
+    if len(minutes) <= _MOST_PAIRS:
+        return every
+    rough_km = minutes * link_km.sum() / network.minutes.min(axis=1).sum()
+    trips = every.trips(rough_km, every.decay_km(rough_km, mean_trip_km))
+    chance = _chances(trips * rough_km)
+    chance[network.matrix[origin, destination] > 0] = 1  # these let each link meet its count
+    kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
+    return every.chosen(kept, 1 / chance[kept])
+
+
+def _chances(sizes: Floats) -> Floats:
+    """In proportion to size but at most 1, so that they add up to `_MOST_PAIRS`."""
+    shares = sizes / sizes.max() + 1e-12
+    log_scale = scipy.optimize.brentq(
+        lambda log: np.minimum(1, shares * np.exp(log)).sum() - _MOST_PAIRS, -30, 30
+    )
+    return np.minimum(1, shares * np.exp(log_scale))
+
+
+def _zones(network: Network) -> Ints:
+    """The gateways, and the centroids. With none of those, all nodes, or some spread evenly."""
+    is_zone = network.is_gateway | ~network.through
+    if (~network.through).sum() > 1:
+        return np.flatnonzero(is_zone)
+    if len(is_zone) <= _MOST_ZONES:
+        return np.arange(len(is_zone))
+    zones = np.flatnonzero(is_zone).tolist() or [0]
+    both_ways = network.matrix.maximum(network.matrix.T)
+    is_junction = np.bincount(network.tails) != 2
+    away = dijkstra(both_ways, indices=zones, min_only=True)
+    while len(zones) < _MOST_ZONES:  # the furthest from any zone, and rather a junction
+        zones.append(int((away * (1 + is_junction)).argmax()))
+        away = np.minimum(away, dijkstra(both_ways, indices=zones[-1], limit=away.max()))
+    return np.unique(zones)
+
+
+def _activity(network: Network, zones: Ints, link_km: Floats) -> Floats:
+    """Each zone's share: the mean of its shares of the roads and of the people."""
+    roads = np.bincount(network.tails, link_km.repeat(2) + 1e-3)
+    people = _people(network)
+    by_node = roads / roads.sum() + people / (people.sum() + _FEW_PEOPLE)
+    nearest = dijkstra(network.matrix, False, zones, True, min_only=True)[2]
+    by_zone = np.bincount(nearest[nearest >= 0], by_node[nearest >= 0], len(roads))[zones]
+    return by_zone / by_zone.sum()
+
+
+def _people(network: Network) -> Floats:
+    """By node, those of the towns to which it is the nearest."""
+    if network.lonlat is None:
+        return np.zeros(len(network.ids))
+    project, every = projection(network.lonlat), towns()
+    spots = project(every[["lon", "lat"]].to_numpy())
+    metres, node = scipy.spatial.KDTree(project(network.lonlat)).query(spots)
+    people = every["people"].to_numpy() * np.exp(-metres / 1000 / _TOWN_KM)
+    return np.bincount(node, people, len(network.ids)).astype(float)

@@ -1,0 +1,50 @@
+"""The sheet that `trips.counts` names, which may be the network's own."""
+
+from pathlib import Path
+
+from ..errors import Findings, InputError
+from ..readers.conventions.counts import COUNT_COLUMNS
+from ..readers.files import read_sheet
+from ..readers.formats.archives import unpacked
+from ..readers.formats.osm import is_osm
+from ..readers.networks.graphs import edges_of, parse_graphml
+from ..readers.sheet import Sheet
+from ..readers.table import Table
+from ..settings import FileSection, Settings
+from .reading import count_table
+
+_OF_A_LINK = "from", "to", "geometry"
+# In a table of links these say how one may be driven, or are not about the count.
+_NOT_OF_A_LINK = "direction", "lon", "lat", "x", "y", "vehicle", "hour", "lane"
+
+
+def counts_sheet(path: Path, is_network: bool, settings: Settings, findings: Findings) -> Sheet:
+    """With all its rows, but for those that `network.where` leaves out of the network's file."""
+    section: FileSection = settings.trips.model_copy(update={"where": {}})
+    wanted = COUNT_COLUMNS.renamed(_mapping(is_network, settings))
+    if is_network:
+        layer = settings.trips.layer or settings.network.layer
+        section = settings.network.model_copy(update={"layer": layer})
+    path = path / "link.csv" if path.is_dir() else path
+    with unpacked(path, wanted, section, findings) as (file, section):
+        if is_osm(file):
+            raise InputError(f"{path.name}: OpenStreetMap holds no counts. Give them in a table.")
+        if file.suffix.lower() == ".graphml":
+            return edges_of(file.name, parse_graphml(file, section.encoding)).where(section.where)
+        return read_sheet(file, wanted, section, findings)
+
+
+def counts_table(sheet: Sheet, is_network: bool, settings: Settings, findings: Findings) -> Table:
+    wanted, crs = COUNT_COLUMNS, settings.trips.crs
+    mapping = _mapping(is_network, settings)
+    if is_network:
+        wanted = wanted.without(*set(_NOT_OF_A_LINK) - set(mapping))
+        crs = crs or settings.network.crs
+    return count_table(sheet, wanted, mapping, crs, findings)
+
+
+def _mapping(is_network: bool, settings: Settings) -> dict[str, str]:
+    of_links = {c: t for c, t in settings.network.columns.items() if is_network and c in _OF_A_LINK}
+    return of_links | {
+        c: t for c, t in settings.trips.columns.items() if c in COUNT_COLUMNS.headers
+    }
