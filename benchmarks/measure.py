@@ -15,10 +15,11 @@ import psutil
 
 from restarea.optimize import solve
 from restarea.scenarios import Scenario, load
+from restarea.study import run
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
-RELEASE = "bdec0d0"
+RELEASE, LAST_RELEASE = "bdec0d0", "b00d6b0"
 _PRELUDE = """
 from measure import case, timed
 from restarea.optimize import solve
@@ -43,12 +44,20 @@ def redrawn(name: str, count: int, seed: int, settings: Mapping[str, Any]) -> Sc
     return drawn.with_trips(drawn.trips.table)
 
 
-def run_at(commit: str | None, program: str) -> str:
+def run_at(commit: str | None, program: str, prelude: str = _PRELUDE) -> str:
     """What a program prints in a process of its own, with this commit's code or else today's."""
     paths = [ROOT / "benchmarks", *([_checkout(commit)] if commit else [])]
+    paths += filter(None, [os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
-    command = [sys.executable, "-P", "-c", _PRELUDE + program]
+    command = [sys.executable, "-P", "-c", prelude + program]
     return subprocess.check_output(command, env=environment, text=True)
+
+
+def command_at(commit: str | None, *arguments: object) -> None:
+    """Run the `restarea` command, with this commit's code or else today's."""
+    words = ["restarea", *map(str, arguments)]
+    program = f"import sys; sys.argv = {words!r}; from restarea.study.cli import main; main()"
+    run_at(commit, program, prelude="")
 
 
 def _checkout(commit: str) -> Path:
@@ -60,8 +69,8 @@ def _checkout(commit: str) -> Path:
 
 
 def warm_up() -> None:
-    """Compile the search and start the solver's process, which no clock should include."""
-    solve(case("kanto-100", {"sites.capacity": 100}))
+    """Compile, and start the solver's process, which no clock should include."""
+    run(case("kanto-100", {"sites.capacity": 100, "sim.days": 2, "feedback.curve_points": 0}))
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:

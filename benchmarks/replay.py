@@ -12,20 +12,29 @@ from restarea.optimize import Plan, solve
 from restarea.scenarios import Scenario
 from restarea.sim import event_log, simulate
 from restarea.sim.day.layout import Layout
+from restarea.sim.day.stops import Stops
 from restarea.sim.simulator import Simulator
 
 DAYS = 20
+
+
+def stops_by_position(stops: Stops) -> dict[int, tuple[int, float, float, bool]]:
+    """The site, its rest, the last minute to leave it, and whether the schedule has it."""
+    journeys, (starts, bookings), found = stops.journeys, stops.bookings, {}
+    for truck, way in enumerate(stops.way):
+        booked = set(bookings["stop"][starts[truck] : starts[truck + 1]])
+        for stop in range(stops.starts[way], stops.starts[way + 1]):
+            site, leg, rest, _, left, reserve = stops.rows[stop].item()
+            latest = float(journeys.due[truck] - left - reserve) / 60_000
+            found[int(journeys.starts[truck] + leg)] = site, rest / 60_000, latest, stop in booked
+    return found
 
 
 def plain_replay(scenario: Scenario, plan: Plan) -> float:
     """A process for each truck, which draws the delay of each link as it drives it."""
     simulator, sim = Simulator(scenario), scenario.settings.sim
     journeys, layout = simulator.traffic.journeys, Layout.of(scenario, plan)
-    stops = simulator.traffic.stops(layout)
-    columns = stops.site, stops.rest / 60_000, stops.latest / 60_000, stops.scheduled
-    stop_at = dict(
-        zip(stops.position.tolist(), zip(*(c.tolist() for c in columns), strict=True), strict=True)
-    )
+    stop_at = stops_by_position(simulator.traffic.stops(layout))
     minutes, starts = journeys.minutes.tolist(), journeys.starts.tolist()
     shape, scale = sim.delay_mean**2 / sim.delay_variance, sim.delay_variance / sim.delay_mean
     rng, waits = random.Random(1), []

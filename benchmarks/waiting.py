@@ -1,24 +1,19 @@
-"""How long a user waits: for a command to start, and for a whole run beside the release's."""
+"""How long a user waits: for a command to start, and for a whole run beside the last release's."""
 
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-
-from measure import RELEASE, run_at, table, timed
-
-RUN = """
-from time import perf_counter
 from tempfile import TemporaryDirectory
-from measure import warm_up
-from restarea.study import save
-warm_up()
-started = perf_counter()
-result = run(case("{}"), progress=True)
-with TemporaryDirectory() as folder:
-    save(result, folder)
-print(perf_counter() - started, *result.outcomes["final"].measures["on_street_hours"])
-"""
+
+from measure import LAST_RELEASE, SHARED, command_at, table, timed
+
+from restarea.optimize import read_plan
+from restarea.scenarios import load
+from restarea.study import compare
+
+CASES = {"tokyo": 1000, "kanto-1000": 300, "kanto-10000": 40}  # with the days that score them
+CASES |= {"kanto-od/fixed.toml": 1000, "kanto-od/sized.toml": 1000}
 
 
 def starts() -> Iterator[list[object]]:
@@ -31,19 +26,33 @@ def starts() -> Iterator[list[object]]:
         yield [f"`restarea {arguments}`", f"{own:.2f}", f"{own / pandas:.2f}"]
 
 
-def runs() -> Iterator[list[object]]:
-    for name in "kanto-1000", "kanto-10000":
-        then, now = (
-            list(map(float, run_at(commit, RUN.format(name)).split())) for commit in (RELEASE, None)
+def runs(folder: Path, names: list[str]) -> Iterator[list[object]]:
+    """Both plans are then replayed on the same days of another seed, which neither has seen."""
+    commits = {"then": LAST_RELEASE, "now": None}
+    for commit in commits.values():  # so that no clock includes compiling
+        command_at(
+            commit, "run", SHARED / "cases/kanto-100", "--set", "sim.days=2", "--out", folder
         )
+    for name in names:
+        source = name if name == "tokyo" else SHARED / "cases" / name
+        then, now = (
+            timed(lambda c=commit, s=source, o=out: command_at(c, "run", s, "--out", folder / o))[1]
+            for out, commit in commits.items()
+        )
+        scenario = load(source, {"sim.seed": 1000, "sim.days": CASES[name]})
+        found = compare(scenario, {out: read_plan(folder / out, scenario) for out in commits})
+        hours = (outcome.measures["on_street_hours"] for outcome in found.outcomes.values())
         yield [
             f"`{name}`",
-            f"{then[0]:.0f} → {now[0]:.0f}",
-            f"{now[0] / then[0]:.2f}",
-            " → ".join(f"{mean:.2f} ± {high - mean:.2f}" for _, mean, _, high in (then, now)),
+            f"{then:.0f} → {now:.0f}",
+            f"{now / then:.2f}",
+            " → ".join(f"{mean:.2f} ± {high - mean:.2f}" for mean, _, high in hours),
         ]
 
 
 if __name__ == "__main__":
     table("Starting", "Command | Seconds | Times `import pandas`", starts())
-    table(f"A whole run, from {RELEASE} to now", "Case | Seconds | Ratio | On-street hours", runs())
+    with TemporaryDirectory() as temporary:
+        rows = runs(Path(temporary), sys.argv[1:] or list(CASES))
+        title = f"A whole run, from {LAST_RELEASE} to now"
+        table(title, "Case | Seconds | Ratio | On-street hours", rows)

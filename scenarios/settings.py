@@ -311,7 +311,13 @@ class RuleSettings(Section):
 
 
 class SimSettings(Section):
-    days: Count = _key(100, "Days to replay", ge=2, le=1_000_000)
+    days: Count = _key(
+        100,
+        "Days to replay. If unset, a study stops short of 100 "
+        "once its reduction is known to half a point",
+        ge=2,
+        le=1_000_000,
+    )
     seed: Count = _key(1, "Seed of the delays, and of the trips of unseen days")
     delay_mean: Amount = _key(0.08, "Mean delay, in minutes for each minute driven", le=100)
     delay_variance: Amount = _key(0.15, "Variance of the delay for each minute driven", le=1e4)

@@ -41,15 +41,14 @@ def schedule_at(
 
 
 def without_schedule(scenario: Scenario, bays: Ints) -> Plan:
-    """These bays, with every trip listed as too many to schedule."""
+    """These bays, as a step on the way to a plan. Its trips are yet to be scheduled."""
     sites = scenario.sites
     is_open = np.flatnonzero((bays > 0) | sites.existing)
     rests = pd.DataFrame(columns=["trip", "site", "node", "start_min", "end_min"])
-    unserved = {"trip": scenario.trips.ids, "cause": "too many", "detail": "no trip is scheduled"}
     return Plan(
         sites.with_bays(is_open, np.minimum(bays, sites.max_capacity)[is_open]),
         rests.astype({"start_min": float, "end_min": float}),
-        pd.DataFrame(unserved),
+        pd.DataFrame(columns=["trip", "cause", "detail"]),
     )
 
 

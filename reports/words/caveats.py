@@ -20,7 +20,6 @@ WHY_UNSERVED = {
     "not found": "no bay was found for them in the time allowed",
     "budget": "the budget does not reach",
     "other days": "the sites suit most days, and have too little room on this one",
-    "too many": "they have too many ways to take their nights",
 }
 
 

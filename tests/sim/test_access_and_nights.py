@@ -8,8 +8,9 @@ from files import written
 from small import NO_DELAY, line, rests_of
 
 from restarea.optimize import check_plan, solve
-from restarea.scenarios import InputError
+from restarea.scenarios import InputError, Rule
 from restarea.sim import event_log, simulate
+from restarea.sim.driving.nights import still_to_stand
 from restarea.study import run
 
 NIGHTS = NO_DELAY | {"rules.preset": "eu", "rules.nights": True}
@@ -207,3 +208,12 @@ def test_with_too_many_nights_to_list_sites_are_still_chosen_and_scheduled(monke
     assert result.fresh.baseline.difference(
         result.fresh.final, "shoulder_hours"
     ).mean == pytest.approx(33, abs=3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_driver_counts_the_same_stops_to_come_as_the_due_time_allows_for(seed):
+    rng = np.random.default_rng(seed)
+    rule = Rule(*rng.integers([100, 10, 0, 400, 500, 300], [400, 60, 1, 700, 900, 700]).tolist())
+    for driving, *left in rng.integers([3000, rule.limit, rule.day, rule.duty], size=(200, 4)):
+        nights, breaks = rule.stopping(np.array([driving]), np.array(left))
+        assert still_to_stand(driving, left, rule) == nights * rule.night + breaks * rule.pause
