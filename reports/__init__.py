@@ -22,6 +22,7 @@ __all__ = [
     "peak_figure",
     "plans_figure",
     "rounds_figure",
+    "shortage_figure",
     "step_figure",
     "sweep_figure",
     "trip_figure",

@@ -18,6 +18,7 @@ from .figures.paper import (
     step_figure as step_figure,
     trip_figure as trip_figure,
 )
+from .figures.shortage import shortage_figure as shortage_figure
 from .figures.sweep import sweep_figure as sweep_figure
 from .pages.decision import for_notebook as for_notebook
 from .pages.layout import Page as Page

@@ -26,7 +26,7 @@ from .errors import (
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
-from .network.towns import compass as compass, near_towns as near_towns, towns as towns
+from .network.towns import near_towns as near_towns, towns as towns
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
 from .readers.files import read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values

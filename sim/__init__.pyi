@@ -1,4 +1,5 @@
 # What other folders may use. Each name is imported when it is first asked for.
+from .corridors.corridors import Corridors as Corridors
 from .day.layout import Layout as Layout
 from .day.traffic import Traffic as Traffic
 from .delays.draws import Days as Days, DelayModel as DelayModel

@@ -13,6 +13,7 @@ from .backdrop import CREDIT, SEA, Backdrop
 from .style import INK, MUTED, ROAD, figure
 
 _DETAIL = 1500  # bends below the map's width over this are left out: a finer or smaller page
+_ASIDE = 0.006  # of the map's width: how far one direction is drawn from its road
 _WIDTHS = 1.0, 1.8, 3.0, 4.6  # of roads, in pixels; more are hard to tell apart
 
 
@@ -36,9 +37,19 @@ class Canvas:
 
     def roads(self, links: Ints | None = None, **line: Any) -> dict[str, Any]:
         """One trace of these links, or of all."""
-        lines = shapely.simplify(
-            self._lines if links is None else self._lines[links], self._size / _DETAIL
-        )
+        return self.trace(self._lines if links is None else self._lines[links], **line)
+
+    def beside(self, arcs: Ints) -> np.ndarray:
+        """Lines for these arcs, each a little to the right of its road as it is driven."""
+        lines = shapely.simplify(self._lines[arcs // 2], self._size * _ASIDE / 2)
+        lines = np.where(arcs % 2, shapely.reverse(lines), lines)
+        aside = shapely.offset_curve(lines, -self._size * _ASIDE, join_style="bevel")
+        is_whole = (shapely.get_num_geometries(aside) == 1) & (shapely.length(aside) > 0)
+        return np.where(is_whole, aside, lines)
+
+    def trace(self, lines: np.ndarray, **line: Any) -> dict[str, Any]:
+        """One trace of lines that are in the map's coordinates."""
+        lines = shapely.simplify(lines, self._size / _DETAIL)
         points, owner = shapely.get_coordinates(lines, return_index=True)
         points = np.insert(points, np.flatnonzero(np.diff(owner)) + 1, np.nan, axis=0)
         x, y = points.astype(np.float32).T

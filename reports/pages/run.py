@@ -16,6 +16,7 @@ from ..words.works import about_the_order
 from .decision import decision_of
 from .evidence import evidence
 from .layout import Block, Chart, Facts, Page, Section, Table
+from .shortage import shortage_section
 from .unserved import shortages_table, unserved_table
 
 
@@ -24,6 +25,7 @@ def run_page(result: Result, command: str | None) -> Page:
     if result.outcomes:
         sections += [
             Section("What it achieves", [*_achievements(result)], _about_the_days(result)),
+            shortage_section(result),
             Section("Parking and crowding", [*_hot_spots(result), *_crowding(result)], folded=True),
             Section("A day in motion", [*_motion(result)], folded=True),
         ]

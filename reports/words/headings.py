@@ -12,6 +12,10 @@ _HEADINGS = {
     "critical_hours": "Hours above 85%",
     "direction": "Towards",
     "buffer_min": "Buffer, min",
+    "deficit": "Deficit today",
+    "final_deficit": "Deficit with the plan",
+    "fhwa_demand": "FHWA demand",
+    "rank": "No.",
     "depart_min": "Leaves at minute",
     "drive_min": "Driving, min",
     "late_min": "Minutes late, if late",
@@ -46,6 +50,7 @@ def _of_the_measure(measure: Measure) -> dict[str, str]:
     parking = measure.parking.capitalize() if measure.has_parts else "Parking"
     return {
         "baseline_hours": f"{hours} a day today",
+        "final_hours": f"{hours} a day with the plan",
         "hours_removed": f"{hours} a day removed",
         "reduction": f"{parking} removed",
     }

@@ -13,6 +13,7 @@ from ..day.stops import Stops
 from ..day.today import Day
 from ..driving.records import REFUSED, SHOULDER, Records
 from .corridors import Corridors
+from .use import CorridorUse
 
 # An event is one integer, so that sorting is quick. From its highest bits down it holds the
 # corridor, the time, and whether a demand begins. So at one moment those that end come first.
@@ -21,17 +22,17 @@ _LATEST = 2**_TIME_BITS - 1
 
 
 def shortage(
-    days: Sequence[tuple[Stops, Day]], corridors: Corridors, beyond: Floats | None
+    days: Sequence[tuple[Stops, Day]], use: CorridorUse, beyond: Floats | None
 ) -> tuple[Floats, Floats]:
     """The peak demand and the unauthorised hours, by day and corridor.
 
     `beyond` has the hours beyond the bays, by day and open site.
     """
-    layout, sites = days[0][0].layout, corridors.scenario.sites
+    layout, sites, corridors = days[0][0].layout, use.scenario.sites, use.corridors
     peak, time = np.zeros((2, len(days), len(corridors)))
     others = np.zeros((0, 24))
     if sites.taken.any():
-        others = corridors.shares @ sites.taken.clip(max=layout.bays[:, None])
+        others = use.shares @ sites.taken.clip(max=layout.bays[:, None])
         peak += others.max(axis=1)
     for number, (stops, day) in enumerate(days):
         _find_peaks(_demand_events(stops, day, corridors, time[number]), others, peak[number])
@@ -39,7 +40,7 @@ def shortage(
     if beyond is not None and beyond.any():
         by_site = np.zeros((len(sites), len(days)))
         by_site[layout.is_open] = beyond.reshape(len(days), -1).T
-        hours += (corridors.shares @ by_site).T
+        hours += (use.shares @ by_site).T
     return peak, hours
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from ...scenarios import Floats, Ints, Volumes
 from ..measures.statistics import Moments, Scale
 from ..outcome import UNAUTHORISED, with_interval
-from .corridors import Corridors
+from .use import CorridorUse
 
 # The demand model of FHWA-RD-01-158, with its values for rural roads.
 _SEASONAL_PEAK, _LONG_HAUL_SHARE = 1.15, 0.93
@@ -16,20 +16,20 @@ _SHORT_HAUL_PEAK, _LONG_HAUL_PEAK = 0.02, 0.09  # of a day's parking, the share 
 
 
 def corridor_table(
-    corridors: Corridors, bays: Ints, peak: Moments, hours: Moments, scales: Mapping[str, Scale]
+    use: CorridorUse, bays: Ints, peak: Moments, hours: Moments, scales: Mapping[str, Scale]
 ) -> pd.DataFrame:
-    """Those that have traffic or bays. `bays` is by site."""
-    own = corridors.shares @ bays
+    """Those that have traffic or bays, indexed by their numbers. `bays` is by site."""
+    own = use.shares @ bays
     demand = peak.interval(scales.get("peak", Scale()))
     mean, low, high = ((each - own).round(9).clip(0) for each in demand)
     columns = {"bays": own} | with_interval("peak_demand", demand)
     columns |= with_interval("deficit", (mean, low, high))
     columns |= with_interval(UNAUTHORISED, hours.interval(scales.get(UNAUTHORISED, Scale())))
-    volumes = corridors.scenario.demand
+    volumes = use.scenario.demand
     if isinstance(volumes, Volumes) and volumes.span >= 24 * 60:
-        columns["fhwa_demand"] = _fhwa_demand(corridors.driving_hours)
-    in_use = corridors.driving_hours + own + peak.total + hours.total > 0
-    return corridors.names.assign(**columns)[in_use].reset_index(drop=True)
+        columns["fhwa_demand"] = _fhwa_demand(use.driving_hours)
+    in_use = use.driving_hours + own + peak.total + hours.total > 0
+    return use.corridors.names.assign(**columns)[in_use]
 
 
 def _fhwa_demand(driving_hours: Floats) -> Floats:

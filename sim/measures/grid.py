@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Bools, Dates, Floats, Frozen, Ints
-from ..corridors.corridors import Corridors
+from ..corridors.use import CorridorUse
 from ..day.journeys import Journeys, lay_journeys
 
 # More spans and cells show finer times, and take more memory on every day.
@@ -22,7 +22,7 @@ class Grid(Frozen):
     spans: Floats  # the finer edges for the sites; they go on a while after the last due time
     last_due: int
     period: int  # if the day repeats, only what happens within one counts
-    corridors: Corridors
+    corridors: CorridorUse
 
     def holds(self, times: Floats) -> Bools:
         return (times >= 0) & (times < (self.period or np.inf))
@@ -56,7 +56,9 @@ class Grid(Frozen):
         hours = 1 + int((last - first) // HOUR // most)
         overrun = 0 if period else _LATE_MIN + scenario.sites.rest_min.max(initial=0)
         spans = edges(span * TICKS_PER_MIN, min(int(overrun // span), _MOST_SPANS))
-        return cls(streets, edges(hours * HOUR), spans, last, period, Corridors(scenario, weights))
+        return cls(
+            streets, edges(hours * HOUR), spans, last, period, CorridorUse(scenario, weights)
+        )
 
 
 def _of_any_day(typical: Journeys) -> tuple[int, int]:

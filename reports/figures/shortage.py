@@ -1,0 +1,104 @@
+"""The map of the shortage by corridor."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import shapely
+
+from ...scenarios import Floats
+from ...sim import UNAUTHORISED, Corridors, Result
+from ..words.numbers import number
+from ..words.shortage import LEAST_DEFICIT, by_deficit, ranked_corridors, trucks
+from .canvas import Canvas
+from .maps import outcome_of
+from .style import INK, hover, plain
+
+_CLASSES = ("#F2C14E", 2), ("#EE8A2B", 3), ("#D1451B", 4), ("#7F1010", 5)  # colour, and pixels
+_NUMBERED, _MOST_ARROWS = 10, 30  # more hide each other
+_TO_THE_RIGHT = "middle right", "bottom center", "middle left", "top center"  # of north, east …
+
+
+def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
+    """Each corridor's deficit under one of the result's outcomes, all to the same scale.
+
+    Where no corridor lacks 5 bays today, it shows their unauthorised hours.
+    """
+    table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
+    if by_deficit(ranked):
+        values, unit = table["deficit"], "bays short"
+        limits = _class_limits(ranked["deficit"].max(), LEAST_DEFICIT)
+    else:
+        values, unit = table[UNAUTHORISED], "hours a day"
+        limits = _class_limits(ranked["baseline_hours"].max())
+    values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
+    canvas, of_arc = Canvas(result.scenario), Corridors(result.scenario.network).of_arc
+    arcs = np.flatnonzero(np.isin(of_arc, values.index))
+    lines = pd.Series(canvas.beside(arcs), of_arc[arcs], dtype=object)
+    traces = [canvas.roads(width=1), *_by_class(canvas, lines, values, limits, unit)]
+    if len(values):
+        traces.append(_marks(lines, table.assign(rank=ranked["rank"]).loc[values.index]))
+    return canvas.figure(traces, 620, showlegend=True)
+
+
+def _class_limits(most: float, least: float | None = None) -> list[float]:
+    """Round numbers below the greatest value. Less than the first is not shown."""
+    steps = [step * 10.0**power for power in range(-4, 7) for step in (1, 2, 5)]
+    below = [step for step in steps if (least or 0) <= step < 0.8 * most][-len(_CLASSES) :]
+    return [least or (below or steps)[0], *below[1:], np.inf]
+
+
+def _by_class(
+    canvas: Canvas, lines: pd.Series, values: pd.Series, limits: list[float], unit: str
+) -> Iterator[dict[str, Any]]:
+    of_line = values[lines.index].to_numpy()
+    for (low, high), (colour, width) in zip(pairwise(limits), _CLASSES, strict=False):
+        name = f"{low:,g} or more" if high == np.inf else f"{low:,g}–{high:,g}"
+        own = lines.to_numpy()[(of_line >= low) & (of_line < high)]
+        if len(own):
+            legend = {"name": f"{name} {unit}", "showlegend": True}
+            yield canvas.trace(own, color=colour, width=width) | legend
+
+
+def _marks(lines: pd.Series, shown: pd.DataFrame) -> dict[str, Any]:
+    """An arrow to hover over on each of the worst corridors. The very worst show their rank."""
+    shown = shown[:_MOST_ARROWS]
+    spots, degrees = _middles(lines, shown.index)
+    arrow = {
+        "symbol": "arrow",
+        "angle": degrees.tolist(),
+        "size": 11,
+        "color": "white",
+        "opacity": 1,
+        "line": {"color": INK, "width": 1},
+    }
+    labels = (
+        f"{plain(row['place'])}<br>Peak demand {trucks(row['peak_demand'])}, bays "
+        f"{trucks(row['bays'])}, deficit {trucks(row['deficit'])}<br>"
+        f"{number(row[UNAUTHORISED])} hours a day outside a bay"
+        for row in shown.to_dict("records")
+    )
+    return {
+        "x": spots[:, 0],
+        "y": spots[:, 1],
+        "mode": "markers+text",
+        "marker": arrow,
+        "text": [f"<b>{rank:.0f}</b>" if rank <= _NUMBERED else "" for rank in shown["rank"]],
+        "textposition": [_TO_THE_RIGHT[round(each / 90) % 4] for each in degrees],
+        "showlegend": False,
+        **hover(labels),
+    }
+
+
+def _middles(lines: pd.Series, corridors: pd.Index) -> tuple[Floats, Floats]:
+    """Near the middle of each corridor's longest line: the point, and the bearing there."""
+    longest_last = lines.iloc[np.argsort(shapely.length(lines.to_numpy()), kind="stable")]
+    longest = longest_last[~longest_last.index.duplicated(keep="last")][corridors].to_numpy()
+    before, at, after = (
+        shapely.get_coordinates(shapely.line_interpolate_point(longest, share, normalized=True))
+        for share in (0.35, 0.4, 0.45)
+    )
+    return at.astype(np.float32), np.degrees(np.arctan2(*(after - before).T)).round()

@@ -1,0 +1,80 @@
+"""The corridors in the order of their shortage, and what is said of them."""
+
+import pandas as pd
+
+from ...scenarios import counted
+from ...sim import UNAUTHORISED, Result
+from .measure import Measure
+from .numbers import number
+
+# One truck that waits for a minute makes a peak of 1. So a deficit tells little unless some
+# corridor lacks this many bays, and one of less than a bay is not shown as a shortage.
+_TELLING_DEFICIT, LEAST_DEFICIT = 5, 1
+
+
+def ranked_corridors(result: Result) -> pd.DataFrame:
+    """Today beside the plan, with the worst first. The index is the corridors' own."""
+    today, final = (result.reported[plan].corridors for plan in ("baseline", "final"))
+    table = final[["place"]].combine_first(today[["place"]])
+    figures = [
+        today.filter(regex="^(bays|peak_demand|deficit|fhwa_demand)"),
+        today.filter(like=UNAUTHORISED).rename(columns=_called("baseline_hours")),
+        final.filter(regex="^(bays|deficit)").add_prefix("final_"),
+        final.filter(like=UNAUTHORISED).rename(columns=_called("final_hours")),
+    ]
+    table = table.join(figures).fillna(0)
+    order = ["deficit", "baseline_hours"] if by_deficit(table) else ["baseline_hours"]
+    table = table.sort_values(order, ascending=False, kind="stable")
+    return table.assign(rank=range(1, len(table) + 1))
+
+
+def _called(name: str) -> dict[str, str]:
+    return {f"{UNAUTHORISED}{end}": f"{name}{end}" for end in ("", "_low", "_high")}
+
+
+def by_deficit(ranked: pd.DataFrame) -> bool:
+    """Whether corridors are ranked and mapped by it, and not by their hours."""
+    return bool((ranked["deficit"] >= _TELLING_DEFICIT).any())
+
+
+def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
+    terms = (
+        "A corridor is one direction of a road, from one junction to the next. Its peak demand is "
+        "the most trucks that want to park along it at once, and its deficit is that less its bays."
+    )
+    if not by_deficit(ranked):
+        return (
+            f"{terms} Today none lacks as many as {_TELLING_DEFICIT} bays. With so few trucks one "
+            f"short wait makes a peak, so the corridors are ranked and mapped by {measure.hours}."
+        )
+    today, final = (
+        ranked[name][ranked[name] >= LEAST_DEFICIT] for name in ("deficit", "final_deficit")
+    )
+    return (
+        f"{terms} Today {trucks(today.sum())} bays are lacking, on {len(today):,} of "
+        f"{counted(len(ranked), 'corridor')}. With the plan {trucks(final.sum())} are lacking, on "
+        f"{len(final):,}."
+    )
+
+
+def about_the_ranking(ranked: pd.DataFrame) -> str:
+    text = (
+        "A refused truck is demand where it first asked for a bay, and its hours lie where it then "
+        "parked. A site that serves several corridors shares its bays by their traffic."
+    )
+    if "fhwa_demand" in ranked:
+        ours, theirs = (trucks(ranked[name].sum()) for name in ("peak_demand", "fhwa_demand"))
+        text += (
+            f" Peak demand adds up to {ours} trucks, and to {theirs} by the formula of "
+            "FHWA-RD-01-158 for rural US roads, which uses only truck volume and driving time."
+        )
+    return text
+
+
+def trucks(value: float) -> str:
+    """A mean number of trucks or bays."""
+    return number(rounded(value)) if value >= 10 else f"{rounded(value):g}"
+
+
+def rounded(value: float) -> float:
+    return round(value, 0 if abs(value) >= 10 else 1)
