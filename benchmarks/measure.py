@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from restarea.optimize import solve
 from restarea.scenarios import Scenario, load
 from restarea.study import run
 

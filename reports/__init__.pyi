@@ -22,7 +22,7 @@ from .figures.shortage import shortage_figure as shortage_figure
 from .figures.sweep import sweep_figure as sweep_figure
 from .pages.decision import for_notebook as for_notebook
 from .pages.layout import Page as Page
-from .pages.reading import write_check as write_check
+from .pages.reading import check_page as check_page, write_check as write_check
 from .pages.writing import (
     page_of as page_of,
     write_page as write_page,

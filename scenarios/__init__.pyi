@@ -15,7 +15,7 @@ from .arrays import (
     ticks as ticks,
 )
 from .compiling import compiled as compiled
-from .counts.fit import CountFit as CountFit
+from .counts.fit import GOOD_GEH as GOOD_GEH, CountFit as CountFit
 from .errors import (
     Findings as Findings,
     InputError as InputError,

@@ -3,7 +3,12 @@ from .calibration.calibrating import calibrate as calibrate
 from .comparing import compare as compare
 from .results import Comparison as Comparison, Result as Result, Sweep as Sweep
 from .running import replay as replay, run as run
-from .saving import Output as Output, save as save
+from .saving import (
+    Output as Output,
+    claim_check as claim_check,
+    save as save,
+    save_check as save_check,
+)
 from .sweeping import sweep as sweep
 from .tasks import WorkerError as WorkerError
 from .unfinished import Unfinished as Unfinished

@@ -131,12 +131,12 @@ def check(
     changes: Changes = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Also write check.html, a map of what was read."),
+        typer.Option(metavar="DIR", help="Also write check.html, and any estimated volumes."),
     ] = None,
 ) -> None:
     """Check the inputs, and say what was understood."""
     if out is not None:
-        _check_page(out / "check.html")
+        study.claim_check(out)
     scenario = _load(source, changes)
     print(
         "\n".join(
@@ -145,7 +145,7 @@ def check(
         )
     )
     if out is not None:
-        print(f"Page: {reports.write_check(scenario, out / 'check.html')}")
+        print(f"Page: {study.save_check(scenario, out)}")
     if plan is None:
         return
     saved = optimize.read_plan(plan, scenario)
@@ -289,15 +289,6 @@ def _folder(out: Path | None, source: str, ending: str = "") -> Path:
     path = Path(source)
     name = path.resolve().parent.name if path.name == "scenario.toml" else path.resolve().stem
     return out or Path("results", name + ending)
-
-
-def _check_page(path: Path) -> None:
-    """A page has no summary that lists it, so an earlier one is known by its title."""
-    if path.is_file() and "· restarea</title>".encode() not in path.read_bytes():
-        raise scenarios.InputError(
-            f"{path}: this file is not from an earlier check, and would be overwritten. "
-            "Move it, or choose another --out folder."
-        )
 
 
 def _finish(result: "Reportable", output: "Output") -> None:

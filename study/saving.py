@@ -1,5 +1,6 @@
 """Results to a folder, without harm to what else is in it."""
 
+import hashlib
 import json
 import os
 from collections.abc import Collection, Iterable, Mapping
@@ -8,17 +9,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from ..reports import Page, Reportable, page_of
-from ..scenarios import InputError, Scenario, csv_text, geojson_text, settle, write_files
+from ..reports import Page, Reportable, check_page, page_of
+from ..scenarios import (
+    InputError,
+    Scenario,
+    csv_text,
+    geojson_text,
+    settle,
+    write_file,
+    write_files,
+)
 from ..sim import Calibration, Result, event_log
 
-_SUMMARY, _REPORT = "summary.json", "report.html"
+_SUMMARY, _REPORT, _CHECK, _OD = "summary.json", "report.html", "check.html", "estimated_od.csv"
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
 _REPLAY_FILES = (
     *("days.csv", "streets.csv", "site_use.csv", "occupancy.csv"),
     *("corridors.csv", "lateness.csv"),
 )
-# All that each command may write, besides the summary, the report and the map of the sites.
+# All that each command may write, besides the summary, the report, the map of the sites
+# and the volumes that were estimated from counts.
 _FILES = {
     "plan": _PLAN_FILES,
     "simulate": (*_PLAN_FILES, *_REPLAY_FILES),
@@ -53,6 +63,8 @@ class Output:
         names = {*_FILES[command], _SUMMARY, _REPORT}
         if "sites.csv" in names and scenario.network.lonlat is not None:
             names.add("sites.geojson")
+        if "sites.csv" in names and scenario.count_fit:
+            names.add(_OD)
         if log_day is not None:
             names.add("events.csv")
         in_place = plan is not None and folder.exists() and folder.samefile(plan)
@@ -80,11 +92,35 @@ def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | N
     return _write_all(result, files, Path(folder))
 
 
+def claim_check(folder: Path) -> None:
+    """A page has no summary that lists it, so an earlier one is known by its title."""
+    path = folder / _CHECK
+    if path.is_file() and "· restarea</title>".encode() not in path.read_bytes():
+        raise InputError(
+            f"{path}: this file is not from an earlier check, and would be overwritten. "
+            "Move it, or choose another --out folder."
+        )
+
+
+def save_check(scenario: Scenario, folder: Path) -> Path:
+    """Write the page of what was read, and any estimated volumes. Returns the page's path."""
+    written = []
+    if fit := scenario.count_fit:
+        table = csv_text(fit.od).encode()
+        _check_folder(folder, scenario, [_OD])
+        write_file(folder / _OD, table)
+        written.append((_OD, _digest(table)))
+    write_file(folder / _CHECK, check_page(scenario, written).html())
+    return folder / _CHECK
+
+
 def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str]:
     tables = result.tables()
     files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
     if "sites.csv" in tables and result.scenario.network.lonlat is not None:
         files["sites.geojson"] = geojson_text(tables["sites.csv"])
+    if "sites.csv" in tables and (fit := result.scenario.count_fit):
+        files[_OD] = csv_text(fit.od)
     if isinstance(result, Calibration) and (text := result.scenario.as_toml(folder)):
         files["scenario.toml"] = text
     return files
@@ -145,7 +181,7 @@ def _check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> Non
         raise InputError(
             f"{nearest}: this is not a folder that can be written. Choose another --out."
         )
-    ours = _written_earlier(folder)
+    ours = _written_earlier(folder) | _written_by_check(folder)
     for path in (folder / name for name in names):
         if _is_input(path, scenario):
             raise InputError(
@@ -165,6 +201,19 @@ def _check_counts(folder: Path, counts: Iterable[Path], names: Iterable[str]) ->
 
 def _is_input(path: Path, scenario: Scenario) -> bool:
     return path.exists() and any(file.exists() and path.samefile(file) for file in scenario.inputs)
+
+
+def _written_by_check(folder: Path) -> set[str]:
+    """A check has no summary. Its page holds the digest of the table that it wrote."""
+    try:
+        digest = _digest((folder / _OD).read_bytes())
+        return {_OD} if digest.encode() in (folder / _CHECK).read_bytes() else set()
+    except OSError:
+        return set()
+
+
+def _digest(content: bytes) -> str:
+    return f"SHA-256 {hashlib.sha256(content).hexdigest()[:16]}…"
 
 
 def _written_earlier(folder: Path) -> set[str]:

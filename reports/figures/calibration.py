@@ -8,9 +8,7 @@ from ...scenarios import counted
 from ...sim import Calibration
 from ..words.numbers import number
 from .canvas import Canvas
-from .style import INK, MUTED, PLAN, SHARE_BAR, clock_axis, error_bars, figure, hover, plain
-
-_ERRORS = [[0, "#2166ac"], [0.5, "#f2f2f2"], [1, "#b2182b"]]
+from .style import ERRORS, INK, MUTED, PLAN, SHARE_BAR, clock_axis, error_bars, figure, hover, plain
 
 
 def counts_figure(calibration: Calibration) -> go.Figure:
@@ -55,7 +53,7 @@ def errors_figure(calibration: Calibration) -> go.Figure:
         "y": 0,
         "yanchor": "top",
     }
-    colours = {"colorscale": _ERRORS, "cmin": -1, "cmax": 1, "colorbar": bar}
+    colours = {"colorscale": ERRORS, "cmin": -1, "cmax": 1, "colorbar": bar}
     return canvas.figure([canvas.roads(), points | hover(_labels(sites))], 760, coloraxis=colours)
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 import shapely
 
-from ...scenarios import Bools, Ints, Scenario, counted
+from ...scenarios import Bools, Ints, Scenario, counted, node_places
 from ..words.numbers import number
 from .canvas import Canvas
 from .maps import site_labels
-from .style import MUTED, PLAN, hover, plain
+from .style import INK, MUTED, PLAN, hover, plain
 
 _ROUTES = 4  # more hide each other
 _MANY_SITES = 100  # more are drawn small, or at nodes only on request: they hide the roads
@@ -23,7 +23,13 @@ _OF_ROUTES = "#0f8b6d", "#9b4dca", "#b8860b", "#d6336c"
 def reading_figure(scenario: Scenario) -> go.Figure:
     """The roads by kind, the sites where they join them, and some trips' routes."""
     canvas = Canvas(scenario)
-    traces = [*_routes(canvas), *_roads(canvas), *_sites(canvas), *_lost(canvas)]
+    traces = [
+        *_routes(canvas),
+        *_roads(canvas),
+        *_sites(canvas),
+        *_gateways(canvas),
+        *_lost(canvas),
+    ]
     return canvas.figure(traces, 760)
 
 
@@ -111,6 +117,17 @@ def _sites(canvas: Canvas) -> Iterator[dict[str, Any]]:
             "name": "Site to its road",
             "hoverinfo": "skip",
         }
+
+
+def _gateways(canvas: Canvas) -> Iterator[dict[str, Any]]:
+    network = canvas.network
+    if len(nodes := np.flatnonzero(network.is_gateway)):
+        marker = {"symbol": "diamond", "size": 11, "color": INK}
+        yield (
+            canvas.place(network.positions[nodes])
+            | hover(map(plain, node_places(network, (network.ids[node] for node in nodes))))
+            | {"mode": "markers", "marker": marker, "name": f"Gateway ({len(nodes):,})"}
+        )
 
 
 def _lost(canvas: Canvas) -> Iterator[dict[str, Any]]:

@@ -18,6 +18,7 @@ ENLARGED = "#007F5C"
 INK, MUTED, ROAD, RULE = "#1F2933", "#52606D", "#B4BCC6", "#E4E7EB"
 PLAN_FAINT = "rgba(0, 114, 178, 0.18)"
 CROWDING = [[0, "#F5F3FA"], [0.35, "#B9A6DA"], [0.7, "#7B52AE"], [1, "#32105F"]]
+ERRORS = [[0, "#2166ac"], [0.5, "#f2f2f2"], [1, "#b2182b"]]  # from too few to too many
 SERIES = [
     PLAN,
     UNSCHEDULED,

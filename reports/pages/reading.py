@@ -1,17 +1,24 @@
 """The page that shows what was read."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...scenarios import Scenario, write_file
 from ..figures.reading import reading_figure, sample_trips
 from ..words.inputs import understood
 from .layout import Block, Chart, Facts, Page, Section, Table
+from .volumes import volumes_section
 
 
 def write_check(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
     """Write a page with the network, sites and some routes as they were read. Nothing is solved."""
-    facts = understood(scenario, {})
+    write_file(Path(path), check_page(scenario).html())
+    return Path(path)
+
+
+def check_page(scenario: Scenario, more_facts: Sequence[tuple[str, str]] = ()) -> Page:
+    facts = [*understood(scenario, {}), *more_facts]
     trips = scenario.trips.table.rename(columns={"id": "trip"})
     shown = ["trip", "origin", "destination", "depart_min", "buffer_min", "drive_min"]
     sites = scenario.sites.table.sort_values("existing", ascending=False, kind="stable")
@@ -30,6 +37,5 @@ def write_check(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
         ),
     ]
     answer = [f"{name}: {text}." for name, text in facts if name in ("Network", "Sites", "Trips")]
-    page = Page(scenario.name, answer, scenario.warnings, [Section("What was read", blocks)])
-    write_file(Path(path), page.html())
-    return Path(path)
+    sections = [Section("What was read", blocks), volumes_section(scenario)]
+    return Page(scenario.name, answer, scenario.warnings, sections)

@@ -18,6 +18,7 @@ from .evidence import evidence
 from .layout import Block, Chart, Facts, Page, Section, Table
 from .shortage import shortage_section
 from .unserved import shortages_table, unserved_table
+from .volumes import volumes_section
 
 
 def run_page(result: Result, command: str | None) -> Page:
@@ -29,6 +30,7 @@ def run_page(result: Result, command: str | None) -> Page:
             Section("Parking and crowding", [*_hot_spots(result), *_crowding(result)], folded=True),
             Section("A day in motion", [*_motion(result)], folded=True),
         ]
+    sections.append(volumes_section(result.scenario, folded=True))
     record = evidence(
         result.scenario, command, bool(result.outcomes), result.own_delays, result.own_driver
     )

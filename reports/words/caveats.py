@@ -172,6 +172,12 @@ def data_caveats(scenario: Scenario) -> list[str]:
     found = [settings.note] if settings.note else []
     if settings.trips.random:
         found.append("The trips are drawn at random, not observed.")
+    if fit := scenario.count_fit:
+        found.append(
+            f"Volumes are estimated from counts, with an RMSE of {fit.rmse_share:.0%}. Counts do "
+            f"not show how long trips are, and the need for rests depends on their mean of "
+            f"{fit.mean_trip_km:,.0f} km."
+        )
     if settings.trips.sample_share < 1:
         found.append(
             f"All figures are for a sample of {100 * settings.trips.sample_share:g}% of the "

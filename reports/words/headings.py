@@ -15,6 +15,7 @@ _HEADINGS = {
     "deficit": "Deficit today",
     "final_deficit": "Deficit with the plan",
     "fhwa_demand": "FHWA demand",
+    "geh": "GEH",
     "rank": "No.",
     "depart_min": "Leaves at minute",
     "drive_min": "Driving, min",
