@@ -139,7 +139,7 @@ class Chooser:
                 True
             )
         if len((savings := savings.at(favoured)).site):
-            model = Median(self._objective, limit, savings, sizes)
+            model = Median(self._objective, limit, savings, sizes, effort)
             found = milp.solve(model, self.scenario.settings.plan.solver, deadline.share(1 / 2))
             bays = bays if found.solution is None else found.solution
         affordable = replace(self._objective, budget=limit).affords(bays)

@@ -11,7 +11,7 @@ from itertools import pairwise
 import mip
 import numpy as np
 
-from ...scenarios import running_total
+from ...scenarios import Ints, running_total
 from ..models.sites import SiteVariables, add_sites
 from ..problem.objective import Budget, Objective
 from ..solver import milp
@@ -19,6 +19,7 @@ from .savings import Savings
 from .sizes import Sizes
 
 _MOST_SETS = 12_000  # the lightest others are left out; more are truer, and slower to solve
+_MANY_BAYS = 20  # of a site whose bays need not be whole while sites are chosen, which is quicker
 _MOST_NODES, _GAP = 8, 1e-3  # more nodes or a smaller gap find sites that differ by noise
 # The minutes a day that a site must spare to be built, and the share of that for a bay.
 _WORTH_A_SITE, _OF_ALL, _WORTH_A_BAY = 1.0, 1e-3, 0.1
@@ -31,6 +32,7 @@ class Median:
     budget: Budget
     savings: Savings  # at the sites that may be chosen
     sizes: Sizes
+    effort: float  # with none, the sites are given and only their bays are chosen
 
     def __call__(self, model: mip.Model) -> milp.Built:
         sites, savings, today = (
@@ -54,7 +56,11 @@ class Median:
             bays for bays, own in zip(sites.bays, self.objective.problem.sized, strict=True) if own
         ]
         goal = least * (mip.xsum(sites.x) + _WORTH_A_BAY * mip.xsum(sized)) - mip.xsum(spared)
-        return milp.Built(goal * (_UNITS / at_stake), sites.read, most_nodes=_MOST_NODES, gap=_GAP)
+
+        def read() -> Ints:
+            return np.floor(milp.values(sites.bays) + 1e-4).astype(np.int64)
+
+        return milp.Built(goal * (_UNITS / at_stake), read, most_nodes=_MOST_NODES, gap=_GAP)
 
     def _useful(self, model: mip.Model, sites: SiteVariables, site: int) -> mip.LinExpr | mip.Var:
         x, bays = sites.x[site], sites.bays[site]
@@ -62,6 +68,8 @@ class Median:
         useful = model.add_var(ub=1)
         model.add_constr(useful <= levels[-1][1] * x)
         if self.objective.problem.sized[site]:
+            if self.effort and levels[-1][0] > _MANY_BAYS:
+                bays.var_type = mip.CONTINUOUS
             model.add_constr(bays >= levels[0][0] * x)
             for (few, low), (more, high) in pairwise(levels):
                 model.add_constr(useful <= low * x + (high - low) / (more - few) * (bays - few * x))
@@ -77,5 +85,6 @@ class Median:
         )
         _, last, which = np.unique(mark, return_index=True, return_inverse=True)
         weight = np.bincount(which, savings.steps)
-        heaviest = np.argsort(-weight, kind="stable")[: min(_MOST_SETS, np.count_nonzero(weight))]
+        most = round(_MOST_SETS * (self.effort or 1))
+        heaviest = np.argsort(-weight, kind="stable")[: min(most, np.count_nonzero(weight))]
         return last[heaviest].tolist(), weight[heaviest].tolist()

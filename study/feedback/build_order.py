@@ -25,7 +25,7 @@ _MOST_TRIES, _FEW_STEPS = 40, 12
 
 def build_order(rounds: Rounds, best: Trial) -> tuple[pd.DataFrame, dict[str, int]]:
     """A row for each step, and the step of each site."""
-    most = rounds.scenario.settings.feedback.build_steps
+    most = rounds.evaluation.effort.build_steps
     if not most or not rounds.can_help or not best.plan.sites["added_bays"].any():
         return pd.DataFrame(), {}
     rounds.progress.say("Finding the build order", Stage.BUILD_ORDER)

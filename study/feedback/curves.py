@@ -45,7 +45,7 @@ def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:
 
 def _budgets(rounds: Rounds, best: Plan) -> list[Budget]:
     sites = rounds.scenario.sites
-    points = np.linspace(0, 1, rounds.scenario.settings.feedback.curve_points)
+    points = np.linspace(0, 1, rounds.evaluation.effort.curve_points)
     if sites.have_costs:
         return [Budget(2 * max(best.cost, sites.cost.max()) * point) for point in points]
     existing = int(sites.existing.sum())

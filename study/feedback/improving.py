@@ -14,11 +14,11 @@ _PATIENCE, _SLIGHT = 2, 0.003
 def improve(rounds: Rounds) -> tuple[Trial, str]:
     """The best plan that the rounds find, and why they ended."""
     scenario, best, in_vain = rounds.scenario, rounds.first, 0
-    settings = scenario.settings.feedback
+    settings, most = scenario.settings.feedback, rounds.evaluation.effort.rounds
     if not rounds.can_help:
         return best, "No trip has a buffer to spend and a site to spend it at."
     budget = budget_of(scenario) or with_extra_sites(scenario, best.plan, settings.extra_sites)
-    for _ in range(settings.rounds):
+    for _ in range(most):
         if best.hours == 0:
             return best, "No parking was left to remove."
         trial = rounds.after(best, budget)
@@ -29,7 +29,7 @@ def improve(rounds: Rounds) -> tuple[Trial, str]:
         best, in_vain = trial if better else best, 0 if clearly else in_vain + 1
         if in_vain == _PATIENCE:
             return best, f"{_PATIENCE} rounds in a row brought next to no gain."
-    return best, f"It stopped at the limit of {counted(settings.rounds, 'round')}."
+    return best, f"It stopped at the limit of {counted(most, 'round')}."
 
 
 def with_extra_sites(scenario: Scenario, plan: Plan, extra: int) -> Budget:

@@ -13,6 +13,7 @@ from studies import QUICK, by_hand
 
 from restarea.study import compare, effort, progress, replay
 from restarea.study.effort import days_for_precision
+from restarea.study.evaluation import evaluation_of
 from restarea.study.progress import Progress, Stage
 
 
@@ -39,8 +40,8 @@ def test_the_days_are_those_of_students_t():
 def test_the_interval_of_so_many_days_holds_the_truth_95_times_in_100(tmp_path, monkeypatch):
     """With a day of few trucks, and a precision to match, so that a few days are often enough."""
     monkeypatch.setattr(effort, "_PRECISION", 0.06)
-    monkeypatch.setattr(effort, "_FEWEST_TRUCK_DAYS", 0)
-    monkeypatch.setattr(effort, "_MOST_PILOT_DAYS", 3)
+    monkeypatch.setattr(effort, "_FLOOR", effort.Sample(0, 3))
+    monkeypatch.setattr(effort, "_PILOT", effort.Sample(0, 3))
     scenario = two_roads(tmp_path, 120)
     plans, held, days = {"B": by_hand(scenario, {"B": 1000})}, 0, []
     for seed in range(100):
@@ -60,6 +61,11 @@ def test_a_large_day_needs_few_others_on_any_workers_unless_more_are_asked(tmp_p
     assert 0.002 < one["reduction_high"].item() - one["reduction"].item() < 0.008
     stated = replay(scenario.with_settings({"sim.days": 2}), plan, workers=1)
     assert stated.fresh.days == len(stated.outcomes["final"].days) == 2
+
+
+def test_a_very_large_day_gets_fewer_rounds_and_steps_unless_they_are_stated(tmp_path):
+    found = evaluation_of(two_roads(tmp_path, 300_000, {"feedback.curve_points": 9})).effort
+    assert (found.rounds, found.curve_points, found.choosing) == (2, 9, 2)
 
 
 class Terminal(io.StringIO):
