@@ -18,6 +18,9 @@ from .reading import a_day, daily_trucks
 _BOTH = BOTH_SIDES | {"b", "c", "combined", "total", "all"}
 # Counts on one link contradict each other if one is so many times another, and so many trucks more.
 _APART_TIMES, _APART_TRUCKS = 1.5, 50
+# With fewer links or a higher limit, some stray counts would loosen the fit to all others.
+_FEW_LINKS, _MOST_ERROR = 10, 0.1
+_SAME_PLACE = 0.02  # of a link; more takes short lines that follow each other for two directions
 
 
 def link_counts(table: Table, network: Network, snap_m: float, is_network: bool) -> pd.DataFrame:
@@ -38,9 +41,16 @@ def link_counts(table: Table, network: Network, snap_m: float, is_network: bool)
     by_arc = counts.groupby("arc")
     if several := (by_arc.size() > 1).groupby(lambda arc: arc // 2).any().sum():
         table.note(f"several counts lie on {counted(several, 'link')}, and their median is taken")
-    spread = (by_arc["trucks"].std() / by_arc["trucks"].mean()).dropna()
     combined = by_arc.agg({"trucks": "median", "share": "median", "row": "first"})
-    return combined.assign(error=spread.median() if len(spread) else 0.0)
+    return combined.assign(error=_usual_error(counts))
+
+
+def _usual_error(counts: pd.DataFrame) -> float:
+    """The median spread of the counts on one link, or 0 if too few links show it."""
+    by_arc = counts.groupby("arc")["trucks"]
+    spread = (by_arc.std() / by_arc.mean()).dropna()
+    links = len(set(spread.index // 2))
+    return min(float(spread.median()), _MOST_ERROR) if links >= _FEW_LINKS else 0.0
 
 
 def _by_direction(
@@ -101,24 +111,30 @@ def _ways_counted(
     is_assumed = (texts == "") & ~one_way & np.isfinite(network.minutes.ravel()[placed["twin"]])
     if EACH_WAY.search(in_words(title)):
         table.note("a count is of one direction, and holds for each unless its row names one")
-    elif is_assumed.any():
+        return ways
+    if is_assumed.any():
         could_be_one_way = placed["oriented"][is_assumed].any() and "from" in table
         say = table.warn if could_be_one_way and not (says_both or is_network) else table.note
         say(
             "a count with no direction is taken as both ways together. If it is not, add a column "
             "direction, or call the count trucks_each_way."
         )
-    elif one_way.any():
-        table.note("it has a row for each direction")
+    if (one_way & (texts == "")).any():
+        say = table.note if is_network or "from" in table else table.warn
+        say(
+            "it has a row for each direction, so each count is taken as one way. If both rows hold "
+            "the sum, call the count trucks_both_ways."
+        )
     return ways
 
 
 def _lists_each_direction(placed: pd.DataFrame, network: Network) -> Bools:
     """Counts that have a row for the opposite direction too, or all if most of them have."""
     oriented = placed["oriented"].to_numpy(dtype=bool)
-    paired = oriented & placed["twin"].isin(placed["arc"][oriented]).to_numpy()
-    if network.lonlat is not None and (placed["share"] != 0.5).any():  # lines, drawn either way
-        return paired & (placed["twin"] != placed["arc"] ^ 1).to_numpy()
+    own = placed[oriented].reset_index()
+    pairs = own.merge(own, left_on="twin", right_on="arc", suffixes=("", "_twin"))
+    is_beside = (pairs["share"] - pairs["share_twin"]).abs() < _SAME_PLACE
+    paired = placed.index.isin(pairs["index"][is_beside | (pairs["twin"] != pairs["arc"] ^ 1)])
     two_way = oriented & np.isfinite(network.minutes[placed["arc"] // 2, 1])
     return oriented if paired[two_way].sum() > two_way.sum() / 2 else paired
 

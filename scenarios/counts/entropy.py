@@ -1,5 +1,7 @@
 """The volumes nearest to a start, by entropy, whose sums come close to some targets."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 from scipy import sparse
@@ -7,6 +9,7 @@ from scipy import sparse
 from ..arrays import Floats
 
 _MOST_EXPONENT = 60  # keeps a trial step from overflowing
+_MOST_STEPS = 300  # a few dozen do, unless the counts contradict each other
 
 
 def nearest_volumes(
@@ -24,15 +27,23 @@ def nearest_volumes(
     across = scaled.T.tocsr()
     shares, wanted, ridge = start / size, targets * unit / size, slack * unit**2 / size
 
-    def volumes(y: Floats) -> Floats:
-        return shares * np.exp((across @ y).clip(max=_MOST_EXPONENT))
+    @lru_cache(maxsize=1)  # one Newton step asks many times at the same point
+    def volumes(y: bytes) -> Floats:
+        return shares * np.exp((across @ np.frombuffer(y)).clip(max=_MOST_EXPONENT))
 
     def objective(y: Floats) -> tuple[float, Floats]:
-        x = volumes(y)
+        x = volumes(y.tobytes())
         return x.sum() - wanted @ y + ridge @ y**2 / 2, scaled @ x - wanted + ridge * y
 
-    options = {"maxiter": 5000, "ftol": 1e-14, "gtol": 1e-8, "maxcor": 30}
+    def curvature(y: Floats, step: Floats) -> Floats:
+        return scaled @ (volumes(y.tobytes()) * (across @ step)) + ridge * step
+
     found = scipy.optimize.minimize(
-        objective, np.zeros(len(targets)), jac=True, method="L-BFGS-B", options=options
+        objective,
+        np.zeros(len(targets)),
+        jac=True,
+        hessp=curvature,
+        method="trust-ncg",
+        options={"gtol": 1e-7, "maxiter": _MOST_STEPS},
     )
-    return size * volumes(found.x)
+    return size * volumes(found.x.tobytes())

@@ -23,8 +23,8 @@ from .gravity import gravity_of
 
 # A count is weighed against the start by the square of their errors. The start's is about this
 # share of a link's volume. Less trusts the start more, and fits noisy counts less closely.
-_START_ERROR = 0.5
-_LEAST_ERROR = 0.02  # of a count; less meets exact counts more closely, and converges more slowly
+_START_ERROR = 0.2
+_LEAST_ERROR = 0.004  # of a count; less meets exact counts more closely, and converges slowly
 _LENGTH_MISS, _TOTAL_MISS = 0.05, 2  # the share and the factor beyond which a warning is due
 
 

@@ -15,7 +15,7 @@ from ..network.towns import towns
 
 # More of either give finer volumes, and make the estimate and every unseen day slower.
 _MOST_ZONES, _MOST_PAIRS = 500, 40_000
-_TOWN_KM = 25  # a town this far from the nearest node counts 1/e; more draws on other roads' towns
+_TOWN_KM = 50  # a town this far from the nearest node counts 1/e; more draws on other roads' towns
 _FEW_PEOPLE = 100_000  # with fewer near the network, its roads say more than its towns
 
 
@@ -107,10 +107,14 @@ def _zones(network: Network) -> Ints:
 
 
 def _activity(network: Network, zones: Ints, link_km: Floats) -> Floats:
-    """Each zone's share: the mean of its shares of the roads and of the people."""
+    """Each zone's share: half by its roads, and half by the square root of its people.
+
+    The root is because a city's trucks are mostly on its own streets, which the network lacks.
+    """
     roads = np.bincount(network.tails, link_km.repeat(2) + 1e-3)
     people = _people(network)
-    by_node = roads / roads.sum() + people / (people.sum() + _FEW_PEOPLE)
+    trust = people.sum() / (people.sum() + _FEW_PEOPLE)
+    by_node = roads / roads.sum() + trust * np.sqrt(people) / (np.sqrt(people).sum() or 1)
     nearest = dijkstra(network.matrix, False, zones, True, min_only=True)[2]
     by_zone = np.bincount(nearest[nearest >= 0], by_node[nearest >= 0], len(roads))[zones]
     return by_zone / by_zone.sum()

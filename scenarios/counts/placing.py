@@ -124,7 +124,9 @@ class _Roads:
         near = near.assign(cosine=cosine, line=line[point], covers=apart[point])
         beside = near[(cosine.abs() > _PARALLEL) & (near["share"] > 0) & (near["share"] < 1)]
         nearest = beside.drop_duplicates("point")
-        covered = nearest.groupby(["line", "link"])["covers"].transform("sum")
+        on_link = nearest.groupby(["line", "link"])
+        covered = on_link["covers"].transform("sum")
+        nearest = nearest.assign(share=on_link["share"].transform("mean"))
         shorter = np.minimum(shapely.length(self.lines)[nearest["link"]], metres[nearest["line"]])
         by_line = covered.groupby(nearest["line"])
         is_main = (covered == by_line.transform("max")) & (by_line.transform("size") > 1)

@@ -78,6 +78,7 @@ def candidates(case, settings):
 class Trip:
     def __init__(self, graph, trip, sites, settings):
         origin, destination, self.depart, buffer = trip[:4]
+        buffer *= destination not in settings.get("network.gateways", ())  # it is not due there
         self.sites, self.lag = sites, int(settings.get("plan.timing") == "paper")
         self.pause, self.margin = (settings.get(f"rules.{k}_min", 0) for k in ("break", "margin"))
         nights = settings.get("rules.nights")

@@ -4,6 +4,7 @@ A new feature is one more function in `FEATURES`, and its words in `exhaustive.p
 """
 
 import random
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -53,7 +54,7 @@ def generate(seed, features=None):
 
 def _lot(rng, seed, name):
     """Some features have lots of their own, so that a seed's scenario is otherwise the same."""
-    own = name in ("daily_limits", "several_days")
+    own = name in ("daily_limits", "several_days", "gateways")
     return (random.Random(f"{name} {seed}") if own else rng).random()
 
 
@@ -219,6 +220,38 @@ def several_days(rng, made):
     made.settings["sim.fresh_trips"] = False  # the laws that want unseen days ask for them
 
 
+def gateways(rng, made):
+    """Every row states its driver's shift, so only the trucks that leave are changed."""
+    made.settings["network.gateways"] = rng.sample(sorted(made.graph), rng.randint(1, 2))
+
+
+def counted(seed):
+    """A network with loops and one-way links, a known matrix, and the exact counts of some links.
+
+    Gives the tables of links and of counts, and the matrix's mean trip length.
+    """
+    rng, graph = random.Random(f"counted {seed}"), nx.DiGraph()
+    size = rng.randint(4, 30)
+    for node in range(1, size):
+        other, km = rng.randrange(max(0, node - 4), node), rng.uniform(5, 80)
+        graph.add_edges_from([(node, other), (other, node)], length_km=km)
+    for tail, head in (rng.sample(range(size), 2) for _ in range(size // 4)):
+        if not graph.has_edge(head, tail):
+            graph.add_edge(tail, head, length_km=rng.uniform(40, 150))
+    trucks, trips, density = dict.fromkeys(graph.edges, 0), 0, rng.choice([0.1, 0.5, 1])
+    for origin, paths in nx.all_pairs_dijkstra_path(graph, weight="length_km"):
+        for destination, path in paths.items():
+            if origin != destination and (rng.random() < density or not trips):
+                trips += (volume := rng.lognormvariate(3, 1))
+                trucks |= {ends: trucks[ends] + volume for ends in pairwise(path)}
+    links = nx.to_pandas_edgelist(graph, "from", "to").assign(trucks=list(trucks.values()))
+    share = rng.choice([0.5, 1])
+    is_counted = [own == max(trucks.values()) or rng.random() < share for own in trucks.values()]
+    counts = links[is_counted].drop(columns="length_km")
+    mean_km = links["trucks"] @ links["length_km"] / trips
+    return links.drop(columns="trucks"), counts.assign(direction="forward"), mean_km
+
+
 # Each with the share of scenarios that have it. They are added in this order.
 FEATURES = {
     add.__name__: (add, share)
@@ -243,5 +276,6 @@ FEATURES = {
         (slow_days, 0.02),
         (daily_limits, 0.5),
         (several_days, 0.15),
+        (gateways, 0.2),
     ]
 }

@@ -68,6 +68,7 @@ QUANTITY_OF |= dict.fromkeys(
     ),
     TIME,
 )
+QUANTITY_OF |= dict.fromkeys(("trucks", "back_trucks", "traffic"), PERIOD)
 SPEED_BESIDE = {
     "mi": "mph",
     "ft": "mph",
