@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from restarea.scenarios import init, load
+from restarea.scenarios.readers.conventions.counts import COUNT_COLUMNS
 from restarea.scenarios.readers.conventions.headers import (
     LINK_COLUMNS,
     NODE_COLUMNS,
@@ -80,7 +81,14 @@ def test_the_reference_has_exactly_the_schemas_keys():
 
 
 def test_the_reference_has_every_input_column_and_limit():
-    for columns in LINK_COLUMNS, NODE_COLUMNS, SITE_COLUMNS, TRIP_COLUMNS, OD_COLUMNS:
+    for columns in (
+        LINK_COLUMNS,
+        NODE_COLUMNS,
+        SITE_COLUMNS,
+        TRIP_COLUMNS,
+        OD_COLUMNS,
+        COUNT_COLUMNS,
+    ):
         assert [name for name in columns.headers if f"`{name}`" not in read("inputs.md")] == []
     assert [
         what for what, (most, _) in LIMITS.items() if f"{most:,}" not in read("limits.md")

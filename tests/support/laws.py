@@ -373,6 +373,7 @@ def units_names_order_and_clock_change_nothing(s):
             values
             | {k: values[k] * factor for k in amounts}
             | {k: names[values[k]] for k in places}
+            | {k: [names[n] for n in values[k]] for k in {"network.gateways"} & set(values)}
         )
 
     def shuffled(rows):
