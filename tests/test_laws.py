@@ -10,6 +10,7 @@ from generated import FEATURES, generate
 
 from restarea.optimize import solve
 from restarea.sim import simulate
+from restarea.sim.corridors.demand import shortage
 from restarea.sim.day.today import _at_first
 from restarea.study import run
 
@@ -75,7 +76,7 @@ FAULTS = {
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
     laws.the_corridors_add_up_to_the_totals: (
         ["nights"],
-        ("restarea.sim.corridors.demand.HOUR", 3_500_000),
+        ("restarea.sim.measures.tally.shortage", lambda days, use, _: shortage(days, use, None)),
     ),
     laws.what_chance_can_move_has_an_interval: (
         [],

@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import plotly.graph_objects as go
 import shapely
 
-from ...scenarios import Floats, Ints, Scenario, owners, projection
+from ...scenarios import Floats, Ints, Network, Scenario, owners, projection
 from .backdrop import CREDIT, SEA, Backdrop
 from .style import INK, MUTED, ROAD, figure
 
 _DETAIL = 1500  # bends below the map's width over this are left out: a finer or smaller page
 _ASIDE = 0.006  # of the map's width: how far one direction is drawn from its road
 _WIDTHS = 1.0, 1.8, 3.0, 4.6  # of roads, in pixels; more are hard to tell apart
+# A page has many maps of one network, and their backdrop takes longer than all else on them.
+_BACKDROPS: WeakKeyDictionary[Network, dict[str, Any]] = WeakKeyDictionary()
 
 
 class Canvas:
@@ -85,7 +88,9 @@ class Canvas:
 
     def figure(self, traces: Iterable[Any], height: int = 680, **layout: Any) -> go.Figure:
         west, south, east, north = self._bounds + self._size * np.array([-0.04, -0.08, 0.04, 0.04])
-        layout = self._backdrop() | layout
+        if self.network not in _BACKDROPS:
+            _BACKDROPS[self.network] = self._backdrop()
+        layout = _BACKDROPS[self.network] | layout
         hidden = {"visible": False}
         drawn = figure(
             traces,

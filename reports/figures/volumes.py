@@ -26,7 +26,7 @@ def fit_figure(counts: pd.DataFrame) -> go.Figure:
         traces += [
             {"x": own["counted"].round(1).tolist(), "y": own["modelled"].round(1).tolist()}
             | {"mode": "markers", "marker": {"color": colour, "size": size, "opacity": 0.6}}
-            | {"name": name, **hover(_labels(own))}
+            | {"name": name, "cliponaxis": False, **hover(_labels(own))}
         ] * bool(len(own))
     axis = {"range": [0, most], "tickformat": ","}
     return figure(

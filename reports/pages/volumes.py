@@ -28,7 +28,7 @@ def volumes_section(scenario: Scenario, folded: bool = False) -> Section:
             "The counts on the map",
             fit_map(scenario, counts),
             "A road's width shows the trucks of one modelled day, both ways. Each circle is a "
-            "counted link, and grows with its count in all counted directions.",
+            "counted link. Its size and its figure are the count, with both directions added up.",
         ),
         Table(
             "Counts, with the worst fitted first",

@@ -46,8 +46,9 @@ function thinLabels(plot) {
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const isTown = (label) => plot.layout.annotations[label.dataset.index].name === "town";
   const labels = [...plot.querySelectorAll(".annotation")];
-  const numbers = plot.closest(".map") ? [...plot.querySelectorAll(".scatterlayer .textpoint")] : [];
-  const taken = [...plot.querySelectorAll(".legend"), ...labels.filter((l) => !isTown(l))].map(box);
+  const texts = [...plot.querySelectorAll(".scatterlayer .textpoint")];
+  const [numbers, figures] = plot.closest(".map") ? [texts, []] : [[], texts];
+  const taken = [...plot.querySelectorAll(".legend"), ...figures, ...labels.filter((l) => !isTown(l))].map(box);
   numbers.sort((a, b) => a.textContent - b.textContent);
   for (const label of [...numbers, ...labels.filter(isTown)]) {
     const own = box(label);

@@ -44,8 +44,9 @@ def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
     )
     if not by_deficit(ranked):
         return (
-            f"{terms} Today none lacks as many as {_TELLING_DEFICIT} bays. With so few trucks one "
-            f"short wait makes a peak, so the corridors are ranked and mapped by {measure.hours}."
+            f"{terms} Today none lacks as many as {_TELLING_DEFICIT} bays. So small a deficit "
+            f"can come from a few short waits, so the corridors are ranked and mapped by "
+            f"{measure.hours}."
         )
     today, final = (
         ranked[name][ranked[name] >= LEAST_DEFICIT] for name in ("deficit", "final_deficit")

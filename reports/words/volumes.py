@@ -18,10 +18,11 @@ def named_counts(network: Network, fit: CountFit) -> pd.DataFrame:
 
 
 def about_the_fit(fit: CountFit) -> str:
+    good = round(fit.geh_share * len(fit.links))
     return (
         f"The volumes were fitted to {counted(len(fit.links), 'count')}, each of one direction of "
         f"a link. The root mean square error is {fit.rmse_share:.0%} of the mean count (%RMSE), "
-        f"and GEH is under {GOOD_GEH} for {fit.geh_share:.0%} of the counts, in an hour with a "
+        f"and GEH is under {GOOD_GEH} for {good:,} of the counts, in an hour with a "
         "tenth of the day's trucks. These are the counts that the volumes were fitted to, so links "
         "with no count will be further off."
     )

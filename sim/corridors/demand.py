@@ -1,6 +1,6 @@
 """From replayed days to each corridor's peak demand and unauthorised hours.
 
-This runs for every layout on every day, so its loops are compiled.
+It runs for every layout on every day, so its loops are compiled.
 """
 
 from collections.abc import Sequence
