@@ -6,7 +6,7 @@ import numpy as np
 
 from .counts.combining import link_counts
 from .counts.estimating import estimate
-from .counts.sources import counts_sheet, counts_table
+from .counts.sources import are_the_links, counts_sheet, counts_table
 from .errors import Findings, InputError
 from .network.network import Network
 from .readers.columns import Columns, fold
@@ -102,10 +102,7 @@ def _volume_tables(sources: Sources, settings: Settings, findings: Findings) -> 
         sheets["od"] = read_sheet(path, wanted, unfiltered, findings, list_or_matrix)
     if section.counts:
         path = sources.path(section.counts)
-        in_network = links is not None and sources.path(links).resolve() in (
-            path.resolve(),
-            path.resolve().parent,
-        )
+        in_network = links is not None and are_the_links(path, sources.path(links), settings)
         sheets["counts"] = counts_sheet(path, in_network, settings, findings)
     sheets = _filtered(sheets, section)
     od = sheets["od"].table(wanted, findings, section.crs) if section.od else None

@@ -18,6 +18,7 @@ from ..readers.table import Table
 
 _PARALLEL = 0.7  # the cosine between roads that run together; less takes crossing roads for them
 _SAMPLE_M, _SAMPLES = 200, (5, 500)  # along a line; more find shorter links, slowly
+_OWN_LINE_M = 100  # from a line of the network's file to its link; more takes in closed roads
 _STEP_M = 5  # to each side of a point, for the heading of a line there
 
 
@@ -36,7 +37,7 @@ def place(table: Table, network: Network, snap_m: float, is_network: bool) -> pd
             "the nodes from and to, or name your columns for them in trips.columns."
         )
     network.coordinates(table.name)
-    roads = _Roads(network, snap_m)
+    roads = _Roads(network, _OWN_LINE_M if is_network else snap_m)
     lines = shapes(replace(table, findings=Findings()))
     is_line = np.isin(shapely.get_type_id(lines), [1, 5]) & (shapely.length(lines) > 0)
     lonlat = points(table)

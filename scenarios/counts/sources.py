@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..errors import Findings, InputError
 from ..readers.conventions.counts import COUNT_COLUMNS
+from ..readers.conventions.headers import LINK_COLUMNS
 from ..readers.files import read_sheet
 from ..readers.formats.archives import unpacked
 from ..readers.formats.osm import is_osm
@@ -18,15 +19,23 @@ _OF_A_LINK = "from", "to", "geometry"
 _NOT_OF_A_LINK = "direction", "lon", "lat", "x", "y", "vehicle", "hour", "lane"
 
 
+def are_the_links(counts: Path, links: Path, settings: Settings) -> bool:
+    """Whether the counts are a column of the network's own table. GMNS's may be named by folder."""
+    one, other = (_table_in(path).resolve() for path in (counts, links))
+    return one == other and settings.trips.layer in (None, settings.network.layer)
+
+
+def _table_in(path: Path) -> Path:
+    return path / "link.csv" if path.is_dir() else path
+
+
 def counts_sheet(path: Path, is_network: bool, settings: Settings, findings: Findings) -> Sheet:
     """With all its rows, but for those that `network.where` leaves out of the network's file."""
     section: FileSection = settings.trips.model_copy(update={"where": {}})
     wanted = COUNT_COLUMNS.renamed(_mapping(is_network, settings))
-    if is_network:
-        layer = settings.trips.layer or settings.network.layer
-        section = settings.network.model_copy(update={"layer": layer})
-    path = path / "link.csv" if path.is_dir() else path
-    with unpacked(path, wanted, section, findings) as (file, section):
+    if is_network:  # then the same sheet or layer is found
+        section, wanted = settings.network, LINK_COLUMNS.renamed(settings.network.columns)
+    with unpacked(_table_in(path), wanted, section, findings) as (file, section):
         if is_osm(file):
             raise InputError(f"{path.name}: OpenStreetMap holds no counts. Give them in a table.")
         if file.suffix.lower() == ".graphml":

@@ -22,6 +22,11 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
     network, routes, whole_km = trips.network, trips.routes, settings.trips.mean_trip_km
     crossings = trips.enters.sum() + trips.leaves.sum()
     if not crossings:
+        if whole_km and not settings.trips.counts:
+            findings.warnings.append(
+                "trips.mean_trip_km has no effect, as there are no counts and no trip starts or "
+                "ends at a gateway. Set network.gateways, or remove it."
+            )
         return 0
     km = link_km(network, settings.network.speed_kmh)
     inside_km = np.bincount(owners(routes.starts), km[routes.arcs // 2], len(routes))[trips.route]
