@@ -86,6 +86,7 @@ def _trips(road: Road, stops: Stops) -> Records:
     """A user's driver also drives the trips with no schedule."""
     trips, driver = road.trips.copy(), stops.layout.driver
     trips["stop"], trips["end_stop"] = stops.starts[stops.way] - 1, stops.starts[stops.way + 1]
+    trips["leaves"] = ~road.journeys.is_due
     starts, bookings = stops.bookings
     if len(bookings):
         follows = (np.diff(starts) > 0) & ~road.ignoring

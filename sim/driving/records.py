@@ -78,6 +78,7 @@ TRIP = _record(
     # What it remembers.
     driver=np.int8,
     has_schedule=np.bool_,
+    leaves=np.bool_,  # by a gateway, so its trip goes on beyond its last site
     access_differs=np.bool_,  # among the open sites of its route
     overdue=np.bool_,  # a break was refused
     had_grace=np.bool_,

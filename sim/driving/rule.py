@@ -31,14 +31,16 @@ def _breaks(trip: Record, ahead: Ahead, rule: Record, booked: bool) -> tuple[boo
     """Whether a break is due at this site, and how many more must follow.
 
     One is due at the last chance. It is also due where it is one of the fewest, if the schedule
-    has it here, or there is no schedule, or the last one was refused.
+    has it here, or there is no schedule, or the last one was refused. A truck that leaves by a
+    gateway waits until its limit is near, or all would stop at the first site in reach of the exit.
     """
     fresh = reach(ahead, rule.limit - ahead.way_in)
     without = fewest(ahead, reach(ahead, trip.stretch), fresh)
     after = fewest(ahead, reach(ahead, rule.limit - ahead.stops[0].way_in), fresh)
+    is_looking = not trip.has_schedule and (not trip.leaves or trip.stretch < rule.search)
     due = (
         is_last_chance(trip, ahead, rule)
-        or (after < without and (booked or not trip.has_schedule or trip.overdue))
+        or (after < without and (booked or is_looking or trip.overdue))
         or (booked and (_keeps_margin(trip, ahead, rule) or _spares_by_access(trip, ahead, rule)))
     )
     trip.overdue |= due

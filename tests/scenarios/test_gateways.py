@@ -4,6 +4,7 @@ from files import written
 from small import line
 
 from restarea.scenarios import InputError
+from restarea.sim import simulate
 
 ROAD = {
     "l.csv": "from,to,minutes,length_km\nA,B,60,80\nB,C,60,80\nC,D,60,80\nB,E,3,4\n",
@@ -61,6 +62,13 @@ def test_the_chance_of_sleeping_on_the_road_follows_the_whole_trip(tmp_path):
     for gateways, share in ([], 0.02), (["E"], 0.45):
         trips = volumes(tmp_path, "B,E,2000", keys | {"network.gateways": gateways}).trips
         assert (trips.duty_min > 0).mean() == pytest.approx(share, abs=0.04)
+
+
+def test_through_trucks_spread_their_breaks_along_the_road():
+    sites = [{"node": node, "capacity": 999, "existing": True} for node in "BCDEFGHIJK"]
+    keys = EU | {"network.gateways": ["A", "L"], "sim.days": 2}
+    rests = simulate(line([30] * 11, [("A", "L", 0, 0)] * 400, sites, keys)).sites["rests"]
+    assert rests.max() < 0.25 * rests.sum()
 
 
 def test_a_row_keeps_what_it_states():
