@@ -6,7 +6,13 @@ import numpy as np
 
 from .counts.combining import link_counts
 from .counts.estimating import estimate
-from .counts.sources import are_the_links, counts_sheet, counts_table
+from .counts.sources import (
+    are_the_links,
+    at_their_links,
+    counts_sheet,
+    counts_table,
+    names_only_links,
+)
 from .errors import Findings, InputError
 from .network.network import Network
 from .readers.columns import Columns, fold
@@ -108,9 +114,11 @@ def _volume_tables(sources: Sources, settings: Settings, findings: Findings) -> 
     od = sheets["od"].table(wanted, findings, section.crs) if section.od else None
     if not section.counts:
         return _Tables(od=od)
-    return _Tables(
-        None, od, counts_table(sheets["counts"], in_network, settings, findings), in_network
-    )
+    counts = counts_table(sheets["counts"], in_network, settings, findings)
+    if links is not None and names_only_links(counts):
+        of_links = counts_sheet(sources.path(links), True, settings, Findings())
+        counts = at_their_links(counts, of_links, settings)
+    return _Tables(None, od, counts, in_network)
 
 
 def _filtered(sheets: dict[str, Sheet], section: TripSettings) -> dict[str, Sheet]:

@@ -26,6 +26,7 @@ from .gravity import gravity_of
 _START_ERROR = 0.2
 _LEAST_ERROR = 0.004  # of a count; less meets exact counts more closely, and converges slowly
 _LENGTH_MISS, _TOTAL_MISS = 0.05, 2  # the share and the factor beyond which a warning is due
+_MOSTLY_UNSEEN = 2 / 3  # and the share of trips that pass no count
 
 
 class _Start(NamedTuple):
@@ -176,7 +177,10 @@ def _explain(
 ) -> None:
     """Say which counts are not met, and how much of the estimate rests on none."""
     unseen = trips[start.use.sum(axis=1) == 0].sum() / trips.sum()
-    table.note(f"{unseen:.0%} of the estimated trips pass no count")
+    say = table.warn if unseen > _MOSTLY_UNSEEN else table.note
+    say(
+        f"{unseen:.0%} of the estimated trips pass no count, and rest on the starting matrix alone."
+    )
     rows, geh = counts["row"].to_numpy(), fit.links["geh"].to_numpy()
     is_passed = start.volumes.expected @ start.use > 0
     worst_first = np.argsort(-geh, kind="stable")

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ..arrays import Bools, Floats, Ints, ranges
-from ..errors import Findings, InputError
+from ..errors import Findings, InputError, listing
 from ..network.geometry import projection
 from ..network.nearby import FURTHER_M
 from ..network.network import Network
@@ -33,8 +33,8 @@ def place(table: Table, network: Network, snap_m: float, is_network: bool) -> pd
         return _by_nodes(table, network, is_network)
     if not has_shapes:
         raise InputError(
-            f"{table.name}: nothing says where its counts are. Give lon and lat, a geometry, or "
-            "the nodes from and to, or name your columns for them in trips.columns."
+            f"{table.name}: nothing says where its counts are. Give lon and lat, a geometry, "
+            "the nodes from and to, or a link_id, or name your columns for them in trips.columns."
         )
     network.coordinates(table.name)
     roads = _Roads(network, _OWN_LINE_M if is_network else snap_m)
@@ -43,11 +43,21 @@ def place(table: Table, network: Network, snap_m: float, is_network: bool) -> pd
     lonlat = points(table)
     is_point = ~is_line & ~np.isnan(lonlat).any(axis=1)
     names = np.array([_road_key(text) for text in table.optional("road")], dtype=object)
-    found = [
-        roads.at_points(np.flatnonzero(is_point), lonlat[is_point], names[is_point]),
-        roads.along_lines(np.flatnonzero(is_line), lines[is_line]),
-    ]
-    return pd.concat(found, ignore_index=True)
+    at_points = roads.at_points(np.flatnonzero(is_point), lonlat[is_point], names[is_point])
+    _warn_of_junctions(table, network, at_points)
+    along_lines = roads.along_lines(np.flatnonzero(is_line), lines[is_line])
+    return pd.concat([at_points, along_lines], ignore_index=True)
+
+
+def _warn_of_junctions(table: Table, network: Network, placed: pd.DataFrame) -> None:
+    share = placed["share"].to_numpy()
+    node = network.ends[placed["arc"] // 2, share.round().astype(np.int64)]
+    is_unclear = np.isin(share, [0, 1]) & (np.bincount(network.tails)[node] > 2)
+    if lines := list(table.cells.index[placed["row"][is_unclear]]):
+        table.warn(
+            f"a count right on a junction is given to just one of its links ({table.row_word} "
+            f"{listing(lines, 3)}). Move it along the road that it counts."
+        )
 
 
 def _names_nodes(table: Table, network: Network) -> bool:

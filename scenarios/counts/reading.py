@@ -144,7 +144,8 @@ def _only_amount(table: Table) -> str:
         )
     raise InputError(
         f'{table.name}: there is no column "trucks" among {listing(table.header, 30)}. Name yours '
-        'with trips.columns.trucks = "...", or give traffic and truck_share.'
+        'with trips.columns.trucks = "...", or give traffic and truck_share. Counts for each '
+        "compass direction need a row each, and a column direction."
     )
 
 

@@ -1,8 +1,10 @@
 """The sheet that `trips.counts` names, which may be the network's own."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import Findings, InputError
+from ..readers.columns import fold
 from ..readers.conventions.counts import COUNT_COLUMNS
 from ..readers.conventions.headers import LINK_COLUMNS
 from ..readers.files import read_sheet
@@ -50,6 +52,30 @@ def counts_table(sheet: Sheet, is_network: bool, settings: Settings, findings: F
         wanted = wanted.without(*set(_NOT_OF_A_LINK) - set(mapping))
         crs = crs or settings.network.crs
     return count_table(sheet, wanted, mapping, crs, findings)
+
+
+def names_only_links(table: Table) -> bool:
+    places = "from", "geometry", "lon", "x"
+    return "link" in table and table.geometries is None and not any(c in table for c in places)
+
+
+def at_their_links(table: Table, links: Sheet, settings: Settings) -> Table:
+    """The counts, each with the ends and the line of the network's row that has its link's id."""
+    mapping = _mapping(True, settings) | {"link": table.titles["link"]}
+    if fold(mapping["link"]) not in map(fold, links.frame.columns):
+        raise InputError(
+            f'{table.name}: it names links by "{mapping["link"]}", but {links.name} has no such '
+            "column. Give both the same header, or give each count its nodes or its point."
+        )
+    wanted = COUNT_COLUMNS.without(*set(COUNT_COLUMNS.headers) - {"link", *_OF_A_LINK})
+    known = links.table(wanted.renamed(mapping), Findings(), settings.network.crs)
+    row_of = {link: row for row, link in enumerate(known.text("link")) if link}
+    table.text("link", required=True)
+    rows = table.lookup("link", row_of, f"a link of {links.name}")
+    table.findings.raise_problems()
+    places = {c: known.cells[c].to_numpy()[rows] for c in _OF_A_LINK if c in known}
+    lines = None if known.geometries is None else known.geometries[rows]
+    return replace(table, cells=table.cells.assign(**places), geometries=lines, crs=known.crs)
 
 
 def _mapping(is_network: bool, settings: Settings) -> dict[str, str]:

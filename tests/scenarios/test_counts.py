@@ -9,7 +9,7 @@ from restarea.scenarios import InputError, csv_text, load
 
 # A to C runs east along the equator, and D lies north of B.
 ROADS = {
-    "l.csv": "from,to,road\nA,B,M1\nB,C,M1\nB,D,M2\n",
+    "l.csv": "link_id,from,to,road\n7,A,B,M1\n8,B,C,M1\n9,B,D,M2\n",
     "n.csv": "id,lon,lat\nA,0,0\nB,0.5,0\nC,1,0\nD,0.5,0.5\n",
     "s.toml": 'network = { links = "l.csv", nodes = "n.csv" }\n'
     'trips = { counts = "c.csv", mean_trip_km = 80 }',
@@ -68,6 +68,7 @@ def test_exact_counts_and_the_mean_length_of_a_known_matrix_are_reproduced(tmp_p
         (f"lon,lat,vehicle_type,volume\n{AT},car,9000\n{AT},HGV,600", HALVES),
         ("lon,lat,road,trucks\n0.499,0.01,M 1,600", HALVES),
         ("from,to,trucks\nB,A,600", HALVES),
+        ("Link ID,trucks\n7,600", HALVES),
         ("from,to,trucks\nA,B,400\nB,A,100\nB,C,70", {"AB": 400, "BA": 100, "BC": 70}),
         ("from,to,trucks_ab,trucks_ba\nB,A,100,400", {"AB": 400, "BA": 100}),
         ('wkt,trucks\n"LINESTRING (0.1 0.001, 0.55 0.001)",600', HALVES),
@@ -93,6 +94,7 @@ def test_counts_are_read_as_they_are_published(tmp_path, text, expected):
         (f"lon,lat,trucks\n{AT},0", "every count is 0"),
         ("lon,lat,trucks\n9,9,60", "line 2: neither this count nor any other is on a link"),
         ("from,to,trucks\nA,C,60", 'line 2: no link of l.csv joins "A" and "C"'),
+        ("link_id,trucks\n5,60", 'line 2: link "5" is not a link of l.csv'),
         ("station,trucks\n7,60", "nothing says where its counts are"),
     ],
 )
@@ -113,6 +115,11 @@ def test_no_count_is_dropped_silently(tmp_path):
     said = "\n".join(scenario.warnings)
     assert counts_of(scenario) == HALVES
     assert "no count (line 4)" in said and "(line 3, 7)" in said and "(line 2 and 6)" in said
+
+
+def test_a_count_on_a_junction_is_named(tmp_path):
+    scenario = fitted(tmp_path, "lon,lat,trucks\n0.5,0,60")
+    assert "on a junction is given to just one of its links (line 2)" in scenario.warnings[0]
 
 
 def test_counts_in_the_networks_own_file(tmp_path):

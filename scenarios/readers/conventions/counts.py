@@ -23,6 +23,7 @@ OF_ANY_VEHICLE = words("count counts counted volume flow")  # alone, such a colu
 COUNT_COLUMNS = columns(
     from_=" ".join(LINK_COLUMNS.headers["from"]),
     to=" ".join(LINK_COLUMNS.headers["to"]),
+    link="link_id edge_id segment_id",
     **point_headers(),
     trucks=f"{_TRUCKS} {_paired(_TRUCKS, 'ab ft')}",
     back_trucks=_paired(_TRUCKS, "ba tf back"),
