@@ -74,9 +74,11 @@ COLUMNS = {
     "candidates.csv": {"capacity": 2, "max_capacity": 5, "rest_min": 15, "access_min": 4}
     | {"cost": 1, "bay_cost": 1, "taken": 1},
     "od.csv": {"volume": 10, "hour": 6},
+    "counts.csv": {"trucks": 10},
 }
 NEEDS = dict.fromkeys(["driven_min", "driven_today_min", "duty_min"], NIGHTS)
 NEEDS |= dict.fromkeys(["volume", "hour"], {"trips.file": '""', "trips.od": "od.csv"})  # noqa: RUF024
+NEEDS["trucks"] = {"trips.file": '""', "trips.counts": "counts.csv", "trips.mean_trip_km": 50}
 OTHERS = [
     ("sites.every_km", 0.01, {}),
     ("trips.csv depart_min", 9_000_000, {}),
@@ -119,6 +121,7 @@ def attempt(name, value, settings):
     with tempfile.TemporaryDirectory() as folder:
         toml = init(folder)
         Path(folder, "od.csv").write_text("origin,destination,volume\nPort,City,5\nCity,Port,5\n")
+        Path(folder, "counts.csv").write_text("from,to,trucks\nPort,Heath,9\nHeath,Cross,9\n")
         if "trips.file" in settings:
             toml.write_text(toml.read_text().replace('file = "trips.csv"', ""))
         settings = {key: own for key, own in settings.items() if key != "trips.file"}
