@@ -44,7 +44,10 @@ def ticks(minutes: ArrayLike) -> Ints:
 
 def offsets(sizes: ArrayLike) -> Ints:
     """Where each of several lists starts when they are laid end to end, then the total."""
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+    sizes = np.asarray(sizes)
+    starts = np.zeros(sizes.size + 1, dtype=np.int64)
+    np.cumsum(sizes, dtype=np.int64, out=starts[1:])
+    return starts
 
 
 def owners(starts: Ints) -> Ints:
@@ -55,7 +58,9 @@ def owners(starts: Ints) -> Ints:
 def ranges(firsts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     """Runs of consecutive numbers laid end to end, as their offsets and the numbers."""
     starts = offsets(sizes)
-    return starts, np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], sizes)
+    numbers = np.arange(starts[-1])
+    numbers += np.repeat(firsts - starts[:-1], sizes)
+    return starts, numbers
 
 
 def gather(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:

@@ -161,6 +161,8 @@ class Simulator:
         tasks = self._tasks([len(each) if each else 0 for each in done], days)
         if not tasks:
             return
+        if self.series.most_kept == 1:  # workers are about to hold days as large
+            self.series.forget()
         wanted = {number: distinct[number] for task in tasks for number in task.layouts}
         for task, tallies in zip(tasks, mapper(_Job(self, wanted, series), tasks), strict=True):
             for number, tally in zip(task.layouts, tallies, strict=True):

@@ -33,7 +33,7 @@ class Progress:
     def __init__(self, shown: bool, stages: Mapping[Stage, float] | None = None) -> None:
         self._shown, self._stages = shown, stages or {}
         self._started = self._since = self._said = time.monotonic()
-        self._text, self._done, self._step = "", 0.0, (0.0, 0.0)
+        self._text, self._done, self._step = "Preparing", 0.0, (0.0, 0.0)
         self._bar: bars.Progress | None = None
         self._ended = threading.Event()
 

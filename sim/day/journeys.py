@@ -124,6 +124,7 @@ def lay_journeys(scenario: Scenario) -> Journeys:
         copy, depart = _on_repeated_days(depart, lasts, scenario.period)
         trips, lasts = trips[copy], lasts[copy]
     starts, leg = gather(legs.starts, scenario.trips.route[trips])
+    leg = leg.astype(np.int32)  # the largest array of a large day
     limits = scenario.trips.left_at_start(scenario.rule).T[trips]
     return Journeys(
         scenario, trips, starts, leg, offsets(lengths[leg]), depart, depart + lasts, limits, count

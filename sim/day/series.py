@@ -58,6 +58,7 @@ class Series:
         return self._kept[series, number]
 
     def forget(self) -> None:
+        """The days that are kept, to free their memory."""
         self._kept.clear()
 
     def _draw(self, series: Days, number: int) -> Drawn:

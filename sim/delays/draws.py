@@ -17,6 +17,8 @@ from .road import Road
 DelayModel = Callable[[np.random.Generator, pd.DataFrame], ArrayLike]
 """Given a generator and a day's legs, the minutes of delay on each leg."""
 
+_LEGS_AT_ONCE = 100_000  # which saves memory, and changes no draw
+
 
 class Days(IntEnum):
     """Separate series of days, so that nothing is judged on the days that it was fitted to."""
@@ -69,7 +71,12 @@ class Delays:
     def everyday(self, rng: np.random.Generator) -> Floats:
         """Minutes of delay on each leg, from the user's model or else from the gamma."""
         if self.model is None:
-            return self.gamma(rng, self.journeys.minutes)
+            planned = self.journeys.planned
+            minutes = np.empty(len(planned) - 1)
+            for at in range(0, len(minutes), _LEGS_AT_ONCE):
+                driven = np.diff(planned[at : at + _LEGS_AT_ONCE + 1]) / TICKS_PER_MIN
+                minutes[at : at + _LEGS_AT_ONCE] = self.gamma(rng, driven)
+            return minutes
         legs = self.journeys.table
         minutes = np.array(self.model(rng, legs.copy(deep=False)), dtype=float)
         if minutes.shape != (len(legs),):
