@@ -300,7 +300,7 @@ def a_target_is_missed_only_where_nothing_helps(s):
     result = run(scenario, workers=1)
     before = result.outcomes["baseline"]
     assert check_plan(scenario, result.plan) == []
-    missed = result.reduction.mean < target and before.measures["on_street_hours"].mean > 0
+    missed = result.reduction.mean < target and before.measures["unauthorised_hours"].mean > 0
     assert bool(result.target_missed) == missed
     if missed and not has_budget(s.settings):
         assert "no further site or bay helps" in result.target_missed
