@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..optimize import Plan
 from ..scenarios import InputError, Scenario, counted, suggestion
 from ..sim import Comparison, DelayModel
-from .evaluation import evaluation_of
+from .judging.evaluation import evaluation_of
 from .progress import Progress
 from .running import faults_of, tracked_workers
 
@@ -46,7 +46,7 @@ def compare(
             )
     reporter = Progress(progress)
     reporter.say(f"Replaying the baseline and {counted(len(plans), 'plan')}")
-    with tracked_workers(workers, scheduler, reporter) as mapper:
+    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, None, mapper, reporter)
         evaluation.report_on(layouts := [evaluation.layout(plan) for plan in plans.values()])
         baseline, *outcomes = evaluation.reported([evaluation.today, *layouts])

@@ -8,15 +8,19 @@ from ..optimize import Plan, SolverError, check_plan
 from ..scenarios import Scenario, counted, listing
 from ..sim import DelayModel, Driver, Mapper, Result
 from . import workers as pools
-from .evaluation import evaluation_of
 from .feedback.build_order import build_order
 from .feedback.curves import curve_table
 from .feedback.improving import improve
-from .feedback.optimisers import Trial, optimiser_for
 from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
+from .judging.evaluation import Evaluation, UnseenDays, evaluation_of
+from .optimisers.optimiser import Optimiser, Trial
+from .optimisers.rescheduler import Rescheduler
+from .optimisers.site_chooser import SiteChooser
 from .progress import Progress, Stage
 from .tasks import WorkerError
+
+_MANY_TRIPS = 5000  # their replay is sure to take longer than workers take to start
 
 
 def run(
@@ -39,9 +43,9 @@ def run(
     feedback is stopped. All are checked.
     """
     reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
-    with tracked_workers(workers, scheduler, reporter) as mapper:
+    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
-        optimiser = optimiser_for(evaluation)
+        optimiser = _optimiser_for(evaluation)
         if first := optimiser.first_plan():
             keep(first)
             if first.interrupted:
@@ -65,6 +69,13 @@ def run(
         curve=curve,
         build_order=order,
         steps=steps,
+    )
+
+
+def _optimiser_for(evaluation: Evaluation) -> Optimiser:
+    """The one that suits its days. Nothing later asks which kind they are."""
+    return (
+        SiteChooser(evaluation) if isinstance(evaluation, UnseenDays) else Rescheduler(evaluation)
     )
 
 
@@ -104,7 +115,7 @@ def replay(
 ) -> Result:
     """Measure a saved or edited plan beside the baseline. It need not pass its check."""
     reporter = Progress(progress)
-    with tracked_workers(workers, scheduler, reporter) as mapper:
+    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         result = evaluation_of(scenario, delays, driver, mapper, reporter).result(plan, None)
     return replace(result, faults=faults_of(scenario, plan))
 
@@ -119,9 +130,9 @@ def faults_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
 
 @contextmanager
 def tracked_workers(
-    workers: int | None, scheduler: str | None, progress: Progress
+    scenario: Scenario, workers: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Mapper]:
-    with progress, pools.start(workers, scheduler) as pool:
+    with progress, pools.start(workers, scheduler, len(scenario.trips) > _MANY_TRIPS) as pool:
         yield lambda job, tasks: progress.track(pool.map(job, tasks), len(tasks))
 
 

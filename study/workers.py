@@ -84,12 +84,12 @@ class Processes(Workers):
         del self._jobs[child]
 
 
-def start(workers: int | None, scheduler: str | None) -> Workers:
-    """`workers=None` uses every core, once the work turns out long enough to pay for that."""
+def start(workers: int | None, scheduler: str | None, at_once: bool = False) -> Workers:
+    """`workers=None` uses every core, `at_once` or when the work turns out long enough."""
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}, but it must be at least 1.")
     if scheduler is not None:
         return Cluster(scheduler)
     cores = loky.cpu_count()  # it knows a container's quota
     count = min(workers or cores, _MOST_A_CORE * cores)
-    return Workers() if count == 1 else Processes(count, when_worthwhile=workers is None)
+    return Workers() if count == 1 else Processes(count, when_worthwhile=not (workers or at_once))

@@ -41,7 +41,7 @@ def calibrate(
     findings, reporter, parameters = Findings(), Progress(progress), parameters_of(scenario)
     minute = minute_of(at)
     sites = counted_sites(scenario, counts, findings)
-    with tracked_workers(workers, scheduler, reporter) as mapper:
+    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         fit = _Fit(scenario, sites, parameters, minute, mapper)
         for stage in range(_STAGES):
             reporter.say(f"Trying parameters in the replay, stage {stage + 1} of {_STAGES}")

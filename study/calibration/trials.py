@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios import Floats, Scenario, bays_taken
 from ...sim import Layout
-from ..evaluation import evaluation_of
+from ..judging.evaluation import evaluation_of
 
 # More trucks on a day are thinned, and the bays with them: truer at small sites, or quicker.
 _MOST_TRUCKS = 50_000

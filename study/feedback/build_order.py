@@ -11,8 +11,8 @@ import pandas as pd
 
 from ...scenarios import Floats, named
 from ...sim import Estimate, Layout, Outcome, Scale, difference_of, with_interval
+from ..optimisers.optimiser import Trial
 from ..progress import Stage
-from .optimisers import Trial
 from .rounds import Rounds
 
 Step = tuple[str, ...]  # the sites that it opens or enlarges

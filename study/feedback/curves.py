@@ -5,8 +5,8 @@ import pandas as pd
 
 from ...optimize import Budget, Plan
 from ...sim import with_interval
+from ..optimisers.optimiser import Trial
 from ..progress import Stage
-from .optimisers import Trial
 from .rounds import Rounds
 
 _EFFORT = 0.15  # of a round's, for each point of the curve: lower points, or speed

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...optimize import Budget, Plan, budget_of
 from ...scenarios import Scenario, counted
-from .optimisers import Trial
+from ..optimisers.optimiser import Trial
 from .rounds import Rounds
 
 # So many rounds in a row that remove less than this share end it; a third seldom does better.

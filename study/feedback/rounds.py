@@ -8,9 +8,9 @@ import pandas as pd
 from ...optimize import Budget, Plan
 from ...scenarios import counted
 from ...sim import Outcome
-from ..evaluation import Evaluation
+from ..judging.evaluation import Evaluation
+from ..optimisers.optimiser import Optimiser, Trial
 from ..progress import Stage
-from .optimisers import Optimiser, Trial
 
 
 class Rounds:

@@ -8,8 +8,8 @@ import pandas as pd
 from ...optimize import Budget, Plan, budget_of
 from ...scenarios import Ints, Scenario, counted, owners, ranges
 from ...sim import Outcome
+from ..optimisers.optimiser import Trial
 from .improving import with_extra_sites
-from .optimisers import Trial
 from .rounds import Rounds
 
 _MET = 0, 0

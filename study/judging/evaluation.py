@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..optimize import Plan
-from ..scenarios import Floats, Scenario, counted
-from ..sim import (
+from ...optimize import Plan
+from ...scenarios import Floats, Scenario, counted
+from ...sim import (
     Days,
     DelayModel,
     Driver,
@@ -24,9 +24,9 @@ from ..sim import (
     Simulator,
     census,
 )
+from ..progress import Progress, Stage
 from .booking import booked
 from .effort import Effort
-from .progress import Progress, Stage
 
 _TRUCKS_SHOWN = 400  # in the animation; more make the page larger and slower
 _RISKS = np.array([0.04, 0.2, 0.5, 1, 2, 4])  # on the curve, as multiples of the drivers' own

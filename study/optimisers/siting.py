@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...optimize import Budget, Exchanges
 from ...scenarios import Floats, Ints
 from ...sim import Layout
-from ..evaluation import Evaluation
+from ..judging.evaluation import Evaluation
 
 # The work of one search, in truck-days: better sites, or speed. A small day costs more than its
 # trucks, and a large study may take longer.

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..optimize import can_schedule, rests_at
-from ..scenarios import Ints, Scenario
-from ..sim import Layout, Traffic, street_left
+from ...optimize import can_schedule, rests_at
+from ...scenarios import Ints, Scenario
+from ...sim import Layout, Traffic, street_left
 
 _MOST_STAYS = 3_000_000  # on a day; more take minutes for each
 _PRICING_DAYS = 12  # better stops, or quicker days

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ..scenarios import Floats
-from ..sim import Days, Layout, Mapper, Simulator
+from ...scenarios import Floats
+from ...sim import Days, Layout, Mapper, Simulator
 
 
 class Sample(NamedTuple):

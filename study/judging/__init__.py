@@ -1,0 +1,1 @@
+"""How plans are judged: on which days, and on how many."""

@@ -1,0 +1,1 @@
+"""What proposes the next plan. A study picks one of the two kinds at its start."""
