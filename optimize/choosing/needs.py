@@ -94,8 +94,9 @@ def _compulsory(scenario: Scenario) -> Iterator[_Compulsory]:
             needing = np.flatnonzero(going & own)
             earliest = np.maximum(here - run, end - np.ceil((end - here) / reach) * reach)
             first = here - within
-            if stay == rule.pause:  # the last break is taken wherever it will do
-                first = np.minimum(first, np.maximum(here - run, end - reach))
+            if stay == rule.pause:  # a trip that ends here takes its last wherever it will do
+                last_one = np.minimum(first, np.maximum(here - run, end - reach))
+                first = np.where(trips.leaves, first, last_one)
             earliest, first, last = (at[needing] / pace for at in (earliest, first, here))
             yield _Compulsory(needing, earliest, first, last, stay / TICKS_PER_MIN)
         stretch = np.full(len(trips), float(rule.limit))
