@@ -44,7 +44,9 @@ CASES = {
 def whole_runs(names: list[str]) -> Iterator[list[object]]:
     for name in names:
         arguments = ["run", *CASES[name](), "--out", OUT / name]
-        _, seconds, gigabytes = measured(lambda own=arguments: command_at(None, *own))
+        _, seconds, gigabytes = measured(
+            lambda own=arguments: command_at(None, *own), in_a_child=True
+        )
         summary = json.loads((OUT / name / "summary.json").read_bytes())
         mean, _, high = (100 * each for each in summary["headline"]["reduction"].values())
         today, final = (summary["fresh"][plan]["late_share"] for plan in ("baseline", "final"))

@@ -77,15 +77,16 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float]:
     return work(), time.perf_counter() - started
 
 
-def measured(work: Callable[[], Any]) -> Measured:
-    """With the peak memory of this process and all its children together."""
+def measured(work: Callable[[], Any], in_a_child: bool = False) -> Measured:
+    """With the peak memory of all children together, and of this process if it does the work."""
     peak, done = 0, threading.Event()
 
     def watch() -> None:
         nonlocal peak
         while not done.wait(0.1):
             try:
-                family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+                family = psutil.Process().children(recursive=True)
+                family += [] if in_a_child else [psutil.Process()]
                 peak = max(peak, sum(process.memory_info().rss for process in family))
             except psutil.NoSuchProcess:
                 continue

@@ -161,8 +161,7 @@ class Simulator:
         tasks = self._tasks([len(each) if each else 0 for each in done], days)
         if not tasks:
             return
-        if self.series.most_kept == 1:  # workers are about to hold days as large
-            self.series.forget()
+        self.series.forget_if_large()
         wanted = {number: distinct[number] for task in tasks for number in task.layouts}
         for task, tallies in zip(tasks, mapper(_Job(self, wanted, series), tasks), strict=True):
             for number, tally in zip(task.layouts, tallies, strict=True):
@@ -210,7 +209,8 @@ class Simulator:
 def _rebuilt(scenario: Scenario, model: DelayModel | None, fresh: bool, key: str) -> Simulator:
     """A worker builds a simulator faster than it travels, and keeps it for the next job."""
     if not _last_rebuilt or _last_rebuilt[0][0] != key:
-        _last_rebuilt[:] = [(key, Simulator(scenario, model, fresh))]
+        _last_rebuilt.clear()  # first, so that it never holds two
+        _last_rebuilt.append((key, Simulator(scenario, model, fresh)))
     return _last_rebuilt[0][1]
 
 
@@ -249,4 +249,5 @@ class _Job:
             stops = [(day.traffic.stops(layout), day.road) for day in days]
             played = [(own, replay(road, own)) for own, road in stops]
             tallies.append(count(played, simulator.grid, not simulator.series.fresh))
+        simulator.series.forget_if_large()
         return tallies

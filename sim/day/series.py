@@ -57,9 +57,10 @@ class Series:
             self._kept[series, number] = self._draw(series, number)
         return self._kept[series, number]
 
-    def forget(self) -> None:
-        """The days that are kept, to free their memory."""
-        self._kept.clear()
+    def forget_if_large(self) -> None:
+        """A very large day is drawn again, rather than lie idle in several processes."""
+        if self.most_kept == 1:
+            self._kept.clear()
 
     def _draw(self, series: Days, number: int) -> Drawn:
         traffic = self.typical

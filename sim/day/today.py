@@ -32,12 +32,12 @@ class Day(NamedTuple):
     def of(cls, today: Today) -> "Day":
         visits = today.visits[: today.terms[0]["visits"]]
         on_shoulder = visits["stop"] == SHOULDER
-        at_sites, others = visits[~on_shoulder], visits[on_shoulder]
+        at_sites, others = ~on_shoulder, visits[on_shoulder]
         return cls(
-            at_sites["truck"].copy(),
-            at_sites["stop"].copy(),
-            at_sites["time"].copy(),
-            at_sites["stay"].copy(),
+            visits["truck"][at_sites],
+            visits["stop"][at_sites],
+            visits["time"][at_sites],
+            visits["stay"][at_sites],
             today.trips["now"].copy(),
             np.column_stack([others[name] for name in ("truck", "time", "where", "stay")]),
             visits,

@@ -173,9 +173,6 @@ class UnseenDays(Evaluation):
         return self._with_lateness(result, final, booking)
 
     def _of_the_given_trips(self, plan: Plan, first: Plan | None) -> Result:
-        self.simulator.series.forget()
         given = self.given
         given.days = given.effort.beside_unseen_days(given.layout(plan), self.mapper)
-        result = given.beside_today(plan, first)
-        given.simulator.series.forget()
-        return result
+        return given.beside_today(plan, first)

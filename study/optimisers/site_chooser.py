@@ -14,7 +14,7 @@ from ...optimize import (
     first_plan,
     schedule_at,
 )
-from ...scenarios import Dates, Ints
+from ...scenarios import Dates, Floats, Ints
 from ...sim import Layout, Traffic, street_left
 from ..judging.evaluation import UnseenDays
 from ..progress import Stage
@@ -85,16 +85,18 @@ class SiteChooser:
             yield replace(final, bays=bays, is_open=bays > 0)
 
     def scheduled(self, plan: Plan) -> Plan:
-        scenario, given = self._scenario, self._evaluation.given.simulator.traffic
-        if plan is self._first and not scenario.settings.feedback.rounds:
+        if plan is self._first and not self._scenario.settings.feedback.rounds:
             return plan
         self._evaluation.progress.say("Scheduling the given trips at those sites", Stage.RESULT)
-        rigid = scenario.settings.sim.drivers == "rigid"
-        pricing = partial(
-            street_left, given, on_time=self._on_time, most_days=_pricing_days(given), rigid=rigid
-        )
         start = plan if plan is self._first else replace(plan, rests=plan.rests[:0])
-        return schedule_at(scenario, start, pricing)
+        return schedule_at(self._scenario, start, self._prices_of_given_trips)
+
+    def _prices_of_given_trips(self, trips: Ints, legs: Ints, rest: Ints) -> tuple[Floats, Floats]:
+        given = self._evaluation.given.simulator.traffic
+        rigid = self._scenario.settings.sim.drivers == "rigid"
+        return street_left(
+            given, trips, legs, rest, self._on_time, _pricing_days(given), rigid=rigid
+        )
 
     @cached_property
     def _chooser(self) -> Chooser:
