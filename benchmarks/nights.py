@@ -12,12 +12,11 @@ import pandas as pd
 from feedback import shown
 from measure import SHARED, measured, table
 
-from restarea.scenarios import Scenario, load
+from restarea.scenarios import load
 from restarea.sim import UNAUTHORISED
 from restarea.study import run, save
 
 DATA = SHARED / "data" / "germany-truck-parking"
-SHARE = 0.1  # of the trucks and bays: truer at small sites, or quicker
 HOURS = "shoulder_hours", "overflow_hours", "on_street_hours"
 
 
@@ -35,23 +34,6 @@ def timing(folder: Path) -> Iterator[list[object]]:
     yield ["Predicted", *fall_and_rise(pd.read_csv(folder / "by_hour.csv")["occupied_share"])]
 
 
-def thinned(folder: Path) -> Scenario:
-    """A share of the trucks, the bays and the budget. Bays are rounded up or down by lot."""
-    whole, sites = load(folder / "scenario.toml"), pd.read_csv(DATA / "sites.csv")
-    lots = np.random.default_rng(0).random(len(sites))
-    sites["capacity"] = (SHARE * sites["capacity"] + lots).astype(int)
-    sites.to_csv(path := folder.resolve() / "thinned-sites.csv", index=False)
-    return whole.with_settings(
-        {
-            "sim.days": 4,
-            "trips.sample_share": SHARE,
-            "sites.file": str(path),
-            "sites.max_capacity": round(SHARE * whole.settings.sites.max_capacity),
-            "plan.budget": SHARE * whole.settings.plan.budget,
-        }
-    )
-
-
 def places(added: pd.DataFrame) -> Iterator[list[object]]:
     """The squares of a degree that get most."""
     squares = added.groupby([added["lat"] // 1, added["lon"] // 1])["bays"].agg(["size", "sum"])
@@ -61,12 +43,12 @@ def places(added: pd.DataFrame) -> Iterator[list[object]]:
 
 
 def next_bays(folder: Path) -> None:
-    scenario = thinned(folder)
+    scenario = load(folder / "scenario.toml")
     result, seconds, gigabytes = measured(lambda: run(scenario))
     save(result, folder / "next-bays")
     today, final = result.fresh.baseline, result.fresh.final
     table(
-        f"A day, with {SHARE:.0%} of the trucks: {seconds:.0f} s, {gigabytes:.1f} GB",
+        f"A day: {seconds:.0f} s, {gigabytes:.1f} GB",
         "Measure | Today | With the bays | Paired change",
         (
             [
@@ -80,9 +62,7 @@ def next_bays(folder: Path) -> None:
         ),
     )
     print(f"\nRemoved of all three: {shown(final.reduction(today, UNAUTHORISED), 100)}%")
-    sites, built = result.plan.sites, pd.Series(scenario.sites.built, scenario.sites.ids)
-    bays = ((sites["capacity"] - sites["site"].map(built)) / SHARE).round().astype(int)
-    added = sites.assign(bays=bays)[bays > 0]
+    added = result.plan.sites.query("added_bays > 0").rename(columns={"added_bays": "bays"})
     added[["site", "lon", "lat", "bays"]].to_csv(folder / "next-bays.csv", index=False)
     table("Where the bays go", "Square from | Sites | Bays", places(added))
 

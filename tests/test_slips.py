@@ -40,7 +40,7 @@ def test_the_work_of_a_day_follows_the_trucks_and_not_the_clock():
     trips = [("A", "B", 0, 15), ("B", "A", LATE, 15)]
     simulator = Simulator(line([60], trips, None, {"sim.incidents_per_day": 100}))
     assert len(simulator.grid.hours) < 1010
-    begins = simulator.traffic.delays.draw(Days.REPORTED, 0).holds.begin / 60_000
+    begins = simulator.traffic.delays.draw(Days.REPORTED, 0).holds["begin"] / 60_000
     assert np.minimum(abs(begins), abs(begins - LATE)).max() <= 1440 + 75
     assert (abs(begins) < 1440).sum() == pytest.approx(50, abs=25)
 

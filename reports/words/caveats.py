@@ -162,8 +162,8 @@ def why_so_many_days(scenario: Scenario) -> list[str]:
     ):
         return []
     return [
-        "As sim.days is not set, the replay stops once the reduction is known to about half a "
-        "point, or at 100 days."
+        "As sim.days is not set, there are as many days as give the reduction to about half a "
+        "point, up to 100."
     ]
 
 

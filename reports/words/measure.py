@@ -59,9 +59,9 @@ def in_parts(today: Outcome, final: Outcome) -> list[str]:
     changes = [
         f"from {about(today.measures[part])} to {about(final.measures[part])} {place}"
         for part, place in _PARTS.items()
-        if part in final.measures
+        if part in final.measures and (today.measures[part].mean or final.measures[part].mean)
     ]
-    return [f"{_DEFINITION}. They go {_series(changes, 'and')}."]
+    return [f"{_DEFINITION}." + (f" They go {_series(changes, 'and')}." if changes else "")]
 
 
 def estimate_in(row: Any, column: str) -> Estimate:
@@ -74,4 +74,4 @@ def negated(estimate: Estimate) -> Estimate:
 
 
 def _series(items: list[str], conjunction: str) -> str:
-    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if items[1:] else items[0]
