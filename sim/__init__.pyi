@@ -19,7 +19,13 @@ from .outcome import (
 )
 from .results.calibration import Calibration as Calibration
 from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
-from .results.result import Fresh as Fresh, Headline as Headline, Result as Result
+from .results.result import (
+    Fresh as Fresh,
+    Headline as Headline,
+    Result as Result,
+    as_solved as as_solved,
+    with_a_first_plan as with_a_first_plan,
+)
 from .results.summary import describe_plan as describe_plan, describe_scenario as describe_scenario
 from .results.sweep import Sweep as Sweep
 from .screen import Screen as Screen

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..optimize import Plan, SolverError, check_plan
 from ..scenarios import Scenario, counted, listing
-from ..sim import DelayModel, Driver, Mapper, Result
+from ..sim import DelayModel, Driver, Mapper, Result, with_a_first_plan
 from . import workers as pools
 from .feedback.build_order import build_order
 from .feedback.curves import curve_table
@@ -61,7 +61,7 @@ def run(
         result = evaluation.result(final, first)
         curve, (order, steps) = curve_table(rounds, best), build_order(rounds, best)
     return replace(
-        result,
+        with_a_first_plan(result),
         rounds=rounds.table,
         stopped=stopped,
         target_missed=missed or _missed_on_fresh_days(result),

@@ -84,7 +84,8 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
 
 def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
     result = None if plan_only else run(scenario, workers=1)
-    first = solve(scenario) if result is None else result.first or result.plan
+    first = solve(scenario) if result is None else result.first
+    assert first is not None
     if first.interrupted:
         raise KeyboardInterrupt
     row = describe_plan(first) | {

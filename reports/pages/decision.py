@@ -3,7 +3,7 @@
 import html
 
 from ...scenarios import counted, named
-from ...sim import Result
+from ...sim import Result, as_solved
 from ..figures.crowding import occupancy_figure
 from ..figures.maps import map_figure
 from ..words.answer import answer
@@ -29,7 +29,7 @@ def decision_of(result: Result) -> Decision:
 def for_notebook(result: Result) -> str:
     """The headline as text, and the map in a frame that keeps its styles and scripts to itself."""
     page = Page("", [], [], [], decision_of(result))
-    lines = "".join(f"<p>{html.escape(line)}</p>" for line in answer(result))
+    lines = "".join(f"<p>{html.escape(line)}</p>" for line in answer(as_solved(result)))
     frame = (
         f'<iframe srcdoc="{html.escape(page.html())}" width="100%" height="620" frameborder="0">'
     )

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from ...scenarios import counted, named
-from ...sim import Result, with_interval
+from ...sim import Result, as_solved, with_interval
 from ..figures import crowding, decision, maps, motion
 from ..words.answer import answer, further_findings, plan_names, proof
 from ..words.caveats import caveats, notes, of_the_schedule, why_so_many_days
@@ -22,6 +22,7 @@ from .volumes import volumes_section
 
 
 def run_page(result: Result, command: str | None) -> Page:
+    result = as_solved(result)
     sections, findings, others = [], further_findings(result), notes(result)
     if result.outcomes:
         sections += [

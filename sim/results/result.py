@@ -1,7 +1,7 @@
 """What a run found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -67,6 +67,7 @@ class Result:
     """A scenario with its plan, and whatever was measured.
 
     - `plan` is the final plan, and `first` the fewest-sites plan that feedback started from.
+      Where a large study starts from today instead, `first` is the final plan too.
     - `outcomes` has "baseline", "first", "final", and "unscheduled": the final sites with drivers
       who follow no schedule. All are of the given trips, with delays that no plan was chosen on.
     - `fresh` has the figures of unseen days, if the scenario has those. The curves and the build
@@ -99,6 +100,8 @@ class Result:
     steps: Mapping[str, int] = field(
         default_factory=dict
     )  # of the build order, by site and in order
+
+    _first_stands_in: bool = False
 
     def __repr__(self) -> str:
         return f"<Result for {self.scenario.name!r}: {self.plan}, {self.reported.get('final')}>"
@@ -216,3 +219,19 @@ class Result:
             | describe_measures(outcome)
             for name, outcome in outcomes.items()
         }
+
+
+def with_a_first_plan(result: Result) -> Result:
+    """Programs count on a run's first plan. Where none was solved, the final one stands in."""
+    if result.first is not None:
+        return result
+    outcomes = {**result.outcomes, "first": result.outcomes["final"]}
+    return replace(result, first=result.plan, outcomes=outcomes, _first_stands_in=True)
+
+
+def as_solved(result: Result) -> Result:
+    """Without such a stand-in, for a page that would else show one plan twice."""
+    if not result._first_stands_in:
+        return result
+    outcomes = {name: outcome for name, outcome in result.outcomes.items() if name != "first"}
+    return replace(result, first=None, outcomes=outcomes, _first_stands_in=False)
