@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from measure import LAST_RELEASE, ROOT, SHARED, command_at, measured, run_at, table
+from measure import RELEASE, ROOT, SHARED, command_at, measured, run_at, table
 
 OUT, IOWA = ROOT / "results/benchmarks", SHARED / "cases/iowa"
 ONE_DAY = """
@@ -62,12 +62,12 @@ def whole_runs(names: list[str]) -> Iterator[list[object]]:
 
 
 def one_day() -> Iterator[list[object]]:
-    then, now = (float(run_at(commit, ONE_DAY)) for commit in (LAST_RELEASE, None))
+    then, now = (float(run_at(commit, ONE_DAY)) for commit in (RELEASE, None))
     yield [f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 
 
 if __name__ == "__main__":
     run_at(None, "import measure; measure.warm_up()")
-    table("One replayed day of Iowa", f"Seconds of {LAST_RELEASE} | Now | Ratio", one_day())
+    table("One replayed day of Iowa", f"Seconds of {RELEASE} | Now | Ratio", one_day())
     header = "Case | Trucks a day | Seconds | GB | Days | Removed, % | Late, %"
     table("A whole run", header, whole_runs(sys.argv[1:] or list(CASES)))

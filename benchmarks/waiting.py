@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import LAST_RELEASE, SHARED, command_at, table, timed
+from measure import RELEASE, SHARED, command_at, table, timed
 
 from restarea.optimize import read_plan
 from restarea.scenarios import load
@@ -28,7 +28,7 @@ def starts() -> Iterator[list[object]]:
 
 def runs(folder: Path, names: list[str]) -> Iterator[list[object]]:
     """Both plans are then replayed on the same days of another seed, which neither has seen."""
-    commits = {"then": LAST_RELEASE, "now": None}
+    commits = {"then": RELEASE, "now": None}
     for commit in commits.values():  # so that no clock includes compiling
         command_at(
             commit, "run", SHARED / "cases/kanto-100", "--set", "sim.days=2", "--out", folder
@@ -54,5 +54,5 @@ if __name__ == "__main__":
     table("Starting", "Command | Seconds | Times `import pandas`", starts())
     with TemporaryDirectory() as temporary:
         rows = runs(Path(temporary), sys.argv[1:] or list(CASES))
-        title = f"A whole run, from {LAST_RELEASE} to now"
+        title = f"A whole run, from {RELEASE} to now"
         table(title, "Case | Seconds | Ratio | On-street hours", rows)

@@ -19,7 +19,6 @@ from .savings import Savings
 from .sizes import Sizes
 
 _MOST_SETS = 12_000  # the lightest others are left out; more are truer, and slower to solve
-_MANY_BAYS = 20  # of a site whose bays need not be whole while sites are chosen, which is quicker
 _MOST_NODES, _GAP = 8, 1e-3  # more nodes or a smaller gap find sites that differ by noise
 # The minutes a day that a site must spare to be built, and the share of that for a bay.
 _WORTH_A_SITE, _OF_ALL, _WORTH_A_BAY = 1.0, 1e-3, 0.1
@@ -68,7 +67,7 @@ class Median:
         useful = model.add_var(ub=1)
         model.add_constr(useful <= levels[-1][1] * x)
         if self.objective.problem.sized[site]:
-            if self.effort and levels[-1][0] > _MANY_BAYS:
+            if self.effort:  # whole bays take far longer, and are chosen once the sites are
                 bays.var_type = mip.CONTINUOUS
             model.add_constr(bays >= levels[0][0] * x)
             for (few, low), (more, high) in pairwise(levels):

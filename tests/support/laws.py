@@ -300,7 +300,8 @@ def a_target_is_missed_only_where_nothing_helps(s):
     result = run(scenario, workers=1)
     before = result.outcomes["baseline"]
     assert check_plan(scenario, result.plan) == []
-    missed = result.reduction.mean < target and before.measures["unauthorised_hours"].mean > 0
+    removed = result.headline.reduction.mean
+    missed = removed < target and result.headline.baseline.mean > 0
     assert bool(result.target_missed) == missed
     if missed and not has_budget(s.settings):
         assert "no further site or bay helps" in result.target_missed
@@ -308,8 +309,8 @@ def a_target_is_missed_only_where_nothing_helps(s):
             return  # even a site that refuses everyone uses up their time
         usable = np.flatnonzero(scenario.sites.max_capacity)
         everything = scenario.sites.with_bays(usable, scenario.sites.max_capacity[usable])
-        most = simulate(scenario, replace(result.plan, sites=everything)).reduction(before)
-        assert result.reduction.mean >= most.mean - 1e-9
+        most = simulate(scenario, replace(result.plan, sites=everything))
+        assert removed >= most.reduction(before, before.measure).mean - 1e-9
 
 
 def sites_for_unseen_days_keep_the_budget_and_do_no_worse(s):
