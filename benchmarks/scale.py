@@ -28,36 +28,12 @@ def described(plan: Plan) -> str:
     return f"{text}, {'optimal' if plan.status == 'optimal' else gap}, {plan.seconds:.1f} s"
 
 
-def removed(result: Result) -> str:
-    first, final = (result.outcomes[name].measures for name in ("first", "final"))
-    return (
-        f"{first['on_street_hours'].mean:,.0f} → {final['on_street_hours'].mean:,.0f} "
-        "on-street hours by feedback, "
-        f"{result.reduction.mean:.1%} removed, {final['late_share'].mean:.1%} late"
-    )
-
-
 def two_bays() -> str:
     return described(solve(case("kanto-1000", {"sites.capacity": 2})))
 
 
 def two_bays_on_cpsat() -> str:
     return solve_on_cpsat(case("kanto-1000", {"sites.capacity": 2}), 60)
-
-
-def ten_times_the_trips() -> str:
-    def whole_run(trips: int) -> Result:
-        drawn = {"file": None, "random": trips, "spread_min": 1440}
-        settings = {"trips": drawn, "sites.capacity": 3 * trips // 10_000, "sim.days": 10}
-        result = run(case("kanto-10000", settings | GIVEN_TRIPS), progress=True)
-        save(result, OUT / f"kanto-{trips}-trips")
-        return result
-
-    (_, short), (result, long) = (timed(lambda n=n: whole_run(n)) for n in (10_000, 100_000))
-    return (
-        f"{described(result.first)}; {removed(result)}; {long:.0f} s against {short:.0f} s: "
-        f"{long / short:.1f} times"
-    )
 
 
 def planned(scenario: Scenario, name: str) -> str:
@@ -127,7 +103,6 @@ def three_budgets() -> str:
 CASES = [
     two_bays,
     two_bays_on_cpsat,
-    ten_times_the_trips,
     two_workers,
     three_budgets,
     uk_agency,

@@ -7,7 +7,7 @@ from measure import case, table, timed
 
 from restarea.study import compare, run
 
-OTHER_DAYS = {"sim.seed": 2, "sim.days": 2000}
+OTHER_DAYS = {"sim.seed": 2, "sim.days": 1000}
 
 
 def rows() -> Iterator[list[object]]:

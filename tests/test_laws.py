@@ -14,8 +14,9 @@ from restarea.sim.corridors.demand import shortage
 from restarea.sim.day.today import _at_first
 from restarea.study import run
 
-# Beyond the first 60: sites that differ in access, a single need, and two sites in one place.
-SEEDS = [*range(60), 741, 890, 1363, 2189, 3280]
+# Beyond the first 60: sites that differ in access, a single need, two sites in one place,
+# other traffic after the last due time, and two breaks that outlast the duty.
+SEEDS = [*range(60), 478, 531, 741, 890, 1363, 2189, 3280]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

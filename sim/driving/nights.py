@@ -39,7 +39,7 @@ def before_a_night(
 @step
 def still_to_stand(driving: float, limits: tuple[float, float, float], rule: Record) -> float:
     """The time of the nights and breaks that `Rule.stopping` counts for one drive."""
-    fresh, most = (rule.limit, rule.day, rule.duty), int(rule.day // rule.limit) + 1
+    fresh, most = (rule.limit, rule.day, rule.duty), _most_breaks(rule)
     short = driving - _day_with(most, limits, rule)
     nights = max(0, math.ceil(short / _day_with(most, fresh, rule)))
     short = driving - _day_with(0, limits, rule) - nights * _day_with(0, fresh, rule)
@@ -66,9 +66,15 @@ def _day_with(breaks: int, limits: tuple[float, float, float], rule: Record) -> 
 
 @step
 def _driving_left(trip: Record, rule: Record) -> float:
-    """A break on the way takes from the duty."""
-    duty = trip.off_duty - trip.now
-    return min(trip.day, duty if duty <= trip.stretch else max(trip.stretch, duty - rule.pause))
+    """Each break on the way takes from the duty."""
+    limits = trip.stretch, trip.day, trip.off_duty - trip.now
+    return _day_with(_most_breaks(rule), limits, rule)
+
+
+@step
+def _most_breaks(rule: Record) -> int:
+    """That can be of use on one day."""
+    return int(rule.day / rule.limit) + 1
 
 
 @step

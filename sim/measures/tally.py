@@ -121,15 +121,17 @@ def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, flo
     edges = grid.spans_until(latest)
     stays = places[rested], time[rested], (time + stay)[rested]
     own = everyone = presence(*stays, CRITICAL_SHARE * room, edges)
-    if (taken := scenario.sites.taken[sites]).any():
-        spans = grid.spans[grid.spans < grid.last_due + edges[1] - edges[0]]
-        others = _other_traffic(np.tile(taken, (len(days), 1)).clip(max=room[:, None]), spans)
-        stays = (
-            np.append(stays[0], others[0]),
-            np.append(stays[1], others[1]),
-            np.append(stays[2], others[2]),
-        )
-        everyone = presence(*stays, CRITICAL_SHARE * room, edges)
+    taken = np.tile(scenario.sites.taken[sites], (len(days), 1)).clip(max=room[:, None])
+
+    def with_other_traffic(spans: Floats) -> tuple[Ints, Floats, Floats]:
+        if not taken.any():
+            return stays
+        place, begin, end = _other_traffic(taken, spans)
+        return np.append(stays[0], place), np.append(stays[1], begin), np.append(stays[2], end)
+
+    if taken.any():
+        until_due = grid.spans[grid.spans < grid.last_due + edges[1] - edges[0]]
+        everyone = presence(*with_other_traffic(until_due), CRITICAL_SHARE * room, edges)
     cells = places[refused] * (len(edges) - 1) + np.searchsorted(
         edges[1:-1], time[refused], "right"
     )
@@ -160,7 +162,8 @@ def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, flo
             day[began & (stay >= scenario.rule.night)], minlength=len(days)
         )
     if scenario.rule.night or scenario.settings.sites.overflow_share:
-        moments["sites.overflow_hours"] = presence(*stays, room * 1.0, edges).excess / HOUR
+        beyond = presence(*with_other_traffic(edges), room * 1.0, edges).excess
+        moments["sites.overflow_hours"] = beyond / HOUR
         daily["overflow_hours"] = by_day(moments["sites.overflow_hours"])
     return daily, moments, latest
 
