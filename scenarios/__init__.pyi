@@ -27,6 +27,8 @@ from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
 from .network.towns import near_towns as near_towns, towns as towns
+from .readers.cells.amounts import durations as durations
+from .readers.cells.times import dates as dates, departures as departures
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
 from .readers.files import read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
@@ -35,8 +37,9 @@ from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
 from .scenario import Scenario as Scenario
 from .settings import FileSection as FileSection
+from .sites.anchors import anchored as anchored
 from .sites.naming import named as named, node_places as node_places
-from .sites.sites import bays_taken as bays_taken
+from .sites.sites import USUAL_BAYS as USUAL_BAYS, Sites as Sites, bays_taken as bays_taken
 from .storing import settle as settle, write_file as write_file, write_files as write_files
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes

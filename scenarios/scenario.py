@@ -17,7 +17,8 @@ from .counts.fit import CountFit
 from .errors import Findings
 from .network.network import Network
 from .settings import Settings, overlay, validate
-from .sites.sites import Sites
+from .sites.sites import USUAL_BAYS, Sites
+from .trips.beyond import km_per_min
 from .trips.demand import Demand, Resampled
 from .trips.drawn import RandomTrips, Volumes
 from .trips.legs import Legs, cut_legs
@@ -132,6 +133,37 @@ class Scenario(Frozen):
         stated = self.settings.sim.fresh_trips
         return not isinstance(self.demand, Resampled) if stated is None else stated
 
+    @property
+    def draws_shifts(self) -> bool:
+        """Whether it is drawn anew for each day who needs a night, and when."""
+        is_drawn = isinstance(self.demand, Volumes | RandomTrips)
+        return self.settings.rules.nights and is_drawn and self.has_fresh_trips
+
+    @property
+    def by_pull(self) -> bool:
+        """Whether drivers choose among sites by their pull, or else try each in turn."""
+        stated, unlisted = self.settings.sim.by_pull, self.settings.sites.unlisted_bays_per_km
+        wanted = self.sites.have_owners or unlisted > 0 if stated is None else stated
+        return wanted and self.rule.pause > 0
+
+    @cached_property
+    def unlisted_stops(self) -> float:
+        """How many a driver can expect to pass while looking for a place."""
+        settings, density = self.settings, self.settings.sites.unlisted_bays_per_km
+        if not (density and self.rule.pause):
+            return 0
+        speed = km_per_min(self.network, settings.network.speed_kmh)
+        return density * speed * settings.sim.search_min / USUAL_BAYS
+
+    @property
+    def parks_by_chance(self) -> bool:
+        """Whether drivers differ at random in the places that they will use."""
+        return self.by_pull or self.has_unlisted_stops
+
+    @property
+    def has_unlisted_stops(self) -> bool:
+        return bool(self.unlisted_stops or (self.sites.own_shares < 1).any())
+
     def unseen_day(self, series: int, day: int) -> "Scenario":
         """With the trips of another day. Series 0 is the one that is reported."""
         rng = np.random.default_rng([self.settings.sim.seed, series, day, _TRIPS])
@@ -176,7 +208,8 @@ class Scenario(Frozen):
     def behaving(self, changes: Mapping[str, Any]) -> "Scenario":
         """`with_settings` for keys that change no network, site or given trip. It reads no file."""
         sources = self._sources.changed(changes)
-        return replace(self, settings=validate(sources.values, sources.places, sources.label))
+        settings = validate(sources.values, sources.places, sources.label)
+        return replace(self, settings=settings, _sources=sources)
 
     def as_toml(self, folder: Path) -> str | None:
         """A scenario file to be kept in this folder. None if some of its data is in no file."""

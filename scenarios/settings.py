@@ -8,6 +8,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     Strict,
     ValidationError,
     model_validator,
@@ -39,6 +40,10 @@ Shares = Annotated[tuple[Share, ...], Field(min_length=24, max_length=24)]
 Bays = Annotated[
     tuple[Annotated[Count, Field(le=MOST_BAYS)], ...], Field(min_length=24, max_length=24)
 ]
+_Changes = Annotated[
+    tuple[Annotated[int, Field(ge=-MOST_BAYS, le=MOST_BAYS)], ...],
+    Field(min_length=24, max_length=24),
+]
 Names = Annotated[
     tuple[str, ...],
     BeforeValidator(lambda v: tuple(map(str, v if isinstance(v, list | tuple) else [v]))),
@@ -49,10 +54,20 @@ _BY_HOUR = "trips.profile", "sites.taken", "sites.taken_share", "sim.congestion"
 _DAILY_KEYS = "day_drive_min", "duty_min", "night_min"
 _MOST_STRETCHES = 20  # of driving in a day; each more makes the fewest breaks slower to find
 Value = str | float | bool
+Owner = Literal["public", "private"]
 
 
 def _key(default: Any, meaning: str, **bounds: Any) -> Any:
     return Field(default, description=meaning, **bounds)
+
+
+def _from_words(bays: Any) -> Any:
+    """24 numbers with spaces between, as in a table of sites."""
+    return [int(word) for word in bays.split()] if isinstance(bays, str) else bays
+
+
+def _in_words(bays: tuple[int, ...]) -> str:
+    return " ".join(map(str, bays))
 
 
 class Section(BaseModel):
@@ -211,6 +226,10 @@ class SiteSettings(FileSection):
         0, "How far beyond its bays drivers who must stop will fill a site", le=100
     )
     snap_m: Amount = _key(500, "How far from a road a site given by coordinates may lie")
+    owner: Owner = _key("public", "The kind of a site that states none: `public` or `private`")
+    unlisted_bays_per_km: Amount = _key(
+        0, "Bays at stops that the inventory lacks, open to each km of one direction", le=1000
+    )
 
 
 class PlanSettings(Section):
@@ -319,8 +338,8 @@ class SimSettings(Section):
         le=1_000_000,
     )
     seed: Count = _key(1, "Seed of the delays, and of the trips of unseen days")
-    delay_mean: Amount = _key(0.08, "Mean delay, in minutes for each minute driven", le=100)
-    delay_variance: Amount = _key(0.15, "Variance of the delay for each minute driven", le=1e4)
+    delay_mean: Amount = _key(0.1, "Mean delay, in minutes for each minute driven", le=100)
+    delay_variance: Amount = _key(0.7, "Variance of the delay for each minute driven", le=1e4)
     on_time: Number = _key(0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1)
     max_added_late_share: Share | None = _key(
         None, "Or choose the reserve so that the share of late trucks rises by at most this"
@@ -328,6 +347,11 @@ class SimSettings(Section):
     shortest_stay_min: Duration = _key(1, "The least stay that is worth a stop")
     search_min: Minutes = _key(
         60, "How long before their limit drivers look for a place for the night"
+    )
+    by_pull: bool | None = _key(
+        None,
+        "Whether drivers choose among sites by size and kind, or try each in turn; if unset, "
+        "where sites state an owner or some stops are unlisted",
     )
     fresh_trips: bool | None = _key(
         None,
@@ -364,6 +388,44 @@ class FeedbackSettings(Section):
     curve_points: Count = _key(9, "Points on the curve of parking against sites or cost", le=100)
 
 
+class Anchor(Section):
+    """The constants of one `site`, or of all sites of an `owner` that have none of their own.
+
+    `others` is the other traffic by hour that the counts add to what the scenario states.
+    """
+
+    site: str | None = None
+    owner: Owner | None = None
+    night: Annotated[Positive, Field(le=1e6)] | None = None
+    short: Annotated[Positive, Field(le=1e6)] | None = None
+    others: Annotated[_Changes, BeforeValidator(_from_words), PlainSerializer(_in_words)] | None = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _names_one(self) -> Self:
+        if (self.site is None) == (self.owner is None):
+            raise ValueError("each anchor needs a site or an owner. Give one of the two")
+        return self
+
+
+class Fitted(Section):
+    """A key that data has fixed, for as long as it keeps this value."""
+
+    key: str
+    value: Annotated[bool, Strict()] | Number | tuple[Number, ...]
+
+
+class CalibrationSettings(Section):
+    counts: str | None = _key(
+        None, "Written by `calibrate`: the name of the counts that today's sites were fitted to"
+    )
+    fitted: tuple[Fitted, ...] = _key((), "Also written by it: each fitted `key` with its `value`")
+    anchors: tuple[Anchor, ...] = _key(
+        (), "And the constants: a `site` or an `owner`, with `night`, `short` and `others`"
+    )
+
+
 class Settings(Section):
     """Everything that a scenario file can say."""
 
@@ -377,6 +439,19 @@ class Settings(Section):
     rules: RuleSettings = RuleSettings()
     sim: SimSettings = SimSettings()
     feedback: FeedbackSettings = FeedbackSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+
+    def value_of(self, key: str) -> Any:
+        """By its dotted name."""
+        section, _, name = key.partition(".")
+        return getattr(getattr(self, section, None), name, None)
+
+    def origin_of(self, key: str) -> Literal["fitted", "given", "default"]:
+        """Where a key's value comes from."""
+        if any((key, self.value_of(key)) == (f.key, f.value) for f in self.calibration.fitted):
+            return "fitted"
+        section, _, name = key.partition(".")
+        return "given" if name in getattr(self, section).model_fields_set else "default"
 
 
 def known_keys() -> list[str]:

@@ -3,21 +3,23 @@ from .corridors.corridors import Corridors as Corridors
 from .day.layout import Layout as Layout
 from .day.traffic import Traffic as Traffic
 from .delays.draws import Days as Days, DelayModel as DelayModel
+from .delays.reserve import gamma_reserve as gamma_reserve
 from .drivers import Driver as Driver, Offer as Offer
-from .measures.census import census as census
+from .measures.census import Census as Census
 from .measures.pricing import street_left as street_left
 from .measures.statistics import (
     Estimate as Estimate,
     Scale as Scale,
     difference_of as difference_of,
     mean_of as mean_of,
+    ratio_of as ratio_of,
 )
 from .outcome import (
     UNAUTHORISED as UNAUTHORISED,
     Outcome as Outcome,
     with_interval as with_interval,
 )
-from .results.calibration import Calibration as Calibration
+from .results.calibration import Calibration as Calibration, DelayFit as DelayFit
 from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
 from .results.result import (
     Fresh as Fresh,

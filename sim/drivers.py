@@ -10,6 +10,7 @@ class Offer(NamedTuple):
     - `trip` and `site` are ids, and `time_min` is the time now.
     - `rest_min`: how long a stop here lasts, by the site or by the schedule.
     - `in_hand_min`: how long it can stay and keep its reserve, and time for its breaks to come.
+      It is 0 at a site that the driver has passed up for a break or a night elsewhere.
     - `scheduled`: whether its schedule has it stop here.
     - `sites_ahead`: how many open sites are still to come.
     - `to_make_up`: how many scheduled stops were refused, and not yet made up elsewhere.

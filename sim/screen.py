@@ -17,6 +17,7 @@ from .day.today import played, set_out
 from .delays.draws import Days
 from .driving.records import SHOULDER, Today
 from .driving.rehearsal import Sums, blame, rehearse
+from .measures.census import Census, census
 
 
 class Shortage(NamedTuple):
@@ -51,6 +52,10 @@ class Screen:
             blame(today, every.rows, every.starts, every.way, layout.is_open, waits, sums)
             total += np.array([sums.unmet, sums.held]) / traffic.scenario.trips.calendar.worth
         return Shortage(*total / days / HOUR)
+
+    def census(self, layout: Layout, day: int) -> Census:
+        stops, today, _ = self._play(layout, Days.CHOOSING, day)
+        return census(stops, today.visits[: today.terms[0]["visits"]])
 
     def _daily(self, layout: Layout, days: int, series: Days) -> Floats:
         known = self._known.setdefault((layout.key, series), [])

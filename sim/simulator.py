@@ -18,6 +18,7 @@ from .day.series import Series
 from .delays.cap import on_time_within
 from .delays.draws import Days, DelayModel
 from .drivers import Driver
+from .measures.census import Census, census
 from .measures.events import log_day
 from .measures.grid import Grid
 from .measures.statistics import Scale, mean_of
@@ -191,6 +192,12 @@ class Simulator:
             known = self.traffic.journeys, self.grid, layout, self.series.by_chance, self.trucks
             replayed.outcome = tabulate(replayed.tally, *known)
         return replayed.outcome
+
+    def census(self, layout: Layout, day: int) -> Census:
+        """Of one of the days that are reported."""
+        traffic, road = self.series.day(Days.REPORTED, day)
+        stops = traffic.stops(layout)
+        return census(stops, replay(road, stops).visits)
 
     def log(
         self, layout: Layout, day: int, trips: Iterable[str] | None, passes: bool

@@ -237,22 +237,31 @@ def compare(
 @app.command()
 def calibrate(
     source: Source,
-    counts: Annotated[Path, typer.Option(metavar="FILE", help="A table of site and trucks.")],
-    at: Annotated[str, typer.Option(metavar="HH:MM", help="The time of day of the count.")],
+    counts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Parked trucks: site, time and trucks.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="HH:MM", help="The time of day of counts that state none."),
+    ] = None,
+    times: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Drives: planned_min and actual_min.")
+    ] = None,
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Fit how drivers behave to counted trucks, and write a scenario to plan from."""
+    """Fit a scenario to counted trucks or measured drives, and write it to plan from."""
     scenario = _load(source, changes)
     folder = _folder(out, source, "-calibrated")
-    output = study.Output.claim(folder, scenario, "calibrate", counts=counts)
+    output = study.Output.claim(folder, scenario, "calibrate", counts=[counts, times])
     with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
         result = study.calibrate(
             scenario,
             counts,
             at,
+            times=times,
             workers=workers,
             scheduler=scheduler,
             progress=True,

@@ -35,7 +35,10 @@ _FILES = {
     "run": (*_PLAN_FILES, *_REPLAY_FILES, "rounds.csv", "curve.csv", "build_order.csv"),
     "sweep": ("sweep.csv",),
     "compare": ("compare.csv",),
-    "calibrate": ("predicted.csv", "regions.csv", "by_hour.csv", "scenario.toml"),
+    "calibrate": (
+        *("predicted.csv", "regions.csv", "by_hour.csv", "counted.csv", "validation.csv"),
+        *("delays.csv", "scenario.toml"),
+    ),
 }
 
 
@@ -57,7 +60,7 @@ class Output:
         *,
         log_day: int | None = None,
         plan: Path | None = None,
-        counts: Path | None = None,
+        counts: Iterable[Path | None] = (),
     ) -> Self:
         """Raise an `InputError` if the command could overwrite an input or somebody's file."""
         names = {*_FILES[command], _SUMMARY, _REPORT}
@@ -70,7 +73,7 @@ class Output:
         in_place = plan is not None and folder.exists() and folder.samefile(plan)
         keep = {name for name in _PLAN_FILES if in_place and (folder / name).exists()}
         _check_folder(folder, scenario, sorted(names - keep))
-        _check_counts(folder, [counts] if counts else [], names)
+        _check_counts(folder, filter(None, counts), names)
         return cls(folder, frozenset(names), frozenset(keep), log_day)
 
     def write(self, result: Reportable, page: Page) -> Path:

@@ -53,8 +53,8 @@ class Unfinished:
         path = shlex.quote(str(self.folder / "scenario.toml"))
         self._keep(
             {"scenario.toml": fitted.as_toml(self.folder) or ""},
-            f"The best fit so far, which has not been scored, is in {path}. To go on, calibrate "
-            f"that scenario, or plan from it: restarea run {path}",
+            f"The best fit so far, which has not been scored, is in {path}. To plan from it: "
+            f"restarea run {path}",
         )
 
     def _keep(self, files: dict[str, str], advice: str) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from small import MILD
 from surface import surface
 
 from restarea.optimize import check_plan, read_plan, solve
@@ -62,7 +63,7 @@ def means_match(outcome, saved):
 
 def test_a_plan_with_nights_and_access_gives_the_figures_that_were_saved():
     folder = RELEASED / "nights"
-    summary, scenario = json.loads((folder / "saved/summary.json").read_bytes()), load(folder)
+    summary, scenario = json.loads((folder / "saved/summary.json").read_bytes()), load(folder, MILD)
     plan = read_plan(folder / "saved", scenario)
     means_match(simulate(scenario), summary["baseline"])
     means_match(simulate(scenario, plan), summary["final"])
@@ -75,7 +76,7 @@ def test_a_plan_with_nights_and_access_gives_the_figures_that_were_saved():
 def test_a_scenario_and_a_plan_of_format_1_open_whole(saved_as):
     folder = RELEASED / saved_as
     summary = json.loads((folder / "saved/summary.json").read_bytes())
-    scenario = load(folder)
+    scenario = load(folder, MILD)  # the default delays of those releases
     now = scenario.settings.model_dump(mode="json")
     for section, keys in summary["settings"].items():
         assert now[section] == (now[section] | keys if isinstance(keys, dict) else keys)

@@ -50,6 +50,7 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
     left, without = measure(np.tile(trip, 2), np.tile(leg, 2), longest, aside)
     parts = [(trip, site, *(without[trip] - left.reshape(2, -1)).clip(0))]
     weight, at_stake = [weights], float(without @ weights)
+    with_no_other_place = np.exp(-scenario.unlisted_stops)
     exists = scenario.sites.built[site] > 0
     for needing, earliest, first, last, minutes in _compulsory(scenario):
         # A driver who has no site in the usual stretch stops at the last one before it.
@@ -58,7 +59,7 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
         need, chosen = _between(trip, legs.clock[leg], needing, first, last)
         spared = np.full(len(chosen), minutes)
         parts.append((sum(map(len, weight)) + need, site[chosen], spared, spared))
-        weight.append(weights[needing])
+        weight.append(weights[needing] * with_no_other_place)
         at_stake += minutes * weight[-1].sum()
     need, site, single, whole = map(np.concatenate, zip(*parts, strict=True))
     useful = single > 0

@@ -1,39 +1,138 @@
-"""Figures of a calibration: predicted against counted, where it errs, and the day."""
+"""Figures of a calibration: modelled against counted trucks, and fitted against measured delay."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from ...scenarios import counted
-from ...sim import Calibration
+from ...sim import Calibration, DelayFit
 from ..words.numbers import number
 from .canvas import Canvas
-from .style import ERRORS, INK, MUTED, PLAN, SHARE_BAR, clock_axis, error_bars, figure, hover, plain
+from .style import (
+    ERRORS,
+    INK,
+    MUTED,
+    PLAN,
+    SHARE_BAR,
+    UNSCHEDULED,
+    choices,
+    clock_axis,
+    error_bars,
+    figure,
+    hover,
+    plain,
+)
+
+_LENGTH_AXIS = {"title": "Planned drive, min", "rangemode": "tozero"}
+_MOST_IN_THE_MENU = 100  # the busiest sites; more make the page larger
 
 
 def counts_figure(calibration: Calibration) -> go.Figure:
-    """Each counted site's trucks against its count."""
+    """Each counted site's trucks against its count, as fitted and when it was left out."""
     sites = calibration.sites.dropna(subset="observed")
-    most = 1.05 * max(1, sites[["trucks", "observed"]].to_numpy().max())
-    equal = {"x": [0, most], "y": [0, most], "mode": "lines", "line": {"color": MUTED, "width": 1}}
-    points = {
-        "x": sites["observed"].tolist(),
-        "y": sites["trucks"].round(1).tolist(),
-        "mode": "markers",
-        "marker": {"color": PLAN, "size": 6, "opacity": 0.5},
+    unseen = calibration.left_out.assign(trucks=calibration.left_out["model"]).dropna(
+        subset="trucks"
+    )
+    most = 1.1 * max(1, *sites["trucks"], *sites["observed"], *unseen["trucks"])
+    equal = {"x": [0, most**0.5], "y": [0, most**0.5], "mode": "lines", "hoverinfo": "skip"}
+    traces = [equal | {"line": {"color": MUTED, "width": 1}, "showlegend": False}]
+    for name, own, colour, symbol in [
+        ("When left out of the fit", unseen, UNSCHEDULED, "diamond-open"),
+        ("As fitted", sites, PLAN, "circle"),
+    ]:
+        marker = {"color": colour, "size": 6, "opacity": 0.7, "symbol": symbol}
+        x, y = (
+            np.sqrt(own[column].to_numpy(float)).round(2).tolist()
+            for column in ("observed", "trucks")
+        )
+        points = {"x": x, "y": y, "mode": "markers", "marker": marker, "name": name}
+        traces += [points | hover(_labels(own))] * bool(len(own))
+    axes = {
+        "xaxis": _root_axis("Trucks counted", most),
+        "yaxis": _root_axis("Trucks modelled", most),
     }
+    return figure(traces, 420, **axes)
+
+
+def _root_axis(title: str, most: float) -> dict[str, Any]:
+    """On a scale of square roots, so that one large site does not hide the small ones."""
+    ticks = [0, *(n * 10**power for power in range(7) for n in (1, 2, 5))]
+    ticks = [tick for tick in ticks if tick == 0 or most / 60 <= tick <= most]
+    return {"title": title, "tickvals": np.sqrt(ticks).tolist(), "ticktext": ticks}
+
+
+def counted_day_figure(calibration: Calibration) -> go.Figure:
+    """Counted and modelled trucks by hour: at all counted sites, or at one."""
+    cells = calibration.counted[calibration.counted["test"] == "fitted_sites"]
+    lines = {
+        "observed": ("Counted", {"color": INK, "dash": "dot"}),
+        "model": ("Modelled", {"color": PLAN}),
+        "other_traffic": ("Other traffic", {"color": MUTED, "width": 1}),
+    }
+    names = calibration.sites.set_index("site")["name"]
+    busiest = cells.groupby("site")["observed"].max().nlargest(_MOST_IN_THE_MENU).index
+    groups = {"All counted sites": cells} | {
+        f"{rank}. {plain((names[site] or site)[:36])}": cells[cells["site"] == site]
+        for rank, site in enumerate(busiest, 1)
+    }
+    options: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {}
+    for label, own in groups.items():
+        hours = own.groupby("hour")[list(lines)].sum().round(1)
+        x, y = (60 * hours.index + 30).tolist(), [hours[column].tolist() for column in lines]
+        options[label] = {"x": [x] * len(lines), "y": y}, {}
+    first = options["All counted sites"][0]
     traces = [
-        equal | {"name": "Equal", "hoverinfo": "skip"},
-        points | {"name": "Site"} | hover(_labels(sites)),
+        {"x": x, "y": y, "mode": "lines", "line": line, "name": name}
+        for x, y, (name, line) in zip(first["x"], first["y"], lines.values(), strict=True)
     ]
+    axis = {"title": "Trucks", "rangemode": "tozero"}
     return figure(
-        traces, 420, xaxis={"title": "Trucks counted"}, yaxis={"title": "Trucks predicted"}
+        traces, 390, xaxis=clock_axis(0, 1440), yaxis=axis, updatemenus=choices(options, 0)
     )
 
 
+def delays_figure(fit: DelayFit) -> go.Figure:
+    """The mean delay and the reserve by length of drive, measured and fitted."""
+    lengths, traces = fit.by_length, []
+    for name, measured, fitted, colour in [
+        ("Reserve", "needed_min", "reserve_min", UNSCHEDULED),
+        ("Mean delay", "delay_min", "fitted_delay_min", PLAN),
+    ]:
+        for column, words, look in [
+            (measured, "measured", {"mode": "markers", "marker": {"color": colour, "size": 9}}),
+            (fitted, "fitted", {"mode": "lines", "line": {"color": colour}}),
+        ]:
+            points = {
+                "x": lengths["planned_min"].round(1).tolist(),
+                "y": lengths[column].round(1).tolist(),
+            }
+            traces.append(points | look | {"name": f"{name}, {words}"})
+    return figure(traces, xaxis=_LENGTH_AXIS, yaxis={"title": "Minutes", "rangemode": "tozero"})
+
+
+def exceeded_figure(fit: DelayFit, aim: float) -> go.Figure:
+    """The share of drives that exceed the reserve by length of drive, against the aim."""
+    lengths = fit.by_length
+    x = lengths["planned_min"].round(1).tolist()
+    line = {"color": INK, "dash": "dash", "width": 1}
+    before = {"color": MUTED, "symbol": "diamond-open", "size": 8}
+    traces = [
+        {"x": [0, 1.05 * max(x)], "y": [aim, aim], "mode": "lines", "line": line, "name": "Aim"},
+        {"x": x, "y": lengths["before_share"].tolist(), "marker": before, "name": "Before the fit"}
+        | {"mode": "markers"},
+        {"x": x, "y": lengths["exceeded_share"].tolist(), "marker": {"color": PLAN, "size": 9}}
+        | {"mode": "markers", "name": "Fitted", "error_y": error_bars(lengths, "exceeded_share")},
+    ]
+    axis = {"title": "Share of drives", "rangemode": "tozero", "tickformat": ".0%"}
+    return figure(traces, xaxis=_LENGTH_AXIS, yaxis=axis)
+
+
 def errors_figure(calibration: Calibration) -> go.Figure:
-    """The counted sites on the map, by how many trucks too many are predicted for each bay."""
-    scenario, sites = calibration.scenario, calibration.sites.dropna(subset="observed")
+    """The counted sites on the map, by their error for each bay when they were left out."""
+    scenario, sites = calibration.scenario, calibration.left_out
+    sites = sites.assign(trucks=sites["model"])
     canvas, spots = Canvas(scenario), sites[["lon", "lat"]].to_numpy(dtype=float)
     spots = scenario.sites.positions[sites["number"]] if scenario.network.lonlat is None else spots
     bays = sites["capacity"].clip(lower=1)
@@ -44,7 +143,7 @@ def errors_figure(calibration: Calibration) -> go.Figure:
         "line": {"color": MUTED, "width": 0.4},
     }
     points = canvas.place(spots) | {"mode": "markers", "marker": marker, "showlegend": False}
-    title = {"text": "Predicted less counted, for each bay", "side": "top"}
+    title = {"text": "Trucks too many (+) or too few (−) for each bay", "side": "top"}
     bar = SHARE_BAR | {
         "title": title,
         "tickformat": "+.1f",
@@ -80,7 +179,7 @@ def day_figure(calibration: Calibration) -> go.Figure:
 
 def _labels(sites: pd.DataFrame) -> list[str]:
     return [
-        f"{plain(s.name or s.site)}, {counted(s.capacity, 'bay')}<br>{s.trucks:.1f} predicted, "
-        f"{s.observed:g} counted"
+        f"{plain(s.name or s.site)}, {counted(s.capacity, 'bay')}<br>{s.trucks:.1f} modelled, "
+        f"{s.observed:.1f} counted"
         for s in sites.itertuples()
     ]

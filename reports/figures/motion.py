@@ -17,6 +17,7 @@ _MOST_FRAMES, _MOST_PATHS = 120, 150  # more are smoother and fuller, and make t
 _STATES = {"Driving": (INK, 6), "Resting": (PLAN, 10), "On the street": (STREET, 10)}
 _STATE_AFTER = {
     "rest": 1,
+    "unlisted": 1,
     "shoulder": 2,
     "arrive": 2,
     "received": -1,
@@ -26,6 +27,7 @@ _STATE_AFTER = {
 _MARKED = {
     "rest": "Rests",
     "shoulder": "Breaks on the shoulder",
+    "unlisted": "Stops at an unlisted place",
     "refused": "Refused",
     "skipped": "No time to rest",
     "arrive": "Arrives",
@@ -221,14 +223,14 @@ def _path(
         "x": [
             planned.round(2).tolist(),
             time,
-            spans("rest", time),
+            spans("rest unlisted", time),
             spans("arrive shoulder", time),
             [time[at] for at in marks],
         ],
         "y": [
             along(driven),
             far,
-            spans("rest", far),
+            spans("rest unlisted", far),
             spans("arrive shoulder", far),
             [far[at] for at in marks],
         ],

@@ -2,99 +2,104 @@
 
 from collections.abc import Iterator
 
-import numpy as np
+import pandas as pd
 
-from ...scenarios import counted, listing
-from ...sim import Calibration
-from ..figures.calibration import counts_figure, day_figure, errors_figure
+from ...sim import Calibration, DelayFit
+from ..figures import calibration as figures
+from ..words.calibration import TESTS, doubts, hour_of, left_out, verdict
 from ..words.caveats import data_caveats
-from ..words.numbers import percent
 from .evidence import evidence
-from .layout import Block, Chart, Page, Section, Table
+from .layout import Block, Chart, Facts, Page, Section, Table
 
-_NAMES = {"model": "The model", "plain_guess": "As many trucks for every bay"}
+_NAMES = {"model": "The model", "plain_guess": "The plain guess"}
+_HOURS_FOR_A_DAY = 6  # with fewer, a chart of the counted day would be a few dots
 
 
 def calibration_page(calibration: Calibration, command: str | None) -> Page:
-    fitted = ["key", "meaning", "before", "fitted", "lowest", "highest"]
-    spread = "The lowest and highest are of the fits that left a region out."
-    cells = (
-        "The cell error is the summed absolute error of 100 km squares, over the total. The "
-        "correlation is of trucks for each bay, over 50 km squares with 100 bays or more. Its "
-        "lowest, mean and highest are over 25 positions of the squares."
-    )
-    scores = calibration.scores.replace(_NAMES)
-    fit: list[Block] = [
-        Table("On regions that were left out", scores, "scores.csv", list(scores), cells),
-        Table("By region", calibration.regions, "regions.csv", list(calibration.regions)),
-        Table("Parameters", calibration.parameters, "parameters.csv", fitted, spread),
-        Chart("Predicted against counted", counts_figure(calibration), half=True),
-        Chart(
-            "Occupancy by hour", day_figure(calibration), "Only one time of day was fitted.", True
-        ),
-        Chart("Errors", errors_figure(calibration), "Sites are larger with more bays."),
-    ]
-    predicted = calibration.predicted
-    with_names = predicted.assign(name=calibration.sites["name"])
-    shown = ["site", "name", "capacity", "trucks", "observed"]
-    sites = Table("Sites", with_names, "predicted.csv", shown, whole=predicted)
-    sections = [
-        Section("The fit", fit),
-        Section(
-            "The evidence", [sites, *evidence(calibration.scenario, command, True)], folded=True
-        ),
-    ]
-    caveats = [*_caveats(calibration), *data_caveats(calibration.scenario)]
-    return Page(calibration.scenario.name, list(_answer(calibration)), caveats, sections)
+    sections, record = [], evidence(calibration.scenario, command, True)
+    if len(calibration.sites):
+        sections.append(Section("Counted and modelled trucks", [*_trucks(calibration)]))
+        sections.append(Section("How well it predicts", [*_tests(calibration)]))
+        record = [_sites(calibration), *record]
+    if calibration.delays:
+        sections.append(Section("Measured delays", [*_delays(calibration, calibration.delays)]))
+    sections.append(Section("What was fitted", [*_fitted(calibration)]))
+    sections.append(Section("The evidence", record, folded=True))
+    caveats = [*doubts(calibration), *data_caveats(calibration.scenario, calibrating=True)]
+    title = calibration.scenario.name
+    return Page(title, verdict(calibration), caveats, sections, notes=calibration.treatment)
 
 
-def _answer(calibration: Calibration) -> Iterator[str]:
-    sites = calibration.sites.dropna(subset="observed")
-    yield (
-        f"At {calibration.at}, the model has {sites['trucks'].sum():,.0f} trucks at the "
-        f"{counted(len(sites), 'site')} where {sites['observed'].sum():,.0f} were counted."
+def _trucks(calibration: Calibration) -> Iterator[Block]:
+    caption = "Each point is a site. On the line, model and count agree."
+    yield Chart(f"By site, at {calibration.at}", figures.counts_figure(calibration), caption, True)
+    if calibration.counted["hour"].nunique() >= _HOURS_FOR_A_DAY:
+        caption = "Choose a site in the menu. The model's trucks include the other traffic."
+        yield Chart("By hour", figures.counted_day_figure(calibration), caption, True)
+    else:
+        caption = "The counts cover too few hours to check this shape."
+        yield Chart("By hour, at all sites", figures.day_figure(calibration), caption, True)
+    if calibration.treatment:
+        items = [("Readings", text) for text in calibration.treatment]
+        yield Facts("What was done with faulty counts", items)
+
+
+def _tests(calibration: Calibration) -> Iterator[Block]:
+    whole, hour = calibration.validation, hour_of(calibration)
+    shown = whole[whole["hour"].isin([hour, (hour + 12) % 24])]
+    shown = shown.assign(
+        test=shown["test"].map(TESTS),
+        hour=[f"{each:02}:00–{each + 1:02}:00" for each in shown["hour"]],
     )
+    caption = (
+        "An error is the sum of the sites' errors, over the trucks counted. The plain guess puts "
+        "as many trucks into every bay."
+    )
+    if not calibration.scores.empty:
+        caption += " Each quarter of the sites is predicted by a fit to the other three."
+    if (whole["test"] == "left_out_dates").any():
+        caption += " The last third of the dates is predicted by a fit to the earlier ones."
+    yield Table("Errors by site", shown, "validation.csv", list(shown), caption, whole)
     if calibration.scores.empty:
         return
-    model, guess = calibration.scores.itertuples()
-    verdict = "beats" if guess.cell_error < model.cell_error else "does not beat"
-    yield (
-        f"On regions that it was not fitted on, its total is off by {model.total_error:+.1%}, and "
-        f"its 100 km squares by {percent(model.cell_error)}. The plain guess of as many trucks for "
-        f"every bay is off by {percent(guess.cell_error)} there, and so {verdict} the model."
+    caption = (
+        "Each site as it was predicted when its region was left out. Larger sites have more bays."
     )
-    if not np.isnan(model.correlation):
-        low, high = model.correlation_lowest, model.correlation_highest
-        yield (
-            f"Predicted and counted trucks for each bay correlate at {model.correlation:.2f}"
-            + (
-                f", and from {low:.2f} to {high:.2f} as the squares are moved."
-                if low < high
-                else "."
-            )
-        )
+    yield Chart("Errors on the map", figures.errors_figure(calibration), caption)
+    regions = calibration.regions
+    yield Table("Regions that were left out", regions, "regions.csv", list(regions))
+    scores = calibration.scores.replace(_NAMES)
+    caption = "The cell error adds up the errors of 100 km squares, over the trucks counted."
+    if scores["correlation"].notna().any():
+        caption += " The correlation is of trucks for each bay, over 50 km squares with 100 bays."
+    shown_scores = ["prediction", "total_error", "cell_error", "correlation"]
+    yield Table("Their errors by area", scores, "scores.csv", shown_scores, caption)
 
 
-def _caveats(calibration: Calibration) -> Iterator[str]:
-    sites, regions = calibration.sites, calibration.regions
-    yield from calibration.warnings
-    if calibration.scores.empty:
-        yield "Too few sites are counted to leave a region out, so the fit is not tested."
-    errors = regions[["plain_guess", "model"]].sub(regions["observed"], axis=0).abs()
-    if won := regions["region"][errors["plain_guess"] < errors["model"]].tolist():
-        yield f"The plain guess is closer to the total of: {listing(won)}."
-    if sites["observed"].sum() > sites["capacity"][sites["observed"].notna()].sum():
-        yield (
-            "The counted sites are overfull, so the counts say more about how many trucks fit than "
-            "about how many come. The hours on the shoulder are not checked by them."
-        )
-    if missing := int(sites["observed"].isna().sum()):
-        yield f"{counted(missing, 'site')} with no count are predicted, but not fitted to."
-    if off := calibration.off_network:
-        yield (
-            f"{counted(len(off), 'site')} lie off the network, and are taken to be as full as the "
-            f"others on average: {listing(off, 50)}."
-        )
+def _delays(calibration: Calibration, fit: DelayFit) -> Iterator[Block]:
+    aim = 1 - calibration.scenario.settings.sim.on_time
+    caption = f"The reserve is the delay that {aim:.0%} of drives exceed."
+    yield Chart("Delay by length of drive", figures.delays_figure(fit), caption, True)
+    caption = f"On {left_out(fit)} that were left out of the fit, with 95% intervals."
+    yield Chart("Drives that exceed the reserve", figures.exceeded_figure(fit, aim), caption, True)
+    shown = ["shortest_min", "longest_min", "drives", "exceeded_share", "before_share"]
+    yield Table("By length of drive", fit.by_length, "delays.csv", shown)
+
+
+def _fitted(calibration: Calibration) -> Iterator[Block]:
+    parameters, caption = calibration.parameters, ""
+    if parameters["lowest"].notna().any():
+        caption = "The lowest and highest are of all fits, those to parts of the counts included."
     if calibration.replayed_share < 1:
-        share = calibration.replayed_share
-        yield f"For speed, {share:.0%} of the trucks and of the bays were replayed."
+        caption += f" They were fitted on {calibration.replayed_share:.0%} of the trucks and bays."
+    shown = ["meaning", "before", "fitted", "lowest", "highest", "told", "key"]
+    yield Table("Parameters", parameters, "parameters.csv", shown, caption)
+    shown = ["stop", "place", "stops", "stop_share"]
+    yield Table("Where drivers stop", calibration.places, "places.csv", shown)
+
+
+def _sites(calibration: Calibration) -> Table:
+    sites: pd.DataFrame = calibration.sites
+    shown = ["site", "name", "owner", "capacity", "trucks", "observed", "night", "short"]
+    caption = "A constant above 1 draws more trucks than a site's size and kind alone would."
+    return Table("Sites", sites, "predicted.csv", shown, caption, calibration.predicted)

@@ -13,6 +13,11 @@ _DRIVERS = {
     "first_free": "They follow no schedule, and try each open site in turn",
     "rigid": "They take every scheduled rest in full, however late",
 }
+_ORIGINS_OF_DELAY = {
+    "fitted": "These were fitted to measured drives",
+    "given": "These are the scenario's own values",
+    "default": "These were measured on Taiwan's freeways, and may differ here",
+}
 
 
 def evidence(
@@ -60,7 +65,7 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
     gamma = (
         f"Gamma, with a mean of {number(60 * sim.delay_mean)} min and a standard deviation of "
         f"{number((60 * sim.delay_variance) ** 0.5)} min over an hour of driving. "
-        "These are assumed values, not measured ones"
+        + _ORIGINS_OF_DELAY[scenario.settings.origin_of("sim.delay_variance")]
     )
     optional = [
         (sim.late_start_min, "Late departures", f"{sim.late_start_min:g} min on average"),
@@ -92,6 +97,22 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
             "Nights",
             f"{night:g} min after at most {day:g} min of driving or {duty:g} of duty. Drivers look "
             f"for a place from {sim.search_min:g} min before that",
+        ),
+        (
+            scenario.by_pull,
+            "Choice of site",
+            "For a break or a night, drivers with no schedule choose among the sites in reach by "
+            "their size and by whether they are public or private",
+        ),
+        (
+            scenario.has_unlisted_stops,
+            "Unlisted stops",
+            "Some drivers use stops that the inventory lacks. That is not unauthorised parking",
+        ),
+        (
+            counts := scenario.settings.calibration.counts,
+            "Calibration",
+            f"Today's sites were fitted to the trucks counted in {counts}",
         ),
         (
             overflow := scenario.settings.sites.overflow_share,

@@ -12,6 +12,7 @@ from .numbers import about, clock, interval, percent
 
 _WIDE_GAP = 0.05  # of a plan's cost; a narrower one would hardly change a decision
 _LONG_LINK_KM = 20  # a shorter road seldom strays far from the straight line
+_TO_CALIBRATE = " Sites may seem fuller than they are. To fit it, use restarea calibrate."
 WHY_UNSERVED = {
     "no route": "no road joins their ends",
     "too few sites": "too few sites lie on their way",
@@ -167,9 +168,14 @@ def why_so_many_days(scenario: Scenario) -> list[str]:
     ]
 
 
-def data_caveats(scenario: Scenario) -> list[str]:
+def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
     settings = scenario.settings
     found = [settings.note] if settings.note else []
+    if not (settings.calibration.counts or calibrating):
+        found.append(
+            "The scenario is not calibrated: no count of parked trucks has checked how it "
+            "shows today." + _TO_CALIBRATE * bool(scenario.sites.built.any())
+        )
     if settings.trips.random:
         found.append("The trips are drawn at random, not observed.")
     if fit := scenario.count_fit:

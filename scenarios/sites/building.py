@@ -15,6 +15,7 @@ from ..readers.conventions.headers import SITE_COLUMNS
 from ..readers.sheet import Sheet
 from ..readers.table import Table
 from ..settings import Settings, SiteSettings
+from .anchors import anchored
 from .reading import read_sites
 from .sites import Sites, bays_taken
 from .spacing import spaced
@@ -47,6 +48,8 @@ def build_sites(
     taken = np.maximum(bays_taken(capacity * existing, section.taken_share), section.taken or 0)
     for site, own in enumerate(sites["taken"]):
         taken[site] = own if isinstance(own, list) else taken[site]
+    is_private = column("owner") == "private"
+    constants, taken = anchored(ids, is_private, taken, settings, findings)
     return Sites(
         network=network,
         ids=tuple(ids),
@@ -64,6 +67,9 @@ def build_sites(
         currency=_currency(table, settings),
         existing=existing,
         forced=forced,
+        is_private=is_private,
+        have_owners=bool(sites["owner"].notna().any()),
+        constants=constants,
         off_network=_off_network(listed, section),
         stated=sites[["lon", "lat"]].to_numpy(dtype=float),
         metres=column("metres"),
@@ -154,11 +160,12 @@ def _currency(table: Table | None, settings: Settings) -> str:
 
 
 def _off_network(listed: list[pd.DataFrame], section: SiteSettings) -> pd.DataFrame:
-    header = ["id", "name", "capacity", "lon", "lat"]
+    header = ["id", "name", "capacity", "lon", "lat", "owner"]
     parts = [part[header][~part["kept"] & part["existing"] & ~part["forbidden"]] for part in listed]
     sites = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=header)
     return sites.assign(
-        capacity=sites["capacity"].astype(float).fillna(section.capacity).astype(int)
+        capacity=sites["capacity"].astype(float).fillna(section.capacity).astype(int),
+        owner=sites["owner"].astype(object).where(sites["owner"].notna(), section.owner),
     )
 
 
@@ -182,6 +189,7 @@ def _defaults(section: SiteSettings) -> dict[str, Any]:
         "existing": False,
         "max_capacity": -1 if section.max_capacity is None else section.max_capacity,
         "bay_cost": float(section.bay_cost),
+        "owner": str(section.owner),
         "forced": False,
         "forbidden": False,
     }

@@ -19,6 +19,7 @@ from ..readers.limits import MOST_BAYS
 from ..readers.table import Table
 from ..settings import Settings
 from .directions import arcs_from, arcs_served
+from .owners import read_owners
 from .snapping import snap
 
 
@@ -39,6 +40,7 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
             "max_capacity": table.numbers("max_capacity", high=MOST_BAYS, whole=True),
             "bay_cost": money(table, "bay_cost"),
             "taken": table.parsed("taken", lambda _, text: _by_hour(text)),
+            "owner": pd.Series(read_owners(table, settings.sites.owner), dtype=object),
             "forced": table.flags("forced"),
             "forbidden": table.flags("forbidden"),
             "existing": table.flags("existing", settings.sites.existing),

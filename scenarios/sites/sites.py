@@ -12,6 +12,8 @@ from ..errors import counted
 from ..network.nearby import Spot
 from ..network.network import Network
 
+USUAL_BAYS = 50  # of a stop that the inventory does not list
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sites(Frozen):
@@ -33,6 +35,9 @@ class Sites(Frozen):
     currency: str  # a sign or a code, or ""
     existing: Bools
     forced: Bools
+    is_private: Bools
+    have_owners: bool  # whether any site states its kind
+    constants: Floats  # by site, for short stops and for nights: what a calibration found
     off_network: pd.DataFrame  # the existing sites that were left out: id, name, capacity, lon, lat
     stated: Floats  # the lon and lat of a site that is beside its road; else NaN
     metres: Floats  # from its road
@@ -94,6 +99,14 @@ class Sites(Frozen):
     def built(self) -> Ints:
         """The bays that there are today."""
         return self.capacity * self.existing
+
+    @property
+    def own_shares(self) -> Floats:
+        """Of the trucks that pick a site, those that park there and not at a neighbour.
+
+        An existing site's constant below 1 is that share. A new site has no such neighbour.
+        """
+        return np.where(self.existing[:, None], self.constants.clip(max=1), 1)
 
     @property
     def have_costs(self) -> bool:

@@ -17,6 +17,12 @@ def link_km(network: Network, speed_kmh: float) -> Floats:
     return np.where(np.isnan(network.km), network.minutes.min(axis=1) * speed_kmh / 60, network.km)
 
 
+def km_per_min(network: Network, speed_kmh: float) -> float:
+    """The mean speed over all links."""
+    minutes = float(network.minutes.min(axis=1).sum())
+    return max(float(link_km(network, speed_kmh).sum()), 1e-9) / max(minutes, 1e-9)
+
+
 def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> float:
     """The mean drive beyond a gateway that gives whole trips their stated mean length."""
     network, routes, whole_km = trips.network, trips.routes, settings.trips.mean_trip_km
@@ -44,4 +50,4 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
         f"{trips.enters.mean():.0%} of the trips enter at one and {trips.leaves.mean():.0%} leave, "
         f"with a mean of {beyond_km:,.0f} km beyond it ({source}); those that leave have no buffer",
     )
-    return float(beyond_km * network.minutes.min(axis=1).sum() / max(km.sum(), 1e-9))
+    return float(beyond_km / km_per_min(network, settings.network.speed_kmh))

@@ -11,7 +11,7 @@ import numpy as np
 from ...scenarios import HOUR, Floats, Ints, compiled
 from ..day.stops import Stops
 from ..day.today import Day
-from ..driving.records import REFUSED, SHOULDER, Records
+from ..driving.records import REFUSED, SHOULDER, UNLISTED, Records
 from .corridors import Corridors
 from .use import CorridorUse
 
@@ -76,7 +76,8 @@ def _list_demand(
     """A stop is demand where and when its driver first asks for it.
 
     A refused driver is `owed` that time. Asking for it again, or spending it on the shoulder or the
-    street, is no further demand. Returns the number of events.
+    street, is no further demand. Nor is a stop at an unlisted place, whose bays are not counted
+    either. Returns the number of events.
     """
     owed, count = np.zeros(len(arrival)), 0
     position = starts[:-1].copy()  # each truck's visits come in driving order
@@ -91,7 +92,7 @@ def _list_demand(
 
     for visit in visits:
         truck, time = visit.truck, visit.time
-        if visit.wanted > owed[truck] or visit.stop == SHOULDER:
+        if visit.stop == SHOULDER or (visit.wanted > owed[truck] and visit.stop != UNLISTED):
             while (
                 position[truck] + 1 < starts[truck + 1]
                 and planned[position[truck] + 1] <= visit.where

@@ -21,12 +21,11 @@ from .today import Day, played, set_out
 _WAVE = 32  # trucks that are given carriers at once: fewer events, or fewer idle carriers
 
 
-def replay(road: Road, stops: Stops, until: float | None = None) -> Day:
-    """The whole day, or only its visits before a time."""
-    return Day.of(played(road, stops, partial(_in_simpy, stops, until))[0])
+def replay(road: Road, stops: Stops) -> Day:
+    return Day.of(played(road, stops, partial(_in_simpy, stops))[0])
 
 
-def _in_simpy(stops: Stops, until: float | None, today: Today) -> None:
+def _in_simpy(stops: Stops, today: Today) -> None:
     """A truck that asks for no bay just drives, with no process."""
     first_request, trucks = set_out(today)
     if not len(trucks):
@@ -39,7 +38,7 @@ def _in_simpy(stops: Stops, until: float | None, today: Today) -> None:
 
     env.process(_depot(env, start, trucks.tolist(), first_request[trucks].tolist()))
     with _no_garbage_collection():
-        env.run(until and max(until, env.now + 1))
+        env.run()
 
 
 @contextmanager

@@ -41,7 +41,7 @@ class Series:
     @property
     def by_chance(self) -> bool:
         """Whether one day can differ from another."""
-        return self.fresh or self.typical.delays.by_chance
+        return self.fresh or self.typical.delays.by_chance or self.scenario.parks_by_chance
 
     def dates(self, series: Days) -> int:
         """How many dates of a table these days go through, or 0 if they are drawn."""

@@ -17,6 +17,7 @@ from ...scenarios import (
     ticks,
 )
 from ..delays.reserve import Reserve
+from ..driving.pull import pulls
 from ..driving.records import BOOKING, SITE, STOP, Records
 from .journeys import Journeys
 from .layout import Layout
@@ -58,6 +59,8 @@ class Stops(Frozen):
         rows = np.empty(len(bays), SITE)
         rows["room"] = bays[:, None] - layout.share * scenario.sites.taken
         rows["overflow"] = overflow = scenario.settings.sites.overflow_share * bays + 1e-9
+        rows["pull"] = pulls(scenario.sites, layout.bays)
+        rows["own_share"] = scenario.sites.own_shares
         ends = offsets(np.minimum(self.passing, (bays + overflow).astype(np.int64)))
         rows["first"], rows["end"] = ends[:-1], ends[1:]
         return rows

@@ -8,7 +8,18 @@ import numpy as np
 from ...scenarios import TICKS_PER_MIN, Floats, Ints, ticks
 from ..delays.road import Road
 from ..driving import calls
-from ..driving.records import FIRST_FREE, OWN, PLAN, RIGID, SHOULDER, TERMS, VISIT, Records, Today
+from ..driving.records import (
+    FIRST_FREE,
+    OWN,
+    PLAN,
+    RIGID,
+    SHOULDER,
+    TERMS,
+    UNLISTED,
+    VISIT,
+    Records,
+    Today,
+)
 from .stops import Stops
 
 T = TypeVar("T")
@@ -26,20 +37,26 @@ class Day(NamedTuple):
     stay: Floats
     arrival: Floats
     shoulders: Floats  # stops with no bay, as rows of: truck, time, planned position, length
+    unlisted: Floats  # those at places that the inventory lacks, in the same way
     visits: Records  # all of those stops, in the order in which they were recorded
 
     @classmethod
     def of(cls, today: Today) -> "Day":
         visits = today.visits[: today.terms[0]["visits"]]
-        on_shoulder = visits["stop"] == SHOULDER
-        at_sites, others = ~on_shoulder, visits[on_shoulder]
+        at_sites = visits["stop"] >= 0
+
+        def away_at(place: int) -> Floats:
+            own = visits[visits["stop"] == place]
+            return np.column_stack([own[name] for name in ("truck", "time", "where", "stay")])
+
         return cls(
             visits["truck"][at_sites],
             visits["stop"][at_sites],
             visits["time"][at_sites],
             visits["stay"][at_sites],
             today.trips["now"].copy(),
-            np.column_stack([others[name] for name in ("truck", "time", "where", "stay")]),
+            away_at(SHOULDER),
+            away_at(UNLISTED),
             visits,
         )
 
@@ -66,7 +83,8 @@ def set_out(today: Today) -> tuple[Floats, Ints]:
 def _at_first(road: Road, stops: Stops, visits: int) -> Today:
     scenario = road.journeys.scenario
     sim, grace = scenario.settings.sim, ticks(scenario.settings.rules.grace_min)
-    terms = *scenario.rule, grace, sim.search_min * TICKS_PER_MIN, ticks(sim.shortest_stay_min), 0
+    times = grace, sim.search_min * TICKS_PER_MIN, ticks(sim.shortest_stay_min)
+    terms = *scenario.rule, *times, scenario.by_pull, scenario.unlisted_stops, 0
     return Today(
         trips=_trips(road, stops),
         sites=stops.sites,

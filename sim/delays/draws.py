@@ -66,7 +66,10 @@ class Delays:
         holds = np.zeros(0, HOLD)
         if settings.incidents_per_day and len(start):
             holds = self._incidents(source(4))
-        return Road(journeys, self.clock, start, driving, ignoring, holds)
+        lots = np.zeros(len(start), dtype=np.int64)
+        if journeys.scenario.parks_by_chance:
+            lots = source(5).integers(1 << 63, size=len(journeys.scenario.trips))[journeys.trips]
+        return Road(journeys, self.clock, start, driving, ignoring, lots, holds)
 
     def everyday(self, rng: np.random.Generator) -> Floats:
         """Minutes of delay on each leg, from the user's model or else from the gamma."""

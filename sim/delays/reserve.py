@@ -19,6 +19,13 @@ _MOST_KEPT = 200_000  # quantiles; more spare computing them, and are slower to 
 _DAYS_FOR_ONE_DAY = 60  # of a user's model, where each unseen day needs its own
 
 
+def gamma_reserve(minutes: Floats, mean: float, variance: float, on_time: float) -> Floats:
+    """For drives of so many minutes, with no other source of delay."""
+    if not (mean and variance):
+        return mean * minutes
+    return variance / mean * gammaincinv((mean**2 / variance * minutes).clip(1e-12), on_time)
+
+
 class Reserve:
     def __init__(self, delays: Delays, like: "Reserve | None" = None) -> None:
         """That of an unseen day is `like` that of a typical one, and shares its table."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...scenarios import Bools, Floats, Frozen, Ints
+from ...scenarios import TICKS_PER_MIN, Bools, Floats, Frozen, Ints
 from ..day.journeys import Journeys
 from ..driving.clock import reached_at
 from ..driving.records import TRIP, Records
@@ -21,6 +21,7 @@ class Road(Frozen):
     start: Floats  # by truck
     driving: Floats  # by position: like `Journeys.planned`, with the day's delays
     ignoring: Bools  # by truck: whether its driver ignores the plan today
+    lots: Ints  # by truck: the seed of its driver's likings for places
     holds: Records  # what incidents may do to trucks, by position
 
     def drive(self, here: int, there: int, now: float) -> float:
@@ -46,6 +47,8 @@ class Road(Frozen):
         trips["destination"], trips["due"] = journeys.starts[1:], self.clock.to_road(due)
         trips["stretch"], trips["day"], duty = journeys.limits.T
         trips["now"], trips["off_duty"] = self.start, self.start + duty
+        trips["lot"] = self.lots
+        trips["to_search"] = journeys.scenario.settings.sim.search_min * TICKS_PER_MIN
         return trips
 
     @cached_property

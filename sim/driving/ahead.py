@@ -11,6 +11,7 @@ class Ahead(NamedTuple):
     """What a driver sees from a stop."""
 
     stops: Records  # that one, and those that follow
+    sites: Records  # all of them, by number
     way_in: float  # the driving from the road to a bay
     pace: float  # how much longer congestion makes the rest of the route
     spread: float  # the reserve grows as the square root of a drive, times this
@@ -73,7 +74,7 @@ def fewest_by_access(ahead: Ahead, first: float, fresh: float) -> float:
 
 @step
 def is_last_chance(trip: Record, ahead: Ahead, rule: Record) -> bool:
-    """For a break."""
+    """Whether no later site can be reached before the limit for a break."""
     fresh = max(1.0, reach(ahead, rule.limit - ahead.stops[0].way_in))
     if trip.stretch < rule.limit and cannot_go_on(
         ahead, reach(ahead, trip.stretch), fresh, rule.limit

@@ -4,7 +4,8 @@ import math
 
 from .ahead import Ahead, cannot_go_on, is_last_chance, reach
 from .compiling import step
-from .records import Record
+from .pull import picks_this_site
+from .records import NIGHT, SHORT, Record
 
 
 @step
@@ -22,14 +23,21 @@ def before_a_night(
     """As `judge`. Until its last night, a driver makes only the stops that are due or scheduled."""
     left, today = ahead.stops[0].left, reach(ahead, _driving_left(trip, rule))
     fresh = max(1.0, reach(ahead, rule.day))
-    if cannot_go_on(ahead, today, fresh, rule.day) and trip.day < rule.day:
-        trip.urgency = 1
-        return rule.night, 0.0
+    is_last = cannot_go_on(ahead, today, fresh, rule.day) and trip.day < rule.day
     costs_no_night = math.ceil(left / fresh) <= math.ceil((left - today) / fresh)
-    if trip.booked_night or (today < rule.search and costs_no_night and not trip.on_plan):
-        trip.urgency = max(0.0, 1 - today / rule.search) if rule.search else 0
-        return rule.night, 0.0
-    due = rule.pause * (is_last_chance(trip, ahead, rule) or booked > 0)
+    is_looking = today < rule.search and costs_no_night and not trip.on_plan
+    if is_last or is_looking or trip.booked_night:
+        nearness = max(0.0, 1 - today / rule.search) if rule.search else 0.0
+        trip.urgency = 1.0 if is_last else nearness
+        if picks_this_site(trip, ahead, rule, NIGHT, today):
+            return rule.night, 0.0
+        trip.urgency = 0
+        if trip.stretch >= _driving_left(trip, rule):  # so no break comes first
+            return 0.0, 0.0
+    is_due = is_last_chance(trip, ahead, rule) or booked > 0
+    due = rule.pause * (
+        is_due and picks_this_site(trip, ahead, rule, SHORT, reach(ahead, trip.stretch))
+    )
     if not trip.scheduled:
         return due, 0.0
     limits = _whole(trip.stretch), _whole(trip.day), _whole(trip.off_duty - trip.now)

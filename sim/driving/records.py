@@ -10,7 +10,8 @@ Record = Any  # one row of an array of these types, whose fields read as attribu
 Records = Any
 
 REFUSED, SKIPPED = -1, 0  # in place of the length of a stay
-SHOULDER = -1  # in place of a stop
+SHOULDER, UNLISTED = -1, -2  # in place of a stop
+SHORT, NIGHT = range(2)  # the kinds of stop
 FIRST_FREE, PLAN, RIGID, OWN = range(4)  # who drives
 
 
@@ -33,6 +34,8 @@ SITE = _record(
     end=np.int64,
     overflow=float,  # the trucks beyond its bays that may squeeze in
     room=(float, 24),  # by hour of the day: the bays that other traffic leaves
+    pull=(float, 2),  # by kind of stop
+    own_share=(float, 2),  # of the trucks that pick it; the others park next door
 )
 
 # A rest that a truck's schedule has.
@@ -57,6 +60,7 @@ TRIP = _record(
     booking=np.int32,  # the next of its schedule
     end_booking=np.int32,
     usual_way_in=float,  # what it counts on at the sites ahead
+    lot=np.uint64,  # from which its driver's likings follow
     # Where it is.
     now=float,
     here=np.int64,
@@ -76,6 +80,9 @@ TRIP = _record(
     scheduled=np.bool_,
     break_due=np.bool_,
     # What it remembers.
+    to_search=float,  # the driving in which it may yet pass an unlisted stop
+    breaks=np.int16,
+    nights=np.int16,
     driver=np.int8,
     has_schedule=np.bool_,
     leaves=np.bool_,  # by a gateway, so its trip goes on beyond its last site
@@ -86,7 +93,7 @@ TRIP = _record(
     booked_night=np.bool_,  # at this stop
 )
 
-# A stop at a site or on the shoulder, or a refused or skipped one.
+# A stop at a site, on the shoulder or at an unlisted place, or a refused or skipped one.
 VISIT = _record(
     truck=np.int32,
     stop=np.int32,
@@ -107,6 +114,8 @@ TERMS = _record(
     grace=float,
     search=float,
     shortest=float,
+    by_pull=np.bool_,
+    unlisted=float,  # the stops that a driver can expect to pass during a whole search
     visits=np.int64,  # how many there have been
 )
 

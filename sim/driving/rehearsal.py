@@ -79,7 +79,8 @@ def blame(
         trip = today.trips[visit.truck]
         if visit.stop == SHOULDER:
             lost[visit.truck] += visit.stay
-        if visit.stop == SHOULDER or lost[visit.truck] >= visit.stay >= today.terms[0].pause > 0:
+        was_beyond = visit.stop >= 0 and lost[visit.truck] >= visit.stay >= today.terms[0].pause > 0
+        if visit.stop == SHOULDER or was_beyond:
             own = every[starts[way[visit.truck]] : starts[way[visit.truck] + 1]]
             left = today.planned[trip.destination] - visit.where
             _blame_closed(own, is_open, left, today.terms[0].search, visit, sums)

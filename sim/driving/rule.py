@@ -3,7 +3,8 @@
 from .ahead import Ahead, fewest, fewest_by_access, is_last_chance, reach, to_next
 from .compiling import step
 from .nights import before_a_night, has_a_night_to_come
-from .records import Record
+from .pull import picks_this_site
+from .records import SHORT, Record
 
 
 @step
@@ -19,6 +20,8 @@ def judge(
     if rule.night and has_a_night_to_come(trip, ahead, rule, booked):
         return before_a_night(trip, ahead, rule, booked, in_hand)
     due, later = _breaks(trip, ahead, rule, booked > 0)
+    if due and not picks_this_site(trip, ahead, rule, SHORT, reach(ahead, trip.stretch)):
+        return 0.0, 0.0
     if not (due or trip.scheduled) and _spoils_its_reach(trip, ahead, rule, later):
         return 0.0, 0.0
     kept = later * (rule.pause + 2 * ahead.way_in)

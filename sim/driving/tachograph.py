@@ -2,23 +2,25 @@
 
 from .clock import reached_at
 from .compiling import step
-from .records import SHOULDER, Record, Today
+from .pull import liking_for_unlisted
+from .records import NIGHT, SHORT, SHOULDER, UNLISTED, Record, Today
 
 
 @step
 def drive_to(today: Today, trip: Record, there: int) -> None:
-    """With a break or a night on the shoulder whenever it is at a limit."""
+    """At a limit it stops: at an unlisted place if it has found one, or on the shoulder."""
     rule, planned, here = today.terms[0], today.planned, trip.here
     took = reached_at(today.driving, today.holds, today.clock, here, there, trip.now) - trip.now
     done = 0.0
-    while rule.pause and took - done > _may_drive(trip):
-        run = _may_drive(trip)
+    while rule.pause and took - done > may_drive(trip):
+        run = may_drive(trip)
         drive(trip, run)
         done += run
         goes_on = trip.day > 0 and trip.off_duty > trip.now + rule.pause
         trip.stay = rule.pause if goes_on else rule.night
         where = planned[here] + done / took * (planned[there] - planned[here])
-        record(today, trip, SHOULDER, trip.stay, where)
+        has_a_place = liking_for_unlisted(trip, rule, SHORT if goes_on else NIGHT) > 0
+        record(today, trip, UNLISTED if has_a_place else SHOULDER, trip.stay, where)
         stand(trip, rule)
     drive(trip, took - done)
     trip.here = there
@@ -39,10 +41,11 @@ def stand(trip: Record, rule: Record) -> None:
     if stay >= rule.pause:
         trip.had_grace |= trip.grace > 0 and trip.stretch < 0
         trip.stretch, trip.grace, trip.overdue = rule.limit, 0, False
+        trip.to_search, trip.breaks = rule.search, trip.breaks + 1
     if rule.night and stay >= rule.night:
         trip.day, trip.off_duty, trip.had_grace = rule.day, trip.now + rule.duty, False
         trip.on_plan &= trip.booked_night
-        trip.booked_night = False
+        trip.booked_night, trip.nights = False, trip.nights + 1
 
 
 @step
@@ -57,5 +60,5 @@ def record(today: Today, trip: Record, stop: int, stay: float, where: float) -> 
 
 
 @step
-def _may_drive(trip: Record) -> float:
+def may_drive(trip: Record) -> float:
     return max(0.0, min(trip.stretch + trip.grace, trip.day, trip.off_duty - trip.now))

@@ -7,10 +7,11 @@ from .. import drivers
 from .ahead import Ahead
 from .clock import real_at, road_at
 from .compiling import step
-from .records import PLAN, REFUSED, RIGID, SKIPPED, Record, Today
+from .pull import parks_next_door
+from .records import NIGHT, PLAN, REFUSED, RIGID, SHORT, SKIPPED, UNLISTED, Record, Today
 from .rule import judge
 from .site import admit, is_full
-from .tachograph import drive, drive_to, record, stand
+from .tachograph import drive, drive_to, may_drive, record, stand
 
 # A trip has the fields of an offer that the built-in drivers read.
 _first_free, _plan, _rigid = map(step, (drivers.first_free, drivers.plan, drivers.rigid))
@@ -52,7 +53,10 @@ def decide(today: Today, trip: Record, minutes: float) -> None:
     if stay >= today.terms[0].shortest or (trip.scheduled and minutes >= trip.rest_min):
         trip.stay = stay
         drive(trip, today.stops[trip.stop].way_in)
-        if _finds_it_full(today, trip):  # already, so it need not wait for the clock to know
+        kind = NIGHT if stay >= today.terms[0].night > 0 else SHORT
+        if parks_next_door(trip, today.sites, today.stops[trip.stop], kind):
+            _stay(today, trip, UNLISTED)
+        elif _finds_it_full(today, trip):  # already, so it need not wait for the clock to know
             _refused(today, trip)
     elif trip.scheduled:
         record(today, trip, trip.stop, SKIPPED, today.planned[trip.here])
@@ -64,7 +68,8 @@ def ask_for_a_bay(today: Today, trip: Record) -> None:
     if _finds_it_full(today, trip):
         _refused(today, trip)
     else:
-        _rest(today, trip)
+        admit(today, today.sites[today.stops[trip.stop].site], trip.now, trip.stay)
+        _stay(today, trip, trip.stop)
 
 
 @step
@@ -73,10 +78,9 @@ def _finds_it_full(today: Today, trip: Record) -> bool:
 
 
 @step
-def _rest(today: Today, trip: Record) -> None:
-    """Stay, and pull out again."""
-    admit(today, today.sites[today.stops[trip.stop].site], trip.now, trip.stay)
-    record(today, trip, trip.stop, trip.stay, today.planned[trip.here])
+def _stay(today: Today, trip: Record, place: int) -> None:
+    """And pull out again."""
+    record(today, trip, place, trip.stay, today.planned[trip.here])
     stand(trip, today.terms[0])
     drive(trip, today.stops[trip.stop].way_in)
     if trip.to_make_up and not trip.scheduled:
@@ -92,6 +96,8 @@ def _refused(today: Today, trip: Record) -> None:
     trip.to_make_up += trip.scheduled
     if trip.break_due and not trip.had_grace:
         trip.grace = today.terms[0].grace
+    if trip.break_due:
+        trip.to_search = min(trip.to_search, may_drive(trip))
 
 
 @step
@@ -119,4 +125,4 @@ def _ahead(today: Today, trip: Record) -> Ahead:
     if clock.size and left + reserve:
         there = real_at(clock, road_at(clock, trip.now) + left + reserve)
         pace = max(1.0, (there - trip.now) / (left + reserve))
-    return Ahead(stops, trip.usual_way_in, pace, reserve / math.sqrt(left if left else 1.0))
+    return Ahead(stops, today.sites, trip.usual_way_in, pace, reserve / math.sqrt(left or 1.0))

@@ -14,20 +14,22 @@ from ..driving.records import REFUSED, SKIPPED
 
 _NO_STAY: dict[float, str] = {REFUSED: "refused", SKIPPED: "skipped"}
 _Visit = tuple[int, int, float, float]  # position, site, time, stay
+_Elsewhere = tuple[float, float, float, str]  # time, planned position, stay, event
 _Event = tuple[int, str, float, float, int]  # truck, what, time, planned position, site
 
 
 def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     journeys, scenario = road.journeys, road.journeys.scenario
-    visits, shoulders = defaultdict(list), defaultdict(list)
+    visits, elsewhere = defaultdict(list), defaultdict(list)
     own = np.flatnonzero(np.isin(day.truck, trucks))
     for visit in own[np.argsort(day.stop[own])]:
         number, row = day.truck[visit], stops.rows[day.stop[visit]]
         position = journeys.starts[number] + row["leg"]
         visits[number].append((position, row["site"], day.time[visit], day.stay[visit]))
-    for number, *stop in day.shoulders[np.isin(day.shoulders[:, 0], trucks)].tolist():
-        shoulders[int(number)].append(stop)
-    rows = [row for t in trucks for row in _follow(road, day, t, visits[t], shoulders[t], passes)]
+    for event, stays in ("shoulder", day.shoulders), ("unlisted", day.unlisted):
+        for number, time, where, length in stays[np.isin(stays[:, 0], trucks)].tolist():
+            elsewhere[int(number)].append((time, where, length, event))
+    rows = [row for t in trucks for row in _follow(road, day, t, visits[t], elsewhere[t], passes)]
     frame = pd.DataFrame(rows, columns=["truck", "event", "time", "planned", "site"])
     truck, site = frame["truck"].to_numpy(int), frame["site"].to_numpy(int)
 
@@ -68,7 +70,7 @@ def _follow(
     day: Day,
     truck: int,
     visits: list[_Visit],
-    shoulders: list[list[float]],
+    elsewhere: list[_Elsewhere],
     passes: bool,
 ) -> Iterator[_Event]:
     journeys, planned = road.journeys, road.journeys.planned
@@ -77,9 +79,9 @@ def _follow(
     yield truck, "depart", now, planned[here], -1
     at_the_end = "arrive" if journeys.is_due[truck] else "leave"
     for there, site, time, stay in [*visits, (end, -1, day.arrival[truck], SKIPPED)]:
-        stopped = [stop for stop in shoulders if now <= stop[0] < time]
-        for when, where, length in stopped:
-            yield truck, "shoulder", when, where, -1
+        stopped = sorted(stop for stop in elsewhere if now <= stop[0] < time)
+        for when, where, length, event in stopped:
+            yield truck, event, when, where, -1
             yield truck, "resume", when + length, where, -1
         for between in range(here + 1, there) if passes and not stopped else ():
             yield truck, "pass", road.drive(here, between, now), planned[between], -1

@@ -120,6 +120,7 @@ def _scales(
         "on_street_hours": Scale(wait, jump=jump),
         "on_street_min": Scale(60 * wait, jump=60 * jump),
         UNAUTHORISED: Scale(standing, jump=jump),
+        "unlisted_hours": Scale(standing),
         "late_share": Scale(1 / max(1, trucks * journeys.is_due.mean()), highest=1),
         "trips.late_share": Scale(1, highest=1),
         "late_hours": Scale(np.inf),
@@ -131,6 +132,7 @@ def _scales(
     if layout.is_open.any():
         rest = max(standing, float(scenario.sites.rest_min[layout.is_open].max()) / 60)
         scales |= dict.fromkeys(["rest_hours", "critical_hours"], Scale(rest))
+        scales["unlisted_hours"] = Scale(rest)
         scales |= dict.fromkeys(["rests", "refusals"], Scale(_most_sites_passed(scenario, layout)))
         scales |= dict.fromkeys(["sites.rests", "sites.refusals", "occupancy.refusals"], one)
     return scales

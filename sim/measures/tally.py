@@ -21,6 +21,7 @@ _DAILY = [
     *("on_street_hours", "on_street_trucks", "on_street_peak", "late_share", "late_trucks"),
     *("late_hours", "rests", "rest_hours", "refusals", "shoulder_breaks", "shoulder_hours"),
     *("nights", "shoulder_nights", "overflow_hours", UNAUTHORISED),
+    "unlisted_hours",
 ]
 Figures = dict[str, np.ndarray]
 
@@ -47,6 +48,9 @@ def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
     daily, moments = _of_trucks(days, grid, same_trips)
     at_sites, by_site, latest = _of_sites(days, grid)
     daily |= at_sites | _of_shoulders(days, grid)
+    if days[0][0].journeys.scenario.has_unlisted_stops:
+        stays = [day.unlisted[grid.holds(day.unlisted[:, 1]), 3].sum() for _, day in days]
+        daily["unlisted_hours"] = np.array(stays) / HOUR
     daily[UNAUTHORISED] = (
         daily["on_street_hours"] + daily["shoulder_hours"] + daily.get("overflow_hours", 0)
     )

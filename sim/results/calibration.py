@@ -1,7 +1,7 @@
-"""A scenario that was fitted to counted trucks, and how well that went."""
+"""A scenario that was fitted to counted trucks or measured drives, and how well that went."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,37 @@ from ...scenarios import Scenario
 from .summary import describe_scenario
 
 
+@dataclass(frozen=True, eq=False)
+class DelayFit:
+    """The `mean` and `variance` of delay for each minute driven, and the fit `by_length` of drive.
+
+    That is scored on dates that were left out if `by_date`, and else on rows.
+    """
+
+    mean: float
+    variance: float
+    by_length: pd.DataFrame
+    by_date: bool
+
+    @property
+    def settings(self) -> dict[str, float]:
+        return {"sim.delay_mean": self.mean, "sim.delay_variance": self.variance}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
-    """`scenario` is the fitted one, to plan from.
+    """`scenario` is the fitted one, to plan from. With no counts, their tables are empty.
 
-    - `parameters` has each `key`, its value `before` and `fitted`, and its `lowest` and `highest`
-      in the fits that left a region out.
-    - `predicted` has the `trucks` and the `observed` count of every existing site.
-    - `scores` has the errors of the `model` and the `plain_guess` on regions that were left out.
+    - `parameters` has each `key`, its value `before` and `fitted`, whether the data `told` it, and
+      its `lowest` and `highest` in all fits, those that left some counts out included.
+    - `predicted` has the `trucks` and the `observed` count of every existing site `at` one time.
+    - `counted` has each site and hour: as `observed`, and by the `model` and the `plain_guess` in
+      each `test`. `validation` sums up their errors.
+    - `scores` has the errors of the two by area, on regions that were left out.
     - `by_hour` has the trucks at all sites through the day.
+    - `places` has the share of breaks and nights at listed sites, unlisted stops and the shoulder.
+    - `treatment` says what was done with faulty readings.
+    - `delays` is the fit to measured drives, if any were given.
     """
 
     scenario: Scenario
@@ -29,9 +51,14 @@ class Calibration:
     left_out: pd.DataFrame  # the counted sites, as the fits without their regions predict them
     scores: pd.DataFrame
     by_hour: pd.DataFrame
-    replayed_share: float = 1  # of the trucks, and of the bays
+    replayed_share: float = 1  # of the trucks and bays, while the parameters were fitted
     warnings: tuple[str, ...] = ()
     count_files: tuple[Path, ...] = ()
+    counted: pd.DataFrame = field(default_factory=pd.DataFrame)
+    places: pd.DataFrame = field(default_factory=pd.DataFrame)
+    treatment: tuple[str, ...] = ()
+    dates: int = 0  # on which trucks were counted
+    delays: DelayFit | None = None
 
     def __repr__(self) -> str:
         fitted = (f"{p.key} = {p.fitted:g}" for p in self.parameters.itertuples())
@@ -39,32 +66,51 @@ class Calibration:
 
     @property
     def predicted(self) -> pd.DataFrame:
-        return self.sites[["site", "capacity", "trucks", "observed"]]
+        return self.sites.reindex(columns=["site", "capacity", "trucks", "observed"])
 
     @property
     def off_network(self) -> list[str]:
-        return self.sites["site"][self.sites["number"] < 0].tolist()
+        return self.sites["site"][self.sites["number"] < 0].tolist() if len(self.sites) else []
 
     @property
     def regions(self) -> pd.DataFrame:
-        totals = self.left_out.groupby("region")[["capacity", "observed", "model", "plain_guess"]]
-        return totals.sum(min_count=1).reset_index()
+        totals = ["capacity", "observed", "model", "plain_guess"]
+        sites = self.left_out.reindex(columns=["region", *totals])
+        return sites.groupby("region")[totals].sum(min_count=1).reset_index()
+
+    @property
+    def validation(self) -> pd.DataFrame:
+        """By `test` and `hour`, the summed error of the sites over their counted total."""
+        if self.counted.empty:
+            return pd.DataFrame()
+        cells, both = self.counted, ["model", "plain_guess"]
+        errors = cells[both].sub(cells["observed"], axis=0).abs().add_suffix("_error")
+        parts = errors.assign(sites=1, observed=cells["observed"])
+        sums = parts.groupby([cells["test"], cells["hour"]], sort=False).sum()
+        sums[errors.columns] = sums[errors.columns].div(sums["observed"].clip(lower=1), axis=0)
+        return sums[["sites", "observed", *errors.columns]].reset_index()
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {
+        of_counts = {
             "predicted.csv": self.predicted,
             "regions.csv": self.regions,
             "by_hour.csv": self.by_hour,
+            "counted.csv": self.counted,
+            "validation.csv": self.validation,
         }
+        of_drives = {"delays.csv": self.delays.by_length} if self.delays else {}
+        return (of_counts if len(self.sites) else {}) | of_drives
 
     def summary(self) -> dict[str, Any]:
         scores = self.scores.set_index("prediction") if len(self.scores) else self.scores
+        keys = self.parameters["key"]
         calibration = {
             "at": self.at,
-            "parameters": dict(
-                zip(self.parameters["key"], self.parameters["fitted"].tolist(), strict=True)
-            ),
+            "parameters": dict(zip(keys, self.parameters["fitted"].tolist(), strict=True)),
+            "not_told": keys[~self.parameters["told"]].tolist(),
             "scores": json.loads(scores.to_json(orient="index")),
+            "places": json.loads(self.places.to_json(orient="records")),
+            "treatment": list(self.treatment),
             "off_network": self.off_network,
             "replayed_share": self.replayed_share,
         }

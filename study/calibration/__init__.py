@@ -1,1 +1,1 @@
-"""Fitting how drivers behave to counted trucks."""
+"""Fitting the drivers to counted trucks, and the delays to measured drives."""

@@ -1,174 +1,134 @@
-"""The job: try parameters in the replay, fit them, and score the fit where it has not looked."""
+"""The job: fit the delays, then the drivers and each site, and score what the fit has not seen."""
 
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ...scenarios import Bools, Findings, Floats, Ints, Scenario
-from ...sim import Calibration, Mapper, Scale, mean_of, with_interval
+from ...scenarios import Findings, InputError, Scenario
+from ...sim import Calibration, DelayFit
 from ..progress import Progress
 from ..running import tracked_workers
-from .counts import counted_sites, minute_of
-from .scoring import regions_of, scores_of, units_of
-from .surface import Box, Surface
-from .trials import Parameter, Trial, Trials, parameters_of
-
-# The stages, the trials of each for up to three parameters, and the share of the last stage's range
-# that the next keeps: a closer fit, or a quicker one.
-_STAGES, _TRIALS, _NARROWING = 3, 14, 0.55
-_FINAL_TRIALS = 6  # of each fit, for its prediction: less noise, or speed
+from .cleaning import cleaned
+from .counts import Counts
+from .delays import fit_delays
+from .fitting import fit_all, splits_of, without_anchors
+from .readings import Source, can_be_fitted, existing_sites, minute_of, read_counts
+from .tables import tables_of
+from .trials import Trials
 
 
 def calibrate(
     scenario: Scenario,
-    counts: str | os.PathLike[str] | pd.DataFrame,
-    at: str,
+    counts: Source | None = None,
+    at: str | None = None,
     *,
+    times: Source | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
     on_fit: Callable[[Scenario], None] | None = None,
 ) -> Calibration:
-    """Fit how drivers behave to the trucks that were counted at a time of day, such as "01:30".
+    """Fit a scenario to counts of parked trucks, to measured driving times, or to both.
 
-    `counts` has a `site` and its `trucks` in each row. A missing one is not taken as 0. `on_fit` is
-    given the best scenario so far after each stage.
+    Each is a file or a DataFrame. `counts` has a `site`, its `trucks` and a `time` in each row. A
+    missing count is not taken as 0. A single count needs no `time` if `at` gives it, as in "01:30".
+    For a series, `at` only picks the hour that the tables by site show, in place of the fullest.
+    `times` has `planned_min` and `actual_min` for each drive.
+
+    `workers`, `scheduler` and `progress` are as in `run`. `on_fit` is given the best scenario so
+    far after each stage. Raises an `InputError` for a table that cannot be used.
     """
-    findings, reporter, parameters = Findings(), Progress(progress), parameters_of(scenario)
-    minute = minute_of(at)
-    sites = counted_sites(scenario, counts, findings)
-    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
-        fit = _Fit(scenario, sites, parameters, minute, mapper)
-        for stage in range(_STAGES):
-            reporter.say(f"Trying parameters in the replay, stage {stage + 1} of {_STAGES}")
-            fit.narrow(stage)
-            best = fit.best(sites["observed"].notna().to_numpy())
-            if on_fit:
-                on_fit(scenario.behaving(fit.settings(best)))
-        reporter.say("Replaying the fits that leave a region out")
-        counted, by_region = fit.left_out()
-        reporter.say("Replaying the fitted scenario")
-        runs = fit.replay(np.tile(best, (_FINAL_TRIALS, 1)), 30 + 60 * np.arange(24))
-    values = fit.values(best)
-    return Calibration(
-        scenario=scenario.with_settings(fit.settings(best)),
-        at=at,
-        parameters=pd.DataFrame(
-            {
-                "key": p.key,
-                "meaning": p.meaning,
-                "before": p.value_in(scenario),
-                "fitted": values[p.key],
-            }
-            | {"lowest": min((own[p.key] for own in by_region), default=np.nan)}
-            | {"highest": max((own[p.key] for own in by_region), default=np.nan)}
-            for p in parameters
-        ),
-        sites=sites.assign(trucks=fit.everywhere(runs[:, :, 0].mean(axis=0))),
-        left_out=counted,
-        scores=scores_of(counted) if by_region else pd.DataFrame(),
-        by_hour=_by_hour(runs[:, :, 1:], scenario.sites.built),
-        replayed_share=fit.trials.share,
+    if counts is None and times is None:
+        raise InputError("There is nothing to fit to. Give --counts, --times, or both.")
+    findings, given = Findings(), scenario
+    delays = None if times is None else fit_delays(scenario, times, findings)
+    if delays:
+        scenario = _as_fitted(scenario, delays.settings, delays.settings)
+    if counts is None:
+        none = pd.DataFrame()
+        found = Calibration(scenario, "", none, none, none, none, none)
+    else:
+        running = workers, scheduler, Progress(progress)
+        found = _to_counts(scenario, counts, at, findings, running, on_fit)
+    rows = [*found.parameters.to_dict("records"), *(_rows(delays, given) if delays else ())]
+    return replace(
+        found,
+        parameters=pd.DataFrame(rows),
         warnings=tuple(findings.warnings),
         count_files=tuple(findings.files),
+        delays=delays,
     )
 
 
-class _Fit:
-    """Points are the parameters scaled to run from 0 to 1. Trucks are by the scenario's sites."""
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        sites: pd.DataFrame,
-        parameters: list[Parameter],
-        minute: float,
-        mapper: Mapper,
-    ) -> None:
-        self.scenario, self.sites, self.parameters = scenario, sites, parameters
-        self.trials, self.minute, self.mapper = Trials.of(scenario), minute, mapper
-        self.number, self.built = sites["number"].to_numpy(), scenario.sites.built
-        self.usual = np.array(
-            [(p.value_in(scenario) - p.low) / (p.high - p.low) for p in parameters]
+def _to_counts(
+    scenario: Scenario,
+    counts: Source,
+    at: str | None,
+    findings: Findings,
+    running: tuple[int | None, str | None, Progress],
+    on_fit: Callable[[Scenario], None] | None,
+) -> Calibration:
+    sites = existing_sites(scenario)
+    readings = read_counts(counts, at, sites, findings)
+    usable, treatment = cleaned(readings, sites)
+    if not can_be_fitted(usable, sites):
+        raise InputError(*treatment, "That leaves no count to fit to. Add counts of other sites.")
+    splits = splits_of(readings, sites)
+    minute = _minute_shown(splits[0].scored, at)
+    if scenario.settings.calibration.counts:
+        findings.warnings.append(
+            "The scenario was calibrated before, and its parameters have seen those counts. So "
+            "the tests below may flatter it. For a fair test, calibrate the original."
         )
-        self.points, self.trucks = (
-            np.zeros((0, len(parameters))),
-            np.zeros((0, len(scenario.sites))),
-        )
-        self.box = Box(np.zeros(len(parameters)), np.ones(len(parameters)))
+    start = without_anchors(scenario)
+    trials = Trials(start)
+    thinned = trials.thinned()
 
-    def values(self, point: Floats) -> dict[str, float]:
-        pairs = zip(self.parameters, point.tolist(), strict=True)
-        return {
-            p.key: round(p.low + share * (p.high - p.low), 2 if p.high < 10 else 0)
-            for p, share in pairs
-        }
+    def keep(settings: dict[str, Any]) -> None:
+        if on_fit:
+            on_fit(start.with_settings(settings))
 
-    def settings(self, point: Floats) -> dict[str, Any]:
-        values = self.values(point)
-        return {p.key: p.setting(self.scenario, values[p.key]) for p in self.parameters}
-
-    def replay(self, points: Floats, other_minutes: ArrayLike = ()) -> Floats:
-        """By point, site and time, of which that of the count is the first."""
-        minutes = np.append(self.minute, other_minutes)
-        tasks = [
-            Trial(number, self.settings(point), minutes)
-            for number, point in enumerate(points, len(self.points))
-        ]
-        runs = np.array(list(self.mapper(self.trials, tasks)))
-        self.points, self.trucks = (
-            np.vstack([self.points, points]),
-            np.vstack([self.trucks, runs[:, :, 0]]),
-        )
-        return runs
-
-    def narrow(self, stage: int) -> None:
-        if stage:
-            self.box = self.box.around(
-                self.best(self.sites["observed"].notna().to_numpy()), _NARROWING
-            )
-        self.replay(self.box.spread(_TRIALS * max(1, len(self.parameters) - 2), stage))
-
-    def best(self, among: Bools) -> Floats:
-        """The point that fits these counted sites."""
-        sites = self.sites[among & (self.number >= 0)]
-        surface = Surface.of(self.box, self.points, self.trucks[:, sites["number"]])
-        observed, bays = (sites[column].to_numpy(float) for column in ("observed", "capacity"))
-        return surface.best(units_of(sites), observed, bays, self.usual)
-
-    def everywhere(self, trucks: Floats) -> Floats:
-        """By existing site. One that is off the network is as full as the others are on average."""
-        usual = trucks.sum() / max(1, self.built.sum()) * self.sites["capacity"].to_numpy(float)
-        return np.where(self.number >= 0, trucks[self.number], usual)
-
-    def left_out(self) -> tuple[pd.DataFrame, list[dict[str, float]]]:
-        """The counted sites as the replay of the other regions' fit has them, and those fits."""
-        seen = self.sites["observed"].notna().to_numpy()
-        counted = self.sites[seen].assign(model=np.nan, plain_guess=np.nan)
-        counted["region"] = regions_of(counted)
-        splits = [(own, counted.drop(own.index)) for _, own in counted.groupby("region")]
-        if not all(((rest["number"] >= 0) & (rest["capacity"] > 0)).any() for _, rest in splits):
-            return counted, []
-        points = [self.best(self.sites.index.isin(rest.index)) for _, rest in splits]
-        for (own, rest), point in zip(splits, points, strict=True):
-            trucks = self.replay(np.tile(point, (_FINAL_TRIALS, 1)))[:, :, 0].mean(axis=0)
-            counted.loc[own.index, "model"] = self.everywhere(trucks)[own.index]
-            counted.loc[own.index, "plain_guess"] = (
-                own["capacity"] * rest["observed"].sum() / rest["capacity"].sum()
-            )
-        return counted, list(map(self.values, points))
-
-
-def _by_hour(runs: Floats, bays: Ints) -> pd.DataFrame:
-    """In the middle of each hour: all trucks, and the mean share of a site's bays in use."""
-    fullness = (runs.mean(axis=0)[bays > 0] / bays[bays > 0, None]).clip(max=1).mean(axis=0)
-    return pd.DataFrame(
-        {"hour": hour}
-        | with_interval("trucks", mean_of(runs[:, :, hour].sum(axis=1), Scale()))
-        | {"occupied_share": fullness[hour]}
-        for hour in range(24)
+    with tracked_workers(start, *running) as mapper:
+        fits = fit_all(trials, thinned, splits, mapper, running[-1], keep)
+    name = "a table" if isinstance(counts, pd.DataFrame) else Path(counts).name
+    settings = fits[0].settings | {"calibration.counts": name}
+    fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told))
+    return Calibration(
+        scenario=fitted,
+        at=at or f"{minute // 60:02.0f}:{int(minute % 60):02}",
+        replayed_share=thinned.share,
+        treatment=tuple(treatment),
+        dates=usable["date"].nunique(),
+        **tables_of(start, fitted, fits, minute),
     )
+
+
+def _minute_shown(counts: Counts, at: str | None) -> float:
+    """That of the count, or else the middle of the readings in the fullest hour."""
+    if at is None:
+        return float(np.median(counts.minute[counts.hour == np.nanargmax(counts.fullness)]))
+    if minute_of(at) // 60 not in counts.hour:
+        raise InputError(f"No count is of the hour of {at}. Leave out --at, or give another time.")
+    return minute_of(at)
+
+
+def _as_fitted(scenario: Scenario, changes: Mapping[str, Any], told: Collection[str]) -> Scenario:
+    """With these changes, and a record of the keys that data has now fixed."""
+    earlier = scenario.settings.calibration.fitted
+    values = {each.key: each.value for each in earlier}
+    values |= {key: changes.get(key, scenario.settings.value_of(key)) for key in told}
+    record = [{"key": key, "value": value} for key, value in values.items()]
+    return scenario.with_settings({**changes, "calibration.fitted": record})
+
+
+def _rows(delays: DelayFit, before: Scenario) -> Iterator[dict[str, Any]]:
+    for (key, value), what in zip(delays.settings.items(), ("Mean", "Variance"), strict=True):
+        yield (
+            {"key": key, "meaning": f"{what} of the delay, for each minute driven"}
+            | {"before": before.settings.value_of(key), "fitted": value}
+            | {"lowest": np.nan, "highest": np.nan, "told": True}
+        )

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Floats, Ints, distinct_rows, projection
+from ...scenarios import Ints, distinct_rows, projection
 
 _CELL_KM, _SMALL_CELL_KM, _LEAST_BAYS = 100, 50, 100
 _SHIFTS = 5  # positions of the grid along each axis, for the range of the correlation
@@ -22,10 +22,11 @@ def cells_of(sites: pd.DataFrame, km: float, shift: Sequence[float] = (0, 0)) ->
     return distinct_rows(np.floor(squares).astype(np.int64))[1]
 
 
-def units_of(sites: pd.DataFrame) -> Floats:
-    """By site and unit of the fit, 1 if it is in it."""
-    unit = cells_of(sites, _SMALL_CELL_KM) if len(sites) > _MANY_SITES else np.arange(len(sites))
-    return np.eye(unit.max() + 1)[unit]
+def units_of(sites: pd.DataFrame) -> Ints:
+    """A number for what each row is fitted as: its site, or of many sites its square."""
+    own, names = pd.factorize(sites["site"])
+    has_places = sites[["lon", "lat"]].notna().all(axis=None)
+    return cells_of(sites, _SMALL_CELL_KM) if len(names) > _MANY_SITES and has_places else own
 
 
 def regions_of(sites: pd.DataFrame) -> np.ndarray:

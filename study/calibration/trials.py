@@ -1,93 +1,85 @@
-"""Replays of today's sites, for values of the parameters."""
+"""Replays of today's sites, with the settings that a fit wants to try."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios import Floats, Scenario, bays_taken
-from ...sim import Layout
+from ...scenarios import Findings, Floats, Ints, Scenario, anchored, bays_taken, owners
+from ...sim import Census, Layout
 from ..judging.evaluation import evaluation_of
+from .counts import Counts
+from .parameters import OTHERS
 
-# More trucks on a day are thinned, and the bays with them: truer at small sites, or quicker.
+# Of those that pass a site. More are thinned, with the bays: truer at small sites, or quicker.
 _MOST_TRUCKS = 50_000
-_TRUCK_DAYS, _MOST_DAYS = 80_000, 12  # for each trial: less noise, or speed
+_TRUCK_DAYS, _MOST_DAYS = 25_000, 12  # for each trial: less noise, or speed
 
 
-class Parameter(NamedTuple):
-    """A key that has a value for each hour is fitted by its highest, and keeps its shape."""
+class Parked(NamedTuple):
+    """Trucks are by site and hour of the day."""
 
-    key: str
-    meaning: str
-    low: float
-    high: float
+    by_day: Floats  # by day first, and then for short stops and for nights
+    others: Ints
+    places: Floats  # as in a `Census`, by day
 
-    def value_in(self, scenario: Scenario) -> float:
-        return float(np.max(self._stated(scenario)))
+    @property
+    def by_kind(self) -> Floats:
+        return self.by_day.mean(axis=0)
 
-    def setting(self, scenario: Scenario, value: float) -> float | list[float]:
-        stated = np.array(self._stated(scenario))
-        return (value * stated / stated.max()).round(3).tolist() if stated.ndim else value
+    @property
+    def trucks(self) -> Floats:
+        return self.by_kind.sum(axis=0)
 
-    def _stated(self, scenario: Scenario) -> Any:
-        section, key = self.key.split(".")
-        return getattr(getattr(scenario.settings, section), key)
-
-
-_SLEEPERS = Parameter("rules.sleeper_share", "Long trips whose drivers sleep at these sites", 0, 1)
-_OVERFLOW = Parameter("sites.overflow_share", "How far beyond its bays drivers fill a site", 0, 2)
-_SEARCH = Parameter(
-    "sim.search_min", "Minutes before their limit that drivers start to look", 0, 180
-)
-_OTHERS = Parameter("sites.taken_share", "Bays that other traffic holds, in its fullest hour", 0, 1)
-
-
-def parameters_of(scenario: Scenario) -> list[Parameter]:
-    """Those that can matter. A table of trips says itself who needs a night."""
-    settings, sites = scenario.settings, scenario.sites
-    drawn, nights = settings.trips.has_volumes or settings.trips.random, settings.rules.nights
-    by_share = np.array_equal(sites.taken, bays_taken(sites.built, settings.sites.taken_share))
-    return (
-        [_SLEEPERS] * bool(nights and drawn and scenario.has_fresh_trips)
-        + [_OVERFLOW]
-        + [_SEARCH] * nights
-        + [_OTHERS] * bool(sites.taken.any() and by_share)
-    )
-
-
-class Trial(NamedTuple):
-    number: int  # each has days of its own
-    settings: dict[str, Any]
-    minutes: Floats  # the times of day at which trucks are counted
+    def beside(self, counts: Counts) -> Floats:
+        return counts.modelled(self.trucks, self.others)
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """A job that replays some days, and gives the mean trucks by site and time."""
-
     scenario: Scenario
-    share: float  # of the trucks and bays that are replayed
-    days: int
+    share: float = 1  # of the trucks and bays that are replayed
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Trials":
-        trips, share = scenario.settings.trips, 1.0
-        if trips.has_volumes and scenario.has_fresh_trips and len(scenario.trips) > _MOST_TRUCKS:
-            share = _MOST_TRUCKS / len(scenario.trips)
-            scenario = scenario.with_settings({"trips.sample_share": trips.sample_share * share})
-        return cls(scenario, share, int(np.clip(_TRUCK_DAYS // len(scenario.trips), 1, _MOST_DAYS)))
+    def thinned(self) -> "Trials":
+        scenario, trips = self.scenario, self.scenario.settings.trips
+        at_a_site = np.append(scenario.sites.built > 0, False)[scenario.legs.site]
+        passing = np.isin(scenario.trips.route, owners(scenario.legs.starts)[at_a_site]).sum()
+        if passing <= _MOST_TRUCKS or not (trips.has_volumes and scenario.has_fresh_trips):
+            return self
+        share = _MOST_TRUCKS / passing
+        return Trials(
+            scenario.with_settings({"trips.sample_share": trips.sample_share * share}), share
+        )
 
-    def __call__(self, trial: Trial) -> Floats:
-        scenario, minutes = self.scenario.behaving(trial.settings), trial.minutes
-        sites = scenario.sites
-        if shares := trial.settings.get(_OTHERS.key):
-            sites = replace(sites, taken=bays_taken(sites.built, shares))
-            scenario = replace(scenario, sites=sites)
-        days = range(trial.number * self.days, (trial.number + 1) * self.days)
-        evaluation = evaluation_of(scenario)
-        found = (evaluation.parked(self._layout(scenario, day), day, minutes) for day in days)
-        others = np.minimum(sites.taken[:, (minutes // 60).astype(int)], sites.built[:, None])
-        return sum(found) / self.days / self.share + others
+    def days(self, times: int = 1) -> int:
+        """For a trial of so many times the usual size."""
+        days = times * _TRUCK_DAYS // len(self.scenario.trips)
+        return int(np.clip(days, 1, times**0.5 * _MOST_DAYS))
+
+    def screened(self, changes: Mapping[str, Any], days: range) -> Parked:
+        """In the screen, on days that are never reported."""
+        scenario = self._with(changes)
+        screen = evaluation_of(scenario).screen
+        return self._parked(scenario, [screen.census(self._layout(scenario, n), n) for n in days])
+
+    def replayed(self, changes: Mapping[str, Any], days: int) -> Parked:
+        """In SimPy, on the first of the days that a run reports."""
+        evaluation = evaluation_of(self._with(changes))
+        found = [evaluation.simulator.census(evaluation.today, day) for day in range(days)]
+        return self._parked(evaluation.scenario, found)
+
+    def _parked(self, scenario: Scenario, days: list[Census]) -> Parked:
+        trucks, places = (np.array(part) / self.share for part in zip(*days, strict=True))
+        return Parked(trucks, scenario.sites.taken.clip(max=scenario.sites.built[:, None]), places)
+
+    def _with(self, changes: Mapping[str, Any]) -> Scenario:
+        """As `with_settings`, but it reads no file, which a worker may not have."""
+        scenario, sites = self.scenario.behaving(changes), self.scenario.sites
+        shares, ids = changes.get(OTHERS.key), list(sites.ids)
+        taken = sites.taken if shares is None else bays_taken(sites.built, shares)
+        constants, taken = anchored(ids, sites.is_private, taken, scenario.settings, Findings())
+        return replace(scenario, sites=replace(sites, taken=taken, constants=constants))
 
     def _layout(self, scenario: Scenario, day: int) -> Layout:
         """A thinned site's last bay is there on a share of the days, so that its mean is right."""

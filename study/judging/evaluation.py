@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...optimize import Plan
-from ...scenarios import Floats, Scenario, counted
+from ...scenarios import Scenario, counted
 from ...sim import (
     Days,
     DelayModel,
@@ -22,7 +22,6 @@ from ...sim import (
     Outcome,
     Result,
     Simulator,
-    census,
 )
 from ..progress import Progress, Stage
 from .booking import booked
@@ -72,10 +71,6 @@ class Evaluation:
     def reported(self, layouts: Sequence[Layout], most_days: int | None = None) -> list[Outcome]:
         days = min(self.days, most_days or self.days)
         return self.simulator.outcomes(layouts, Days.REPORTED, days, self.mapper)
-
-    def parked(self, layout: Layout, day: int, minutes: Floats) -> Floats:
-        """The trucks at each site at these times, on a day that is not reported."""
-        return census(self.simulator.series.day(Days.CHOOSING, day), layout, minutes)
 
     def result(self, plan: Plan, first: Plan | None) -> Result:
         """A plan beside today, with all that the report shows of the two."""

@@ -101,8 +101,8 @@ def test_a_sweep_of_the_rule_has_one_measure():
     page, table = page_of(swept), block(swept, "Every combination")
     assert "remove 25.0% to 33.3% of unauthorised parking, with 0.0% of trucks" in page.answer[2]
     assert page.answer[3].endswith("outside a bay: on the street or on the shoulder.")
-    assert "differs from cell to cell" in page.caveats[-3]
-    assert page.caveats[-2].startswith("With no rule, as in 1 cell")
+    assert "differs from cell to cell" in page.caveats[-4]
+    assert page.caveats[-3].startswith("With no rule, as in 1 cell")
     assert column(table, "Unauthorised hours a day today") == ["0.50", "0.67"]
     assert column(table, "Unauthorised hours a day") == ["0.33", "0.50"]
     assert column(table, "Days") == ["2", "2"]

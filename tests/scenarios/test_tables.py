@@ -115,11 +115,13 @@ def test_totals_and_footnotes_are_no_sites_but_a_filling_station_is(tmp_path):
 
 
 def test_what_was_taken_for_what_is_said_and_a_likely_column_is_named(tmp_path):
-    scenario = with_sites(tmp_path, "Node ID,Spaces,Estimated price,Rest (h),owner\n2,4,5,0.5,us")
+    scenario = with_sites(
+        tmp_path, "Node ID,Spaces,Estimated price,Rest (h),surveyor\n2,4,5,0.5,us"
+    )
     assert scenario.sites.rest_min.tolist() == [30]
     assert scenario.readings["s.csv"] == (
         'read "Node ID" as node, "Spaces" as capacity, "Rest (h)" as rest_min; '
-        "not used: Estimated price, owner; rest_min is in h"
+        "not used: Estimated price, surveyor; rest_min is in h"
     )
     assert scenario.warnings == (
         's.csv: the column "Estimated price" is not used. If it is cost, set columns.cost = '

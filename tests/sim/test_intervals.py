@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from small import NO_DELAY, line
+from small import MILD, NO_DELAY, line
 
 from restarea.optimize import solve
 from restarea.scenarios import load
@@ -100,7 +100,7 @@ def test_no_event_in_100_days_allows_for_the_exact_poisson_limit():
 
 
 def test_the_replays_rare_lateness_is_covered():
-    scenario = line([60], [("A", "B", 0, 12)], None, {"sim.days": 50})
+    scenario = line([60], [("A", "B", 0, 12)], None, MILD | {"sim.days": 50})
     delay, longer = (stats.gamma(0.08**2 / 0.15 * 60 + n, scale=0.15 / 0.08) for n in (0, 1))
     share, minutes = delay.sf(12), 4.8 * longer.sf(12) - 12 * delay.sf(12)
     assert 1 < 50 * share < 2

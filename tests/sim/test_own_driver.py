@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from generated import generate
-from small import NO_DELAY, line
+from small import MILD, NO_DELAY, line
 
 from restarea.optimize import solve
 from restarea.scenarios import InputError, load
@@ -73,7 +73,7 @@ def test_a_built_in_driver_does_the_same_when_it_is_asked_at_every_site(name):
 
 
 def test_a_driver_goes_to_the_workers_and_leaves_the_baseline_alone():
-    scenario = load("small", {"sim.days": 60, "feedback.rounds": 1})
+    scenario = load("small", MILD | {"sim.days": 60, "feedback.rounds": 1})
     one, two = (
         replay(scenario, solve(scenario), driver=lambda offer: offer.in_hand_min / 2, workers=count)
         for count in (1, 2)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from small import NO_DELAY, line, trip_table
+from small import MILD, NO_DELAY, line, trip_table
 
 from restarea.optimize import solve
 from restarea.scenarios import InputError, build, load
@@ -53,7 +53,10 @@ def test_refusals_at_one_site_follow_erlang_b(bays, erlangs):
 def test_intervals_cover_the_true_values_about_95_times_in_100():
     sites = [{"node": "B", "rest_min": 2}]
     scenario = line(
-        [30, 30], [("A", "C", 20 * n, 15) for n in range(10)], sites, {"sim.drivers": "rigid"}
+        [30, 30],
+        [("A", "C", 20 * n, 15) for n in range(10)],
+        sites,
+        MILD | {"sim.drivers": "rigid"},
     )
     plan = solve(line([30, 30], [("A", "C", 20 * n, 2) for n in range(10)], sites))
     before, after = street_minutes(60, 15) / 6, street_minutes(60, 13) / 6

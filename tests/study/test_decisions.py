@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from generated import generate
-from small import NO_DELAY, line
+from small import MILD, NO_DELAY, line
 
 from restarea.optimize import check_plan, read_plan, solve
 from restarea.scenarios import load
@@ -81,7 +81,7 @@ def test_differences_are_paired_and_so_far_narrower_than_the_levels():
         [40] * 3,
         [("A", "D", 60 * n, 15) for n in range(5)],
         None,
-        {"sim.drivers": "rigid", "sites.rest_min": 1},
+        MILD | {"sim.drivers": "rigid", "sites.rest_min": 1},
     )
     plan = solve(
         line([40] * 3, [("A", "D", 60 * n, 1) for n in range(5)], None, {"sites.rest_min": 1})

@@ -172,6 +172,6 @@ def test_a_stopped_calibration_leaves_its_best_fit(start, tmp_path):
     written(tmp_path, BUSY_ROADS | {"c.csv": "site,trucks\n71,20\n72,20\n"})
     quick = "import restarea.study.calibration.trials as t\nt._TRUCK_DAYS = 1"
     command = start("calibrate", "s.toml", "--counts", "c.csv", "--at", "1:30", before=quick)
-    command.until("stage 2").process.terminate()
+    command.until("Anchoring").process.terminate()
     assert (command.end(), "restarea run o/scenario.toml" in command.said) == (143, True)
     assert load(tmp_path / "o").settings.sites.overflow_share > 0.5  # 20 trucks in 10 bays

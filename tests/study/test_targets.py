@@ -2,7 +2,7 @@
 
 import pytest
 from laws import on_path, time_for
-from small import NO_DELAY, line
+from small import MILD, NO_DELAY, line
 
 from restarea.reports.words.answer import answer
 from restarea.reports.words.caveats import notes
@@ -47,7 +47,7 @@ def test_a_target_is_missed_where_no_trip_can_rest():
 def test_a_spare_bay_is_built_where_only_that_stops_refusals():
     """The trucks follow each other through one bay on paper, and overlap by a few minutes."""
     site = [{"node": "B", "bay_cost": 1, "max_capacity": 30}]
-    settings = PLAIN | {"sim.drivers": "rigid", "feedback.target_refusal_rate": 0.01}
+    settings = PLAIN | MILD | {"sim.drivers": "rigid", "feedback.target_refusal_rate": 0.01}
     result = run(line([30, 5], [("A", "C", 15 * n, 15) for n in range(12)], site, settings))
     assert (result.first.sites["capacity"].item(), result.sites["capacity"].item()) == (1, 2)
     assert result.target_missed == ""

@@ -54,7 +54,7 @@ def generate(seed, features=None):
 
 def _lot(rng, seed, name):
     """Some features have lots of their own, so that a seed's scenario is otherwise the same."""
-    own = name in ("daily_limits", "several_days", "gateways")
+    own = name in ("daily_limits", "several_days", "gateways", "pull")
     return (random.Random(f"{name} {seed}") if own else rng).random()
 
 
@@ -225,6 +225,17 @@ def gateways(rng, made):
     made.settings["network.gateways"] = rng.sample(sorted(made.graph), rng.randint(1, 2))
 
 
+def pull(rng, made):
+    """Kinds of site, unlisted stops, and the constants of a calibration."""
+    for site in made.sites:
+        site["owner"] = rng.choice(["public", "private"])
+    made.settings["sites.unlisted_bays_per_km"] = rng.choice([0, 1, 50])
+    names = [{"owner": "private"}, {"site": rng.choice(made.sites)["id"]}]
+    made.settings["calibration.anchors"] = [
+        name | {kind: rng.choice([0.3, 1, 4]) for kind in ("short", "night")} for name in names
+    ]
+
+
 def counted(seed):
     """A network with loops and one-way links, a known matrix, and the exact counts of some links.
 
@@ -277,5 +288,6 @@ FEATURES = {
         (daily_limits, 0.5),
         (several_days, 0.15),
         (gateways, 0.2),
+        (pull, 0.3),
     ]
 }

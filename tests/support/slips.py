@@ -43,6 +43,7 @@ KEYS = {
     "sites.taken_share": ([0.5] * 24, {}),
     "sites.access_min": (4, {}),
     "sites.overflow_share": (0.5, RULE),
+    "sites.unlisted_bays_per_km": (1, NIGHTS),
     "plan.budget": (3, {}),
     "plan.max_sites": (3, {}),
     "rules.max_drive_min": (45, RULE),

@@ -9,6 +9,7 @@ import pandas as pd
 from restarea.scenarios import build
 
 NO_DELAY = {"sim.delay_mean": 0, "sim.delay_variance": 0, "sim.days": 2}
+MILD = {"sim.delay_mean": 0.08, "sim.delay_variance": 0.15}  # for which known figures hold
 
 
 def line(minutes, trips, sites=None, settings=None):

@@ -36,7 +36,7 @@ def departures(table: Table, column: str = "depart_min") -> tuple[Floats, bool]:
     unit = unit_named(table.titles.get(column, ""), TIME)
     texts = _numbers_explained(dict(sorted(texts.items())), unit, table, column)
     if "date" in table and not any(is_date(t) and past_midnight(t) is None for t in texts.values()):
-        return _of_the_clock(texts, unit, table, column) + _dates(table), True
+        return _of_the_clock(texts, unit, table, column) + dates(table), True
     dated = [texts[cell] for cell in cells if cell and past_midnight(texts[cell]) is None]
     if not any(map(is_date, set(dated))):
         return _of_the_clock(texts, unit, table, column), False
@@ -48,7 +48,8 @@ def _plain(text: str) -> str:
     return in_figures(unicodedata.normalize("NFKC", text).lower())
 
 
-def _dates(table: Table) -> Floats:
+def dates(table: Table) -> Floats:
+    """The column `date`, as the minutes from the first midnight to that of each row."""
     texts = {text: _plain(text) for text in dict.fromkeys(table.text("date"))}
     if all(re.fullmatch(r"[45]\d{4}", text) for text in texts):
         texts = {t: f"{_COUNTS[-1][2] + timedelta(int(t)):%Y-%m-%d}" for t in texts}

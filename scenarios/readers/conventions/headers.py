@@ -64,6 +64,8 @@ SITE_COLUMNS = columns(
     access_min="access_time",
     taken="",
     direction="towards",
+    owner="ownership owner_type ownership_type operator_type public_private public_or_private "
+    "sector private is_private public is_public site_type facility_type kind type operator",
     forced="",
     forbidden="",
 )

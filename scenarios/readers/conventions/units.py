@@ -65,6 +65,8 @@ QUANTITY_OF |= dict.fromkeys(
         "access_min",
         "driven_today_min",
         "duty_min",
+        "planned_min",
+        "actual_min",
     ),
     TIME,
 )

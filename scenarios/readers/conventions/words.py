@@ -44,6 +44,17 @@ CARS = words(
 NOT_ON_THE_ROAD = words("walk foot pedestrian bike bicycle rail tram lrt ferry none")
 OTHER_VEHICLES = CARS | NOT_ON_THE_ROAD | words("bus buses coach coaches transit taxi motorcycle")
 
+# What an inventory calls a site's kind. The first word of each overrules the others.
+OWNERS = {
+    kind: (kind, *others.split())
+    for kind, others in {
+        "public": "pu state dot federal government gov county municipal agency rest_area "
+        "welcome_center weigh_station layby lay_by öffentlich pwc publique público pública 公営",
+        "private": "pr privately commercial truck_stop truckstop travel_center travel_plaza "
+        "lorry_park privat autohof privé privée privado privada 民間 民営",
+    }.items()
+}
+
 CENTROIDS = words("centroid zone taz")  # as a node's kind
 CONNECTORS = words("connector connectors centroid")  # among the words of a link's kind
 

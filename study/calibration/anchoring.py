@@ -1,0 +1,159 @@
+"""Making each counted site match its counts.
+
+First its two constants are scaled, step by step, by the counted over the modelled trucks. What
+the modelled trips still cannot explain is then taken to be other traffic.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Bools, Floats, Ints
+from .counts import Counts
+from .trials import Parked, Trials
+from .uncounted import with_uncounted_sites
+
+# Each step replays days of its own, so more of them leave less noise in the constants.
+_STEPS, _FEWEST_STEPS, _ROUNDS_FOR_OTHERS = 16, 8, 3
+_SIZE_OF_A_STEP, _SIZE_FOR_OTHERS = 2, 8  # in trials
+_FIRST_DAY = 1000  # after those that the parameters were fitted on
+_MOST_CONSTANT = 20  # a site with more draws nearly every truck in reach already
+_MOST_IN_TURN = 1.5  # without pull, more than 1 only keeps noise from pushing it below 1
+_FULL = 0.95  # such a count shows only that no fewer trucks come, so it lowers no constant
+_CLOSE_ENOUGH = 0.03  # of the counted trucks; the model is then left as it is
+_TELLING = 0.2  # the share of the trucks that a kind of stop must have in an hour, to be fitted
+# Other traffic can make up for too few trucks, but not for too many. So an hour in which the model
+# is above the count by this share weighs so many times more.
+_EXCESS, _WEIGHT_OF_EXCESS = 0.2, 10
+
+Anchors = list[dict[str, Any]]
+
+
+def anchors_for(trials: Trials, counts: Counts, settings: Mapping[str, Any]) -> Anchors:
+    """As the key `calibration.anchors` holds them."""
+    fit = _Anchoring(trials, counts, settings)
+    if fit.matches():
+        return []
+    fit.aim_at(with_uncounted_sites(counts, fit.first))
+    for step in range(_STEPS if trials.days(_SIZE_FOR_OTHERS) > 1 else _FEWEST_STEPS):
+        fit.scale_constants(min(1, 4 / (1 + step)))
+    for _ in range(_ROUNDS_FOR_OTHERS):
+        fit.fill_with_other_traffic()
+    return fit.anchors()
+
+
+class _Anchoring:
+    """Its arrays are by the scenario's sites. A constant that no count tells is NaN."""
+
+    def __init__(self, trials: Trials, counts: Counts, settings: Mapping[str, Any]) -> None:
+        self.trials, self.settings = trials, settings
+        self.sites, self.day = trials.scenario.sites, _FIRST_DAY
+        self.constants = np.full((len(self.sites), 2), np.nan)
+        self.is_counted: Bools = np.isin(np.arange(len(self.sites)), counts.site)
+        self.first = trials.screened(settings, self._next_days(_SIZE_FOR_OTHERS))
+        self.others: Ints = self.first.others
+        fitted = trials.scenario.behaving(settings)
+        self.by_pull = fitted.by_pull
+        self.aim_at(counts)
+        room = counts.bays * (1 + fitted.settings.sites.overflow_share)
+        self._is_full = np.isin(
+            np.arange(len(self.sites)), counts.site[counts.trucks >= _FULL * room]
+        )
+
+    def aim_at(self, counts: Counts) -> None:
+        self.counts, self.so_far = counts, self.first.beside(counts)
+
+    def matches(self) -> bool:
+        """As far as the noise of the replay lets one tell."""
+        errors = abs(self.first.beside(self.counts) - self.counts.trucks)
+        allowed = _CLOSE_ENOUGH * self.counts.trucks + self._noise(self.first)
+        return bool(errors.sum() <= allowed.sum() and (errors <= 3 * allowed + 0.5).all())
+
+    def scale_constants(self, damping: float) -> None:
+        parked = self._trial(_SIZE_OF_A_STEP)
+        most = _MOST_CONSTANT if self.by_pull else _MOST_IN_TURN
+        least = np.where(self._is_full, 1, 1 / _MOST_CONSTANT**2)
+        for kind in range(2):
+            constants = np.nan_to_num(self.constants[:, kind], nan=1)
+            scaled = constants * self._ratios(parked, kind) ** damping
+            self.constants[:, kind] = scaled.clip(least, most)
+        self.so_far += (parked.beside(self.counts) - self.so_far) / 3
+
+    def _ratios(self, parked: Parked, kind: int) -> Floats:
+        """By site, the trucks that one kind of stop should bring over those that it does.
+
+        That is judged in the hours when this kind is most common, and is NaN if it never is.
+        """
+        counts, nobody = self.counts, np.zeros_like(parked.others)
+        own = counts.modelled(parked.by_kind[kind], nobody)
+        of_all = counts.by_hour(counts.modelled(parked.trucks, nobody))
+        share = counts.by_hour(own) / of_all.clip(1e-9)
+        weight = (share * counts.by_hour(own) * (share.max() >= _TELLING))[counts.hour] ** 2
+        # The earlier steps tell an excess, as this one's noise would always pull downwards.
+        weight *= np.where(self.so_far > (1 + _EXCESS) * counts.trucks + 1, _WEIGHT_OF_EXCESS, 1)
+        wanted = self._by_site(counts.trucks - parked.beside(counts) + own, weight).clip(0)
+        return ((wanted + 0.5) / (self._by_site(own, weight) + 0.5)).clip(1 / 3, 3)
+
+    def fill_with_other_traffic(self) -> None:
+        counts, parked, bays = self.counts, self._trial(_SIZE_FOR_OTHERS), self.sites.built[:, None]
+        lacking = np.full(self.others.shape, np.nan)
+        short = counts.trucks - parked.beside(counts)
+        was_added = (self.others > self.first.others)[counts.site, counts.hour]
+        lacking[counts.site, counts.hour] = short * (was_added | (abs(short) > self._noise(parked)))
+        lacking = _in_all_hours(lacking, (parked.trucks + parked.others).sum(axis=0))
+        self.others = np.rint(self.others + lacking).clip(0, bays).astype(np.int64)
+
+    def anchors(self) -> Anchors:
+        """A kind has the median of its counted sites' constants, or else that of all."""
+        found, every = [], self.constants if self.by_pull else np.minimum(self.constants, 1)
+        for owner in "public", "private":
+            own = self.is_counted & (self.sites.is_private == (owner == "private"))
+            medians = map(_median, every[own if own.any() else self.is_counted].T)
+            found.append({"owner": owner} | _stated(medians))
+        added = self.others - self.first.others
+        added = np.rint(added / (1 + self.trials.scenario.settings.trips.growth * (added > 0)))
+        for name, constants, own in zip(self.sites.ids, every, added, strict=True):
+            others = {"others": own.astype(int).tolist()} if own.any() else {}
+            found.append({"site": name} | _stated(constants) | others)
+        return [anchor for anchor in found if len(anchor) > 1]
+
+    def _trial(self, size: int) -> Parked:
+        settings = {**self.settings, "calibration.anchors": self.anchors()}
+        return self.trials.screened(settings, self._next_days(size))
+
+    def _next_days(self, size: int) -> range:
+        days = range(self.day, self.day + self.trials.days(size))
+        self.day = days.stop
+        return days
+
+    def _noise(self, parked: Parked) -> Floats:
+        """By cell, about the standard error of the modelled trucks, which are Poisson at most."""
+        trucks = self.counts.modelled(parked.trucks, np.zeros_like(parked.others))
+        return np.sqrt(trucks / len(parked.by_day))
+
+    def _by_site(self, values: Floats, weight: Floats) -> Floats:
+        site, size = self.counts.site, len(self.sites)
+        total = np.bincount(site, weight, size)
+        return np.bincount(site, values * weight, size) / np.where(total > 0, total, np.nan)
+
+
+def _in_all_hours(values: Floats, usual: Floats) -> Floats:
+    """An hour with no count has the value of the nearest with one, or less if it is quieter."""
+    filled, hours = np.nan_to_num(values), np.arange(24)
+    apart = abs((hours[:, None] - hours + 12) % 24 - 12)
+    for site in np.flatnonzero(np.isfinite(values).any(axis=1)):
+        known = np.flatnonzero(np.isfinite(values[site]))
+        nearest = known[apart[:, known].argmin(axis=1)]
+        filled[site] = values[site, nearest] * ((usual + 1) / (usual[nearest] + 1)).clip(max=1)
+    return filled
+
+
+def _median(constants: Floats) -> float:
+    known = constants[np.isfinite(constants)]
+    return float(np.exp(np.median(np.log(known)))) if len(known) else np.nan
+
+
+def _stated(constants: Iterable[float]) -> dict[str, float]:
+    named = zip(("short", "night"), constants, strict=True)
+    return {kind: float(f"{constant:.3g}") for kind, constant in named if np.isfinite(constant)}

@@ -1,0 +1,125 @@
+"""Fitting a scenario to counts, and again without some of them, to test it on those."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import Floats, Scenario
+from ...sim import Mapper
+from ..progress import Progress
+from .anchoring import anchors_for
+from .behaviour import Behaviour, fit_behaviour
+from .cleaning import cleaned
+from .counts import Counts
+from .readings import can_be_fitted
+from .scoring import regions_of
+from .trials import Parked, Trials
+
+FITTED, OTHER_SITES, OTHER_DATES = "fitted_sites", "left_out_sites", "left_out_dates"
+# In trials, for the prediction of the whole fit and of each test: less noise, or speed.
+_REPLAYED, _REPLAYED_FOR_A_TEST = 10, 4
+
+
+class Split(NamedTuple):
+    """Counts to fit to, and those to score that fit on."""
+
+    test: str
+    region: str
+    training: Counts
+    scored: Counts
+
+
+class Fit(NamedTuple):
+    split: Split
+    behaviour: Behaviour
+    settings: dict[str, Any]  # with the anchors
+    parked: Parked
+
+    def predicted(self, counts: Counts) -> Floats:
+        """A site that is off the network is as full as the others are on average."""
+        number, bays = (counts.sites[name].to_numpy() for name in ("number", "capacity"))
+        trucks = (self.parked.trucks + self.parked.others).sum(axis=0)
+        usual = trucks[counts.hour] / max(1, bays[number >= 0].sum()) * counts.bays
+        return np.where(counts.site >= 0, self.parked.beside(counts), usual)
+
+    def plain_guess(self, counts: Counts) -> Floats:
+        """As many trucks in every bay as the counts of this fit have at that hour."""
+        fullness = self.split.training.fullness
+        known = np.flatnonzero(np.isfinite(fullness))
+        return counts.bays * np.interp(counts.hour, known, fullness[known], period=24)
+
+
+def splits_of(readings: pd.DataFrame, sites: pd.DataFrame) -> list[Split]:
+    """All counts; all but each of four regions; and all but the last third of the dates."""
+    usable = cleaned(readings, sites)[0]
+    every, rows = Counts.of(usable, sites), np.unique(usable["row"])
+
+    def split(test: str, region: str, left_out: "pd.Series[bool]") -> Split | None:
+        training, scored = cleaned(readings[~left_out], sites)[0], usable[left_out[usable.index]]
+        if not (len(scored) and can_be_fitted(training, sites)):
+            return None
+        return Split(test, region, Counts.of(training, sites), Counts.of(scored, sites))
+
+    regions = regions_of(sites.iloc[rows])
+    by_region = [
+        split(OTHER_SITES, name, readings["row"].isin(rows[regions == name]))
+        for name in np.unique(regions).tolist()
+    ]
+    dates = np.unique(usable["date"])
+    by_date = split(OTHER_DATES, "", readings["date"] >= dates[-max(1, len(dates) // 3)])
+    tests = [*(by_region if all(by_region) else []), by_date]
+    return [Split(FITTED, "", every, every), *filter(None, tests)]
+
+
+def fit_all(
+    trials: Trials,
+    thinned: Trials,
+    splits: list[Split],
+    mapper: Mapper,
+    progress: Progress,
+    keep: Callable[[dict[str, Any]], None],
+) -> list[Fit]:
+    """No fit sees anything of another. `keep` is given the first one's settings as they come."""
+    progress.say("Fitting how drivers behave, to all counts and to parts of them")
+    behaviours = list(mapper(_Behaving(thinned), splits))
+    keep(behaviours[0].settings)
+    progress.say("Anchoring each counted site, and replaying each fit")
+    tasks = [(split, each.settings) for split, each in zip(splits, behaviours, strict=True)]
+    fits: list[Fit] = []
+    for split, behaviour, found in zip(
+        splits, behaviours, mapper(_Anchoring(trials), tasks), strict=True
+    ):
+        fits.append(Fit(split, behaviour, *found))
+        if len(fits) == 1:
+            keep(fits[0].settings)
+    return fits
+
+
+@dataclass(frozen=True)
+class _Behaving:
+    trials: Trials
+
+    def __call__(self, split: Split) -> Behaviour:
+        return fit_behaviour(self.trials, split.training.on_the_network)
+
+
+@dataclass(frozen=True)
+class _Anchoring:
+    trials: Trials
+
+    def __call__(self, task: tuple[Split, dict[str, Any]]) -> tuple[dict[str, Any], Parked]:
+        split, settings = task
+        anchors = anchors_for(self.trials, split.training.on_the_network, settings)
+        settings = settings | {"calibration.anchors": anchors}
+        days = self.trials.days(_REPLAYED if split.test == FITTED else _REPLAYED_FOR_A_TEST)
+        return settings, self.trials.replayed(settings, max(1 + (split.test == FITTED), days))
+
+
+def without_anchors(scenario: Scenario) -> Scenario:
+    """Those of an earlier calibration would tell each fit the counts that it leaves out."""
+    if not scenario.settings.calibration.anchors:
+        return scenario
+    return scenario.with_settings({"calibration.anchors": []})

@@ -1,0 +1,120 @@
+"""A file of parked trucks: one count of each site, or a series of them."""
+
+import os
+import re
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ...scenarios import (
+    MOST_BAYS,
+    Columns,
+    FileSection,
+    Findings,
+    Floats,
+    InputError,
+    Scenario,
+    Sheet,
+    Table,
+    columns,
+    dates,
+    departures,
+    fold,
+    read_table,
+)
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_COLUMNS = columns(
+    site="id site_id",
+    trucks="count observed vehicles",
+    time="timestamp time_stamp datetime date_time observed_at count_time time_of_day hour",
+    date="count_date",
+)
+
+
+def table_from(source: Source, name: str, wanted: Columns, findings: Findings) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return Sheet(name, source, "row").table(wanted, findings)
+    return read_table(Path(source), wanted, FileSection(), findings)
+
+
+def minute_of(at: str) -> float:
+    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(at).strip())):
+        raise InputError(f'The time of the count is "{at}". Write it as in 01:30.')
+    return 60 * int(found[1]) + int(found[2])
+
+
+def existing_sites(scenario: Scenario) -> pd.DataFrame:
+    """`site`, `name`, `owner`, `capacity`, `lon`, `lat`, and `number`: -1 off the network."""
+    known, number = scenario.sites, np.flatnonzero(scenario.sites.existing)
+    if not len(number):
+        raise InputError(
+            "No site of the scenario exists, so none can be counted. Set sites.existing."
+        )
+    owner = np.where(known.is_private[number], "private", "public")
+    on = known.table.iloc[number].assign(number=number, owner=owner)
+    on[["lon", "lat"]] = np.where(
+        np.isnan(known.stated[number]), on[["lon", "lat"]], known.stated[number]
+    )
+    off = known.off_network.rename(columns={"id": "site"}).assign(number=-1)
+    header = ["site", "name", "owner", "capacity", "lon", "lat", "number"]
+    return pd.concat([part[header] for part in (on, off) if len(part)], ignore_index=True)
+
+
+def read_counts(
+    counts: Source, at: str | None, sites: pd.DataFrame, findings: Findings
+) -> pd.DataFrame:
+    """For each reading its `row` of the sites, its `date` from 0, its `minute` and its `trucks`."""
+    minute = None if at is None else minute_of(at)
+    table = table_from(counts, "counts", _COLUMNS, findings)
+    table = table.without(table.totals() & ~np.isin(table.text("site"), sites["site"]), "of totals")
+    table.require("trucks")
+    names = table.text("site", required=True)
+    is_timed = "time" in table or "date" in table
+    if is_series := is_timed and (minute is None or len(set(names)) < len(names)):
+        trucks = table.numbers("trucks", low=-1e15)
+    else:
+        table.ids("site")
+        trucks = table.numbers("trucks", high=MOST_BAYS)
+    times = _times(table, minute) if is_series else np.full(len(table), _needed(minute, table))
+    index = {site: row for row, site in enumerate(sites["site"])}
+    rows = table.lookup("site", index, "an existing site of the scenario")
+    findings.raise_problems()
+    readings = pd.DataFrame(
+        {"row": rows, "date": (times // 1440).astype(int), "minute": times % 1440, "trucks": trucks}
+    )
+    if not can_be_fitted(readings.dropna(), sites):
+        raise InputError(
+            f"{table.name}: it counts no site that has bays and is on the network. Add some."
+        )
+    return readings
+
+
+def can_be_fitted(readings: pd.DataFrame, sites: pd.DataFrame) -> bool:
+    counted = sites.iloc[readings["row"].unique()]
+    return bool(((counted["number"] >= 0) & (counted["capacity"] > 0)).any())
+
+
+def _times(table: Table, minute: float | None) -> Floats:
+    """Minutes from the first midnight. A whole hour of a column `hour` stands for its middle."""
+    if "time" not in table and not any(":" in text for text in table.text("date")):
+        return dates(table) + _needed(minute, table)
+    times, _ = departures(table, column := "time" if "time" in table else "date")
+    if any("UTC+00:00" in note for note in table.findings.notes.get(table.name, [])):
+        table.warn(
+            "its times are in UTC, and are taken as the local time of day. Unless the two agree, "
+            "write local times, or give their offset as in 2026-03-02 02:30-06:00."
+        )
+    return times + 30 * (fold(table.titles[column]) == "hour" and not (times % 60).any())
+
+
+def _needed(minute: float | None, table: Table) -> float:
+    if minute is None:
+        raise InputError(
+            f"{table.name}: it does not say at what time of day the trucks were counted. "
+            "Add a column time, or give --at as in --at 01:30."
+        )
+    return minute
