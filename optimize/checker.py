@@ -118,6 +118,9 @@ class _Checker:
                 yield f'Site "{site}" has {bays} bays, but the scenario allows {allowed}.'
             elif known.existing[at] and bays < known.capacity[at]:
                 yield f'Site "{site}" has {bays} bays, but {known.capacity[at]} exist.'
+            elif 0 < (added := bays - known.built[at]) < known.min_added_bays[at]:
+                fewest = known.min_added_bays[at]
+                yield f'Site "{site}" gets {added} more bays, but min_added_bays is {fewest}.'
         for site, exists, forced in zip(
             known.ids, known.existing.tolist(), known.forced.tolist(), strict=True
         ):
@@ -128,13 +131,14 @@ class _Checker:
                 )
 
     def budget(self) -> Iterator[str]:
-        known, settings, new = self.known, self.scenario.settings.plan, 0
+        known, settings, new, works = self.known, self.scenario.settings.plan, 0, 0
         costs: list[float] = []
         for site, bays in self.open.items():
             at = self.number[site]
             added = max(0, bays - known.capacity[at] * known.existing[at])
-            costs += known.cost[at], known.bay_cost[at] * added
-            new += not known.existing[at]
+            is_new = not known.existing[at]
+            costs += known.cost[at] * (is_new or added > 0), known.bay_cost[at] * added
+            new, works = new + is_new, works + (added > 0)
         cost, budget = math.fsum(costs), settings.budget
         if budget is not None and (
             cost > budget * (1 + _FLOAT_NOISE) or 2**53 > cost >= budget + 1
@@ -142,6 +146,8 @@ class _Checker:
             yield f"The plan costs {cost:,.16g}, but plan.budget is {budget:,.16g}."
         if settings.max_sites is not None and new > settings.max_sites:
             yield f"The plan has {new} new sites, but plan.max_sites is {settings.max_sites}."
+        if settings.max_works is not None and works > settings.max_works:
+            yield f"The plan has {works} works, but plan.max_works is {settings.max_works}."
 
     def trips(self) -> Iterator[str]:
         trips = self.scenario.trips

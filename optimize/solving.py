@@ -37,9 +37,9 @@ _TO_CHECK_S = 15e-6
 def solve(scenario: Scenario) -> Plan:
     """The plan that serves as many trips as can be served, at the least cost.
 
-    Under `plan.budget` or `plan.max_sites` it is the one that leaves least buffer unspent. At the
-    time limit or on Ctrl-C it is the best so far, with the status "feasible". Raises `NoPlanError`
-    if there is none by then.
+    Under `plan.budget`, `plan.max_sites` or `plan.max_works` it is the one that leaves least buffer
+    unspent. At the time limit or on Ctrl-C it is the best so far, with the status "feasible".
+    Raises `NoPlanError` if there is none by then.
     """
     return first_plan(scenario, prove=True)
 
@@ -182,7 +182,8 @@ def _objective(scenario: Scenario) -> Objective:
     objective = Objective(problem, in_units(budget, problem), may_drop=True)
     if not objective.affords(problem.least):
         raise InputError(
-            "The forced sites alone exceed plan.budget or plan.max_sites. Raise it, or force fewer."
+            "The forced sites alone exceed plan.budget, plan.max_sites or plan.max_works. "
+            "Raise it, or force fewer."
         )
     return objective
 

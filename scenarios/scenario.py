@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from .arrays import HOUR, Floats, Frozen, Ints, ticks
+from .arrays import HOUR, Bools, Floats, Frozen, Ints, ticks
 from .counts.fit import CountFit
 from .errors import Findings
 from .network.network import Network
@@ -132,6 +132,16 @@ class Scenario(Frozen):
         """Whether sites are chosen for, and judged on, unseen days."""
         stated = self.settings.sim.fresh_trips
         return not isinstance(self.demand, Resampled) if stated is None else stated
+
+    @property
+    def sized_sites(self) -> Bools:
+        """Those whose bays a plan chooses. Any other open site has all that it may.
+
+        Free bays at an existing site are a choice only where enlarging it counts for something.
+        """
+        sites, are_limited = self.sites, self.settings.plan.max_works is not None
+        counts = sites.existing & ((sites.cost > 0) | are_limited)
+        return (sites.max_capacity > sites.built) & ((sites.bay_cost > 0) | counts)
 
     @property
     def draws_shifts(self) -> bool:

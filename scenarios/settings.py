@@ -159,8 +159,11 @@ class TripSettings(FileSection):
         None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
     )
 
-    growth: Amount = _key(
-        0, "Add this share of trips, as copies that leave up to half an hour apart", le=100
+    growth: Number = _key(
+        0,
+        "Add this share of trips, as copies that leave up to half an hour apart; below 0, drop it",
+        ge=-0.9,
+        le=100,
     )
     buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
 
@@ -210,6 +213,10 @@ class SiteSettings(FileSection):
         None, "Most bays of a site that states none; if unset, its capacity", le=MOST_BAYS
     )
     bay_cost: Amount = _key(0, "Cost of each bay built; above 0 the plan chooses the bays", le=1e15)
+    enlarge_cost: Amount = _key(0, "Fixed cost of adding any bays to an existing site", le=1e15)
+    min_added_bays: Count = _key(
+        0, "Fewest bays that are worth building at a site, new or existing", le=MOST_BAYS
+    )
     taken: Bays | None = _key(
         None, "Bays held by other traffic in hours 0 to 23, where a site states none"
     )
@@ -246,6 +253,7 @@ class PlanSettings(Section):
         None, "Most that may be spent; the plan then removes what parking it can"
     )
     max_sites: Count | None = _key(None, "Most new sites, in the same way")
+    max_works: Count | None = _key(None, "Most sites that are built or enlarged, together")
     solver: Literal["cbc", "highs", "gurobi"] = _key(
         "cbc", "The MIP solver: `cbc`, `highs` or `gurobi`"
     )
@@ -253,7 +261,7 @@ class PlanSettings(Section):
 
     @property
     def has_budget(self) -> bool:
-        return self.budget is not None or self.max_sites is not None
+        return (self.budget, self.max_sites, self.max_works) != (None, None, None)
 
 
 class RuleSettings(Section):
@@ -386,6 +394,37 @@ class FeedbackSettings(Section):
         30, "Most steps of the build order; more sites are taken in groups", le=1000
     )
     curve_points: Count = _key(9, "Points on the curve of parking against sites or cost", le=100)
+    sensitivity: bool = _key(
+        True, "Whether `run` also tries low and high values of the scenario's assumptions"
+    )
+
+
+class AppraisalSettings(Section):
+    value_per_hour: Positive | None = _key(
+        None,
+        "What a truck-hour is worth, in the unit of the costs; it turns the appraisal on",
+        le=1e12,
+    )
+    years: Count = _key(20, "Years of benefits and upkeep", ge=1, le=200)
+    discount_rate: Share = _key(0.07, "Yearly rate at which they are discounted")
+    upkeep_share: Share = _key(0, "Yearly upkeep of a work, as a share of its cost")
+    growth_per_year: Number = _key(0, "Yearly growth of the trips, as a share", ge=-0.5, le=0.5)
+
+    @property
+    def last_years_demand(self) -> float:
+        """As a multiple of the first year's."""
+        return float((1 + self.growth_per_year) ** (self.years - 1))
+
+    @model_validator(mode="after")
+    def _has_a_value(self) -> Self:
+        if self.model_fields_set and "value_per_hour" not in self.model_fields_set:
+            raise ValueError("an hour has no default value. Set value_per_hour")
+        if not 0.1 <= self.last_years_demand <= 10:
+            raise ValueError(
+                f"the last year would have {self.last_years_demand:.2g} times today's trips. "
+                "Give growth_per_year as a share, such as 0.02, or fewer years"
+            )
+        return self
 
 
 class Anchor(Section):
@@ -439,6 +478,7 @@ class Settings(Section):
     rules: RuleSettings = RuleSettings()
     sim: SimSettings = SimSettings()
     feedback: FeedbackSettings = FeedbackSettings()
+    appraisal: AppraisalSettings = AppraisalSettings()
     calibration: CalibrationSettings = CalibrationSettings()
 
     def value_of(self, key: str) -> Any:

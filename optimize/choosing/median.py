@@ -65,7 +65,7 @@ class Median:
         x, bays = sites.x[site], sites.bays[site]
         levels = sorted(set(zip(*(each[site].tolist() for each in self.sizes), strict=True)))
         useful = model.add_var(ub=1)
-        model.add_constr(useful <= levels[-1][1] * x)
+        model.add_constr(useful <= levels[-1][1] * sites.works[site])
         if self.objective.problem.sized[site]:
             if self.effort:  # whole bays take far longer, and are chosen once the sites are
                 bays.var_type = mip.CONTINUOUS

@@ -29,7 +29,7 @@ def sizes_of(problem: Problem, load: Floats, taken: Floats) -> Sizes:
     """From the least that is of any use, to the most that the load could fill."""
     today = problem.least
     first = np.where(problem.sized, np.maximum(today, (today == 0) + np.floor(taken)), problem.bays)
-    first = np.minimum(first, problem.bays)
+    first = np.minimum(problem.rounded_up(first.astype(np.int64)), problem.bays)
     last = np.clip(np.ceil(load + 5 * np.sqrt(load) + taken + 2), first, problem.bays)
     shares = np.linspace(0, 1, _LEVELS) ** 1.5
     more = np.maximum(np.rint(np.outer(last - first, shares)), np.arange(_LEVELS))

@@ -88,9 +88,14 @@ class Steps:
         whole = np.minimum(needed, most[sites] - now).astype(np.int64)
         added = np.array([whole, -(-whole // 2), np.ones_like(whole)])
         added = np.where(problem.sized[sites], added, most[sites] - now)
+        added = problem.rounded_up(now + added, sites) - now
         gain = (unmet * (1 - refused(unmet, added[:, :, None] - blocked))).sum(axis=2)
         price = self._objective.costs(sites, now + added) - self._objective.costs(sites, now)
-        return _in_order(sites, now + added, -gain / self._weight(price, now == 0, gain))
+        return _in_order(
+            sites,
+            now + added,
+            -gain / self._weight(price, now == 0, now == problem.built[sites], gain),
+        )
 
     def _cuts(self, bays: Ints, held: Floats) -> Iterator[Change]:
         """All that was built at a site, half of it, and one bay."""
@@ -99,31 +104,45 @@ class Steps:
         now, held, taken = bays[sites], held[sites], problem.taken[sites]
         whole = now - problem.least[sites]
         cut = np.where(problem.sized[sites], [whole, -(-whole // 2), np.ones_like(whole)], whole)
+        kept = np.maximum(now - cut, np.minimum(problem.smallest[sites], now - 1))
+        cut = now - problem.rounded_down(np.where(cut == whole, now - cut, kept), sites)
         room: Floats = (now[:, None] - taken).astype(float)
         loss = (held * (refused(held, room - cut[:, :, None]) - refused(held, room))).sum(axis=2)
         price = self._objective.costs(sites, now) - self._objective.costs(sites, now - cut)
-        return _in_order(sites, now - cut, loss / self._weight(price, now == cut, loss))
-
-    def _weight(self, price: Ints, is_a_site: np.ndarray, like: Floats) -> Floats:
-        """What a change takes of the budget: money where that is limited, and else a site."""
-        assert self._objective.budget
-        limited = self._objective.budget.cost < np.inf
-        return (
-            np.broadcast_to(np.where(limited, price, is_a_site), like.shape).astype(float).clip(0.5)
+        return _in_order(
+            sites, now - cut, loss / self._weight(price, now == cut, cut == whole, loss)
         )
+
+    def _weight(
+        self, price: Ints, is_a_site: np.ndarray, is_a_work: np.ndarray, like: Floats
+    ) -> Floats:
+        """What a change takes of the budget: money where that is limited, and else a site.
+
+        Where works are limited, each takes its equal part of the money too.
+        """
+        budget = self._objective.budget
+        assert budget
+        weight = price.astype(float) if budget.cost < np.inf else is_a_site
+        if budget.works < np.inf:
+            part = budget.cost / max(1, budget.works) if budget.cost < np.inf else 1
+            weight = weight + part * is_a_work
+        return np.broadcast_to(weight, like.shape).astype(float).clip(0.5)
 
     def _affordable(self, bays: Ints) -> Ints:
         """By site, the most bays that it can have if no other changes."""
-        problem, objective, budget = self._problem, self._objective, self._objective.budget
-        assert budget
-        costs = objective.costs(slice(None), bays)
-        opening, each = (prices.astype(float) for prices in objective.prices)
-        money = (float(budget.cost - int(costs.sum())) + costs.astype(float)) - opening
+        problem, objective = self._problem, self._objective
+        assert objective.budget
+        costs, left = (
+            objective.costs(slice(None), bays),
+            objective.budget.less(objective.used(bays)),
+        )
+        fixed, each = (prices.astype(float) for prices in objective.prices)
+        money = float(left.cost) + costs.astype(float) - fixed
         most = problem.built + np.floor(np.minimum(money / each.clip(1), problem.bays))
-        whole = objective.costs(slice(None), problem.bays) - costs <= budget.cost - int(costs.sum())
+        whole = objective.costs(slice(None), problem.bays) - costs <= left.cost
         most = np.where(whole, problem.bays, np.where(problem.sized, most, 0)).astype(np.int64)
-        may_open = np.count_nonzero(bays) < budget.sites
-        return np.where((bays > 0) | may_open, np.minimum(most, problem.bays), 0)
+        is_allowed = objective.may_grow(bays, left) & (most >= problem.smallest)
+        return np.where(is_allowed, np.minimum(most, problem.bays), 0)
 
 
 def _with(bays: Ints, change: Change) -> Ints:

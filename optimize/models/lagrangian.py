@@ -34,13 +34,7 @@ class Lagrangian:
         self.visit = np.cumsum(new_visit) - 1
         # A row for each visit of a trip to a site, then one for each slot. Each is at most the room
         # at the site's size. What that is worth is convex in the bays, so three sizes are enough.
-        sizes = np.array(
-            [
-                problem.least,
-                np.where(problem.sized, problem.least.clip(1), problem.bays),
-                problem.bays,
-            ]
-        )
+        sizes = np.array([problem.least, problem.smallest, problem.bays])
         visited = stays.site[new_visit]
         self.site = np.append(visited, slots.site)
         self.room = np.hstack(

@@ -13,6 +13,7 @@ from ..solver import exact, milp
 class SiteVariables(NamedTuple):
     x: list[mip.Var]
     bays: list[Any]  # a variable, or else x times all the site's bays
+    works: list[Any]  # at most 1, and 1 if it gets bays beyond today's
     cost: mip.LinExpr
 
     def read(self) -> Ints:
@@ -20,29 +21,38 @@ class SiteVariables(NamedTuple):
 
 
 def add_sites(model: mip.Model, objective: Objective, budget: Budget | None) -> SiteVariables:
-    problem, (opening, each) = objective.problem, objective.prices
-    x, bays, costs = [], [], []
-    for site, (least, most) in enumerate(
-        zip(problem.least.tolist(), problem.bays.tolist(), strict=True)
+    problem, (fixed, each) = objective.problem, objective.prices
+    are_limited = budget is not None and budget.works < np.inf
+    x, bays, works, costs = [], [], [], []
+    for site, (least, most, built) in enumerate(
+        zip(problem.least.tolist(), problem.bays.tolist(), problem.built.tolist(), strict=True)
     ):
         x.append(
             model.add_var(f"x_{site}", lb=min(1, least), ub=min(1, most), var_type=mip.INTEGER)
         )
-        if problem.sized[site]:
-            bays.append(model.add_var(f"b_{site}", lb=least, ub=most, var_type=mip.INTEGER))
-            model.add_constr(bays[-1] <= most * x[-1])
-            model.add_constr(bays[-1] >= x[-1])
-            costs.append(int(each[site]) * (bays[-1] - int(problem.built[site]) * x[-1]))
-        else:
+        works.append(x[-1] * (most > built))
+        if not problem.sized[site]:
             bays.append(most * x[-1])
+            continue
+        bays.append(model.add_var(f"b_{site}", lb=least, ub=most, var_type=mip.INTEGER))
+        added, fewest = bays[-1] - built * x[-1], int(problem.smallest[site]) - built
+        if built and (fixed[site] or fewest > 1 or are_limited):
+            works[-1] = model.add_var(f"enlarged_{site}", var_type=mip.BINARY)
+        elif built:
+            fewest = 0  # nothing hangs on whether it is enlarged
+        model.add_constr(added <= (most - built) * works[-1])
+        model.add_constr(added >= fewest * works[-1])
+        costs.append(int(each[site]) * added)
     cost = mip.xsum(
-        [*(price * var for price, var in zip(opening.tolist(), x, strict=True)), *costs]
+        [*(price * work for price, work in zip(fixed.tolist(), works, strict=True)), *costs]
     )
     if budget is not None:
         model.add_constr(mip.xsum(x) <= min(budget.sites, len(x)))
+        if are_limited and (problem.bays > problem.built).sum() > budget.works:
+            model.add_constr(mip.xsum(works) <= budget.works)
         if budget.cost < objective.spent(problem.bays):
             exact.add_at_most(model, cost, int(budget.cost))
-    return SiteVariables(x, bays, cost)
+    return SiteVariables(x, bays, works, cost)
 
 
 def goal(objective: Objective, sites: SiteVariables, losses: list[Any]) -> mip.LinExpr:

@@ -98,10 +98,18 @@ class Siting:
         def closings(site: int) -> list[int]:
             return [0] if self.bays[site] and not least[site] else []
 
+        def undoings(site: int) -> list[int]:
+            return [int(least[site])] * int(
+                least[site] <= self.problem.built[site] < self.bays[site]
+            )
+
         def savings(site: int) -> list[int]:
             return [bays for bays in self._smaller(site) if self._price(site, bays) < 0]
 
         self._greedily(closings, lambda: (self.bays > 0).sum() <= budget.sites, by_price=False)
+        self._greedily(
+            undoings, lambda: self.objective.used(self.bays).works <= budget.works, by_price=False
+        )
         self._greedily(savings, lambda: self.objective.affords(self.bays))
         self.timetable.schedule(self._scaled_to_budget())
 
@@ -110,14 +118,18 @@ class Siting:
         problem, added = self.problem, self.bays - self.problem.least
         rests = self.timetable.rests()
         use = np.bincount(rests.site, rests.length, len(added))
-        new = np.flatnonzero((added > 0) & ((problem.cost > 0) | (problem.least == 0)))
+        is_lumpy = (
+            (problem.cost > 0) | (problem.least == 0) | (problem.smallest > problem.built + 1)
+        )
+        assert self.objective.budget
+        new = np.flatnonzero((added > 0) & (is_lumpy | (self.objective.budget.works < math.inf)))
         kept_from = np.zeros(len(added), dtype=np.int64)  # the least share that includes the site
         busiest_first = new[np.argsort(-use[new], kind="stable")]
         kept_from[busiest_first] = 1 + 1000 * np.arange(len(new)) // max(1, len(new))
 
         def bays(thousandths: int) -> Ints:
             kept = np.where(problem.sized, added * thousandths // 1000, added)
-            return problem.least + kept * (kept_from <= thousandths)
+            return problem.rounded_down(problem.least + kept * (kept_from <= thousandths))
 
         shares = range(1, 1001)
         return bays(bisect_left(shares, True, key=lambda n: not self.objective.affords(bays(n))))
@@ -162,7 +174,7 @@ class Siting:
         return list(sites[np.argsort(use / costs, kind="stable")].tolist())
 
     def _shrinks_for_nothing(self, site: int) -> bool:
-        by_one = [int(self.bays[site]) - 1] if self.problem.sized[site] else []
+        by_one = [int(self.bays[site]) - 1] * int(self.bays[site] > self.problem.smallest[site])
         for bays in dict.fromkeys([*self._smaller(site), *by_one]):
             if bays >= self.problem.least[site]:
                 change = self.timetable.resize(site, bays)
@@ -203,7 +215,8 @@ class Siting:
     def _smaller(self, site: int) -> list[int]:
         bays, least = int(self.bays[site]), int(self.problem.least[site])
         fewer = bays - max(1, (bays - least) // _STEPS_A_SITE)
-        sized = self.problem.sized[site] and fewer > least
+        fewer = max(fewer, int(self.problem.smallest[site]))
+        sized = self.problem.sized[site] and least < fewer < bays
         return [least, fewer] if sized else [least] if bays > least else []
 
     def _larger(self, site: int) -> list[int]:
@@ -219,7 +232,8 @@ class Siting:
             return [] if now == most or too_dear(most) else [most]
         room = bisect_left(range(now + 1, most + 1), True, key=too_dear)
         steps = {min(room, 3**power) for power in range(room.bit_length() + 1)}
-        return [now + step for step in sorted(steps) if step]
+        sizes = np.array([now + step for step in steps if step], dtype=np.int64)
+        return list(np.unique(self.problem.rounded_up(sizes, site)).tolist())
 
     def _price(self, site: int, bays: int) -> int:
         after, before = self.objective.costs(
@@ -238,7 +252,8 @@ class Siting:
     def _drop_idle_bays(self) -> None:
         problem, peaks = self.problem, self.timetable.peaks()
         self.bays[:] = np.maximum(
-            problem.least, np.where(problem.sized, peaks, self.bays * (peaks > 0))
+            problem.least,
+            np.where(problem.sized, problem.rounded_up(peaks), self.bays * (peaks > 0)),
         )
 
     def _offer(self) -> None:

@@ -8,15 +8,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Bools, Floats, Frozen, Ints, Scenario
+from ..plan import Plan
 from .problem import Problem
 from .rests import Rests
 
 
 class Budget(NamedTuple):
-    """The most that may be spent, and the most sites that may be open."""
+    """The most that may be spent, the most open sites, and the most that are built or enlarged."""
 
     cost: float = math.inf
     sites: float = math.inf
+    works: float = math.inf
+
+    def allows(self, plan: Plan) -> bool:
+        return min(self.less(Budget.of(plan))) >= 0
+
+    def less(self, used: "Budget") -> "Budget":
+        return Budget(*(most - own for most, own in zip(self, used, strict=True)))
+
+    @staticmethod
+    def of(plan: Plan) -> "Budget":
+        """What the plan takes."""
+        sites = plan.sites
+        return Budget(
+            plan.cost, int((sites["capacity"] > 0).sum()), int((sites["added_bays"] > 0).sum())
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +84,10 @@ class Objective(Frozen):
         return self.counted * self.losses(problem.buffer - rested, rested >= problem.buffer.clip(1))
 
     def costs(self, sites: Ints | slice, bays: Ints) -> Ints:
-        """What it costs for these sites to have so many bays."""
-        opening, each = self.prices
-        added = (bays - self.problem.built[sites]).clip(0)
-        return np.where(bays > 0, opening[sites], 0) + each[sites] * added
+        """What it costs for these sites to have at least so many bays."""
+        fixed, each = self.prices
+        added = (self.problem.rounded_up(bays, sites) - self.problem.built[sites]).clip(0)
+        return np.where(added > 0, fixed[sites], 0) + each[sites] * added
 
     def spent(self, bays: Ints) -> int:
         return int(self.costs(slice(None), bays).sum())
@@ -80,21 +96,30 @@ class Objective(Frozen):
         return self.loss_value * int(self.lost(rests).sum()) + self.spent(rests.bays)
 
     def affords(self, bays: Ints) -> bool:
-        budget = self.budget or Budget()
-        return self.spent(bays) <= budget.cost and int((bays > 0).sum()) <= budget.sites
+        return min((self.budget or Budget()).less(self.used(bays))) >= 0
+
+    def used(self, bays: Ints) -> Budget:
+        works = int((bays > self.problem.built).sum())
+        return Budget(self.spent(bays), int((bays > 0).sum()), works)
+
+    def may_grow(self, bays: Ints, left: Budget) -> Bools:
+        """The sites at which the limits on sites and on works allow more bays."""
+        return ((bays > 0) | (left.sites > 0)) & ((bays > self.problem.built) | (left.works > 0))
 
     def budget_shares(self, bays: Ints) -> Floats:
         """By site, the share of what is left of the budget that so many bays take beyond its least.
 
-        With limits on cost and on sites it is the mean of the two. A plan's add up to at most 1.
+        With several limits it is the mean of their shares. A plan's add up to at most 1.
         """
         budget, least, everywhere = self.budget or Budget(), self.problem.least, slice(None)
+        built = self.problem.built
         limits = [
             (
                 self.costs(everywhere, bays) - self.costs(everywhere, least),
                 budget.cost - self.spent(least),
             ),
             ((bays > 0) & (least == 0), budget.sites - (least > 0).sum()),
+            ((bays > built) & (least <= built), budget.works - (least > built).sum()),
         ]
         shares = [
             used.astype(float) / max(float(left), 1e-9) for used, left in limits if left < math.inf
@@ -103,7 +128,7 @@ class Objective(Frozen):
 
     @cached_property
     def prices(self) -> tuple[Ints, Ints]:
-        """Of opening each site, and of each bay there."""
+        """Of a work at each site, and of each bay there."""
         problem = self.problem
         most = len(problem.bays) + int(problem.bays[problem.bay_cost > 0].sum())
         return problem.money.in_units(problem.cost, most), problem.money.in_units(
@@ -123,4 +148,5 @@ def budget_of(scenario: Scenario) -> Budget | None:
     return Budget(
         np.inf if settings.budget is None else settings.budget,
         np.inf if settings.max_sites is None else settings.max_sites + existing,
+        np.inf if settings.max_works is None else settings.max_works,
     )

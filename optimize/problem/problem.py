@@ -31,8 +31,10 @@ class Problem(Frozen):
     taken: Ints  # by site and hour of the day: bays that other traffic holds
     rest: Ints
     access: Ints
-    cost: Floats
+    cost: Floats  # of a work, which is any bays beyond today's
     bay_cost: Floats
+    smallest: Ints  # the bays that the smallest work leaves it with
+    sized: Bools  # whether the plan chooses its bays. Any other open site has them all
     fixed: Bools  # open in every plan
     # Route r passes the sites `pass_site[passes[r]:passes[r + 1]]`, after driving `pass_at`.
     passes: Ints
@@ -98,14 +100,18 @@ class Problem(Frozen):
         return Course(at, self.access[sites].tolist(), usable, int(self.drive[route]), self.rule)
 
     @cached_property
-    def sized(self) -> Bools:
-        """The sites whose bays the plan chooses. Any other open site has all its bays."""
-        return (self.bay_cost > 0) & (self.bays > self.built)
-
-    @cached_property
     def least(self) -> Ints:
         """The fewest bays that each site has in any plan."""
-        return np.where(self.sized, self.built.clip(1), self.bays) * self.fixed
+        if_open = np.where(self.built > 0, self.built, self.smallest)
+        return np.where(self.sized, if_open, self.bays) * self.fixed
+
+    def rounded_up(self, bays: Ints, sites: Ints | int | slice = slice(None)) -> Ints:
+        """With each work that is too small made as large as it must be."""
+        return np.where(bays > self.built[sites], np.maximum(bays, self.smallest[sites]), bays)
+
+    def rounded_down(self, bays: Ints, sites: Ints | int | slice = slice(None)) -> Ints:
+        """Without the works that are too small, and with no site below its least."""
+        return np.where(bays < self.smallest[sites], self.least[sites], bays)
 
     @cached_property
     def must_break(self) -> Bools:
@@ -176,16 +182,20 @@ def make_problem(scenario: Scenario) -> Problem:
     paper, timed = settings.timing == "paper", settings.model == "ralmtd"
     at_site, driven = legs.site >= 0, legs.steps * step if paper else legs.clock
     depart = ticks(trips.depart_min)
+    # The RALM is the RALMTD with room for everyone.
+    bays = sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips)
+    sized = scenario.sized_sites
     problem = Problem(
-        # The RALM is the RALMTD with room for everyone.
-        bays=sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips),
+        bays=bays,
         built=sites.built if timed else (sites.built > 0) * len(trips),
         taken=sites.taken * timed,
         rest=ticks(sites.rest_min),
         access=sites.access,
         cost=sites.cost,
         bay_cost=sites.bay_cost,
-        fixed=sites.existing | sites.forced,
+        smallest=np.where(sized, sites.built + sites.min_added_bays, bays),
+        sized=sized,
+        fixed=sites.forced | (sites.existing & ((sites.built > 0) | ~sized)),
         passes=offsets(at_site)[legs.starts],
         pass_site=legs.site[at_site],
         pass_at=driven[at_site],
@@ -210,6 +220,6 @@ def least_problem() -> Problem:
     """One trip that passes one site, which is enough to have the searches compiled."""
     one, none = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
     taken = np.zeros((1, 24), dtype=np.int64)
-    by_site = one, none, taken, one, none, np.ones(1), np.zeros(1), one < 0
+    by_site = one, none, taken, one, none, np.ones(1), np.zeros(1), one, one < 0, one < 0
     by_trip = none, none, one, np.array([FREE])
     return Problem(*by_site, np.arange(2), none, none, one, *by_trip, NO_RULE, 0, 0)

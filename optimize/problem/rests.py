@@ -48,4 +48,4 @@ class Rests(NamedTuple):
         if problem.sized.any():
             slots = find_slots(problem, self.site, self.begin, self.length)
             bays = np.where(problem.sized, slots.bays_needed(slots.load, problem.least), bays)
-        return self._replace(bays=bays)
+        return self._replace(bays=problem.rounded_up(bays))

@@ -87,7 +87,7 @@ class Replanner:
         """
         deadline = Deadline.after(self.scenario.settings.plan.time_limit_s)
         rests, limit = Rests.of(plan, self.scenario, self.problem), in_units(budget, self.problem)
-        over = self.search.objective.spent(rests.bays) > limit.cost or len(plan.sites) > limit.sites
+        over = min(limit.less(self.search.objective.used(rests.bays))) < 0
         causes = set(plan.unserved["cause"]) & set(CAUSES)
         cause = "budget" if over else min(causes, default="budget")
         rested = rests.rested(self.problem)

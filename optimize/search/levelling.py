@@ -44,7 +44,7 @@ class _Tolls:
     def __init__(self, search: Search) -> None:
         self._search, problem = search, search.problem
         self._site = np.append(search.slots.site, np.arange(len(problem.bays)))
-        self._price = _TOLL * problem.sized * problem.bay_cost / problem.bay_cost.max()
+        self._price = _TOLL * problem.sized * problem.bay_cost / (problem.bay_cost.max() or 1)
         self._memory = np.zeros(len(self._site))
 
     def next(self, softness: float) -> tuple[Floats, Floats]:

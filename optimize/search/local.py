@@ -83,9 +83,7 @@ class Search:
         return np.flatnonzero(self.bays > self.problem.least)
 
     def left_of(self, budget: Budget) -> Budget:
-        return Budget(
-            budget.cost - self.objective.spent(self.bays), budget.sites - int((self.bays > 0).sum())
-        )
+        return budget.less(self.objective.used(self.bays))
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.cost, [array.view(np.uint8).copy() for array in self._state()])
@@ -134,9 +132,10 @@ class Search:
     def cut_back(self, budget: Budget, deadline: Deadline) -> bool:
         """Give up what is missed least until the budget is kept. False if that cannot be done."""
         while min(left := self.left_of(budget)) < 0:
-            sites = self.shrinkable
-            sites = sites[self.problem.least[sites] == 0] if left.sites < 0 else sites
-            if deadline.passed() or not self.shrink_one(sites, only_close=left.sites < 0):
+            least, sites = self.problem.least, self.shrinkable
+            if too_many := min(left.sites, left.works) < 0:
+                sites = sites[(least <= (0 if left.sites < 0 else self.problem.built))[sites]]
+            if deadline.passed() or not self.shrink_one(sites, only_close=too_many):
                 return False
         return True
 
@@ -153,6 +152,7 @@ class Search:
 
     def drop_idle_bays(self) -> None:
         peak = self.slots.bays_needed(self.board.slots["load"], self.problem.least)
+        peak = self.problem.rounded_up(peak)
         self.bays[:] = np.where(self.problem.sized, np.minimum(peak, self.bays), self.bays)
 
     def shave(self, deadline: Deadline) -> None:
@@ -163,7 +163,7 @@ class Search:
         while steps and not deadline.passed():
             for site, parts in list(steps.items()):
                 step = max(1, self.bays[site] // parts)
-                fewer = np.array([max(least[site], self.bays[site] - step)])
+                fewer = self.problem.rounded_down(self.bays[[site]] - step, site)
                 _, change = moves.resize(self.board, np.array([site]), fewer, one, _PUSHES, 1e-6)
                 if fewer[0] == least[site] or (change >= 1e-6 and step == 1) or deadline.passed():
                     del steps[site]
@@ -190,6 +190,7 @@ class Search:
         least = self.problem.least
         sized = sites[self.problem.sized[sites] & (not only_close)]
         fewer = self.bays[sized] - (self.bays[sized] // _STEPS_A_SITE).clip(1)
+        fewer = self.problem.rounded_down(fewer, sized)
         sized, fewer = sized[fewer > least[sized]], fewer[fewer > least[sized]]
         sites = self._least_missed(sites)
         return (
@@ -220,10 +221,13 @@ class Search:
         more = (self.bays[sized] // _STEPS_A_SITE).clip(1) * np.resize([1, 3, 9], len(sized))
         bays = np.append(most[sites], np.minimum(most[sized], self.bays[sized] + more))
         sites = np.append(sites, sized)
+        bays = self.problem.rounded_up(bays, sites)
         if budget is None:
             return self.change_best(sites, bays, _MOST_TO_GROW) != NONE
         left = self.left_of(budget)
-        fits = (self._price(sites, bays) <= left.cost) & ((self.bays[sites] > 0) | (left.sites > 0))
+        fits = (self._price(sites, bays) <= left.cost) & self.objective.may_grow(self.bays, left)[
+            sites
+        ]
         return self.change_best(sites[fits], bays[fits], _MOST_TO_GROW, below=-1e-6) != NONE
 
     def change_best(self, sites: Ints, bays: Ints, most: int, below: float = math.inf) -> int:

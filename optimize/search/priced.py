@@ -94,9 +94,9 @@ class PricedSearch(Search):
         cheapest, misses = self._cheapest, 0
         while misses < 2 and self.work < end and not deadline.passed():
             left = self.left_of(budget)
-            if left.cost < cheapest or (left.sites < 1 and not self.problem.sized.any()):
+            if left.cost < cheapest or (min(left[1:]) < 1 and not self.problem.sized.any()):
                 return
-            misses = 0 if self.grow_one(self._wanted(), budget) else misses + 1
+            misses = 0 if self.grow_one(self._wanted(left), budget) else misses + 1
 
     def _jump(self, budget: Budget, required: Bools, work: float, deadline: Deadline) -> None:
         """Try the sites that the MIP finds best if every truck had a bay, and keep the better."""
@@ -152,7 +152,7 @@ class PricedSearch(Search):
             self.board.counters["work"] += 5 * self.problem.trips  # for the snapshots
         self.restore(best)
 
-    def _wanted(self) -> Ints:
+    def _wanted(self, left: Budget | None = None) -> Ints:
         """Some sites that could grow, drawn by how much a sample of the trips could gain there."""
         board, bays, most = self.board, self.bays, self.problem.bays
         sample = self.rng.choice(
@@ -160,8 +160,13 @@ class PricedSearch(Search):
         )
         gains = np.zeros(len(bays))
         moves.add_gains(board, sample, gains)
-        price = self._price(np.arange(len(bays)), np.where(self.problem.sized, bays + 1, most))
+        more = np.where(self.problem.sized, self.problem.rounded_up(bays + 1), most)
+        price = self._price(np.arange(len(bays)), more) / np.where(
+            self.problem.sized, more - bays, 1
+        )
         score = (bays < most) * gains / price.astype(float).clip(0.5)
+        if left and left.works < 1:
+            score *= self.objective.may_grow(bays, left)
         score *= self.rng.exponential(size=len(bays))
         top = np.argsort(-score, kind="stable")[:_MOST_WANTED]
         return top[score[top] > 0]

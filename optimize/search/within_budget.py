@@ -77,7 +77,7 @@ def _shared_out(search: PricedSearch) -> Ints:
 
     def bays(thousandths: int) -> Ints:
         scaled = np.where(problem.sized, wanted * thousandths // 1000, 0)
-        return np.maximum(scaled, problem.least)
+        return problem.rounded_down(scaled)
 
     return bays(bisect_left(range(1, 1001), True, key=lambda n: not objective.affords(bays(n))))
 

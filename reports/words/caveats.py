@@ -190,8 +190,10 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
             "trucks. Crowding does not scale, so sites, bays and refusals cannot be multiplied up "
             "to the full demand."
         )
-    if settings.trips.growth:
-        found.append(f"Demand is grown by {settings.trips.growth:.0%}, with copies of trips.")
+    if (growth := settings.trips.growth) > 0:
+        found.append(f"Demand is grown by {growth:.0%}, with copies of trips.")
+    elif growth:
+        found.append(f"Demand is cut by {-growth:.0%}, by dropping trips at random.")
     if settings.plan.model == "ralm":
         found.append("The RALM ignores bays, so the schedule may overfill sites.")
     return found

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import Findings, InputError, counted, listing, suggestion
 from ..network.nearby import Spot
 from ..network.network import Network
@@ -41,6 +41,8 @@ def build_sites(
     existing, capacity = column("existing") & ~forbidden, column("capacity")
     most = np.where(column("max_capacity") < 0, capacity, column("max_capacity"))
     most = np.where(existing, np.maximum(most, capacity), most * ~forbidden)
+    fewest = column("min_added_bays").clip(1)
+    most = _without_small_jobs(ids, capacity * existing, most, fewest, findings)
     if clashing := [ids[site] for site in np.flatnonzero(forced & (most == 0))]:
         raise InputError(
             f"The sites {listing(clashing)} are forced, but forbidden or without bays. Choose one."
@@ -62,7 +64,8 @@ def build_sites(
         taken=taken,
         rest_min=column("rest_min"),
         access_min=_access(sites, column("metres"), settings),
-        cost=np.where(existing, 0, column("cost")),
+        cost=np.where(existing, column("enlarge_cost"), column("cost")),
+        min_added_bays=fewest,
         bay_cost=column("bay_cost"),
         currency=_currency(table, settings),
         existing=existing,
@@ -128,6 +131,19 @@ def _candidates(
     return sites
 
 
+def _without_small_jobs(
+    ids: list[str], built: Ints, most: Ints, fewest: Ints, findings: Findings
+) -> Ints:
+    """The most bays of each site, where one with too little room for a job keeps today's."""
+    too_small = (built < most) & (most < built + fewest)
+    if names := [ids[site] for site in np.flatnonzero(too_small)]:
+        findings.warnings.append(
+            f"Nothing can be built at {counted(len(names), 'site')} with room for less than "
+            f"min_added_bays: {listing(names)}. Raise max_capacity to allow it."
+        )
+    return np.where(too_small, built, most)
+
+
 def _unknown_cost(
     sites: pd.DataFrame, key: str, section: SiteSettings, findings: Findings
 ) -> float:
@@ -150,7 +166,7 @@ def _currency(table: Table | None, settings: Settings) -> str:
         return settings.sites.currency
     texts = {
         text
-        for column in ("cost", "bay_cost")
+        for column in ("cost", "bay_cost", "enlarge_cost")
         if table is not None and column in table
         for text in (table.titles[column], *table.text(column))
     }
@@ -190,6 +206,8 @@ def _defaults(section: SiteSettings) -> dict[str, Any]:
         "max_capacity": -1 if section.max_capacity is None else section.max_capacity,
         "bay_cost": float(section.bay_cost),
         "owner": str(section.owner),
+        "enlarge_cost": float(section.enlarge_cost),
+        "min_added_bays": section.min_added_bays,
         "forced": False,
         "forbidden": False,
     }

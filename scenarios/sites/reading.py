@@ -39,6 +39,8 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
             "cost": money(table, "cost"),
             "max_capacity": table.numbers("max_capacity", high=MOST_BAYS, whole=True),
             "bay_cost": money(table, "bay_cost"),
+            "enlarge_cost": money(table, "enlarge_cost"),
+            "min_added_bays": table.numbers("min_added_bays", high=MOST_BAYS, whole=True),
             "taken": table.parsed("taken", lambda _, text: _by_hour(text)),
             "owner": pd.Series(read_owners(table, settings.sites.owner), dtype=object),
             "forced": table.flags("forced"),

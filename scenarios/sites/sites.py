@@ -30,7 +30,8 @@ class Sites(Frozen):
     taken: Ints  # by site and hour of the day: bays that other traffic holds
     rest_min: Floats
     access_min: Floats  # lost by a stop: half before the bay, and half after
-    cost: Floats  # of opening it; 0 if it exists
+    cost: Floats  # the fixed cost of a work there: of opening it, or if it exists of enlarging it
+    min_added_bays: Ints  # of such a work, and at least 1
     bay_cost: Floats
     currency: str  # a sign or a code, or ""
     existing: Bools
@@ -111,7 +112,7 @@ class Sites(Frozen):
     @property
     def have_costs(self) -> bool:
         """Whether cost means more than the number of new sites."""
-        return bool((self.cost[~self.existing] != 1).any() or self.bay_cost.any())
+        return bool((self.cost != ~self.existing).any() or self.bay_cost.any())
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
@@ -130,6 +131,12 @@ class Sites(Frozen):
         """One row a site, each with its own capacity."""
         return self.with_bays(np.arange(len(self)), self.capacity)
 
+    def cost_of(self, sites: Ints, bays: Ints) -> Floats:
+        """Of giving each of these sites so many bays."""
+        added = (bays - self.built[sites]).clip(0)
+        is_a_work = (added > 0) | ~self.existing[sites]
+        return self.cost[sites] * is_a_work + self.bay_cost[sites] * added
+
     def with_bays(self, sites: Ints, bays: Ints) -> pd.DataFrame:
         """The table of a plan that gives these sites so many bays."""
         lonlat = np.full((len(self), 2), np.nan) if self.network.lonlat is None else self.positions
@@ -145,7 +152,7 @@ class Sites(Frozen):
                 "node": np.array(self.nodes, dtype=object)[sites],
                 "capacity": bays,
                 "rest_min": self.rest_min[sites],
-                "cost": self.cost[sites] + self.bay_cost[sites] * added,
+                "cost": self.cost_of(sites, bays),
                 "existing": self.existing[sites],
                 "added_bays": added,
                 "name": np.array(self.names, dtype=object)[sites],

@@ -94,11 +94,15 @@ def demand_of(trips: Trips) -> Demand:
 def grown(trips: Trips, settings: TripSettings) -> Trips:
     """The trips, followed by copies of some for growth. Saved plans still fit the first ones.
 
-    A copy belongs to the day of its original, wherever its shift takes it.
+    A copy belongs to the day of its original, wherever its shift takes it. A growth below 0 drops
+    trips at random, but never all.
     """
     extra = round(len(trips) * settings.growth)
     within_limit("trips.growth", len(trips) + extra, "trips")
     rng = np.random.default_rng([settings.seed, 2])
+    if extra < 0:
+        kept = np.sort(rng.permutation(len(trips))[: max(1, len(trips) + extra)])
+        return replace(trips.chosen(kept), calendar=trips.calendar)
     copied = np.resize(rng.permutation(len(trips)), extra)
     names = [f"{trips.ids[trip]}+{1 + n // len(trips)}" for n, trip in enumerate(copied.tolist())]
     if clashing := set(names) & set(trips.ids):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...optimize import Budget, Plan
+from ...optimize import Budget, Plan, budget_of
 from ...sim import with_interval
 from ..optimisers.optimiser import Trial
 from ..progress import Stage
@@ -47,7 +47,8 @@ def _budgets(rounds: Rounds, best: Plan) -> list[Budget]:
     sites = rounds.scenario.sites
     points = np.linspace(0, 1, rounds.evaluation.effort.curve_points)
     if sites.have_costs:
-        return [Budget(2 * max(best.cost, sites.cost.max()) * point) for point in points]
+        most, limits = 2 * max(best.cost, sites.cost.max()), budget_of(rounds.scenario) or Budget()
+        return [Budget(most * point, works=limits.works) for point in points]
     existing = int(sites.existing.sum())
     most = max(2 * len(rounds.first.plan.sites) - existing, len(best.sites), existing + 4)
     counts = np.unique((existing + points * (most - existing)).round())

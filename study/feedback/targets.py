@@ -81,7 +81,7 @@ class _Search:
             closer = self._offer(trial)
             if self._gap(trial) == _MET:
                 enough = bisect_left(
-                    range(extra), True, key=lambda n: _fits(trial.plan, self._allowing(n))
+                    range(extra), True, key=lambda n: self._allowing(n).allows(trial.plan)
                 )
             elif enough is None and extra >= every:
                 return
@@ -102,7 +102,7 @@ class _Search:
             return self._enlarged(base.plan, site[:count], bays[:count])
 
         fitting = bisect_left(
-            range(1, len(site) + 1), True, key=lambda n: not _fits(plan(n), budget)
+            range(1, len(site) + 1), True, key=lambda n: not budget.allows(plan(n))
         )
         too_few, enough = 0, fitting
         if not fitting or not self._offer(self.rounds.trial(plan(fitting))):
@@ -117,24 +117,22 @@ class _Search:
     def _additions(self, base: Trial, budget: Budget) -> tuple[Ints, Ints]:
         """Each as a site and its bays by then, with the most promising for its cost first."""
         sites, now = self.scenario.sites, self._bays(base.plan)
-        most = np.where(
-            sites.bay_cost > 0,
-            np.minimum(sites.max_capacity, len(self.scenario.trips) + sites.taken.max(axis=1)),
-            sites.max_capacity,
-        )
+        sized, smallest = self.scenario.sized_sites, sites.built + sites.min_added_bays
+        enough = np.maximum(smallest, len(self.scenario.trips) + sites.taken.max(axis=1))
+        most = np.where(sized, np.minimum(sites.max_capacity, enough), sites.max_capacity)
         if not (most > now).any():
             return now[:0], now[:0]
         widest = self.rounds.trial(self._enlarged(base.plan, np.arange(len(sites)), most)).outcome
         rests = widest.sites.set_index("site")["rests"].reindex(sites.ids, fill_value=0).to_numpy()
         refused = base.outcome.sites.set_index("site")["refusals"].reindex(sites.ids, fill_value=0)
         wanted = np.where(now > 0, refused.to_numpy(), rests)
-        first = np.where(sites.bay_cost > 0, now + 1, most)
+        first = np.where(sized, np.maximum(now + 1, smallest), most)
         starts, bays = ranges(first, np.where((most > now) & (rests > 0), most - first + 1, 0))
         site = owners(starts)
-        price = (sites.cost * (now == 0))[site] + sites.bay_cost[site] * (bays - now[site])
-        affordable = (base.plan.cost + price <= budget.cost) & (
-            (now[site] > 0) | (len(base.plan.sites) < budget.sites)
-        )
+        price = sites.cost_of(site, bays) - sites.cost_of(site, now[site]) * (now[site] > 0)
+        left = budget.less(Budget.of(base.plan))
+        may_grow = ((now > 0) | (left.sites > 0)) & ((now > sites.built) | (left.works > 0))
+        affordable = (base.plan.cost + price <= budget.cost) & may_grow[site]
         order = np.lexsort((bays, -wanted[site] / price.clip(1e-9)))
         return site[order[affordable[order]]], bays[order[affordable[order]]]
 
@@ -166,7 +164,3 @@ class _Search:
         is_open = np.flatnonzero((total > 0) | sites.existing)
         table = sites.with_bays(is_open, total[is_open])
         return Plan(table, plan.rests, plan.unserved, plan.shortages)
-
-
-def _fits(plan: Plan, budget: Budget) -> bool:
-    return plan.cost <= budget.cost and len(plan.sites) <= budget.sites

@@ -74,7 +74,7 @@ class Rescheduler:
         if complete and not budget_of(scenario):
             return own
         bays, timed_out = self._siting.improved([self._bays(own)], budget, self._on_time, effort)
-        plans = [own] if own.cost <= budget.cost and len(own.sites) <= budget.sites else []
+        plans = [own] if budget.allows(own) else []
         rival = self._rival(bays)
         if not plans or budget_of(scenario) or len(rival.unserved) <= len(own.unserved):
             plans.append(rival)

@@ -54,7 +54,7 @@ def repeats(trips, settings):
 
 
 def has_budget(settings):
-    return "plan.budget" in settings or "plan.max_sites" in settings
+    return any(f"plan.{key}" in settings for key in ("budget", "max_sites", "max_works"))
 
 
 def candidates(case, settings):
@@ -72,7 +72,17 @@ def candidates(case, settings):
                 sites |= {f"{name}>{end}": site | {"direction": end} for end in (tail, head)}
             else:
                 sites[name] = site
-    return sites
+    return {
+        name: site | {"max_capacity": site["capacity"]} if _has_no_room(site) else site
+        for name, site in sites.items()
+        if site.get("existing") or not _has_no_room(site)
+    }
+
+
+def _has_no_room(site):
+    """For the smallest job that is worth doing."""
+    room = site.get("max_capacity", site["capacity"]) - site["capacity"] * site.get("existing", 0)
+    return room < site.get("min_added_bays", 0)
 
 
 class Trip:
@@ -239,7 +249,7 @@ def money(amount):
 
 def cost(stays, sites, settings, every_day):
     """What these stays cost, or None if the bays or the budget do not allow them."""
-    total = new = 0
+    total = new = works = 0
     for name, site in sites.items():
         here = [(start, end) for at, start, end in stays if at == name]
         if every_day:
@@ -262,10 +272,11 @@ def cost(stays, sites, settings, every_day):
         )
         if bays > site.get("max_capacity", site["capacity"]):
             return None
-        if site.get("existing"):
-            total += money(site.get("bay_cost", 0)) * max(0, bays - site["capacity"])
-        else:
-            total += money(site.get("cost", 1)) + money(site.get("bay_cost", 0)) * bays
-            new += 1
+        exists = bool(site.get("existing"))
+        if (added := bays - site["capacity"] * exists) > 0:
+            total += money(site.get("enlarge_cost", 0) if exists else site.get("cost", 1))
+            total += money(site.get("bay_cost", 0)) * max(added, site.get("min_added_bays", 0))
+            new, works = new + (not exists), works + 1
     within = total <= money(settings.get("plan.budget", total))
+    within &= works <= settings.get("plan.max_works", works)
     return total if within and new <= settings.get("plan.max_sites", new) else None

@@ -54,7 +54,7 @@ def generate(seed, features=None):
 
 def _lot(rng, seed, name):
     """Some features have lots of their own, so that a seed's scenario is otherwise the same."""
-    own = name in ("daily_limits", "several_days", "gateways", "pull")
+    own = name in ("daily_limits", "several_days", "gateways", "pull", "works")
     return (random.Random(f"{name} {seed}") if own else rng).random()
 
 
@@ -236,6 +236,18 @@ def pull(rng, made):
     ]
 
 
+def works(rng, made):
+    """Jobs of a least size, a fixed cost for enlarging, and a limit on their number."""
+    unit = max(1, min(site["cost"] for site in made.sites) // 2)
+    for site in made.sites:
+        site["max_capacity"] = site.get("max_capacity", site["capacity"]) + rng.choice([0, 1, 2])
+        site["enlarge_cost"] = unit * rng.choice([0, 1, 3])
+        site["min_added_bays"] = rng.choice([0, 0, 2, 3]) * (not site.get("forced"))
+    forced = sum(bool(site.get("forced")) and not site.get("existing") for site in made.sites)
+    if rng.random() < 0.6:
+        made.settings["plan.max_works"] = forced + rng.randint(0, 2)
+
+
 def counted(seed):
     """A network with loops and one-way links, a known matrix, and the exact counts of some links.
 
@@ -289,5 +301,6 @@ FEATURES = {
         (several_days, 0.15),
         (gateways, 0.2),
         (pull, 0.3),
+        (works, 0.35),
     ]
 }

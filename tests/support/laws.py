@@ -147,6 +147,10 @@ def the_budget_is_kept_exactly(s):
         new = [site for site, _ in built if not site.get("existing")]
         spent = sum(money(site["cost"]) for site in new)
         spent += sum(money(site.get("bay_cost", 0)) * added for site, added in built)
+        works = [(site, added) for site, added in built if added]
+        spent += sum(money(site.get("enlarge_cost", 0)) for site, _ in works if site not in new)
+        assert all(added >= site.get("min_added_bays", 0) for site, added in works)
+        assert len(works) <= s.settings.get("plan.max_works", len(works))
         assert spent == money(plan.cost) <= s.settings.get("plan.budget", spent)
         assert len(new) <= s.settings.get("plan.max_sites", len(new))
 
@@ -296,6 +300,7 @@ def the_reserve_covers_the_delays(s):
 def a_target_is_missed_only_where_nothing_helps(s):
     target = s.rng.choice([0.3, 0.6, 0.9, 1])
     feedback = {"target_reduction": target, "rounds": 1, "curve_points": 0, "build_steps": 0}
+    feedback["sensitivity"] = False
     scenario = s.calm.with_settings({"feedback": feedback})
     result = run(scenario, workers=1)
     before = result.outcomes["baseline"]
@@ -368,7 +373,7 @@ def units_names_order_and_clock_change_nothing(s):
     )
 
     def changed(values):
-        amounts = {"cost", "bay_cost", "sites.cost", "plan.budget"} & set(values)
+        amounts = {"cost", "bay_cost", "enlarge_cost", "sites.cost", "plan.budget"} & set(values)
         places = {"node", "direction"} & set(values)
         return (
             values

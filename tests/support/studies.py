@@ -3,6 +3,7 @@
 import random
 import tempfile
 from itertools import product
+from operator import le
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from small import scenario_of
 from restarea.optimize import read_plan
 from restarea.study import compare
 
-QUICK = {"feedback.curve_points": 0, "feedback.build_steps": 0}
+QUICK = {"feedback.curve_points": 0, "feedback.build_steps": 0, "feedback.sensitivity": False}
 _RULES = [{}, {"rules.preset": "eu"}, {"rules.preset": "japan"}] + [
     {"rules.preset": preset, "rules.nights": True} for preset in ("eu", "eu", "us")
 ]
@@ -35,7 +36,9 @@ class Study(NamedTuple):
             opened = {s["node"]: own for s, own in zip(self.sites, bays, strict=True) if own}
             new = len(opened) - sum(site["existing"] for site in self.sites)
             cost = sum(map(_cost, self.sites, bays))
-            if cost <= budget and new <= self.settings.get("plan.max_sites", np.inf):
+            works = sum(own > _today(site) for site, own in zip(self.sites, bays, strict=True))
+            limits = (self.settings.get(f"plan.max_{key}", np.inf) for key in ("sites", "works"))
+            if cost <= budget and all(map(le, (new, works), limits)):
                 yield opened
 
 
@@ -52,7 +55,12 @@ def study(seed):
     settings |= rng.choice([{}, {}, {"sites.access_min": 4}, {"sites.overflow_share": 1}])
     limits = {"plan.budget": rng.randint(2, 14), "plan.max_sites": rng.randint(1, 2)}
     settings |= dict(rng.sample(list(limits.items()), rng.choice([1, 1, 2])))
-    return Study(graph, _trips(rng, graph, "rules.nights" in settings), sites, settings)
+    trips = _trips(rng, graph, "rules.nights" in settings)
+    if rng.random() < 0.4:
+        settings["plan.max_works"] = rng.randint(1, 2)
+        for site in (site for site in sites if site["bay_cost"]):
+            site |= {"min_added_bays": rng.choice([0, 2]), "enlarge_cost": rng.choice([0, 2])}
+    return Study(graph, trips, sites, settings)
 
 
 def _site(rng, node):
@@ -76,16 +84,21 @@ def _trips(rng, graph, nights):
     return trips
 
 
+def _today(site):
+    return site["capacity"] * site["existing"]
+
+
 def _sizes(site):
-    today = site["capacity"] * site["existing"]
+    today = _today(site)
     if site["bay_cost"]:
-        return range(today, site["max_capacity"] + 1)
+        return [today, *range(today + (site.get("min_added_bays") or 1), site["max_capacity"] + 1)]
     return sorted({today, site["capacity"]})
 
 
 def _cost(site, bays):
     if site["existing"]:
-        return site["bay_cost"] * (bays - site["capacity"])
+        added = bays - site["capacity"]
+        return site["bay_cost"] * added + site.get("enlarge_cost", 0) * (added > 0)
     return site["cost"] + site["bay_cost"] * bays if bays else 0
 
 
