@@ -25,6 +25,7 @@ __all__ = [
     "shortage_figure",
     "step_figure",
     "sweep_figure",
+    "tornado_figure",
     "trip_figure",
     "write_check",
     "write_page",

@@ -10,6 +10,7 @@ from .figures.decision import (
     plans_figure as plans_figure,
     rounds_figure as rounds_figure,
 )
+from .figures.investment import tornado_figure as tornado_figure
 from .figures.maps import hot_spots_figure as hot_spots_figure, map_figure as map_figure
 from .figures.motion import motion_figure as motion_figure, path_figure as path_figure
 from .figures.paper import (
@@ -36,3 +37,4 @@ from .results import (
     Sweep as Sweep,
 )
 from .words.inputs import understood as understood
+from .workbook.sheets import workbook_of as workbook_of

@@ -36,7 +36,11 @@ from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
 from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
 from .scenario import Scenario as Scenario
-from .settings import FileSection as FileSection
+from .settings import (
+    AppraisalSettings as AppraisalSettings,
+    FileSection as FileSection,
+    known_keys as known_keys,
+)
 from .sites.anchors import anchored as anchored
 from .sites.naming import named as named, node_places as node_places
 from .sites.sites import USUAL_BAYS as USUAL_BAYS, Sites as Sites, bays_taken as bays_taken
@@ -44,4 +48,5 @@ from .storing import settle as settle, write_file as write_file, write_files as 
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
+from .trips.trips import default_buffers as default_buffers
 from .writing import csv_text as csv_text, geojson_text as geojson_text

@@ -143,6 +143,14 @@ class Scenario(Frozen):
         counts = sites.existing & ((sites.cost > 0) | are_limited)
         return (sites.max_capacity > sites.built) & ((sites.bay_cost > 0) | counts)
 
+    def other_traffic(self, bays: Ints) -> Ints:
+        """By site and hour of the day, its trucks at sites with so many bays.
+
+        Where the day repeats, they too fill a site beyond its bays as far as drivers do.
+        """
+        most = bays * (1 + self.settings.sites.overflow_share * bool(self.period)) + 1e-9
+        return np.minimum(self.sites.taken, most.astype(np.int64)[:, None])
+
     @property
     def draws_shifts(self) -> bool:
         """Whether it is drawn anew for each day who needs a night, and when."""

@@ -25,7 +25,9 @@ def write_file(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def write_files(folder: Path, contents: Mapping[str, str], outdated: Iterable[str] = ()) -> None:
+def write_files(
+    folder: Path, contents: Mapping[str, str | bytes], outdated: Iterable[str] = ()
+) -> None:
     """Replace a set of files, and delete the `outdated` ones. The last is there only with all.
 
     They are written to a hidden folder, and one renaming of that decides. Until then the earlier

@@ -19,6 +19,7 @@ from .outcome import (
     Outcome as Outcome,
     with_interval as with_interval,
 )
+from .results.appraisal import Appraisal as Appraisal
 from .results.calibration import Calibration as Calibration, DelayFit as DelayFit
 from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
 from .results.result import (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios import HOUR, Floats
+from ..scenarios import HOUR, Floats, Ints, Scenario
 from .day.layout import Layout
 from .day.series import Series
 from .day.stops import Stops
@@ -33,14 +33,14 @@ class Screen:
     def __init__(self, series: Series) -> None:
         self.series, self.scenario = series, series.scenario
         self.played = 0  # how many days, of whichever layout
-        self._known: dict[tuple[Hashable, Days], list[tuple[float, float]]] = {}
+        self._known: dict[tuple[Hashable, Days], list[tuple[float, ...]]] = {}
 
     def hours(self, layout: Layout, days: int, series: Days = Days.CHOOSING) -> Floats:
         """By day, the measure that plans are judged by."""
-        return self._daily(layout, days, series)[:, 0]
+        return self.totals(layout, days, series)[:, 0]
 
     def late_share(self, layout: Layout, days: int, series: Days) -> Floats:
-        return self._daily(layout, days, series)[:, 1]
+        return self.totals(layout, days, series)[:, 1]
 
     def shortage(self, layout: Layout, days: int) -> Shortage:
         total = np.zeros((2, len(layout.bays), 24))
@@ -51,13 +51,15 @@ class Screen:
             waits = stops.journeys.early(today.trips["now"]).clip(0)
             blame(today, every.rows, every.starts, every.way, layout.is_open, waits, sums)
             total += np.array([sums.unmet, sums.held]) / traffic.scenario.trips.calendar.worth
-        return Shortage(*total / days / HOUR)
+        unmet, held = total / days / HOUR
+        return Shortage(unmet + _others_beyond(self.scenario, layout), held)
 
     def census(self, layout: Layout, day: int) -> Census:
         stops, today, _ = self._play(layout, Days.CHOOSING, day)
         return census(stops, today.visits[: today.terms[0]["visits"]])
 
-    def _daily(self, layout: Layout, days: int, series: Days) -> Floats:
+    def totals(self, layout: Layout, days: int, series: Days) -> Floats:
+        """By day: that measure, the share of late trucks, and their hours of lateness."""
         known = self._known.setdefault((layout.key, series), [])
         if not isinstance(layout.driver, str):
             layout = replace(layout, driver=self.scenario.settings.sim.drivers)
@@ -77,8 +79,7 @@ class Screen:
 
         return stops, *played(road, stops, play)
 
-    def _totals(self, stops: Stops, today: Today, sums: Sums) -> tuple[float, float]:
-        """The hours, and the share of late trucks."""
+    def _totals(self, stops: Stops, today: Today, sums: Sums) -> tuple[float, ...]:
         journeys, scenario = stops.journeys, stops.journeys.scenario
         early = journeys.early(today.trips["now"])[: journeys.counted]
         time = early.sum(where=early > 0)
@@ -87,6 +88,12 @@ class Screen:
             began = (sums.opens <= visits["time"]) & (visits["time"] < sums.closes)
             time += visits["stay"].sum(where=began & (visits["stop"] == SHOULDER))
             if scenario.rule.night or scenario.settings.sites.overflow_share:
-                time += sums.beyond.sum()
+                time += sums.beyond.sum() + HOUR * _others_beyond(scenario, stops.layout).sum()
         late, due = int((early < 0).sum()), int(journeys.is_due[: journeys.counted].sum())
-        return time / HOUR / scenario.trips.calendar.worth, late / max(1, due)
+        a_day = HOUR * scenario.trips.calendar.worth
+        return time / a_day, late / max(1, due), -early.sum(where=early < 0) / a_day
+
+
+def _others_beyond(scenario: Scenario, layout: Layout) -> Ints:
+    """By site and hour of the day, the other traffic that stands beyond the bays."""
+    return (scenario.other_traffic(layout.bays) - layout.bays[:, None]).clip(0)

@@ -25,6 +25,7 @@ class Stage(Enum):
     RESULT = auto()
     CURVE = auto()
     BUILD_ORDER = auto()
+    SENSITIVITY = auto()
 
 
 class Progress:

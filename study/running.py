@@ -1,10 +1,11 @@
 """The main job: plan, replay, feed back."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..optimize import Plan, SolverError, check_plan
+from ..optimize import Budget, Plan, SolverError, budget_of, check_plan
 from ..scenarios import Scenario, counted, listing
 from ..sim import DelayModel, Driver, Mapper, Result, with_a_first_plan
 from . import workers as pools
@@ -13,6 +14,8 @@ from .feedback.curves import curve_table
 from .feedback.improving import improve
 from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
+from .investment.appraising import appraised, last_year_of
+from .investment.sensitivity import with_sensitivity
 from .judging.evaluation import Evaluation, UnseenDays, evaluation_of
 from .optimisers.optimiser import Optimiser, Trial
 from .optimisers.rescheduler import Rescheduler
@@ -43,6 +46,7 @@ def run(
     feedback is stopped. All are checked.
     """
     reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
+    last_year = last_year_of(scenario)  # now, since it may have too many trips
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
         optimiser = _optimiser_for(evaluation)
@@ -59,17 +63,21 @@ def run(
             raise
         keep(final := optimiser.scheduled(best.plan))
         result = evaluation.result(final, first)
-        curve, (order, steps) = curve_table(rounds, best), build_order(rounds, best)
-    return replace(
-        with_a_first_plan(result),
-        rounds=rounds.table,
-        stopped=stopped,
-        target_missed=missed or _missed_on_fresh_days(result),
-        later_timed_out=tuple(rounds.timed_out),
-        curve=curve,
-        build_order=order,
-        steps=steps,
-    )
+        curve, order = curve_table(rounds, best), build_order(rounds, best)
+        result = replace(
+            with_a_first_plan(result),
+            rounds=rounds.table,
+            stopped=stopped,
+            target_missed=missed or _missed_on_fresh_days(result),
+            later_timed_out=tuple(rounds.timed_out),
+            curve=curve,
+            build_order=order.table,
+            steps=order.steps,
+        )
+        result = appraised(result, evaluation, order.stages, last_year)
+        return with_sensitivity(
+            result, evaluation, budget_of(scenario) or Budget.of(final)._replace(works=math.inf)
+        )
 
 
 def _optimiser_for(evaluation: Evaluation) -> Optimiser:
@@ -88,6 +96,7 @@ def _usual_times(scenario: Scenario) -> dict[Stage, float]:
         Stage.RESULT: 2,
         Stage.CURVE: feedback.curve_points / 4,
         Stage.BUILD_ORDER: min(3, feedback.build_steps / 5),
+        Stage.SENSITIVITY: 2 * feedback.sensitivity,
     }
 
 
@@ -114,9 +123,10 @@ def replay(
     progress: bool = False,
 ) -> Result:
     """Measure a saved or edited plan beside the baseline. It need not pass its check."""
-    reporter = Progress(progress)
+    reporter, last_year = Progress(progress), last_year_of(scenario)
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
-        result = evaluation_of(scenario, delays, driver, mapper, reporter).result(plan, None)
+        evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
+        result = appraised(evaluation.result(plan, None), evaluation, [], last_year)
     return replace(result, faults=faults_of(scenario, plan))
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from ..reports import Page, Reportable, check_page, page_of
+from ..reports import Page, Reportable, check_page, page_of, workbook_of
 from ..scenarios import (
     InputError,
     Scenario,
@@ -22,17 +22,21 @@ from ..scenarios import (
 from ..sim import Calibration, Result, event_log
 
 _SUMMARY, _REPORT, _CHECK, _OD = "summary.json", "report.html", "check.html", "estimated_od.csv"
+_WORKBOOK = "results.xlsx"
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
 _REPLAY_FILES = (
     *("days.csv", "streets.csv", "site_use.csv", "occupancy.csv"),
-    *("corridors.csv", "lateness.csv"),
+    *("corridors.csv", "lateness.csv", "appraisal.csv", _WORKBOOK),
 )
 # All that each command may write, besides the summary, the report, the map of the sites
 # and the volumes that were estimated from counts.
 _FILES = {
     "plan": _PLAN_FILES,
     "simulate": (*_PLAN_FILES, *_REPLAY_FILES),
-    "run": (*_PLAN_FILES, *_REPLAY_FILES, "rounds.csv", "curve.csv", "build_order.csv"),
+    "run": (
+        *(*_PLAN_FILES, *_REPLAY_FILES),
+        *("rounds.csv", "curve.csv", "build_order.csv", "sensitivity.csv"),
+    ),
     "sweep": ("sweep.csv",),
     "compare": ("compare.csv",),
     "calibrate": (
@@ -117,9 +121,12 @@ def save_check(scenario: Scenario, folder: Path) -> Path:
     return folder / _CHECK
 
 
-def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str]:
+def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str | bytes]:
     tables = result.tables()
-    files = {name: csv_text(table) for name, table in tables.items()} | {_REPORT: page.html()}
+    files: dict[str, str | bytes] = {name: csv_text(table) for name, table in tables.items()}
+    files[_REPORT] = page.html()
+    if isinstance(result, Result) and result.outcomes:
+        files[_WORKBOOK] = workbook_of(result)
     if "sites.csv" in tables and result.scenario.network.lonlat is not None:
         files["sites.geojson"] = geojson_text(tables["sites.csv"])
     if "sites.csv" in tables and (fit := result.scenario.count_fit):
@@ -130,7 +137,7 @@ def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str]:
 
 
 def _write_all(
-    result: Reportable, files: Mapping[str, str], folder: Path, keep: Collection[str] = ()
+    result: Reportable, files: Mapping[str, str | bytes], folder: Path, keep: Collection[str] = ()
 ) -> Path:
     """The files named in `keep` are left as they are."""
     if isinstance(result, Calibration):
@@ -144,7 +151,7 @@ def _write_all(
 def write_results(
     folder: Path,
     scenario: Scenario,
-    files: Mapping[str, str],
+    files: Mapping[str, str | bytes],
     summary: Mapping[str, Any],
     keep: Collection[str] = (),
 ) -> None:

@@ -20,8 +20,9 @@ from .progress import Progress
 from .running import run
 
 _MOST_CELLS = 10_000  # all are held in memory, and more are likelier a slip than a wish
-_METHOD = 4  # raised when a cell's figures change their meaning, so that old ones are run again
+_METHOD = 5  # raised when a cell's figures change their meaning, so that old ones are run again
 _FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
+_HEADLINE_ALONE = {"curve_points": 0, "build_steps": 0, "sensitivity": False}
 
 Row = dict[str, Any]
 
@@ -42,10 +43,7 @@ def sweep(
     inputs is not run again. A cell that fails is marked so, and the others go on.
     """
     reporter, combinations = Progress(progress), _combinations(vary)
-    cells = [
-        scenario.with_settings(each | {"feedback": {"curve_points": 0, "build_steps": 0}})
-        for each in combinations
-    ]
+    cells = [scenario.with_settings(each | {"feedback": _HEADLINE_ALONE}) for each in combinations]
     store = _Store(resume, plan_only)
     rows = {number: row for number, cell in enumerate(cells) if (row := store.find(cell))}
     left = [number for number in range(len(cells)) if number not in rows]

@@ -15,12 +15,15 @@ from plotly.offline import get_plotlyjs
 from ...scenarios import csv_text
 from ...sim import Estimate
 from ..words.headings import heading, is_share
+from ..words.investment import ratio_in_words
 from ..words.measure import ON_STREET, Measure
 from ..words.numbers import about, interval, money
 from ..words.works import Work
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000  # more make the page larger and slower
-_MONEY = {"cost": 4, "total_cost": 4, "cost_per_hour": 2}  # with the digits that are worth showing
+# With the digits that are worth showing.
+_MONEY = {"cost": 4, "total_cost": 4, "upkeep": 3}
+_MONEY |= dict.fromkeys(["cost_per_hour", "net_present_value", "benefit", "present_value"], 2)
 
 
 @dataclass(frozen=True)
@@ -165,6 +168,8 @@ def _cell(row: Mapping[Any, Any], column: str, currency: str) -> Cell:
         return Cell(f"{value:g}", value)
     if column in _MONEY:
         return Cell(money(value, currency, _MONEY[column]), value)
+    if column == "benefit_cost_ratio":
+        return Cell(ratio_in_words(value), value)
     estimate = Estimate(value, *(row.get(f"{column}_{end}", value) for end in ("low", "high")))
     spread = interval(estimate, is_share(column)) if estimate.high > estimate.low else ""
     return Cell(about(estimate, is_share(column)), value, spread)

@@ -15,6 +15,7 @@ from ..words.numbers import about, interval
 from ..words.works import about_the_order
 from .decision import decision_of
 from .evidence import evidence
+from .investment import appraisal_table, certainty_section
 from .layout import Block, Chart, Facts, Page, Section, Table
 from .shortage import shortage_section
 from .unserved import shortages_table, unserved_table
@@ -27,6 +28,7 @@ def run_page(result: Result, command: str | None) -> Page:
     if result.outcomes:
         sections += [
             Section("What it achieves", [*_achievements(result)], _about_the_days(result)),
+            certainty_section(result),
             shortage_section(result),
             Section("Parking and crowding", [*_hot_spots(result), *_crowding(result)], folded=True),
             Section("A day in motion", [*_motion(result)], folded=True),
@@ -98,8 +100,9 @@ def _achievements(result: Result) -> Iterator[Block]:
         )
         yield Chart("Parking against lateness", decision.lateness_figure(result), caption)
     yield _plans_table(result)
-    costs = ["cost", "cost_per_hour"] if result.scenario.sites.have_costs else []
-    shown = ["step", "action", "sites", "bays", "hours_removed", *costs, "late_share", "note"]
+    costs = ["cost", "total_cost", "cost_per_hour"] if result.scenario.sites.have_costs else []
+    shown = ["step", "action", "sites", "bays", "hours_removed", *costs, "late_share"]
+    shown += ["net_present_value", "benefit_cost_ratio", "chosen_share", "note"]
     yield Table(
         "Build order",
         result.build_order,
@@ -109,6 +112,7 @@ def _achievements(result: Result) -> Iterator[Block]:
         currency=result.scenario.sites.currency,
         measure=_measure(result),
     )
+    yield from appraisal_table(result)
 
 
 def _plans_table(result: Result) -> Table:

@@ -6,6 +6,7 @@ from functools import partial
 from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
 from ...sim import Headline, Result
+from .investment import in_its_range, range_in_words, safety, what_matters, worth
 from .measure import in_parts, measure_of, negated
 from .numbers import about, interval, money, number, percent
 from .works import SCHEDULE, before_the_works, change_of_drivers
@@ -72,12 +73,12 @@ def answer(result: Result) -> list[str]:
         lines[0] += f" First: {first['title']}."
     if headline := result.headline:
         parts = in_parts(result.reported["baseline"], result.reported["final"])
-        lines += [_effect(result, headline), *parts, *_of_the_works(result)]
+        lines += [_effect(result, headline), *parts, *_of_the_works(result), *worth(result)]
     return lines
 
 
 def further_findings(result: Result) -> list[str]:
-    lines = [*_of_the_breaks(result), *_of_booking(result)]
+    lines = [*what_matters(result), *safety(result), *_of_the_breaks(result), *_of_booking(result)]
     if result.first is not None and result.first.status == "optimal" and not result.fresh:
         lines.append(proof(result.scenario, result.first))
     return [*lines, *before_the_works(result)]
@@ -86,10 +87,14 @@ def further_findings(result: Result) -> list[str]:
 def _effect(result: Result, headline: Headline) -> str:
     today, final = result.reported["baseline"], result.reported["final"]
     late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
+    removed = in_its_range(result, "reduction", headline.reduction)
+    hours = [
+        in_its_range(result, "baseline_hours", headline.baseline),
+        in_its_range(result, "final_hours", headline.final),
+    ]
     return (
-        f"{_cause(result)} {about(headline.reduction, True)} of {measure_of(final).parking} "
-        f"(95% interval {interval(headline.reduction, True)}), from {about(headline.baseline)} to "
-        f"{about(headline.final)} hours a day, while late trucks "
+        f"{_cause(result)} {removed} of {measure_of(final).parking} ({range_in_words(result)}), "
+        f"from {hours[0]} to {hours[1]} hours a day, while late trucks "
         + (f"stay at {late[0]}." if late[0] == late[1] else f"go from {late[0]} to {late[1]}.")
     )
 

@@ -34,6 +34,13 @@ def interval(estimate: "Estimate", share: bool = False) -> str:
     return TOO_FEW if estimate.high == np.inf else f"{form(estimate.low)} to {form(estimate.high)}"
 
 
+def roughly(spread: "Estimate", share: bool = False) -> tuple[str, str]:
+    """A figure and its range over the variants. However wide that is, it keeps two digits."""
+    half = min(spread.high - spread.low, abs(spread.mean) / 5.01 or np.inf) / 2
+    form = _rounding(spread._replace(low=spread.mean - half, high=spread.mean + half), share)
+    return form(spread.mean), f"{form(spread.low)} to {form(spread.high)}"
+
+
 def _rounding(estimate: "Estimate", share: bool) -> Callable[[float], str]:
     """To the first digit of half the interval. The mean keeps at least one."""
     mean, half = (100**share * abs(x) for x in (estimate.mean, (estimate.high - estimate.low) / 2))
@@ -46,6 +53,8 @@ def _rounding(estimate: "Estimate", share: bool) -> Callable[[float], str]:
 
 def money(amount: float, currency: str = "", digits: int = 4) -> str:
     """Such as "£19.95m", "CHF 450,000" or "20 million"."""
+    if amount < 0:
+        return f"−{money(-amount, currency, digits)}"
     sign, short = _SIGNS.get(currency, currency), float(f"{amount:.{digits}g}")
     before = sign + "\xa0" * sign[-1:].isalpha()
     for size, letters, word in (

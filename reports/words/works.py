@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...scenarios import counted, named
 from ...sim import Estimate, Result
+from .investment import chosen_in_words, ratio_in_words
 from .measure import Measure, estimate_in, measure_of, negated
 from .numbers import about, interval, money
 
@@ -50,13 +51,26 @@ def works_of(result: Result) -> list[Work]:
         if step := result.steps.get(work.site):
             measure = measure_of(result.reported["final"])
             removes = _removes(steps.loc[step], together[step] - 1, measure)
-            note = steps["note"][step]
+            note = ". ".join(filter(None, [steps["note"][step], _how_safe(result, work.site)]))
+            if (
+                "benefit_cost_ratio" in steps
+                and (ratio := steps["benefit_cost_ratio"][step]) == ratio
+            ):
+                removes += f"; benefit-cost ratio {ratio_in_words(ratio)}"
         said = work.place.lower() in (title.lower(), f"at {title}".lower())
         place = "" if said else work.place
         found.append(
             Work(len(found) + 1, work.site, not work.existing, title, place, what, removes, note)
         )
     return found
+
+
+def _how_safe(result: Result, site: str) -> str:
+    if result.choices.empty:
+        return ""
+    work = result.choices.set_index("site").loc[site]
+    others = named(result.scenario.sites, filter(None, [work["alternative"]]))["title"]
+    return chosen_in_words(work, len(result.sensitivity), "".join(others))
 
 
 def _removes(step: pd.Series, others: int, measure: Measure) -> str:

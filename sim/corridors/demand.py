@@ -32,7 +32,7 @@ def shortage(
     peak, time = np.zeros((2, len(days), len(corridors)))
     others = np.zeros((0, 24))
     if sites.taken.any():
-        others = use.shares @ sites.taken.clip(max=layout.bays[:, None])
+        others = use.shares @ use.scenario.other_traffic(layout.bays)
         peak += others.max(axis=1)
     for number, (stops, day) in enumerate(days):
         _find_peaks(_demand_events(stops, day, corridors, time[number]), others, peak[number])

@@ -82,6 +82,18 @@ class Layout(Frozen):
             driver = "first_free"  # as any built-in one is with no schedule
         return digest.digest(), driver, self.share, self.on_time, self.booking
 
+    def carried(self, own: Scenario, other: Scenario) -> Self:
+        """For a variant of its scenario. A trip keeps its schedule if the variant has that trip."""
+        if own.trips is other.trips or not len(self.scheduled):
+            return self
+        trip, site = np.divmod(self.scheduled, len(self.bays))
+        found = pd.Index(other.trips.ids).get_indexer(pd.Index(own.trips.ids))[trip]
+        kept = found >= 0
+        for name in "origin", "destination":
+            kept &= getattr(other.trips, name)[found] == getattr(own.trips, name)[trip]
+        scheduled = (found * len(self.bays) + site)[kept]
+        return replace(self, scheduled=scheduled, lengths=self.lengths[kept])
+
     def unscheduled(self) -> Self:
         return replace(self, scheduled=_NONE, lengths=_NONE, booking=None)
 

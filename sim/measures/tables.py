@@ -53,8 +53,8 @@ def tabulate(
     occupancy = _within(occupancy, most * room, "trucks", "peak").assign(
         trucks_sd=np.sqrt(moments["occupancy.trucks"].variance),
         taken=np.minimum(
-            _mean_taken(scenario.sites.taken[is_open], edges).ravel(),
-            (room - occupancy["trucks"]).clip(lower=0),
+            _mean_taken(scenario.other_traffic(layout.bays)[is_open], edges).ravel(),
+            (most * room - occupancy["trucks"]).clip(lower=0),
         ),
     )
     counted = journeys.trips[: journeys.counted * same_trips]

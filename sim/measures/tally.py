@@ -125,7 +125,7 @@ def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, flo
     edges = grid.spans_until(latest)
     stays = places[rested], time[rested], (time + stay)[rested]
     own = everyone = presence(*stays, CRITICAL_SHARE * room, edges)
-    taken = np.tile(scenario.sites.taken[sites], (len(days), 1)).clip(max=room[:, None])
+    taken = np.tile(scenario.other_traffic(layout.bays)[sites], (len(days), 1))
 
     def with_other_traffic(spans: Floats) -> tuple[Ints, Floats, Floats]:
         if not taken.any():

@@ -11,6 +11,7 @@ from ...optimize import Plan
 from ...scenarios import Scenario, named
 from ..measures.statistics import Estimate
 from ..outcome import Outcome
+from .appraisal import Appraisal
 from .summary import describe_measures, describe_plan, describe_scenario
 
 
@@ -77,6 +78,11 @@ class Result:
     - `build_order` has the final plan step by step, with what each step removes.
     - `lateness` has parking against lateness, and `booking_removes` the hours a day that a schedule
       removes at equal lateness. `on_time` is the reserve that a cap on lateness led to.
+    - `appraisal` is the programme's worth in money, if the scenario values an hour.
+    - `sensitivity` has the plan's figures under each variant of the assumptions, and `range` the
+      lowest and highest reduction among them. `skipped_variants` says which could not be made.
+    - `choices` has, for each work's `site`, its `chosen_share` of the variants, the `nearby_share`
+      in which it or a site next door is chosen, and any such `alternative` that does as well.
     """
 
     scenario: Scenario
@@ -101,6 +107,10 @@ class Result:
         default_factory=dict
     )  # of the build order, by site and in order
 
+    appraisal: Appraisal | None = None
+    sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
+    skipped_variants: tuple[str, ...] = ()
+    choices: pd.DataFrame = field(default_factory=pd.DataFrame)
     _first_stands_in: bool = False
 
     def __repr__(self) -> str:
@@ -122,6 +132,19 @@ class Result:
         return Headline.of(reported["baseline"], reported["final"]) if reported else None
 
     @property
+    def range(self) -> Estimate | None:
+        """The headline's reduction, with the lowest and the highest of it and all variants."""
+        headline = self.headline
+        return self.range_of("reduction", headline.reduction.mean) if headline else None
+
+    def range_of(self, column: str, usual: float) -> Estimate | None:
+        """The same for another column of `sensitivity`, whose value is usually this."""
+        if column not in self.sensitivity:
+            return None
+        values = [usual, *self.sensitivity[column].tolist()]
+        return Estimate(usual, min(values), max(values))
+
+    @property
     def sites(self) -> pd.DataFrame:
         """The open sites with their places, and with their use if the plan was replayed."""
         sites = self.plan.sites
@@ -129,11 +152,9 @@ class Result:
             use = self.reported["final"].sites.drop(columns="capacity")
             sites = sites.merge(use, on="site", how="left")
         sites = sites.assign(place=named(self.scenario.sites, sites["site"])["place"].to_numpy())
-        return (
-            sites.assign(step=sites["site"].map(self.steps).astype("Int64"))
-            if self.steps
-            else sites
-        )
+        if self.steps:
+            sites = sites.assign(step=sites["site"].map(self.steps).astype("Int64"))
+        return sites.merge(self.choices, on="site", how="left") if len(self.choices) else sites
 
     @property
     def rests(self) -> pd.DataFrame:
@@ -184,6 +205,8 @@ class Result:
             "curve.csv": self.curve,
             "build_order.csv": self.build_order,
             "lateness.csv": self.lateness,
+            "sensitivity.csv": self.sensitivity,
+            "appraisal.csv": self.appraisal.by_year if self.appraisal else pd.DataFrame(),
         }
         return tables | {file: table for file, table in optional.items() if len(table)}
 
@@ -194,6 +217,10 @@ class Result:
             summary["plan"] = describe_plan(self.first)
         if headline := self.headline:
             summary["headline"] = headline.described()
+        if spread := self.range:
+            summary["range"] = spread._asdict()
+        if self.appraisal:
+            summary["appraisal"] = self.appraisal.described()
         summary |= self._described(self.outcomes)
         if fresh := self.fresh:
             summary["fresh"] = {"days": fresh.days, "reduction": fresh.reduction._asdict()}

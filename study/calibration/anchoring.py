@@ -55,6 +55,8 @@ class _Anchoring:
         self.others: Ints = self.first.others
         fitted = trials.scenario.behaving(settings)
         self.by_pull = fitted.by_pull
+        overflow = fitted.settings.sites.overflow_share * bool(fitted.period)
+        self.most_others = np.floor((1 + overflow) * self.sites.built[:, None])
         self.aim_at(counts)
         room = counts.bays * (1 + fitted.settings.sites.overflow_share)
         self._is_full = np.isin(
@@ -96,13 +98,13 @@ class _Anchoring:
         return ((wanted + 0.5) / (self._by_site(own, weight) + 0.5)).clip(1 / 3, 3)
 
     def fill_with_other_traffic(self) -> None:
-        counts, parked, bays = self.counts, self._trial(_SIZE_FOR_OTHERS), self.sites.built[:, None]
+        counts, parked = self.counts, self._trial(_SIZE_FOR_OTHERS)
         lacking = np.full(self.others.shape, np.nan)
         short = counts.trucks - parked.beside(counts)
         was_added = (self.others > self.first.others)[counts.site, counts.hour]
         lacking[counts.site, counts.hour] = short * (was_added | (abs(short) > self._noise(parked)))
         lacking = _in_all_hours(lacking, (parked.trucks + parked.others).sum(axis=0))
-        self.others = np.rint(self.others + lacking).clip(0, bays).astype(np.int64)
+        self.others = np.rint(self.others + lacking).clip(0, self.most_others).astype(np.int64)
 
     def anchors(self) -> Anchors:
         """A kind has the median of its counted sites' constants, or else that of all."""

@@ -71,7 +71,7 @@ class Trials:
 
     def _parked(self, scenario: Scenario, days: list[Census]) -> Parked:
         trucks, places = (np.array(part) / self.share for part in zip(*days, strict=True))
-        return Parked(trucks, scenario.sites.taken.clip(max=scenario.sites.built[:, None]), places)
+        return Parked(trucks, scenario.other_traffic(scenario.sites.built), places)
 
     def _with(self, changes: Mapping[str, Any]) -> Scenario:
         """As `with_settings`, but it reads no file, which a worker may not have."""

@@ -4,7 +4,7 @@ The steps are then measured on the days of the headline, so they add up to it.
 """
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,20 +23,26 @@ Built = frozenset[Step]
 _MOST_TRIES, _FEW_STEPS = 40, 12
 
 
-def build_order(rounds: Rounds, best: Trial) -> tuple[pd.DataFrame, dict[str, int]]:
-    """A row for each step, and the step of each site."""
+class BuildOrder(NamedTuple):
+    table: pd.DataFrame  # a row for each step
+    steps: dict[str, int]  # by site
+    stages: list[Layout]  # before the first work, and after each step
+
+
+def build_order(rounds: Rounds, best: Trial) -> BuildOrder:
     most = rounds.evaluation.effort.build_steps
     if not most or not rounds.can_help or not best.plan.sites["added_bays"].any():
-        return pd.DataFrame(), {}
+        return BuildOrder(pd.DataFrame(), {}, [])
     rounds.progress.say("Finding the build order", Stage.BUILD_ORDER)
     rounds.optimiser.learn(best)
     if not (sites := rounds.optimiser.order_of_works(best.plan)):
-        return pd.DataFrame(), {}
+        return BuildOrder(pd.DataFrame(), {}, [])
     sizes = [len(part) for part in np.array_split(sites, min(most, len(sites)))][::-1]
     ends = np.cumsum([0, *sizes])
     order = _Order(rounds, best, [tuple(sites[a:b]) for a, b in pairwise(ends)])
     order.correct()
-    return order.table(), {site: n for n, step in enumerate(order.steps, 1) for site in step}
+    steps = {site: number for number, step in enumerate(order.steps, 1) for site in step}
+    return BuildOrder(order.table(), steps, order.stage_layouts)
 
 
 class _Order:
@@ -57,9 +63,7 @@ class _Order:
 
     def table(self) -> pd.DataFrame:
         """Step 0, if there is one, is what the plan's drivers gain at today's sites."""
-        layouts = [self.layouts[frozenset(stage)] for stage in self._stages]
-        if not layouts[0].is_open.any():
-            layouts[0] = self.evaluation.today
+        layouts = self.stage_layouts
         self.evaluation.progress.say("Replaying each step of the build order", Stage.BUILD_ORDER)
         today, *outcomes = self.evaluation.reported([self.evaluation.today, *layouts])
         rows = [
@@ -74,6 +78,11 @@ class _Order:
         table.insert(0, "step", table.index + 1 - len(first))
         table.insert(5, "total_cost", table["cost"].cumsum())
         return table
+
+    @property
+    def stage_layouts(self) -> list[Layout]:
+        first, *others = (self.layouts[frozenset(stage)] for stage in self._stages)
+        return [first if first.is_open.any() else self.evaluation.today, *others]
 
     @property
     def _stages(self) -> list[list[Step]]:

@@ -28,6 +28,8 @@ _PILOT = Sample(300_000, 3, 30)  # the screened days that tell how much days dif
 _CHOOSING, _TO_SEE_CROWDING = Sample(20_000, 2, 2000), Sample(50_000, 2, 5)
 _BRIEF, _FOR_AN_INTERVAL = Sample(5000, 2, 100), Sample(100_000, 2, 3)
 _CURVE, _BOOKED = Sample(60_000, 2), Sample(200_000, 2)
+_VARIANT, _SHARE_FOR_A_VARIANT = Sample(8000, 2), 0.2  # and no more of the reported days
+_VERY_MANY_TRUCKS = 50_000  # on a day; a variant of more is screened on a single day
 _CHOOSING_DAYS_ALLOWED = 16  # even where fewer are reported
 # Beyond so many trucks a day, these keys' defaults shrink in proportion, down to the least here.
 _MANY_TRUCKS, _LEAST = 100_000, {"rounds": 2, "curve_points": 5, "build_steps": 6}
@@ -66,6 +68,15 @@ class Effort:
         if self._is_stated:
             return self._simulator.all_days(layout, mapper)
         return min(self._settings.days, self._days(_FLOOR._replace(fewest=2), _FOR_AN_INTERVAL))
+
+    @property
+    def is_very_large(self) -> bool:
+        return self._series.trucks > _VERY_MANY_TRUCKS
+
+    def for_a_variant(self, reported: int) -> int:
+        """The days on which each variant of the assumptions is replayed."""
+        days = min(self._days(_VARIANT), round(_SHARE_FOR_A_VARIANT * reported))
+        return 1 if self.is_very_large else max(2, days)
 
     def _days(self, *samples: Sample) -> int:
         """Enough for each of them."""

@@ -58,6 +58,13 @@ class Evaluation:
         """With the study's drivers, and the reserve that they need at this plan's sites."""
         return self.simulator.layout(plan, self.driver, self.mapper)
 
+    def in_place_of(self, scenario: Scenario) -> "Evaluation":
+        """That of a variant of the scenario, with the same delays, drivers and number of days."""
+        model = self.simulator.series.model
+        other = evaluation_of(scenario, model, self.driver, self.mapper, self.progress)
+        other.days = self.days
+        return other
+
     def to_choose(self, layout: Layout) -> Outcome:
         """On days that are not reported."""
         return self.simulator.outcomes([layout], Days.CHOOSING, self.effort.choosing, self.mapper)[

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 from small import NO_DELAY, line
+from studies import by_hand
 
 from restarea.sim import event_log, simulate
 from restarea.sim.drivers import first_free
@@ -125,3 +126,12 @@ def test_the_kind_is_read_from_an_inventorys_usual_columns(column, cells, privat
         private or [False, False],
     )
     assert any('"Ann"' in warning for warning in scenario.warnings) == warned
+
+
+def test_other_traffic_beyond_the_bays_is_unauthorised_until_bays_are_added():
+    """Of 30 trucks at 10 bays, 5 fit beyond them. Nobody else stops."""
+    sites = [{"node": "B", "existing": True, "capacity": 10, "max_capacity": 30, "taken": 30}]
+    scenario = line([10, 10], [("A", "C", 0, 0)], sites, NIGHTS | {"sites.overflow_share": 0.5})
+    today, built = simulate(scenario), simulate(scenario, by_hand(scenario, {"B": 28}))
+    assert [each.measures["overflow_hours"].mean for each in (today, built)] == [5 * 24, 2 * 24]
+    assert set(today.occupancy["taken"]) == {15}

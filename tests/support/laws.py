@@ -353,8 +353,10 @@ def the_screen_agrees_with_simpy(s):
     with patch("restarea.sim.delays.reserve._DRAWS", 200):
         simulator = Simulator(s.scenario)
         layout = simulator.layout(s.plan)
-        screened = simulator.screen.hours(layout, len(s.outcome.days), Days.REPORTED)
-        late = simulator.screen.late_share(layout, len(s.outcome.days), Days.REPORTED)
+        screened, late, hours = simulator.screen.totals(
+            layout, len(s.outcome.days), Days.REPORTED
+        ).T
+    assert hours == approx(s.outcome.daily("late_hours"), abs=1e-6)
     assert screened == approx(s.outcome.daily(s.outcome.measure), abs=1e-6)
     assert late == approx(s.outcome.daily("late_share"))
 

@@ -21,6 +21,7 @@ SECONDS, BYTES, FACTORS = 30, 4_000_000_000, (1000, 10**9)
 RULE = {"rules.max_drive_min": 45, "rules.break_min": 20}
 NIGHTS = {"rules.preset": "eu", "rules.nights": "true"}
 RANDOM = {"trips.file": '""', "trips.random": 10}
+VALUED = {"appraisal.value_per_hour": 40}
 INCIDENTS = {"sim.incidents_per_day": 100}
 # The usual value of a key whose default is none or 0, and what else it needs to take effect.
 KEYS = {
@@ -44,6 +45,14 @@ KEYS = {
     "sites.access_min": (4, {}),
     "sites.overflow_share": (0.5, RULE),
     "sites.unlisted_bays_per_km": (1, NIGHTS),
+    "sites.enlarge_cost": (1, {}),
+    "sites.min_added_bays": (1, {}),
+    "plan.max_works": (3, {}),
+    "appraisal.value_per_hour": (40, {}),
+    "appraisal.years": (20, VALUED),
+    "appraisal.discount_rate": (0.07, VALUED),
+    "appraisal.upkeep_share": (0.02, VALUED),
+    "appraisal.growth_per_year": (0.02, VALUED),
     "plan.budget": (3, {}),
     "plan.max_sites": (3, {}),
     "rules.max_drive_min": (45, RULE),
@@ -73,7 +82,7 @@ COLUMNS = {
     "trips.csv": {"depart_min": 360, "buffer_min": 15}
     | dict.fromkeys(["driven_min", "driven_today_min", "duty_min"], 30),
     "candidates.csv": {"capacity": 2, "max_capacity": 5, "rest_min": 15, "access_min": 4}
-    | {"cost": 1, "bay_cost": 1, "taken": 1},
+    | {"cost": 1, "bay_cost": 1, "taken": 1, "enlarge_cost": 1, "min_added_bays": 1},
     "od.csv": {"volume": 10, "hour": 6},
     "counts.csv": {"trucks": 10},
 }

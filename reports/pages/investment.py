@@ -1,0 +1,72 @@
+"""The parts of a run's page that say what the programme is worth, and how sure that is."""
+
+from collections.abc import Iterator
+
+from ...scenarios import counted
+from ...sim import Result
+from ..figures.investment import tornado_figure
+from ..words.investment import safety, value_in_words, what_matters
+from ..words.measure import measure_of
+from ..words.numbers import about, interval, money, percent
+from .layout import Block, Chart, Section, Table
+
+
+def certainty_section(result: Result) -> Section:
+    assert result.headline
+    own, days = result.headline.reduction, len(result.reported["final"].days)
+    intro = [
+        f"With the assumptions as they are, the plan removes {about(own, True)}. Chance alone "
+        f"leaves that between {interval(own, True).replace(' to ', ' and ')}, which is the 95% "
+        f"interval of {counted(days, 'simulated day')}.",
+        *what_matters(result),
+        *safety(result),
+        *result.skipped_variants,
+    ]
+    if result.steps and len(result.sensitivity) and result.choices.empty:
+        intro.append("A study of this size is not chosen again under each variant.")
+    return Section("How sure it is", [*_variants(result)], " ".join(intro))
+
+
+def _variants(result: Result) -> Iterator[Block]:
+    if result.sensitivity.empty:
+        return
+    caption = (
+        "The same works, with one assumption changed at a time. The line is the result with none "
+        "changed. Several assumptions may be wrong at once, so the truth can lie outside the range."
+    )
+    yield Chart("What the result depends on", tornado_figure(result), caption)
+    variants = result.sensitivity
+    shown = [
+        "assumption",
+        "tried",
+        "reduction",
+        "baseline_hours",
+        "late_share",
+        "benefit_cost_ratio",
+    ]
+    yield Table(
+        "Each variant",
+        variants.assign(tried=variants.apply(value_in_words, axis=1)),
+        "sensitivity.csv",
+        shown,
+        f"Each is simulated on {counted(variants['days'].max(), 'day')}.",
+        variants,
+        measure=measure_of(result.reported["final"]),
+    )
+
+
+def appraisal_table(result: Result) -> Iterator[Block]:
+    if not result.appraisal:
+        return
+    settings, currency = result.scenario.settings.appraisal, result.scenario.sites.currency
+    value = money(settings.value_per_hour or 0, currency)
+    caption = (
+        f"A truck-hour of parking removed is valued at {value}, and one of lateness added costs "
+        f"as much. The discount rate is {percent(settings.discount_rate)}."
+    )
+    if settings.growth_per_year:
+        caption += f" Trips change by {settings.growth_per_year:+.1%} a year."
+    table = result.appraisal.by_year
+    yearly = {"hours_removed": "hours_a_year", "late_hours_added": "late_hours_a_year"}
+    frame = table.rename(columns=yearly).drop(columns="discount_factor")
+    yield Table("Year by year", frame, "appraisal.csv", list(frame), caption, table, currency)

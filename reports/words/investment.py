@@ -1,0 +1,163 @@
+"""What a programme is worth, and how sure that is, in words."""
+
+from collections.abc import Iterator
+from typing import TypeGuard
+
+import pandas as pd
+
+from ...scenarios import counted
+from ...sim import Estimate, Result
+from .numbers import about, interval, money, roughly
+
+_SAFE = 0.8  # of the variants, in which a work must be chosen to be called so
+_SLIGHT = 0.01  # a range of the reduction that is narrower has no cause worth naming
+_VALUES = {
+    "trips.mean_trip_km": "{:,.0f} km",
+    "trips.buffer_min": "{:g} min",
+    "trips.buffer_share": "{:.0%} of the drive",
+    "rules.sleeper_share": "{:.0%}",
+    "sites.unlisted_bays_per_km": "{:g} bays a km",
+    "sim.incidents_per_day": "{:g} a day",
+    "sim.delay_mean": "{:.0%} of the drive",
+    "sim.slow_day_delay": "{:.0%} of the drive",
+}
+
+
+def value_in_words(variant: "pd.Series[object]") -> str:
+    """A variant's value, such as "20% more" or "350 km"."""
+    key, value, usual = str(variant["key"]), variant["value"], variant["usual"]
+    if key in _VALUES:
+        return _VALUES[key].format(value)
+    change = (1 + value) / (1 + usual) - 1 if key == "trips.growth" else value / usual - 1
+    return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
+
+
+def spans(result: Result) -> pd.DataFrame:
+    """By assumption, its `low` and `high` reduction, with the widest first."""
+    assert result.headline
+    usual, groups = (
+        result.headline.reduction.mean,
+        result.sensitivity.groupby("assumption", sort=False),
+    )
+    table = groups["reduction"].agg(low="min", high="max")
+    width = table["high"].clip(lower=usual) - table["low"].clip(upper=usual)
+    return table.assign(width=width).sort_values("width", ascending=False, kind="stable")
+
+
+def what_matters(result: Result) -> Iterator[str]:
+    if result.sensitivity.empty:
+        return
+    assumption, widest = next(spans(result).iterrows())
+    if widest["width"] < _SLIGHT:
+        yield "No assumption that was tried moves the result by as much as a point."
+    else:
+        yield f"What matters most, and so is most worth measuring: {str(assumption).lower()}."
+
+
+def worth(result: Result) -> Iterator[str]:
+    """The appraisal, or without one the cost of each hour."""
+    appraisal, currency, cost = result.appraisal, result.scenario.sites.currency, result.plan.cost
+    if appraisal is None:
+        yield from _cost_of_an_hour(result)
+        return
+    value, years = appraisal.net_present_value.mean, result.scenario.settings.appraisal.years
+    result_is = f"a net present value of {money(value, currency, 2)}"
+    if not (ratio := appraisal.benefit_cost_ratio):
+        yield f"Over {counted(years, 'year')} the works have {result_is}."
+        return
+    spread = result.range_of("benefit_cost_ratio", ratio.mean)
+    ends = (
+        f"{ratio_in_words(spread.low)} to {ratio_in_words(spread.high)} as the assumptions vary"
+        if spread
+        else ""
+    )
+    yield (
+        f"Over {counted(years, 'year')} its benefit-cost ratio is {ratio_in_words(ratio.mean)}"
+        f"{f' ({ends})' * bool(ends)}, for {result_is}."
+    )
+    yield from _where_it_stops_paying(result, cost)
+
+
+def ratio_in_words(ratio: float) -> str:
+    """One that is just short of 1 is not rounded up to it."""
+    return (
+        f"{ratio:z.2f}"
+        if abs(ratio) < 0.095 or 0.95 <= ratio < 1
+        else f"{ratio:z,.{int(abs(ratio) < 10)}f}"
+    )
+
+
+def _where_it_stops_paying(result: Result, cost: float) -> Iterator[str]:
+    assert result.appraisal
+    if (paying := result.appraisal.paying_steps) is None:
+        return
+    steps = result.build_order[result.build_order["step"] > 0]
+    works, currency = (
+        sum(step <= paying for step in result.steps.values()),
+        result.scenario.sites.currency,
+    )
+    if not paying:
+        yield "No part of the programme pays for itself."
+    elif paying == len(steps):
+        yield "It pays up to its last work." if works > 1 else "It pays for itself."
+    else:
+        first = "the first work" if works == 1 else f"the first {works:,} works"
+        spent, value = (steps[column][:paying].sum() for column in ("cost", "net_present_value"))
+        yield (
+            f"It stops paying after {first}, at {money(spent, currency)} of the "
+            f"{money(cost, currency)}. Stopping there is worth {money(value, currency, 2)}."
+        )
+
+
+def _cost_of_an_hour(result: Result) -> Iterator[str]:
+    order, headline = result.build_order, result.headline
+    if not (headline and result.scenario.sites.have_costs and result.plan.cost):
+        return
+    removed = headline.baseline.mean - headline.final.mean
+    removed = order["hours_removed"][order["step"] > 0].sum() if len(order) else removed
+    if removed > 0:
+        each = money(result.plan.cost / removed, result.scenario.sites.currency, 2)
+        yield f"The works cost {each} for each truck-hour a day that they remove."
+
+
+def safety(result: Result) -> Iterator[str]:
+    """How many works hold up when the assumptions vary."""
+    if (choices := result.choices).empty:
+        return
+    safe = choices["chosen_share"] >= _SAFE
+    nearby = ~safe & ((choices["nearby_share"] >= _SAFE) | (choices["alternative"] != ""))
+    which = f"{safe.sum():,} of the {counted(len(safe), 'work')}"
+    which = ("The work" if len(safe) == 1 else "Every work") if safe.all() else which
+    verb = "is" if safe.all() or safe.sum() == 1 else "are"
+    yield f"{which} {verb} chosen again in at least {_SAFE:.0%} of the variants."
+    if nearby.any():
+        yield f"For {nearby.sum():,} more the stretch is sound, but a site next door may do too."
+
+
+def chosen_in_words(work: "pd.Series[object]", variants: int, alternative: str) -> str:
+    own, nearby = (round(variants * work[column]) for column in ("chosen_share", "nearby_share"))
+    text = f"Chosen in {'all' if own == variants else f'{own} of'} {variants} variants"
+    text += f", and it or a site next door in {nearby}" * (nearby > own)
+    return text + (f". An equally good site stands next door: {alternative}" if alternative else "")
+
+
+def in_its_range(result: Result, column: str, figure: Estimate) -> str:
+    """A figure, with no more digits than its range over the variants supports."""
+    spread, is_share = result.range_of(column, figure.mean), column.endswith(("share", "reduction"))
+    return (
+        about(figure, is_share) if not _is_wider(spread, figure) else roughly(spread, is_share)[0]
+    )
+
+
+def range_in_words(result: Result) -> str:
+    """What stands beside the headline: its range over the variants, or else its 95% interval."""
+    assert result.headline
+    own, spread = result.headline.reduction, result.range
+    if not _is_wider(spread, own):
+        return f"95% interval {interval(own, True)}"
+    return f"{roughly(spread, True)[1]} as the assumptions vary"
+
+
+def _is_wider(spread: Estimate | None, own: Estimate) -> TypeGuard[Estimate]:
+    """Whether the assumptions matter more than chance does."""
+    return spread is not None and spread.high - spread.low > own.high - own.low + 1e-9

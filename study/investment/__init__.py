@@ -1,0 +1,1 @@
+"""The case for a plan: what it is worth, and how far that hangs on the assumptions."""
