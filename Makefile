@@ -37,7 +37,7 @@ types: .venv/ready
 
 bench: .venv/ready
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
-	for name in solver hardness feedback replay waiting scale counts calibration forecasts full_size; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in solver hardness feedback replay waiting scale counts calibration iowa_programme forecasts full_size; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

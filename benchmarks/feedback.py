@@ -1,26 +1,13 @@
-"""What feedback gains, and how far the headline moves with each assumption."""
+"""What feedback gains."""
 
 from collections.abc import Iterator
 
 from measure import case, table, timed
 
-from restarea.scenarios import load
-from restarea.sim import Estimate, simulate
+from restarea.sim import Estimate
 from restarea.study import run
 
-NO_CURVE = {"feedback.curve_points": 0, "feedback.build_steps": 0}
-ASSUMPTIONS = [
-    "delay_mean",
-    "delay_variance",
-    "on_time",
-    "late_start_min",
-    "slow_day_share",
-    "slow_day_delay",
-    "congestion",
-    "incidents_per_day",
-    "incident_min",
-    "incident_sd_min",
-]
+NO_CURVE = {"feedback.curve_points": 0, "feedback.build_steps": 0, "feedback.sensitivity": False}
 
 
 def shown(estimate: Estimate, scale: float = 1) -> str:
@@ -50,32 +37,6 @@ def gains() -> Iterator[list[object]]:
         ]
 
 
-def sensitivity() -> Iterator[list[object]]:
-    """The demo's final plan, replayed with one assumption halved or doubled."""
-    scenario = load("tokyo", NO_CURVE | {"sim.fresh_trips": False})
-    plan = run(scenario).plan
-
-    def headline(changes: dict[str, object]) -> str:
-        changed = scenario.with_settings(changes)
-        outcome = simulate(changed, plan)
-        removed, late = outcome.reduction(simulate(changed)), outcome.measures["late_share"]
-        return f"{shown(removed, 100)} | {shown(late, 100)}"
-
-    yield ["As it is", headline({}), "|"]
-    for key in ASSUMPTIONS:
-        value = getattr(scenario.settings.sim, key)
-
-        def scaled(factor: float, key: str = key, value: object = value) -> object:
-            if key == "congestion":
-                return [factor * hour for hour in value]
-            return 1 - factor * (1 - value) if key == "on_time" else factor * value
-
-        yield [f"`{key}`", *(headline({f"sim.{key}": scaled(factor)}) for factor in (0.5, 2))]
-    yield ["`ignore_share` 0.25 and 0.5", *(headline({"sim.ignore_share": s}) for s in (0.25, 0.5))]
-
-
 if __name__ == "__main__":
     header = "Case | Sites | On-street hours | Refusals | Late, % | Less parking | Seconds"
     table("Round 0 and the final plan", header, gains())
-    header = "Assumption | Halved: removed, % | late, % | Doubled: removed, % | late, %"
-    table("Sensitivity", header, sensitivity())

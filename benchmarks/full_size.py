@@ -57,6 +57,7 @@ def whole_runs(names: list[str]) -> Iterator[list[object]]:
             f"{gigabytes:.1f}",
             summary["fresh"]["days"],
             f"{mean:.1f} ± {high - mean:.1f}",
+            "{low:.0%} to {high:.0%}".format(**summary["range"]),
             f"{100 * today['mean']:.1f} → {100 * final['mean']:.1f}",
         ]
 
@@ -69,5 +70,5 @@ def one_day() -> Iterator[list[object]]:
 if __name__ == "__main__":
     run_at(None, "import measure; measure.warm_up()")
     table("One replayed day of Iowa", f"Seconds of {RELEASE} | Now | Ratio", one_day())
-    header = "Case | Trucks a day | Seconds | GB | Days | Removed, % | Late, %"
+    header = "Case | Trucks a day | Seconds | GB | Days | Removed, % | Range | Late, %"
     table("A whole run", header, whole_runs(sys.argv[1:] or list(CASES)))

@@ -15,7 +15,7 @@ from restarea.sim import simulate
 from restarea.study import replay, run, save, sweep
 
 HERE, OUT = Path(__file__).parent, ROOT / "results/benchmarks"
-GIVEN_TRIPS = {"sim.fresh_trips": False}
+GIVEN_TRIPS = {"sim.fresh_trips": False, "feedback.sensitivity": False}
 
 
 def described(plan: Plan) -> str:

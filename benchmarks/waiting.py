@@ -26,6 +26,19 @@ def starts() -> Iterator[list[object]]:
         yield [f"`restarea {arguments}`", f"{own:.2f}", f"{own / pandas:.2f}"]
 
 
+def ranges(folder: Path, names: list[str]) -> Iterator[list[object]]:
+    """What trying the assumptions adds to a run."""
+    for name in names:
+        source = name if name == "tokyo" else SHARED / "cases" / name
+        without, whole = (
+            timed(lambda s=source, k=key: command_at(None, "run", s, "--set", k, "--out", folder))[
+                1
+            ]
+            for key in ("feedback.sensitivity=false", "feedback.sensitivity=true")
+        )
+        yield [f"`{name}`", f"{without:.0f} → {whole:.0f}", f"{whole / without:.2f}"]
+
+
 def runs(folder: Path, names: list[str]) -> Iterator[list[object]]:
     """Both plans are then replayed on the same days of another seed, which neither has seen."""
     commits = {"then": RELEASE, "now": None}
@@ -56,3 +69,5 @@ if __name__ == "__main__":
         rows = runs(Path(temporary), sys.argv[1:] or list(CASES))
         title = f"A whole run, from {RELEASE} to now"
         table(title, "Case | Seconds | Ratio | On-street hours", rows)
+        rows = ranges(Path(temporary, "range"), sys.argv[1:] or list(CASES))
+        table("Without the range and with it", "Case | Seconds | Ratio", rows)

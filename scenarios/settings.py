@@ -166,6 +166,7 @@ class TripSettings(FileSection):
         le=100,
     )
     buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
+    buffer_scale: Amount = _key(1, "Multiply that buffer, by whichever rule, by this", le=100)
 
     @property
     def has_volumes(self) -> bool:

@@ -13,8 +13,6 @@ _SAFE = 0.8  # of the variants, in which a work must be chosen to be called so
 _SLIGHT = 0.01  # a range of the reduction that is narrower has no cause worth naming
 _VALUES = {
     "trips.mean_trip_km": "{:,.0f} km",
-    "trips.buffer_min": "{:g} min",
-    "trips.buffer_share": "{:.0%} of the drive",
     "rules.sleeper_share": "{:.0%}",
     "sites.unlisted_bays_per_km": "{:g} bays a km",
     "sim.incidents_per_day": "{:g} a day",

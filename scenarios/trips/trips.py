@@ -124,10 +124,12 @@ def numbered(count: int) -> list[str]:
 def default_buffers(drive_min: Floats, settings: TripSettings) -> Floats:
     """The buffers of trips that state none."""
     if settings.buffer_min is not None:
-        return np.full(len(drive_min), float(settings.buffer_min))
-    if settings.buffer_share is not None:
-        return (settings.buffer_share * drive_min).round(1)
-    return 15 * np.ceil(drive_min.round(6) / 120)
+        buffers = np.full(len(drive_min), float(settings.buffer_min))
+    elif settings.buffer_share is not None:
+        buffers = (settings.buffer_share * drive_min).round(1)
+    else:
+        buffers = 15 * np.ceil(drive_min.round(6) / 120)
+    return settings.buffer_scale * buffers
 
 
 def make_trips(

@@ -133,7 +133,7 @@ class _Order:
 
     def _screened(self, steps: list[Step]) -> Floats:
         evaluation = self.evaluation
-        days = max(2, min(evaluation.effort.choosing, evaluation.effort.brief))
+        days = evaluation.effort.to_order_works(evaluation.days)
         return evaluation.screen.hours(self.layouts[frozenset(steps)], days)
 
     def _lay_out(self, stages: list[list[Step]]) -> int:

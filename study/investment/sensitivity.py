@@ -17,7 +17,7 @@ from .discounting import Discounting
 from .neighbours import with_choices
 from .variants import Variant, variants_of
 
-_EFFORT = 0.05  # of a round's search, in each variant: finds more changes of mind, or is quicker
+_EFFORT = 0.04  # of a round's search, in each variant: finds more changes of mind, or is quicker
 
 
 class Means(NamedTuple):
@@ -76,7 +76,7 @@ def _scenarios(
         except InputError as error:
             skipped.append(f"{variant.key} = {variant.value:g} was not tried. {error.problems[0]}")
             continue
-        is_of_buffers = variant.key.startswith("trips.buffer")
+        is_of_buffers = variant.key == "trips.buffer_scale"
         if not (is_of_buffers and np.array_equal(own.trips.buffer_min, scenario.trips.buffer_min)):
             made[variant] = own
     return made, tuple(skipped)

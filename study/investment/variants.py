@@ -9,6 +9,7 @@ from ...scenarios import Scenario, default_buffers
 
 # As multiples of the scenario's own value. They are judgements, not measurements.
 _DEMAND, _TRIP_LENGTH, _BY_HALF, _HALF_AND_TWICE = (0.8, 1.2), (0.7, 1.3), (0.5, 1.5), (0.5, 2.0)
+_SLIGHT = 0.2  # of the mean delay; incidents that add less are not worth two variants
 _SLEEPERS = 0.15  # is taken from their share, and added to it
 _SOME_UNLISTED = 1.0  # bays for each km, where a scenario has none; Iowa's counts show about that
 
@@ -46,7 +47,6 @@ def _assumptions(
     settings = scenario.settings
     trips, sim = settings.trips, settings.sim
     yield "Demand", "trips.growth", trips.growth, [demand_times(scenario, f) for f in _DEMAND]
-    buffer_key, buffer = _buffers(scenario)
     for assumption, key, is_used, factors in [
         ("Mean delay", "sim.delay_mean", not own_delays, _BY_HALF),
         (
@@ -56,11 +56,11 @@ def _assumptions(
             _HALF_AND_TWICE,
         ),
         ("Delay on a slow day", "sim.slow_day_delay", sim.slow_day_share, _HALF_AND_TWICE),
-        ("Incidents", "sim.incidents_per_day", True, _HALF_AND_TWICE),
-        ("Buffers", buffer_key, buffer, _BY_HALF),
+        ("Incidents", "sim.incidents_per_day", _incidents_matter(scenario), _HALF_AND_TWICE),
+        ("Buffers", "trips.buffer_scale", _assumes_buffers(scenario), _BY_HALF),
         ("Mean trip length", "trips.mean_trip_km", _uses_trip_length(scenario), _TRIP_LENGTH),
     ]:
-        if is_used and (usual := settings.value_of(key) or buffer * (key == buffer_key)):
+        if is_used and (usual := settings.value_of(key)):
             yield assumption, key, usual, [usual * factor for factor in factors]
     if scenario.draws_shifts:
         share = settings.rules.sleeper_share
@@ -72,19 +72,20 @@ def _assumptions(
         yield "Unlisted stops", "sites.unlisted_bays_per_km", unlisted, values
 
 
-def _buffers(scenario: Scenario) -> tuple[str, float]:
-    """The key that sets them and its value, which is 0 if most trips state their own.
-
-    The default rule has no key, so it is varied as the share of driving time that it comes to.
-    """
-    section, trips = scenario.settings.trips, scenario.trips
+def _assumes_buffers(scenario: Scenario) -> bool:
+    """Whether most trips have the buffer that they would get if they stated none."""
+    trips = scenario.trips
     due = trips.routed & ~trips.leaves
-    drive, buffer = trips.routes.minutes(trips.network)[trips.route][due], trips.buffer_min[due]
-    if not (due.any() and np.mean(buffer == default_buffers(drive, section)) > 0.5):
-        return "trips.buffer_min", 0
-    if section.buffer_min is not None:
-        return "trips.buffer_min", section.buffer_min
-    return "trips.buffer_share", section.buffer_share or float(buffer.sum() / max(1, drive.sum()))
+    usual = default_buffers(trips.routes.minutes(trips.network), scenario.settings.trips)
+    is_usual = (trips.buffer_min == usual[trips.route]) & (trips.buffer_min > 0)
+    return bool(2 * is_usual[due].sum() > due.sum())
+
+
+def _incidents_matter(scenario: Scenario) -> bool:
+    """A truck that meets one waits for half of it on average."""
+    sim, minutes = scenario.settings.sim, scenario.network.minutes
+    wait = sim.incidents_per_day * sim.incident_min / 1440 * sim.incident_min / 2
+    return bool(wait > _SLIGHT * sim.delay_mean * minutes[np.isfinite(minutes)].sum())
 
 
 def _uses_trip_length(scenario: Scenario) -> bool:

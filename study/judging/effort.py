@@ -28,7 +28,8 @@ _PILOT = Sample(300_000, 3, 30)  # the screened days that tell how much days dif
 _CHOOSING, _TO_SEE_CROWDING = Sample(20_000, 2, 2000), Sample(50_000, 2, 5)
 _BRIEF, _FOR_AN_INTERVAL = Sample(5000, 2, 100), Sample(100_000, 2, 3)
 _CURVE, _BOOKED = Sample(60_000, 2), Sample(200_000, 2)
-_VARIANT, _SHARE_FOR_A_VARIANT = Sample(8000, 2), 0.2  # and no more of the reported days
+_VARIANT = Sample(8000, 2)
+_SHARES_FOR_A_VARIANT, _SHARE_TO_ORDER = (0.05, 0.2), 0.1  # of the reported days
 _VERY_MANY_TRUCKS = 50_000  # on a day; a variant of more is screened on a single day
 _CHOOSING_DAYS_ALLOWED = 16  # even where fewer are reported
 # Beyond so many trucks a day, these keys' defaults shrink in proportion, down to the least here.
@@ -75,8 +76,14 @@ class Effort:
 
     def for_a_variant(self, reported: int) -> int:
         """The days on which each variant of the assumptions is replayed."""
-        days = min(self._days(_VARIANT), round(_SHARE_FOR_A_VARIANT * reported))
-        return 1 if self.is_very_large else max(2, days)
+        fewest, most = (share * reported for share in _SHARES_FOR_A_VARIANT)
+        return (
+            1 if self.is_very_large else max(2, round(np.clip(self._days(_VARIANT), fewest, most)))
+        )
+
+    def to_order_works(self, reported: int) -> int:
+        """Where the headline needs many days, so does the order."""
+        return max(2, min(self.choosing, self.brief), round(_SHARE_TO_ORDER * reported))
 
     def _days(self, *samples: Sample) -> int:
         """Enough for each of them."""

@@ -105,8 +105,8 @@ def test_each_variant_replays_the_same_works():
             ("trips.growth", 0.2): 15 / 26,
             ("sim.delay_mean", 0.05): 15 / 28,
             ("sim.delay_mean", 0.15): 15 / 24,
-            ("trips.buffer_min", 15): 1,
-            ("trips.buffer_min", 45): 15 / 41,
+            ("trips.buffer_scale", 0.5): 1,
+            ("trips.buffer_scale", 1.5): 15 / 41,
         }
     )
     assert found["baseline_hours"]["trips.growth"].tolist() == pytest.approx([8 * 26 / 60, 5.2])
@@ -133,7 +133,7 @@ def test_what_data_has_fixed_or_the_scenario_does_not_use_is_not_varied(tmp_path
     assert keys({"calibration.fitted": fitted}) == usual - {"sleeper_share"}
     assert keys({"rules.nights": False}, own_delays=True) == {"growth", "unlisted_bays_per_km"}
     more = {"network.gateways": "A0", "trips.mean_trip_km": 400, "trips.buffer_min": 15}
-    assert keys(more) == usual | {"mean_trip_km", "buffer_min"}
+    assert keys(more) == usual | {"mean_trip_km", "buffer_scale"}
     assert len(variants_of(load("tokyo"), False)) >= 6
 
 
