@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -30,6 +31,19 @@ def shared(unavailable):
     if not SHARED.is_dir():
         unavailable("the reference cases and public data are not in ../shared")
     return SHARED
+
+
+@pytest.fixture(autouse=True, scope="session")
+def range_only_if_asked():
+    """Hundreds of runs need no variants, which would take minutes. Those in a child have them."""
+    from restarea.study import running
+
+    def if_asked(result, *more, real=running.with_sensitivity):
+        is_asked = result.scenario.settings.origin_of("feedback.sensitivity") == "given"
+        return real(result, *more) if is_asked else result
+
+    with patch.object(running, "with_sensitivity", if_asked):
+        yield
 
 
 @pytest.fixture

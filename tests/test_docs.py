@@ -101,6 +101,8 @@ def test_the_reference_has_every_output(tmp_path):
         "rules.max_drive_min": 40,
         "rules.break_min": 20,
         "plan.max_sites": 2,
+        "feedback.sensitivity": True,
+        "appraisal.value_per_hour": 40,
     }
     scenario = load(init(tmp_path), settings)
     result = run(scenario)

@@ -134,7 +134,8 @@ def test_what_data_has_fixed_or_the_scenario_does_not_use_is_not_varied(tmp_path
     assert keys({"rules.nights": False}, own_delays=True) == {"growth", "unlisted_bays_per_km"}
     more = {"network.gateways": "A0", "trips.mean_trip_km": 400, "trips.buffer_min": 15}
     assert keys(more) == usual | {"mean_trip_km", "buffer_scale"}
-    assert len(variants_of(load("tokyo"), False)) >= 6
+    demo = load("tokyo")
+    assert demo.settings.feedback.sensitivity and len(variants_of(demo, False)) >= 6
 
 
 def test_a_variant_that_cannot_be_made_is_named(tmp_path):

@@ -319,9 +319,10 @@ def a_target_is_missed_only_where_nothing_helps(s):
 
 
 def sites_for_unseen_days_keep_the_budget_and_do_no_worse(s):
-    feedback = {"rounds": 1, "curve_points": 2}
+    feedback = {"rounds": 1, "curve_points": 2, "sensitivity": s.made.seed % 2 == 0}
+    changes = {"sim.fresh_trips": True, "feedback": feedback, "appraisal.value_per_hour": 1}
     with patch("restarea.sim.delays.reserve._DRAWS", 200):
-        result = run(s.made.scenario({"sim.fresh_trips": True, "feedback": feedback}), workers=1)
+        result = run(s.made.scenario(changes), workers=1)
     rounds, first = result.rounds, result.first
     assert check_plan(result.scenario, result.plan) == []
     assert has_budget(s.settings) or (
@@ -329,6 +330,10 @@ def sites_for_unseen_days_keep_the_budget_and_do_no_worse(s):
     )
     hours = rounds.filter(["on_street_hours", "shoulder_hours", "overflow_hours"]).sum(axis=1)
     assert hours[rounds["kept"]].iloc[-1] == approx(hours.min())
+    assert (result.range is not None) == feedback["sensitivity"]
+    if result.appraisal and result.steps:
+        value = result.build_order["net_present_value"].sum()
+        assert value == approx(result.appraisal.net_present_value.mean)
 
 
 def the_advice_is_the_best_that_the_replay_can_find(s):

@@ -9,7 +9,6 @@ import pandas as pd
 from restarea.scenarios import build
 
 NO_DELAY = {"sim.delay_mean": 0, "sim.delay_variance": 0, "sim.days": 2}
-NO_RANGE = {"feedback.sensitivity": False}  # unless a test asks for it, which saves minutes
 MILD = {"sim.delay_mean": 0.08, "sim.delay_variance": 0.15}  # for which known figures hold
 
 
@@ -18,7 +17,6 @@ def line(minutes, trips, sites=None, settings=None):
     graph = nx.Graph()
     for (tail, head), time in zip(pairwise("ABCDEFGHIJKL"), minutes, strict=False):
         graph.add_edge(tail, head, minutes=time)
-    settings = NO_RANGE | (settings or {})
     return build(graph, trip_table(trips), None if sites is None else pd.DataFrame(sites), settings)
 
 
