@@ -19,7 +19,11 @@ from .replanning.scheduling import (
     schedule_at as schedule_at,
     without_schedule as without_schedule,
 )
-from .solver.process import SolverError as SolverError, start_solver as start_solver
+from .solver.process import (
+    SolverError as SolverError,
+    start_solver as start_solver,
+    stop_solver as stop_solver,
+)
 from .solving import (
     export_model as export_model,
     first_plan as first_plan,

@@ -1,5 +1,7 @@
 """What all kinds of workers share: a job, its tasks, and their results."""
 
+import gc
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
@@ -9,6 +11,8 @@ Job = Callable[[Any], Any]
 Finished = Iterator[tuple[int, Any]]  # a task's number, and its result or the exception it raised
 
 _loaded: dict[str, Job] = {}  # in a worker: the job that it last unpacked
+_WORTH_TIDYING_S = 1  # after a task this long, collecting garbage takes a small share of the time
+_last_task_s = 0.0
 
 
 class WorkerError(RuntimeError):
@@ -28,7 +32,7 @@ class Workers:
         """Run `job(task)` for each task, and yield them as they end. A failure stops no other."""
         for number, task in enumerate(tasks):
             try:
-                result = job(task)
+                result = _run(job, task)
             except Exception as error:
                 result = error
             yield number, result
@@ -51,4 +55,15 @@ def run_packed(key: str, packed: bytes, task: Any) -> Any:
     if job is None:
         _loaded.clear()
         job = _loaded[key] = cloudpickle.loads(packed)
-    return job(task)
+    return _run(job, task)
+
+
+def _run(job: Job, task: Any) -> Any:
+    """Long tasks and their jobs leave large arrays in cycles, and Python counts only objects."""
+    global _last_task_s
+    if _last_task_s > _WORTH_TIDYING_S:
+        gc.collect()
+    started = time.monotonic()
+    result = job(task)
+    _last_task_s = time.monotonic() - started
+    return result

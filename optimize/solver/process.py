@@ -81,7 +81,8 @@ def _give_back(child: Child) -> None:
 
 
 @atexit.register
-def _stop_idle() -> None:
+def stop_solver() -> None:
+    """Free the memory of its idle processes. Another is started when one is needed."""
     for child in _idle.pop(os.getpid(), []):
         child.stop()
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...optimize import Budget
+from ...optimize import Budget, stop_solver
 from ...scenarios import InputError, Ints, Scenario, counted
 from ...sim import Days, DelayModel, Layout, Result, with_interval
 from ..judging.evaluation import Evaluation, evaluation_of
@@ -50,6 +50,7 @@ def with_sensitivity(result: Result, evaluation: Evaluation, budget: Budget) -> 
     job = _Job(evaluation.simulator.series.model, days, budget if chooses else None)
     tasks = [(own, final.carried(scenario, own)) for own in variants.values()]
     evaluation.simulator.series.forget_if_large()
+    stop_solver()  # the variants need more memory than any other stage
     found, choices = zip(*evaluation.mapper(job, tasks), strict=True)
     usual, whole = (_means(evaluation, final, count) for count in (days, evaluation.days))
     rows = [
