@@ -26,7 +26,8 @@ from .errors import (
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
-from .network.towns import near_towns as near_towns, towns as towns
+from .network.signs import signed_directions as signed_directions
+from .network.towns import near_towns as near_towns, well_known_towns as well_known_towns
 from .readers.cells.amounts import durations as durations
 from .readers.cells.times import dates as dates, departures as departures
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
@@ -42,7 +43,7 @@ from .settings import (
     known_keys as known_keys,
 )
 from .sites.anchors import anchored as anchored
-from .sites.naming import named as named, node_places as node_places
+from .sites.naming import called as called, named as named, node_places as node_places
 from .sites.sites import USUAL_BAYS as USUAL_BAYS, Sites as Sites, bays_taken as bays_taken
 from .storing import settle as settle, write_file as write_file, write_files as write_files
 from .trips.demand import Dates as Dates, Resampled as Resampled

@@ -10,7 +10,7 @@ from ..scenarios import Scenario, counted, listing
 from ..sim import DelayModel, Driver, Mapper, Result, with_a_first_plan
 from . import workers as pools
 from .feedback.build_order import build_order
-from .feedback.curves import curve_table
+from .feedback.curves import curve_of
 from .feedback.improving import improve
 from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
@@ -63,14 +63,15 @@ def run(
             raise
         keep(final := optimiser.scheduled(best.plan))
         result = evaluation.result(final, first)
-        curve, order = curve_table(rounds, best), build_order(rounds, best)
+        curve, order = curve_of(rounds, best), build_order(rounds, best)
         result = replace(
             with_a_first_plan(result),
             rounds=rounds.table,
             stopped=stopped,
             target_missed=missed or _missed_on_fresh_days(result),
             later_timed_out=tuple(rounds.timed_out),
-            curve=curve,
+            curve=curve.table,
+            curve_works=curve.works,
             build_order=order.table,
             steps=order.steps,
         )
@@ -151,6 +152,6 @@ def _missed_on_fresh_days(result: Result) -> str:
     if not shortfall(result.scenario, final, baseline):
         return ""
     return (
-        "The target was met on the days that the plan was chosen on, but is missed on fresh days, "
-        f"where {achieved(final, baseline)}. Raise sim.days, or the target a little."
+        "The target was met on the days that were used to choose the sites, but is missed on fresh "
+        f"days, where {achieved(final, baseline)}. Simulate more days, or aim higher."
     )

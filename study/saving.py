@@ -35,7 +35,7 @@ _FILES = {
     "simulate": (*_PLAN_FILES, *_REPLAY_FILES),
     "run": (
         *(*_PLAN_FILES, *_REPLAY_FILES),
-        *("rounds.csv", "curve.csv", "build_order.csv", "sensitivity.csv"),
+        *("rounds.csv", "curve.csv", "curve_works.csv", "build_order.csv", "sensitivity.csv"),
     ),
     "sweep": ("sweep.csv",),
     "compare": ("compare.csv",),

@@ -1,5 +1,7 @@
 """From the optimiser's numbering to a plan's tables, with a cause for each unserved trip."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +17,8 @@ from .stays import Stays
 CAUSES = {
     "bays": "the bays on its route cannot hold everyone, even with every site open",
     "not found": "no schedule with a bay for it was found in time; there may be one",
-    "budget": "the budget does not reach to serve every trip",
-    "other days": "the sites are chosen for all days, and on this one they have too little room "
-    "for it",
+    "budget": "",  # of these two, the detail is what each trip lacks at the open sites
+    "other days": "",
 }
 
 
@@ -55,7 +56,7 @@ def describe(scenario: Scenario, stays: Stays | Wanted, rests: Rests, cause: str
     return Plan(
         sites=sites.with_bays(is_open, np.minimum(rests.bays, sites.max_capacity)[is_open]),
         rests=pd.DataFrame(columns),
-        unserved=_unserved(scenario, problem, unserved, has_no_path, cause),
+        unserved=_unserved(scenario, problem, unserved, has_no_path, cause, is_open),
         shortages=_shortages(
             scenario, stays, rests, problem.possible & (rested < problem.buffer.clip(1))
         ),
@@ -80,10 +81,16 @@ def _owed(scenario: Scenario, problem: Problem) -> Ints:
 
 
 def _unserved(
-    scenario: Scenario, problem: Problem, unserved: Bools, has_no_path: Bools, cause: str
+    scenario: Scenario,
+    problem: Problem,
+    unserved: Bools,
+    has_no_path: Bools,
+    cause: str,
+    is_open: Ints,
 ) -> pd.DataFrame:
     trips, nodes, routed = scenario.trips, scenario.network.ids, scenario.trips.routed
     owed = _owed(scenario, problem)
+    at_the_open_sites = _judge_of_open_sites(problem, is_open, owed)
 
     def explain(trip: int) -> tuple[str, str]:
         origin, destination = nodes[trips.origin[trip]], nodes[trips.destination[trip]]
@@ -119,12 +126,35 @@ def _unserved(
             )
         if has_no_path[trip]:
             return "too few sites", "no choice of its sites spends its buffer and keeps the limits"
-        return cause, CAUSES[cause]
+        return cause, CAUSES[cause] or at_the_open_sites(trip)
 
     rows = [(trips.ids[trip], *explain(trip)) for trip in np.flatnonzero(unserved).tolist()]
     return pd.DataFrame(
         np.array(rows, dtype=object).reshape(-1, 3), columns=["trip", "cause", "detail"]
     )
+
+
+def _judge_of_open_sites(problem: Problem, opened: Ints, owed: Ints) -> Callable[[int], str]:
+    """What a trip lacks in a plan that could have served it with other sites."""
+    is_open = np.isin(problem.pass_site, opened)
+    offered = problem.offer_at(is_open)
+
+    @cache
+    def gaps_of(route: int) -> Ints:
+        own = problem.passes_of(route)
+        return np.diff([0, *problem.pass_at[own][is_open[own]], problem.drive[route]])
+
+    def judge(trip: int) -> str:
+        first, *later = gaps_of(problem.route[trip])
+        if not later:
+            return "no open site lies on the way"
+        if problem.pause and (first > problem.reach[trip] or max(later) > problem.stretch):
+            return "the open sites on the way are too far apart for the breaks"
+        if offered[trip] < owed[trip]:
+            return "too few open sites lie on the way"
+        return "the open sites on the way are full"
+
+    return judge
 
 
 def _shortages(

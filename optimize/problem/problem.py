@@ -150,9 +150,14 @@ class Problem(Frozen):
     @cached_property
     def on_offer(self) -> Floats:
         """How long each trip could stand, if it stopped at every site."""
-        route, rest = owners(self.passes), self.rest[self.pass_site]
+        return self.offer_at(slice(None))
+
+    def offer_at(self, passes: Bools | slice) -> Floats:
+        """The same, if it stopped only at these of its passes."""
+        route, sites = owners(self.passes)[passes], self.pass_site[passes]
+        rest = self.rest[sites]
         rests, breaks = (
-            np.bincount(route, each + self.access[self.pass_site], len(self.drive))
+            np.bincount(route, each + self.access[sites], len(self.drive))
             for each in (rest, rest.clip(self.pause))
         )
         shortest = np.full(len(self.drive), ENDLESS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...scenarios import Floats, towns
+from ...scenarios import Floats, well_known_towns
 from .style import MUTED, plain
 
 SEA, _LAND, _BORDER = "#DCE9F2", "#FAF9F5", "#C9BFAF"
@@ -16,8 +16,9 @@ CREDIT = "Towns: GeoNames (CC BY 4.0). Coasts: GSHHG"
 
 _REACH = 2.2  # times the network's size, to each side: wider screens, or smaller pages
 _DETAIL = 500  # bends and islands below the network's size over this are left out
-_LABEL = np.array([0.14, 0.045])  # the room that a town's name takes, as shares of that size
-_MOST_TOWNS = 45
+_NEAR, _NEAR_KM = 0.05, 10  # of that size, or else so far: a town further from a road is not named
+_LABEL = np.array([0.1, 0.035])  # the room that a town's name takes, as shares of that size
+_MOST_TOWNS = 30
 _KM_A_DEGREE = 111
 
 
@@ -43,15 +44,17 @@ class Backdrop:
         ]
         return [below | shape for shape in shapes if shape["path"]]
 
-    def labels(self) -> list[dict[str, Any]]:
-        """The largest towns that have room for their names."""
+    def labels(self, roads: np.ndarray) -> list[dict[str, Any]]:
+        """The largest towns near these lines that have room for their names."""
         west, south, east, north = self._window
-        near = towns()[
-            ((towns()["lon"] - west) % 360 < east - west) & towns()["lat"].between(south, north)
+        towns = well_known_towns()
+        near = towns[
+            ((towns["lon"] - west) % 360 < east - west) & towns["lat"].between(south, north)
         ]
         spots = self._project(near[["lon", "lat"]].to_numpy()) if len(near) else np.zeros((0, 2))
-        off = np.abs(spots - self._middle) / self._size
-        free, labels = (off < [0.8, 0.55]).all(axis=1), list[dict[str, Any]]()
+        reach = max(_NEAR * self._size, _NEAR_KM)
+        by_a_road, _ = shapely.STRtree(roads).query_nearest(shapely.points(spots), reach)
+        free, labels = np.isin(np.arange(len(spots)), by_a_road), list[dict[str, Any]]()
         while free.any() and len(labels) < _MOST_TOWNS:
             x, y = spots[town := free.argmax()]
             free &= (np.abs(spots - spots[town]) > _LABEL * self._size).any(axis=1)

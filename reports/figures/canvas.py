@@ -103,24 +103,37 @@ class Canvas:
         left, level = self._bounds[0], south + 0.045 * self._size
         label = {"showarrow": False, "xanchor": "left", "font": {"size": 12, "color": MUTED}}
         if self._project is None:
-            return drawn.add_annotation(x=left, y=level, text="Schematic, not to scale", **label)
+            return drawn.add_annotation(
+                x=left, y=level, text="Schematic, not to scale", name="note", **label
+            )
         power = 10 ** np.floor(np.log10(self._size / 4))
         km = power * max(step for step in (1, 2, 5) if step * power <= self._size / 4 * 1.001)
         drawn.add_shape(
-            type="line", x0=left, x1=left + km, y0=level, y1=level, line={"color": INK, "width": 2}
+            name="scale",
+            type="line",
+            x0=left,
+            x1=left + km,
+            y0=level,
+            y1=level,
+            line={"color": INK, "width": 2},
         )
-        return drawn.add_annotation(x=left + km, y=level, text=f" {km:g} km", **label)
+        return drawn.add_annotation(x=left + km, y=level, text=f" {km:g} km", name="scale", **label)
 
     def _backdrop(self) -> dict[str, Any]:
         if self.network.lonlat is None:
             return {}
         backdrop = Backdrop(self.network.lonlat, self.exactly, self._bounds)
         corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left"}
-        credit = {"text": CREDIT, "showarrow": False, "font": {"size": 9, "color": MUTED}}
+        credit = {
+            "text": CREDIT,
+            "name": "note",
+            "showarrow": False,
+            "font": {"size": 9, "color": MUTED},
+        }
         return {
             "plot_bgcolor": SEA,
             "shapes": backdrop.shapes(),
-            "annotations": [*backdrop.labels(), credit | corner],
+            "annotations": [*backdrop.labels(self._lines), credit | corner],
         }
 
     def exactly(self, points: Floats) -> Floats:

@@ -1,19 +1,31 @@
 """Figures of how full the sites are."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import InputError, named
+from ...scenarios import Floats, InputError, named
 from ...sim import Result
 from ..words.numbers import clock
-from .maps import in_use, site_labels
-from .style import CROWDING, INK, PLAN, PLAN_FAINT, SHARE_BAR, choices, clock_axis, figure, plain
+from .maps import in_use, site_titles
+from .style import (
+    CROWDING,
+    INK,
+    PLAN,
+    PLAN_FAINT,
+    SHARE_BAR,
+    STREET,
+    choices,
+    clock_axis,
+    figure,
+    plain,
+)
 
 MOST_ROWS = 40  # more do not fit a screen
-_LABEL_LETTERS = 24  # longer names leave a phone no room for the chart
+_LABEL_LETTERS = 28  # longer lines leave a phone no room for the chart
 
 
 def crowding_figure(result: Result) -> go.Figure:
@@ -38,7 +50,7 @@ def crowding_figure(result: Result) -> go.Figure:
                 f"{label}<br>{time}<br>{share:.0%} of bays in use"
                 for time, share in zip(times, row, strict=True)
             ]
-            for label, row in zip(site_labels(result.scenario, sites), shares, strict=True)
+            for label, row in zip(site_titles(result.scenario, sites), shares, strict=True)
         ],
         hoverinfo="text",
         colorscale=CROWDING,
@@ -47,15 +59,16 @@ def crowding_figure(result: Result) -> go.Figure:
         ygap=1,
         colorbar=SHARE_BAR | {"y": 1, "yanchor": "bottom", "len": 180},
     )
-    names = list(map(_short, named(result.scenario.sites, sites["site"])["title"]))
+    names = list(map(_wrapped, named(result.scenario.sites, sites["site"])["title"]))
     rows = {
         "tickvals": list(range(len(sites))),
         "ticktext": names,
         "autorange": "reversed",
         "tickfont": {"size": 11},
     }
+    lines = 1 + max(name.count("<br>") for name in names)
     no_grid = {"showgrid": False}
-    height = max(220, 130 + 18 * len(sites))
+    height = max(220, 130 + (6 + 13 * lines) * len(sites))
     return figure(
         [heat],
         height,
@@ -65,7 +78,7 @@ def crowding_figure(result: Result) -> go.Figure:
 
 
 def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
-    """The trucks at a site over time against its bays, with a menu of all sites.
+    """The trucks at a site over time against its bays, today and with the plan, with a menu.
 
     The band is two standard deviations over days to either side of the mean.
     """
@@ -74,11 +87,15 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
         raise InputError(f'"{site}" is not an open site. See result.sites.')
     edges = np.append(occupancy["start_min"].unique(), occupancy["end_min"].max())
     by_site, options = occupancy.groupby("site"), {}
-    labels = site_labels(result.scenario, sites)
+    labels = site_titles(result.scenario, sites)
+    today = in_use(result, "baseline").set_index(["site", "start_min"])["trucks"].unstack()
+    today = today.reindex(columns=edges[:-1], fill_value=0)
     for name, bays, label in zip(sites["site"], sites["capacity"], labels, strict=True):
         mean, sd = by_site.get_group(name)[["trucks", "trucks_sd"]].to_numpy().T
         curves = [(mean - 2 * sd).clip(0), (mean + 2 * sd).clip(max=bays), mean]
-        ys = [*(curve.round(2 if bays < 20 else 1).tolist() for curve in curves), [bays, bays]]
+        curves += [today.loc[name].to_numpy() if name in today.index else np.zeros(0)]
+        *ys, before = (_briefly(curve, bays) for curve in curves)
+        ys += [[bays, bays], before]
         options[label] = {"y": ys}, {"yaxis.range": [0, 1.1 * max(1, bays)]}
     active = 0 if site is None else sites["site"].tolist().index(site)
     shown, layout = list(options.values())[active]
@@ -88,13 +105,18 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
         edge | {"showlegend": False},
         edge | {"fill": "tonexty", "fillcolor": PLAN_FAINT, "name": "Most days"},
         steps
-        | {"line": {"color": PLAN}, "name": "Mean", "hovertemplate": "%{y} trucks<extra></extra>"},
+        | {
+            "line": {"color": PLAN},
+            "name": "With the plan",
+            "hovertemplate": "%{y} trucks<extra></extra>",
+        },
         {
             "x": edges[[0, -1]].tolist(),
             "mode": "lines",
             "line": {"color": INK, "dash": "dash", "width": 1},
             "name": "Bays",
         },
+        steps | {"line": {"color": STREET}, "name": "Today", "hoverinfo": "y"},
     ]
     return figure(
         [trace | {"y": y} for trace, y in zip(traces, shown["y"], strict=True)],
@@ -104,6 +126,12 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
         updatemenus=choices(options, active),
         meta={"sites": sites["site"].tolist()},
     )
+
+
+def _briefly(trucks: Floats, bays: int) -> list[float]:
+    """With the digits that a chart can show, since a page has thousands of these."""
+    rounded = trucks.round(2 if bays < 3 else 1 if bays < 30 else 0).tolist()
+    return [int(each) if each.is_integer() else each for each in rounded]
 
 
 def _busiest_first(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -117,5 +145,5 @@ def _busiest_first(result: Result) -> tuple[pd.DataFrame, pd.DataFrame]:
     return sites.iloc[np.argsort(-share.to_numpy(), kind="stable")], occupancy
 
 
-def _short(name: str) -> str:
-    return plain(name if len(name) <= _LABEL_LETTERS else "…" + name[1 - _LABEL_LETTERS :])
+def _wrapped(name: str) -> str:
+    return "<br>".join(map(plain, textwrap.wrap(name, _LABEL_LETTERS)))

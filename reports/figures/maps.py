@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...optimize import Plan
-from ...scenarios import InputError, Scenario, counted, named, node_places
+from ...scenarios import InputError, Scenario, called, counted, named, node_places
 from ...sim import Outcome, Result
 from ..words.numbers import number
 from ..words.works import ranked
@@ -21,8 +21,16 @@ _MOST_NUMBERS = 40  # more hide each other
 def map_figure(result: Result) -> go.Figure:
     """Roads by traffic, and the open sites. Works are numbered as the report lists them."""
     canvas = Canvas(result.scenario)
-    sites = site_traces(canvas, result.plan, ranked(result)["site"].tolist())
+    sites = site_traces(canvas, result.plan.sites, ranked(result)["site"].tolist())
     return canvas.figure([*canvas.roads_by_traffic(), *sites], 640)
+
+
+def base_map(canvas: Canvas, plan: Plan) -> go.Figure:
+    """Roads by traffic, and the sites of today. The page pins the works on it."""
+    today = plan.sites[plan.sites["existing"]]
+    today = today.assign(capacity=today["capacity"] - today["added_bays"], added_bays=0)
+    sites = [trace | {"name": "Existing site"} for trace in site_traces(canvas, today)]
+    return canvas.figure([*canvas.roads_by_traffic(), *sites], 640, showlegend=False)
 
 
 def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
@@ -53,13 +61,15 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
     return canvas.figure([canvas.roads(width=1), spots], 460)
 
 
-def site_traces(canvas: Canvas, plan: Plan, numbered: Sequence[str] = ()) -> list[dict[str, Any]]:
+def site_traces(
+    canvas: Canvas, sites: pd.DataFrame, numbered: Sequence[str] = ()
+) -> list[dict[str, Any]]:
     """Unchanged, enlarged and new sites. Each point has its site's id as `customdata`."""
     known, ranks = canvas.scenario.sites, {site: n for n, site in enumerate(numbered, 1)}
-    sites = plan.sites.assign(rank=plan.sites["site"].map(ranks))
+    sites = sites.assign(rank=sites["site"].map(ranks))
     sites = sites.sort_values("rank", ascending=False, na_position="first")  # the first on top
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(sites["site"]))]
-    texts = site_labels(canvas.scenario, sites)
+    texts = site_titles(canvas.scenario, sites)
     texts += [
         f"<br>{counted(s.capacity, 'bay')}"
         + f" ({s.added_bays} added)" * bool(s.existing and s.added_bays)
@@ -108,9 +118,15 @@ def site_labels(scenario: Scenario, sites: pd.DataFrame) -> "pd.Series[str]":
     return pd.Series(labels, index=sites.index, dtype=object)
 
 
-def in_use(result: Result) -> pd.DataFrame:
-    """The final plan's occupancy, with other traffic among the `trucks`."""
-    outcome = outcome_of(result)
+def site_titles(scenario: Scenario, sites: pd.DataFrame) -> "pd.Series[str]":
+    """The same, without the ids that no file of the user's has."""
+    titles = map(plain, called(scenario.sites, sites["site"]))
+    return pd.Series(titles, index=sites.index, dtype=object)
+
+
+def in_use(result: Result, plan: str = "final") -> pd.DataFrame:
+    """A plan's occupancy, with other traffic among the `trucks`."""
+    outcome = outcome_of(result, plan)
     bays = outcome.occupancy["site"].map(outcome.sites.set_index("site")["capacity"])
     return outcome.occupancy.assign(
         trucks=(outcome.occupancy["trucks"] + outcome.occupancy["taken"]).clip(upper=bays)

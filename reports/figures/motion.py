@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import Floats, InputError, Scenario, named
+from ...scenarios import Floats, InputError, Scenario, called
 from ...sim import Result
 from ..words.numbers import clock
 from .canvas import Canvas
@@ -14,7 +14,7 @@ from .maps import outcome_of, site_traces
 from .style import FIRST, INK, MUTED, PLAN, STREET, choices, clock_axis, figure, hover, plain
 
 _MOST_FRAMES, _MOST_PATHS = 120, 150  # more are smoother and fuller, and make the page larger
-_STATES = {"Driving": (INK, 6), "Resting": (PLAN, 10), "On the street": (STREET, 10)}
+_STATES = {"Driving": (INK, 6), "Resting": (PLAN, 9), "On the street or the shoulder": (STREET, 9)}
 _STATE_AFTER = {
     "rest": 1,
     "unlisted": 1,
@@ -54,7 +54,9 @@ def motion_figure(result: Result) -> go.Figure:
         for step in range(len(times))
     ]
     busiest = int((state >= 0).sum(axis=0).argmax() + (state > 0).sum(axis=0).argmax()) // 2
-    sites = site_traces(canvas, result.plan)
+    square = {"symbol": "square-open", "color": MUTED, "size": 13}  # a resting truck shows inside
+    open_sites = result.plan.sites.assign(existing=True, added_bays=0)
+    sites = [own | {"name": "Site", "marker": square} for own in site_traces(canvas, open_sites)]
     trucks = [
         trace
         | {
@@ -109,9 +111,9 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
     if trip is not None and trip not in names:
         raise InputError(f'Trip "{trip}" is not among the trucks of result.day.')
     names = list(dict.fromkeys([trip or names[0], *names[:_MOST_PATHS]]))
-    planned = result.plan.rests[result.plan.rests["trip"].isin(names)]
+    planned = result.plan.rests[result.plan.rests["trip"].isin([] if result.fresh else names)]
     numbers = pd.Index(scenario.trips.ids).get_indexer(pd.Index(names))
-    labels = named(scenario.sites, result.plan.sites["site"].unique())["label"]
+    labels = called(scenario.sites, result.plan.sites["site"].unique())
     options = {
         plain(name): _path(
             scenario, number, logs.get_group(name), planned[planned["trip"] == name], labels

@@ -29,10 +29,10 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
     """
     table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
     if by_deficit(ranked):
-        values, unit = table["deficit"], "bays short"
+        values, unit = table["deficit"], "bays lacking"
         limits = _class_limits(ranked["deficit"].max(), LEAST_DEFICIT)
     else:
-        values, unit = table[UNAUTHORISED], "hours a day"
+        values, unit = table[UNAUTHORISED], "truck-hours a day"
         limits = _class_limits(ranked["baseline_hours"].max())
     values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
     canvas, of_arc = Canvas(result.scenario), Corridors(result.scenario.network).of_arc
@@ -78,7 +78,7 @@ def _marks(lines: pd.Series, shown: pd.DataFrame) -> dict[str, Any]:
     labels = (
         f"{plain(row['place'])}<br>Peak demand {trucks(row['peak_demand'])}, bays "
         f"{trucks(row['bays'])}, deficit {trucks(row['deficit'])}<br>"
-        f"{number(row[UNAUTHORISED])} hours a day outside a bay"
+        f"{number(row[UNAUTHORISED])} truck-hours a day outside a bay"
         for row in shown.to_dict("records")
     )
     return {

@@ -81,7 +81,7 @@ def fit_map(scenario: Scenario, counts: pd.DataFrame) -> go.Figure:
         "line": {"color": INK, "width": 1 if few else 0.4},
     }
     points = canvas.place(by_link[axes].first().to_numpy()) | hover(links["label"])
-    title = {"text": "Modelled less counted", "side": "top"}
+    title = {"text": "Model too high (+) or too low (−)", "side": "top"}
     bar = SHARE_BAR | {"title": title, "tickformat": "+.0%", "len": 250, "y": 0, "yanchor": "top"}
     colours = {"colorscale": ERRORS, "cmin": -_FULL_COLOUR, "cmax": _FULL_COLOUR, "colorbar": bar}
     points |= {"mode": "markers", "marker": marker, "showlegend": False}

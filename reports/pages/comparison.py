@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...scenarios import counted
+from ...scenarios import counted, listing
 from ...sim import PAIRED, Comparison
 from ..figures.decision import comparison_figure
-from ..words.caveats import data_caveats, days_caveats, why_so_many_days
+from ..words.caveats import data_caveats, days_caveats, ways_out, why_so_many_days
 from ..words.measure import in_parts, measure_of, negated, shown_columns
 from ..words.numbers import about, interval
 from .evidence import evidence
@@ -18,9 +18,19 @@ def _of_the_best(comparison: Comparison) -> list[str]:
     name = min(outcomes, key=lambda each: outcomes[each].measures[measure.column].mean)
     best = outcomes[name]
     reduction, late = best.reduction(today, measure.column), best.measures["late_share"]
+    rivals = [
+        f'"{other}"'
+        for other, outcome in outcomes.items()
+        if other != name and outcome.difference(best, measure.column).low <= 0
+    ]
+    verdict = f'"{name}" leaves the least {measure.parking}.'
+    if rivals:
+        tied = listing([f'"{name}"', *rivals])
+        verdict = f"No plan is clearly best: {tied} leave about as much {measure.parking}."
+    subject = f'"{name}"' if rivals else "It"
     return [
-        f'"{name}" leaves the least {measure.parking}.',
-        f"It removes {about(reduction, True)} of today's ({interval(reduction, True)}), "
+        verdict,
+        f"{subject} removes {about(reduction, True)} of today's ({interval(reduction, True)}), "
         f"with {about(late, True)} of trucks late.",
         *in_parts(today, best),
     ]
@@ -82,5 +92,9 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
         ),
     ]
     return Page(
-        scenario.name, answer, caveats + days_caveats(scenario) + data_caveats(scenario), sections
+        scenario.name,
+        answer,
+        caveats + days_caveats(scenario) + data_caveats(scenario),
+        sections,
+        notes=ways_out(scenario),
     )

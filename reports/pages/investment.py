@@ -20,10 +20,11 @@ def certainty_section(result: Result) -> Section:
         f"interval of {counted(days, 'simulated day')}.",
         *what_matters(result),
         *safety(result),
-        *result.skipped_variants,
     ]
+    if result.skipped_variants:
+        intro.append("Some assumptions could not be varied. The method section says which.")
     if result.steps and len(result.sensitivity) and result.choices.empty:
-        intro.append("A study of this size is not chosen again under each variant.")
+        intro.append("In a study of this size, the sites are not chosen again for each test.")
     return Section("How sure it is", [*_variants(result)], " ".join(intro))
 
 
@@ -45,7 +46,7 @@ def _variants(result: Result) -> Iterator[Block]:
         "benefit_cost_ratio",
     ]
     yield Table(
-        "Each variant",
+        "Each test of an assumption",
         variants.assign(tried=variants.apply(value_in_words, axis=1)),
         "sensitivity.csv",
         shown,

@@ -121,7 +121,8 @@ class Decision:
     works: Sequence[Work]
     order: str  # how they are ranked
     day: Chart | None
-    sites: Mapping[str, Mapping[str, str]]  # by id: a `title`, a `text`, and maybe a `link`
+    sites: Mapping[str, Mapping[str, Any]]  # by id: what its card says, and where it is
+    budgets: Sequence[Mapping[str, Any]]  # the programmes to choose from, with their works
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,7 @@ class Page:
                 ]
             )
         ]
+        templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
         return templates.get_template("page.html").render(
             page=self, sections=sections, most_rows=_MOST_ROWS, plotly=Markup(get_plotlyjs())
         )

@@ -1,4 +1,6 @@
-"""The section that says where parking is short."""
+"""Where parking is short today, and where it still is with the plan."""
+
+from collections.abc import Iterator
 
 from ...sim import Result
 from ..figures.shortage import shortage_figure
@@ -6,13 +8,16 @@ from ..words.measure import measure_of
 from ..words.shortage import (
     about_the_ranking,
     about_the_shortage,
+    about_what_is_left,
     by_deficit,
     ranked_corridors,
     rounded,
+    what_is_left,
 )
 from .layout import Block, Chart, Section, Table
 
-_MOST_ROWS = 30  # more make the page larger; corridors.csv has them all
+_WORST = 10
+_MOST_ROWS = 20  # more make the page larger; corridors.csv has them all
 _SHOWN = [
     *("rank", "corridor", "capacity", "peak_demand", "fhwa_demand", "deficit", "baseline_hours"),
     *("added_bays", "final_deficit", "final_hours"),
@@ -20,7 +25,7 @@ _SHOWN = [
 _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_high")]
 
 
-def shortage_section(result: Result) -> Section:
+def problem_section(result: Result) -> Section:
     ranked, measure = ranked_corridors(result), measure_of(result.reported["final"])
     rows = ranked.assign(
         corridor=ranked["place"],
@@ -29,17 +34,17 @@ def shortage_section(result: Result) -> Section:
     )
     unmeasured = rows.columns.intersection(["capacity", "added_bays", "fhwa_demand"])
     rows[unmeasured] = rows[unmeasured].map(rounded)
-    what = "deficit" if by_deficit(ranked) else measure.hours
-    today, final = (shortage_figure(result, plan) for plan in ("baseline", "final"))
+    what = _what_is_mapped(result)
     caption = (
         "Each direction is drawn to the right of its road. The numbers are those of the table."
     )
     more = f" All {len(rows):,} are in corridors.csv." if len(rows) > _MOST_ROWS else ""
     blocks: list[Block] = [
-        Chart(f"{what.capitalize()} by corridor, today", today, caption, half=True),
-        Chart(f"{what.capitalize()} by corridor, with the plan", final, half=True),
+        Chart(
+            f"{what.capitalize()} by corridor, today", shortage_figure(result, "baseline"), caption
+        ),
         Table(
-            f"Corridors, ranked by today's {what}",
+            f"Corridors, ranked by the {what} today",
             rows[:_MOST_ROWS].filter(_WITH_INTERVALS),
             "ranked_corridors.csv",
             _SHOWN,
@@ -47,4 +52,24 @@ def shortage_section(result: Result) -> Section:
             measure=measure,
         ),
     ]
-    return Section("Where the shortage is", blocks, about_the_shortage(ranked, measure))
+    return Section("The problem today", blocks, about_the_shortage(ranked, measure))
+
+
+def remaining_shortage(result: Result) -> Iterator[Block]:
+    title = f"{_what_is_mapped(result).capitalize()} by corridor, with the plan"
+    caption = "The colours and the numbers are those of today's map."
+    yield Chart(title, shortage_figure(result), caption)
+    left = what_is_left(result)
+    yield Table(
+        "The worst places that remain",
+        left[:_WORST],
+        "remaining.csv",
+        ["corridor", "final_hours", "cause", "remedy"],
+        about_what_is_left(left),
+        measure=measure_of(result.reported["final"]),
+    )
+
+
+def _what_is_mapped(result: Result) -> str:
+    by_bays = by_deficit(ranked_corridors(result))
+    return "bays lacking" if by_bays else measure_of(result.reported["final"]).hours

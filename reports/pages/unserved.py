@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ...scenarios import listing, named, node_places
+from ...scenarios import called, listing, node_places
 from ...sim import Result
-from ..words.caveats import WHY_UNSERVED
+from ..words.caveats import why_unserved
 from ..words.numbers import clock
 from .layout import Table
 
@@ -16,13 +16,15 @@ def unserved_table(result: Result) -> Table:
     unserved, trips, network = result.plan.unserved, result.scenario.trips, result.scenario.network
     ends = trips.destination[pd.Index(trips.ids).get_indexer(unserved["trip"])]
     rows = []
-    for cause, own in unserved.assign(end=ends).groupby("cause", sort=False):
+    for cause, own in sorted(
+        unserved.assign(end=ends).groupby(why_unserved(unserved)), key=lambda pair: -len(pair[1])
+    ):
         top = own["end"].value_counts().index[:_MOST_PLACES]
-        places = node_places(network, [network.ids[node] for node in top])
+        places = node_places(network, [network.ids[node] for node in top], with_ids=False)
         groups = [(place, own[own["end"] == node]) for node, place in zip(top, places, strict=True)]
         rows += [
             (
-                WHY_UNSERVED.get(cause, cause).capitalize(),
+                str(cause).capitalize(),
                 place,
                 len(group),
                 listing(list(group["trip"]), 3),
@@ -40,7 +42,7 @@ def shortages_table(result: Result) -> Table:
     worst = shortages.drop_duplicates("site")[:_MOST_SITES]
     frame = pd.DataFrame(
         {
-            "label": named(result.scenario.sites, worst["site"])["label"].tolist(),
+            "label": called(result.scenario.sites, worst["site"]).tolist(),
             "times_full": worst["site"].map(shortages["site"].value_counts()).tolist(),
             "worst_time": [f"{clock(s.start_min)}–{clock(s.end_min)}" for s in worst.itertuples()],
             "trips_then": worst["trips"].tolist(),

@@ -40,40 +40,22 @@ function addPlayer(controls, plot, slider, frames) {
 
 const printing = () => document.body.classList.contains("printing");
 
-// A label gives way to the legend and to those before it: works in their order, then towns by size.
-function thinLabels(plot) {
-  const box = (each) => each.getBoundingClientRect();
-  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  const isTown = (label) => plot.layout.annotations[label.dataset.index].name === "town";
-  const labels = [...plot.querySelectorAll(".annotation")];
-  const texts = [...plot.querySelectorAll(".scatterlayer .textpoint")];
-  const [numbers, figures] = plot.closest(".map") ? [texts, []] : [[], texts];
-  const taken = [...plot.querySelectorAll(".legend"), ...figures, ...labels.filter((l) => !isTown(l))].map(box);
-  numbers.sort((a, b) => a.textContent - b.textContent);
-  for (const label of [...numbers, ...labels.filter(isTown)]) {
-    const own = box(label);
-    const fits = own.right < box(plot).right && !taken.some((other) => meet(own, other));
-    label.style.visibility = fits ? "" : "hidden";
-    if (fits) taken.push(own);
-  }
+// A map is as tall as its shape asks for at this width, up to the height that it was given.
+function mapLayout(plot, data, layout, width) {
+  const { x, y, dragmode } = viewOf(plot);
+  const view = { dragmode, xaxis: { ...layout.xaxis, range: x }, yaxis: { ...layout.yaxis, range: y } };
+  if (plot === firstMap) return { ...view, height: firstMapsHeight(width, layout.meta.aspect), margin: { l: 0, r: 0, t: 0, b: 0 } };
+  const keys = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 90 : 0);
+  return { ...view, height: Math.min(layout.height, Math.max(200, width * layout.meta.aspect) + keys) };
 }
 
-// A map is as tall as its shape asks for at this width, up to the height that it was given.
 function paint(plot, data, layout) {
   const width = plot.parentElement.clientWidth || 320;
-  const keys = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 90 : 0);
-  const shaped = Math.max(200, width * layout.meta?.aspect) + keys;
-  const touch = matchMedia("(pointer: coarse)").matches;  // dragging must scroll the page there
-  const height = shaped < layout.height ? shaped : layout.height;
-  const own = plot.closest(".map") ? firstScreen(plot, layout, width) : { height };
-  const drawn = Plotly.newPlot(plot, data, structuredClone({ ...layout, ...own, width, dragmode: !touch && "zoom" }), {
-    displaylogo: false,
-    displayModeBar: touch || plot.closest(".card") ? false : "hover",
-    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-  });
-  if (plot.closest(".map")) plot.on("plotly_click", ({ points }) => pick(points[0].customdata));
-  plot.on("plotly_afterplot", () => thinLabels(plot));
-  thinLabels(plot);
+  const own = plot.home ? mapLayout(plot, data, layout, width) : { dragmode: false };
+  const options = { displayModeBar: false, doubleClick: false };
+  const drawn = Plotly.newPlot(plot, data, structuredClone({ ...layout, ...own, width }), options);
+  if (plot === firstMap) plot.on("plotly_click", ({ points }) => pick(points[0].customdata));
+  if (plot.home) followMap(plot);
   return drawn;
 }
 
@@ -81,6 +63,7 @@ function draw(block) {
   const { data, layout: { sliders, updatemenus, ...layout }, frames } = JSON.parse(block.querySelector("script").textContent);
   const plot = block.querySelector(".plot");
   const controls = block.querySelector(".controls");
+  if (layout.meta?.aspect) makeMap(plot, layout);
   if (sliders) addPlayer(controls, plot, sliders[0], frames);
   else if (updatemenus) addMenu(controls, plot, updatemenus[0], plot.ariaLabel);
   plot.repaint = () => paint(plot, plot.data ?? data, layout).then(() => controls.querySelector("select")?.onchange());
@@ -92,6 +75,7 @@ function resize() {
   for (const plot of document.querySelectorAll(".plot")) {
     const width = plot.parentElement.clientWidth;
     if (width !== plot.layout.width && width > 200) plot.repaint();
+    else if (plot.home) label(plot);
   }
 }
 

@@ -22,7 +22,7 @@ def plan_names(result: Result) -> dict[str, str]:
         "first": first,
         "final": "Final plan",
         "unscheduled": "Final sites, no schedule",
-        "booked": "Final plan, with booking",
+        "booked": "Final plan, if every driver booked a bay",
     }
     return {key: name for key, name in names.items() if key in result.reported}
 
@@ -44,11 +44,14 @@ def what_to_build(scenario: Scenario, plan: Plan) -> str:
 
 def proof(scenario: Scenario, plan: Plan) -> str:
     """What is known about the first plan."""
-    least, bound = "least", plan.bound
+    least, value, bound = "least", plan.cost, plan.bound
     form: Callable[[float], str] = number
     if plan.unspent_min is not None:
-        found = f"leaves {number(plan.unspent_min / 60)} hours of buffer unspent within the budget"
-        bound = (plan.unspent_bound_min or 0) / 60
+        value, bound = plan.unspent_min / 60, (plan.unspent_bound_min or 0) / 60
+        found = (
+            f"would leave {number(value)} truck-hours of waiting on the street on a day with no "
+            "delay"
+        )
     elif scenario.sites.have_costs:
         form = partial(money, currency=scenario.sites.currency)
         found = f"costs {form(plan.cost)}"
@@ -56,6 +59,8 @@ def proof(scenario: Scenario, plan: Plan) -> str:
         found, least = f"has {counted(int(plan.cost), 'new site')}", "fewest"
     if plan.status == "optimal":
         return f"The first plan {found}, proven optimal: the {least} possible."
+    if bound and form(bound) == form(value):
+        return f"The first plan {found}, which is within rounding of its lower bound."
     known = f"The lower bound is {form(bound)}" if bound else "No lower bound is known"
     if bound and plan.unspent_min is None:
         known += f", a gap of {percent(1 - bound / plan.cost)}"
@@ -73,7 +78,13 @@ def answer(result: Result) -> list[str]:
         lines[0] += f" First: {first['title']}."
     if headline := result.headline:
         parts = in_parts(result.reported["baseline"], result.reported["final"])
-        lines += [_effect(result, headline), *parts, *_of_the_works(result), *worth(result)]
+        lines += [
+            _effect(result, headline),
+            *_at_the_peak(result),
+            *parts,
+            *_of_the_works(result),
+            *worth(result),
+        ]
     return lines
 
 
@@ -94,9 +105,20 @@ def _effect(result: Result, headline: Headline) -> str:
     ]
     return (
         f"{_cause(result)} {removed} of {measure_of(final).parking} ({range_in_words(result)}), "
-        f"from {hours[0]} to {hours[1]} hours a day, while late trucks "
+        f"from {hours[0]} to {hours[1]} truck-hours a day, while late trucks "
         + (f"stay at {late[0]}." if late[0] == late[1] else f"go from {late[0]} to {late[1]}.")
     )
+
+
+def _at_the_peak(result: Result) -> Iterator[str]:
+    column = measure_of(result.reported["final"]).peak
+    today, final = (result.reported[plan].measures[column] for plan in ("baseline", "final"))
+    if today.mean or final.mean:
+        before, after = (float(f"{each.mean:.2g}") for each in (today, final))
+        yield (
+            f"At the busiest moment of the day that is {'about ' * (before >= 10)}{before:,.10g} "
+            f"truck{'s' * (before != 1)} today, and {after:,.10g} with the plan."
+        )
 
 
 def _of_the_works(result: Result) -> Iterator[str]:
@@ -113,12 +135,12 @@ def _of_the_works(result: Result) -> Iterator[str]:
 
 def _of_booking(result: Result) -> Iterator[str]:
     if (gain := result.booking_removes) is not None:
-        what = "Booking every stop" if result.fresh else "The schedule"
+        what = "A system in which every driver books a bay" if result.fresh else "The schedule"
         size = negated(gain) if gain.mean < 0 else gain
         hours = measure_of(result.reported["final"]).short_hours
         yield (
             f"At equal lateness, {what.lower()} leaves {about(size)} {hours} a day "
-            f"{'more' if gain.mean < 0 else 'less'} than driving with no schedule "
+            f"{'more' if gain.mean < 0 else 'fewer'} than driving with no schedule "
             f"({interval(size)})."
         )
 

@@ -1,27 +1,33 @@
 """Whatever weakens an answer, in plain words."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import shapely
 
-from ...scenarios import Dates, Resampled, Scenario, counted, listing, named
+from ...scenarios import Dates, Resampled, Scenario, called, counted, listing
 from ...sim import Result
 from .answer import proof
 from .numbers import about, clock, interval, percent
 
 _WIDE_GAP = 0.05  # of a plan's cost; a narrower one would hardly change a decision
 _LONG_LINK_KM = 20  # a shorter road seldom strays far from the straight line
-_TO_CALIBRATE = " Sites may seem fuller than they are. To fit it, use restarea calibrate."
-WHY_UNSERVED = {
+_TO_CALIBRATE = " Sites may seem fuller than they are."
+_LEFT_OUT = re.compile(r"left out ([\d,]+) sites? (?:further from a road|at a zone)")
+_WHY_UNSERVED = {
     "no route": "no road joins their ends",
     "too few sites": "too few sites lie on their way",
     "gap too long": "the sites on their way are too far apart for their breaks",
     "bays": "the sites on their way would be full",
     "not found": "no bay was found for them in the time allowed",
-    "budget": "the budget does not reach",
-    "other days": "the sites suit most days, and have too little room on this one",
 }
+
+
+def why_unserved(unserved: pd.DataFrame) -> "pd.Series[str]":
+    """For each trip. Under a budget or on other days, it is what the trip lacks in the plan."""
+    return unserved["cause"].map(_WHY_UNSERVED).fillna(unserved["detail"])
 
 
 def caveats(result: Result) -> list[str]:
@@ -42,6 +48,7 @@ def caveats(result: Result) -> list[str]:
 def notes(result: Result) -> list[str]:
     """The others, which belong with the evidence."""
     found = [] if result.fresh else of_the_schedule(result)
+    found += ways_out(result.scenario) if result.outcomes else []
     if result.timed_out:
         found.append(
             f"The time limit cut short the search for {listing(result.timed_out)}, so another run "
@@ -56,11 +63,10 @@ def notes(result: Result) -> list[str]:
 
 
 def _of_the_unserved(result: Result) -> Iterator[str]:
-    if len(causes := result.plan.unserved["cause"].value_counts()):
+    if len(causes := why_unserved(result.plan.unserved).value_counts()):
         yield (
             f"{causes.sum():,} of {counted(len(result.scenario.trips), 'trip')} cannot rest as "
-            f"they need to, {'mostly ' * (len(causes) > 1)}because "
-            f"{WHY_UNSERVED.get(causes.index[0], 'the plan leaves them out')}."
+            f"they need to, {'mostly ' * (len(causes) > 1)}because {causes.index[0]}."
         )
 
 
@@ -109,7 +115,7 @@ def of_the_schedule(result: Result) -> list[str]:
     if (gaps := plan.unserved[plan.unserved["cause"] == "gap too long"]).size:
         found.append(f"For trip {gaps['trip'].iloc[0]}, {gaps['detail'].iloc[0]}.")
     if len(short := plan.shortages):
-        labels = named(scenario.sites, short["site"])["label"]
+        labels = short["site"].map(called(scenario.sites, short["site"].unique()))
         spans = [
             f"{label} ({clock(s.start_min)}–{clock(s.end_min)})"
             for label, s in zip(labels, short.itertuples(), strict=True)
@@ -142,15 +148,31 @@ def days_caveats(scenario: Scenario) -> list[str]:
     if not scenario.has_fresh_trips:
         return [
             "These figures hold for the given trips only: other days' trips will fit the sites "
-            "less well. Give several dates or volumes, or set sim.fresh_trips = true."
+            "less well."
         ]
     if isinstance(scenario.demand, Resampled):
         return [
             "Other days are resampled from one day's trips, so they hold no route that it lacks."
         ]
     if isinstance(scenario.demand, Dates) and scenario.trips.dates == 2:
-        return ["One date is chosen on and one reported, so the intervals cover the delays only."]
+        return [
+            "The sites were chosen with one date's trips and tested with the other's, so the "
+            "intervals cover the delays only."
+        ]
     return []
+
+
+def ways_out(scenario: Scenario) -> list[str]:
+    """What the analyst can do about the caveats."""
+    found = []
+    if not scenario.has_fresh_trips:
+        found.append(
+            "To plan for other days too, give several dates or volumes, or set "
+            "sim.fresh_trips = true."
+        )
+    if scenario.sites.built.any() and not scenario.settings.calibration.counts:
+        found.append("To fit the scenario to counts of parked trucks, use restarea calibrate.")
+    return found
 
 
 def why_so_many_days(scenario: Scenario) -> list[str]:
@@ -163,8 +185,8 @@ def why_so_many_days(scenario: Scenario) -> list[str]:
     ):
         return []
     return [
-        "As sim.days is not set, there are as many days as give the reduction to about half a "
-        "point, up to 100."
+        "As many days were simulated as give the share removed to about half a percentage point, "
+        "up to 100."
     ]
 
 
@@ -176,12 +198,23 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
             "The scenario is not calibrated: no count of parked trucks has checked how it "
             "shows today." + _TO_CALIBRATE * bool(scenario.sites.built.any())
         )
+    left_out = filter(None, map(_LEFT_OUT.search, scenario.warnings))
+    if sites := sum(int(each[1].replace(",", "")) for each in left_out):
+        names = scenario.sites.off_network["name"].where(lambda name: name > "")
+        existing = (
+            listing(list(names.fillna(scenario.sites.off_network["id"])), 3) if len(names) else ""
+        )
+        found.append(
+            f"The study leaves out {counted(sites, 'listed site')} that none of its roads reaches"
+            + (f": {existing}." if len(names) == sites else ".")
+        )
     if settings.trips.random:
         found.append("The trips are drawn at random, not observed.")
     if fit := scenario.count_fit:
         found.append(
-            f"Volumes are estimated from counts, with an RMSE of {fit.rmse_share:.0%}. Counts do "
-            f"not show how long trips are, and the need for rests depends on their mean of "
+            f"Trips are estimated from traffic counts, which they miss by {fit.rmse_share:.0%} "
+            "(RMSE). Counts do not show how long trips are, and the need for rests depends on "
+            "their mean of "
             f"{fit.mean_trip_km:,.0f} km."
         )
     if settings.trips.sample_share < 1:
@@ -195,5 +228,5 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
     elif growth:
         found.append(f"Demand is cut by {-growth:.0%}, by dropping trips at random.")
     if settings.plan.model == "ralm":
-        found.append("The RALM ignores bays, so the schedule may overfill sites.")
+        found.append("This plan ignores the number of bays, so its schedule may overfill sites.")
     return found

@@ -127,14 +127,19 @@ def safety(result: Result) -> Iterator[str]:
     which = f"{safe.sum():,} of the {counted(len(safe), 'work')}"
     which = ("The work" if len(safe) == 1 else "Every work") if safe.all() else which
     verb = "is" if safe.all() or safe.sum() == 1 else "are"
-    yield f"{which} {verb} chosen again in at least {_SAFE:.0%} of the variants."
+    yield (
+        f"{which} {verb} chosen again in at least {_SAFE:.0%} of the "
+        f"{counted(len(result.sensitivity), 'test')} with other assumptions."
+    )
     if nearby.any():
         yield f"For {nearby.sum():,} more the stretch is sound, but a site next door may do too."
 
 
 def chosen_in_words(work: "pd.Series[object]", variants: int, alternative: str) -> str:
     own, nearby = (round(variants * work[column]) for column in ("chosen_share", "nearby_share"))
-    text = f"Chosen in {'all' if own == variants else f'{own} of'} {variants} variants"
+    text = (
+        f"Chosen in {'all' if own == variants else f'{own} of'} {variants} tests of the assumptions"
+    )
     text += f", and it or a site next door in {nearby}" * (nearby > own)
     return text + (f". An equally good site stands next door: {alternative}" if alternative else "")
 

@@ -10,20 +10,25 @@ from .numbers import about
 class Measure(NamedTuple):
     column: str
     parking: str  # as in "removes 80% of on-street parking"
-    hours: str  # as in "leaves 12 on-street hours"
+    hours: str  # as in "leaves 12 on-street truck-hours"
     short_hours: str  # the same, where a page has already said which parking it is about
 
     @property
     def has_parts(self) -> bool:
         return self.column == UNAUTHORISED
 
+    @property
+    def peak(self) -> str:
+        """The column with the most trucks that are parked so at once."""
+        return self.column.replace("_hours", "_peak")
 
-ON_STREET = Measure("on_street_hours", "on-street parking", "on-street hours", "hours")
+
+ON_STREET = Measure("on_street_hours", "on-street parking", "on-street truck-hours", "truck-hours")
 UNDER_A_RULE = Measure(
-    UNAUTHORISED, "unauthorised parking", "unauthorised hours", "unauthorised hours"
+    UNAUTHORISED, "unauthorised parking", "unauthorised truck-hours", "truck-hours"
 )
 
-_DEFINITION = f"{UNDER_A_RULE.hours.capitalize()} are those that trucks spend parked outside a bay"
+_DEFINITION = "Parking is unauthorised if it is outside a bay"
 _PARTS = {
     "on_street_hours": "on the street",
     "shoulder_hours": "on the shoulder",
@@ -61,7 +66,9 @@ def in_parts(today: Outcome, final: Outcome) -> list[str]:
         for part, place in _PARTS.items()
         if part in final.measures and (today.measures[part].mean or final.measures[part].mean)
     ]
-    return [f"{_DEFINITION}." + (f" They go {_series(changes, 'and')}." if changes else "")]
+    return [
+        f"{_DEFINITION}." + (f" Its truck-hours go {_series(changes, 'and')}." if changes else "")
+    ]
 
 
 def estimate_in(row: Any, column: str) -> Estimate:

@@ -12,6 +12,42 @@ from .numbers import number
 _TELLING_DEFICIT, LEAST_DEFICIT = 5, 1
 
 
+_CAUSES = {
+    "full sites": ("The sites are full", "More bays on this stretch, or just before it"),
+    "no site": (
+        "No site is in reach when drivers need one",
+        "A new site on this stretch, or just before it",
+    ),
+    "early arrival": (
+        "Trucks arrive early, with time left after their last stop",
+        "A waiting area close to their destinations",
+    ),
+}
+
+
+def what_is_left(result: Result) -> pd.DataFrame:
+    """The corridors that keep some hours with the plan, worst first, with `cause` and `remedy`."""
+    table = result.reported["final"].corridors.rename(columns=_called("final_hours"))
+    table = table[table["cause"] != ""].sort_values("final_hours", ascending=False, kind="stable")
+    cause, remedy = (
+        table["cause"].map({k: own[at] for k, own in _CAUSES.items()}) for at in (0, 1)
+    )
+    hours = table.filter(like="final_hours")
+    return pd.concat([table["place"].rename("corridor"), hours], axis=1).assign(
+        cause=cause, remedy=remedy
+    )
+
+
+def about_what_is_left(left: pd.DataFrame) -> str:
+    by_cause = left.groupby("cause")["final_hours"].sum()
+    if not by_cause.sum():
+        return ""
+    return (
+        f"Of the truck-hours that remain, {by_cause.max() / by_cause.sum():.0%} are on corridors "
+        f"where the main cause is this: {str(by_cause.idxmax()).lower()}."
+    )
+
+
 def ranked_corridors(result: Result) -> pd.DataFrame:
     """Today beside the plan, with the worst first. The index is the corridors' own."""
     today, final = (result.reported[plan].corridors for plan in ("baseline", "final"))
@@ -40,7 +76,8 @@ def by_deficit(ranked: pd.DataFrame) -> bool:
 def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
     terms = (
         "A corridor is one direction of a road, from one junction to the next. Its peak demand is "
-        "the most trucks that want to park along it at once, and its deficit is that less its bays."
+        "the most trucks that want to park along it at once. It lacks bays if it has fewer than "
+        "that."
     )
     if not by_deficit(ranked):
         return (

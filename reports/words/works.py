@@ -1,11 +1,11 @@
 """The sites that a plan builds or enlarges, in order and in words."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...scenarios import counted, named
+from ...scenarios import Scenario, counted, named
 from ...sim import Estimate, Result
 from .investment import chosen_in_words, ratio_in_words
 from .measure import Measure, estimate_in, measure_of, negated
@@ -23,9 +23,10 @@ class Work(NamedTuple):
     what: str
     removes: str
     note: str
+    own_id: str  # empty unless the user gave the site one
 
     def __str__(self) -> str:
-        name = self.title if self.title == self.site else f"{self.title} ({self.site})"
+        name = f"{self.title} ({self.own_id})" if self.own_id else self.title
         where = ", ".join(filter(None, [name, self.place]))
         return f"{self.rank:3}. {where}: " + "; ".join(filter(None, [self.what, self.removes]))
 
@@ -42,11 +43,11 @@ def works_of(result: Result) -> list[Work]:
     sites, works = result.scenario.sites, ranked(result)
     steps = result.build_order.set_index("step") if result.steps else pd.DataFrame()
     together, found = pd.Series(result.steps).value_counts(), list[Work]()
-    for work, title in zip(works.itertuples(), named(sites, works["site"])["title"], strict=True):
-        bays = counted(work.added_bays, "more bay" if work.existing else "bay")
-        what = bays if work.existing else f"New site with {bays}"
-        if sites.have_costs:
-            what += f", {'' if sites.currency else 'cost '}{money(work.cost, sites.currency)}"
+    names = named(sites, works["site"]).itertuples()
+    for work, name, spent in zip(works.itertuples(), names, works["cost"].cumsum(), strict=True):
+        what = what_it_is(work, result.scenario)
+        if sites.have_costs and found:
+            what += f" ({money(spent, sites.currency)} so far)"
         removes = note = ""
         if step := result.steps.get(work.site):
             measure = measure_of(result.reported["final"])
@@ -57,12 +58,24 @@ def works_of(result: Result) -> list[Work]:
                 and (ratio := steps["benefit_cost_ratio"][step]) == ratio
             ):
                 removes += f"; benefit-cost ratio {ratio_in_words(ratio)}"
-        said = work.place.lower() in (title.lower(), f"at {title}".lower())
-        place = "" if said else work.place
-        found.append(
-            Work(len(found) + 1, work.site, not work.existing, title, place, what, removes, note)
-        )
+        called = name.title, place_beside_title(name)
+        rank, is_new = len(found) + 1, not work.existing
+        found.append(Work(rank, work.site, is_new, *called, what, removes, note, name.own_id))
     return found
+
+
+def what_it_is(work: Any, scenario: Scenario) -> str:
+    """From a row with `existing`, `added_bays` and `cost`."""
+    sites, bays = scenario.sites, counted(work.added_bays, "more bay" if work.existing else "bay")
+    what = bays if work.existing else f"New site with {bays}"
+    cost = f", {'' if sites.currency else 'cost '}{money(work.cost, sites.currency)}"
+    return what + cost * sites.have_costs
+
+
+def place_beside_title(name: Any) -> str:
+    """From a row of `named`. Nothing where the title says as much."""
+    is_said = name.place.lower() in (name.title.lower(), f"at {name.title}".lower())
+    return "" if is_said else name.place
 
 
 def _how_safe(result: Result, site: str) -> str:
@@ -87,7 +100,7 @@ def about_the_order(result: Result) -> str:
     if not result.steps:
         return "With the most bays first. A run with a build order ranks them by what they remove."
     measure = measure_of(result.reported["final"])
-    hours = measure.hours if measure.has_parts else "hours on the street"
+    hours = measure.hours if measure.has_parts else "truck-hours on the street"
     each = " for its cost" if result.scenario.sites.have_costs else ""
     ranking = f"Ranked by the {hours} that each removes{each}, after those before it."
     return " ".join([ranking, *before_the_works(result)])

@@ -6,20 +6,23 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ..arrays import Ints
 from ..network.nearby import Spot
 from ..network.network import Network
-from ..network.towns import compass, near_towns
+from ..network.signs import signed_directions
+from ..network.towns import near_towns
 from .directions import arcs_from, bearings
 from .sites import Sites
 
 _CODE = re.compile(r"[\d>]")  # an id without these is a name, such as "Ginza"
+_MADE_UP = re.compile(r".+~.+[~#]\d+(>.+)?|\S+>\S+")  # the id of a candidate that no file names
 
 
 def named(sites: Sites, ids: Iterable[str]) -> pd.DataFrame:
     """A row for each of these sites.
 
-    `place` has its road, its side and the nearest town. `title` is its name, or else its place.
-    `label` is that with its id.
+    `place` has its road, its side and a well-known town. `title` is its name, or else its place.
+    `label` is that with its id, and `own_id` is that id if it is from the user's list of sites.
     """
     ids = list(ids)
     numbers, network = pd.Index(sites.ids).get_indexer(pd.Index(ids)).tolist(), sites.network
@@ -28,24 +31,39 @@ def named(sites: Sites, ids: Iterable[str]) -> pd.DataFrame:
     else:
         spots = near_towns(sites.positions[numbers])
     at_nodes, rows = _roads_at_nodes(sites), []
-    for own_id, site, spot in zip(ids, numbers, spots, strict=True):
-        link, node = sites.link[site], sites.node[site]
-        road = network.roads[link] if link >= 0 else at_nodes.get(node, "")
-        place = ", ".join(filter(None, [f"{road} {_side(sites, site)}".strip(), spot]))
+    roads = [
+        network.roads[sites.link[site]]
+        if sites.link[site] >= 0
+        else at_nodes.get(sites.node[site], "")
+        for site in numbers
+    ]
+    places = zip(ids, numbers, roads, _sides(sites, numbers, roads), spots, strict=True)
+    for own_id, site, road, side, spot in places:
+        place = ", ".join(filter(None, [f"{road} {side}".strip(), spot]))
         is_name = not _CODE.search(own_id) or place == f"at {own_id}"
         title = sites.names[site] or (own_id if is_name else place[0].upper() + place[1:])
-        rows.append((place, title, title if title == own_id else f"{title} ({own_id})"))
-    return pd.DataFrame(rows, ids, ["place", "title", "label"], dtype=object)
+        label = title if title == own_id else f"{title} ({own_id})"
+        is_raw = _MADE_UP.fullmatch(own_id) or own_id == sites.nodes[site]
+        rows.append((place, title, label, "" if is_raw or title == own_id else own_id))
+    return pd.DataFrame(rows, ids, ["place", "title", "label", "own_id"], dtype=object)
 
 
-def node_places(network: Network, ids: Iterable[str]) -> list[str]:
+def called(sites: Sites, ids: Iterable[str]) -> "pd.Series[str]":
+    """What a reader calls each site: its title, with its id only if that is the user's own."""
+    names = named(sites, ids)
+    titles = names["title"] + names["own_id"].map(lambda own: f" ({own})" if own else "")
+    earlier = titles.groupby(titles.to_numpy()).cumcount()
+    return titles + earlier.map(lambda count: f", no. {count + 1}" if count else "").astype(object)
+
+
+def node_places(network: Network, ids: Iterable[str], with_ids: bool = True) -> list[str]:
     """Each node by its name, or else by where it is."""
     nodes = [network.index[node] for node in ids]
     names = list(map(network.name_of, nodes))
     if network.lonlat is None:
         return names
     spots = zip(names, near_towns(network.lonlat[nodes]), strict=True)
-    return [f"{spot} ({name})" if _CODE.search(name) else name for name, spot in spots]
+    return [spot + f" ({name})" * with_ids if _CODE.search(name) else name for name, spot in spots]
 
 
 def _roads_at_nodes(sites: Sites) -> dict[int, str]:
@@ -65,14 +83,22 @@ def _by_nodes(sites: Sites, site: int) -> str:
     )
 
 
-def _side(sites: Sites, site: int) -> str:
+def _sides(sites: Sites, numbers: list[int], roads: list[str]) -> list[str]:
     """Nothing for a site that serves trucks both ways."""
-    network, arcs = sites.network, np.array(sorted(sites.serves.get(site, ())), dtype=np.int64)
-    if not len(arcs) and sites.link[site] >= 0 and site not in sites.twins:
-        arcs = arcs_from(network, Spot(-1, sites.link[site], sites.share[site]))
-    if not len(arcs):
-        return ""
+    network, served = sites.network, [_arcs_served(sites, site) for site in numbers]
     if network.lonlat is None:
-        return f"towards {network.name_of(network.heads[arcs[0]])}" if len(arcs) == 1 else ""
-    way = np.exp(1j * bearings(network, arcs)).mean()
-    return f"{compass(90 * round(np.angle(way, deg=True) / 90))}bound" if abs(way) > 0.5 else ""
+        return [
+            f"towards {network.name_of(network.heads[arcs[0]])}" if len(arcs) == 1 else ""
+            for arcs in served
+        ]
+    ways = np.array([np.exp(1j * bearings(network, a)).mean() if len(a) else 0j for a in served])
+    steps = np.zeros((len(ways), 2, 2))  # from the equator, where degrees are alike both ways
+    steps[:, 1] = np.column_stack([ways.imag, ways.real])
+    return np.where(abs(ways) > 0.5, signed_directions(network, steps, roads), "").tolist()
+
+
+def _arcs_served(sites: Sites, site: int) -> Ints:
+    arcs = np.array(sorted(sites.serves.get(site, ())), dtype=np.int64)
+    if not len(arcs) and sites.link[site] >= 0 and site not in sites.twins:
+        return arcs_from(sites.network, Spot(-1, sites.link[site], sites.share[site]))
+    return arcs

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios import HOUR, Floats, Ints, compiled
+from ...scenarios import HOUR, Bools, Floats, Ints, compiled
 from ..day.stops import Stops
 from ..day.today import Day
 from ..driving.records import REFUSED, SHOULDER, UNLISTED, Records
@@ -20,16 +20,22 @@ from .use import CorridorUse
 _TIME_BITS = 40
 _LATEST = 2**_TIME_BITS - 1
 
+# Why a truck is parked outside a bay: it was refused or squeezed in, it passed no site when it
+# needed one, or it had time left after the sites that it passed.
+CAUSES = "full sites", "no site", "early arrival"
+_FULL, _NO_SITE, _EARLY = range(len(CAUSES))
+
 
 def shortage(
     days: Sequence[tuple[Stops, Day]], use: CorridorUse, beyond: Floats | None
 ) -> tuple[Floats, Floats]:
-    """The peak demand and the unauthorised hours, by day and corridor.
+    """The peak demand by day and corridor, and the unauthorised hours by day, cause and corridor.
 
     `beyond` has the hours beyond the bays, by day and open site.
     """
     layout, sites, corridors = days[0][0].layout, use.scenario.sites, use.corridors
-    peak, time = np.zeros((2, len(days), len(corridors)))
+    peak = np.zeros((len(days), len(corridors)))
+    time = np.zeros((len(days), len(CAUSES), len(corridors)))
     others = np.zeros((0, 24))
     if sites.taken.any():
         others = use.shares @ use.scenario.other_traffic(layout.bays)
@@ -40,7 +46,7 @@ def shortage(
     if beyond is not None and beyond.any():
         by_site = np.zeros((len(sites), len(days)))
         by_site[layout.is_open] = beyond.reshape(len(days), -1).T
-        hours += (use.shares @ by_site).T
+        hours[:, _FULL] += (use.shares @ by_site).T
     return peak, hours
 
 
@@ -51,7 +57,10 @@ def _demand_events(stops: Stops, day: Day, corridors: Corridors, unauthorised: F
     way = journeys.starts, journeys.planned, journeys.leg, scenario.legs.arc, corridors.of_arc
     ends = day.arrival, journeys.early(day.arrival), journeys.destination, corridors.into_node
     closes = float(scenario.period or _LATEST)
-    count = _list_demand(day.visits, *way, *ends, journeys.counted, closes, events, unauthorised)
+    has_site = np.diff(stops.starts)[stops.way] > 0
+    count = _list_demand(
+        day.visits, *way, *ends, has_site, journeys.counted, closes, events, unauthorised
+    )
     events[:count].sort()
     return events[:count]
 
@@ -68,6 +77,7 @@ def _list_demand(
     early: Floats,
     destination: Ints,
     into_node: Ints,
+    has_site: Bools,
     counted: int,
     closes: float,
     events: Ints,
@@ -101,7 +111,7 @@ def _list_demand(
             corridor = of_arc[arc[leg[position[truck]]]]
             count = note(count, corridor, time + owed[truck], time + visit.wanted)
             if visit.stop == SHOULDER and 0 <= time < closes:
-                unauthorised[corridor] += visit.stay
+                unauthorised[_FULL if owed[truck] > 0 else _NO_SITE, corridor] += visit.stay
         if visit.stay == REFUSED:
             owed[truck] = max(owed[truck], visit.wanted)
         else:
@@ -113,7 +123,10 @@ def _list_demand(
             corridor = of_arc[arc[leg[last]]] if drove else into_node[destination[truck]]
             count = note(count, corridor, time + owed[truck], time + early[truck])
             if truck < counted:
-                unauthorised[corridor] += early[truck]
+                refused = min(owed[truck], early[truck])
+                unauthorised[_FULL, corridor] += refused
+                cause = _EARLY if has_site[truck] else _NO_SITE
+                unauthorised[cause, corridor] += early[truck] - refused
     return count
 
 

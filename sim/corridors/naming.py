@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...scenarios import Floats, Ints, Network, near_towns, node_places
+from ...scenarios import Ints, Network, near_towns, node_places, signed_directions
 
 _AT_A_TOWN_KM = 12  # a junction this near is called by the town alone: shorter, or more exact
-_MAIN_AXIS = 3  # counts so many times as much as the other; more would misname ring roads
 
 
 def places_of(network: Network, ends: Ints, roads: Sequence[str]) -> list[str]:
@@ -15,7 +14,11 @@ def places_of(network: Network, ends: Ints, roads: Sequence[str]) -> list[str]:
     nodes, at = np.unique(ends, return_inverse=True)
     short, exact = (_junctions(network, nodes, km)[at.reshape(-1, 2)] for km in (_AT_A_TOWN_KM, 0))
     called = np.where(short[:, :1] == short[:, 1:], exact, short)
-    ways = [""] * len(ends) if network.lonlat is None else _directions(network.lonlat[ends], roads)
+    ways = (
+        [""] * len(ends)
+        if network.lonlat is None
+        else signed_directions(network, network.lonlat[ends], roads)
+    )
     return [
         (f"{road} {way}".strip() + ", " if road else "") + f"{first} to {last}"
         for road, way, (first, last) in zip(roads, ways, called, strict=True)
@@ -29,15 +32,3 @@ def _junctions(network: Network, nodes: Ints, within_km: float) -> np.ndarray:
         return names
     is_name = names == np.array(node_places(network, (network.ids[n] for n in nodes)), dtype=object)
     return np.where(is_name, names, np.array(near_towns(network.lonlat[nodes], within_km), object))
-
-
-def _directions(ends: Floats, roads: Sequence[str]) -> list[str]:
-    """From the lon and lat of both ends. As on its signs, a road keeps its main axis in a bend."""
-    east, north = (ends[:, 1] - ends[:, 0]).T
-    east = east * np.cos(np.radians(ends[:, 0, 1]))
-    road = np.unique(roads, return_inverse=True)[1]
-    road_runs_east = np.bincount(road, abs(east)) > np.bincount(road, abs(north))
-    leaning = np.where(road_runs_east[road], _MAIN_AXIS, 1 / _MAIN_AXIS)
-    eastward = np.where(east > 0, "eastbound", "westbound")
-    northward = np.where(north > 0, "northbound", "southbound")
-    return np.where(leaning * abs(east) > abs(north), eastward, northward).tolist()

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from ...scenarios import Floats, Ints, Volumes
 from ..measures.statistics import Moments, Scale
 from ..outcome import UNAUTHORISED, with_interval
+from .demand import CAUSES
 from .use import CorridorUse
 
 # The demand model of FHWA-RD-01-158, with its values for rural roads.
@@ -16,7 +18,12 @@ _SHORT_HAUL_PEAK, _LONG_HAUL_PEAK = 0.02, 0.09  # of a day's parking, the share 
 
 
 def corridor_table(
-    use: CorridorUse, bays: Ints, peak: Moments, hours: Moments, scales: Mapping[str, Scale]
+    use: CorridorUse,
+    bays: Ints,
+    peak: Moments,
+    hours: Moments,
+    causes: Moments,
+    scales: Mapping[str, Scale],
 ) -> pd.DataFrame:
     """Those that have traffic or bays, indexed by their numbers. `bays` is by site."""
     own = use.shares @ bays
@@ -28,6 +35,8 @@ def corridor_table(
     volumes = use.scenario.demand
     if isinstance(volumes, Volumes) and volumes.span >= 24 * 60:
         columns["fhwa_demand"] = _fhwa_demand(use.driving_hours)
+    main_cause = np.array(CAUSES)[causes.total.reshape(len(CAUSES), -1).argmax(axis=0)]
+    columns["cause"] = np.where(hours.total > 0, main_cause, "")
     in_use = use.driving_hours + own + peak.total + hours.total > 0
     return use.corridors.names.assign(**columns)[in_use]
 

@@ -53,3 +53,15 @@ def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: 
     above = np.bincount(at, lasts * (level > threshold[at]), places)
     excess = np.bincount(at, lasts * (level - threshold[at]).clip(0), places)
     return Presence(time.astype(float), trucks, peak, above.astype(float), excess.astype(float))
+
+
+def beyond_the_room(
+    place: Ints, begin: Floats, end: Floats, room: Ints
+) -> tuple[Ints, Floats, Floats]:
+    """As many stays at each moment as a place then holds trucks beyond its room."""
+    places, times = np.tile(place, 2), np.append(end, begin)
+    order = np.lexsort((times, places))  # it is stable, so those who leave go first
+    places, times, arrives = places[order], times[order], order >= len(end)
+    level = np.cumsum(2 * arrives - 1)
+    is_beyond = level + ~arrives > room[places]
+    return places[is_beyond & arrives], times[is_beyond & arrives], times[is_beyond & ~arrives]

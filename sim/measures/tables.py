@@ -61,7 +61,7 @@ def tabulate(
     trips = table("trips", trip=np.array(scenario.trips.ids, dtype=object)[counted])
     used = edges[:-1] < max(grid.last_due, tally.latest)
     used |= (occupancy["refusals"].to_numpy() > 0).reshape(-1, spans).any(axis=0)
-    by_corridor = moments["corridors.peak"], moments["corridors.hours"]
+    peak, parked, causes = (moments[f"corridors.{name}"] for name in ("peak", "hours", "causes"))
     return Outcome(
         days=pd.DataFrame(tally.daily).rename_axis("day").reset_index(),
         streets=streets[streets["trucks"] > 0].reset_index(drop=True),
@@ -72,7 +72,9 @@ def tabulate(
         trips=_blank_for_gateways(trips, scenario.trips.leaves[counted]),
         has_rule=bool(scenario.rule.pause),
         _scales=scales,
-        _corridors=partial(corridor_table, grid.corridors, layout.bays, *by_corridor, scales),
+        _corridors=partial(
+            corridor_table, grid.corridors, layout.bays, peak, parked, causes, scales
+        ),
     )
 
 
@@ -128,7 +130,7 @@ def _scales(
     if not journeys.is_due.any():  # so none can wait or be late
         scales = {UNAUTHORISED: scales[UNAUTHORISED], "trucks": one, "peak": one}
     if scenario.rule.pause:
-        scales |= _scales_of_the_rule(scenario)
+        scales |= _scales_of_the_rule(scenario) | {"unauthorised_peak": one}
     if layout.is_open.any():
         rest = max(standing, float(scenario.sites.rest_min[layout.is_open].max()) / 60)
         scales |= dict.fromkeys(["rest_hours", "critical_hours"], Scale(rest))

@@ -13,7 +13,7 @@ from ..day.today import Day
 from ..driving.records import REFUSED
 from ..outcome import UNAUTHORISED
 from .grid import Grid
-from .presence import presence
+from .presence import beyond_the_room, presence
 from .statistics import Moments
 
 CRITICAL_SHARE = 0.85  # of a site's bays, as in England's lorry parking survey
@@ -21,9 +21,10 @@ _DAILY = [
     *("on_street_hours", "on_street_trucks", "on_street_peak", "late_share", "late_trucks"),
     *("late_hours", "rests", "rest_hours", "refusals", "shoulder_breaks", "shoulder_hours"),
     *("nights", "shoulder_nights", "overflow_hours", UNAUTHORISED),
-    "unlisted_hours",
+    *("unlisted_hours", "unauthorised_peak"),
 ]
 Figures = dict[str, np.ndarray]
+Stays = tuple[Ints, Floats, Floats]  # the day, the beginning and the end of each
 
 
 @dataclass
@@ -45,8 +46,12 @@ Played = tuple[Stops, Day]
 
 def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
     """Several days are counted in one pass, as if each had places of its own."""
-    daily, moments = _of_trucks(days, grid, same_trips)
-    at_sites, by_site, latest = _of_sites(days, grid)
+    daily, moments, waits = _of_trucks(days, grid, same_trips)
+    at_sites, by_site, latest, squeezed = _of_sites(days, grid)
+    if days[0][0].journeys.scenario.rule.pause:
+        daily["unauthorised_peak"] = _most_at_once(
+            [waits, squeezed, _on_shoulders(days)], days, grid
+        )
     daily |= at_sites | _of_shoulders(days, grid)
     if days[0][0].journeys.scenario.has_unlisted_stops:
         stays = [day.unlisted[grid.holds(day.unlisted[:, 1]), 3].sum() for _, day in days]
@@ -55,7 +60,11 @@ def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
         daily["on_street_hours"] + daily["shoulder_hours"] + daily.get("overflow_hours", 0)
     )
     peak, hours = shortage(days, grid.corridors, by_site.get("sites.overflow_hours"))
-    moments |= {"corridors.peak": peak, "corridors.hours": hours}
+    moments |= {
+        "corridors.peak": peak,
+        "corridors.hours": hours.sum(axis=1),
+        "corridors.causes": hours,
+    }
     return Tally(
         {name: daily[name].tolist() for name in sorted(daily, key=_DAILY.index)},
         {
@@ -70,7 +79,9 @@ def _joined(days: Sequence[Played], part: Callable[[Stops, Day], Any]) -> Any:
     return np.concatenate([part(*played) for played in days])
 
 
-def _of_trucks(days: Sequence[Played], grid: Grid, same_trips: bool) -> tuple[Figures, Figures]:
+def _of_trucks(
+    days: Sequence[Played], grid: Grid, same_trips: bool
+) -> tuple[Figures, Figures, Stays]:
     counts = np.array([stops.journeys.counted for stops, _ in days])
     day = np.repeat(np.arange(len(days)), counts)
     early = [stops.journeys.early(own.arrival) for stops, own in days]
@@ -106,14 +117,15 @@ def _of_trucks(days: Sequence[Played], grid: Grid, same_trips: bool) -> tuple[Fi
         "late_hours": total(late) / HOUR,
     }
     by_trip = {"trips.on_street_min": waited / TICKS_PER_MIN, "trips.late_share": late > 0}
-    return daily, (by_trip if same_trips else {}) | {
+    by_street = {
         "streets.on_street_hours": streets.time / HOUR,
         "streets.trucks": streets.trucks,
         "streets.peak": streets.peak,
     }
+    return daily, (by_trip if same_trips else {}) | by_street, (every_day, *waits)
 
 
-def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, float]:
+def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, float, Stays]:
     layout, scenario = days[0][0].layout, days[0][0].journeys.scenario
     sites = np.flatnonzero(layout.is_open)
     time, stay = _joined(days, lambda _, d: d.time), _joined(days, lambda _, d: d.stay)
@@ -165,11 +177,15 @@ def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, flo
         daily["nights"] = np.bincount(
             day[began & (stay >= scenario.rule.night)], minlength=len(days)
         )
+    squeezed = day[:0], time[:0], time[:0]
     if scenario.rule.night or scenario.settings.sites.overflow_share:
-        beyond = presence(*with_other_traffic(edges), room * 1.0, edges).excess
+        parked = with_other_traffic(edges)
+        place, begin, end = beyond_the_room(*parked, room)
+        squeezed = place // max(1, len(sites)), begin, end
+        beyond = presence(*parked, room * 1.0, edges).excess
         moments["sites.overflow_hours"] = beyond / HOUR
         daily["overflow_hours"] = by_day(moments["sites.overflow_hours"])
-    return daily, moments, latest
+    return daily, moments, latest, squeezed
 
 
 def _of_shoulders(days: Sequence[Played], grid: Grid) -> Figures:
@@ -180,6 +196,17 @@ def _of_shoulders(days: Sequence[Played], grid: Grid) -> Figures:
         "shoulder_breaks": np.array([len(own) for own in lengths]) - nights,
         "shoulder_hours": np.array([own.sum() for own in lengths]) / HOUR,
     } | ({"shoulder_nights": nights} if night else {})
+
+
+def _on_shoulders(days: Sequence[Played]) -> Stays:
+    begin, length = _joined(days, lambda _, day: day.shoulders[:, [1, 3]]).T
+    number = np.repeat(np.arange(len(days)), [len(day.shoulders) for _, day in days])
+    return number, begin, begin + length
+
+
+def _most_at_once(kinds: Sequence[Stays], days: Sequence[Played], grid: Grid) -> Ints:
+    day, begin, end = map(np.concatenate, zip(*kinds, strict=True))
+    return presence(day, begin, end, np.full(len(days), np.inf), grid.hours[[0, -1]]).peak[:, 0]
 
 
 def _other_traffic(taken: Ints, spans: Floats) -> tuple[Ints, Floats, Floats]:

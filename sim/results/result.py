@@ -75,6 +75,7 @@ class Result:
       order are then of such days too.
     - `rounds` are those of the feedback, and `stopped` says why it ended.
     - `curve` has the headline's measure against the number of sites, or against cost.
+      `curve_works` has the works of each of its points.
     - `build_order` has the final plan step by step, with what each step removes.
     - `lateness` has parking against lateness, and `booking_removes` the hours a day that a schedule
       removes at equal lateness. `on_time` is the reserve that a cap on lateness led to.
@@ -111,6 +112,7 @@ class Result:
     sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
     skipped_variants: tuple[str, ...] = ()
     choices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    curve_works: pd.DataFrame = field(default_factory=pd.DataFrame)
     _first_stands_in: bool = False
 
     def __repr__(self) -> str:
@@ -203,6 +205,7 @@ class Result:
         optional = {
             "rounds.csv": self.rounds,
             "curve.csv": self.curve,
+            "curve_works.csv": self.curve_works,
             "build_order.csv": self.build_order,
             "lateness.csv": self.lateness,
             "sensitivity.csv": self.sensitivity,

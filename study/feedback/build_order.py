@@ -21,6 +21,7 @@ Built = frozenset[Step]
 # Two steps swap places where the later pays better. Each try costs a replay. So beyond a few
 # steps, only clear cases are tried.
 _MOST_TRIES, _FEW_STEPS = 40, 12
+_ABOUT_AS_GOOD = 1.15  # the most by which such a step removes more for its cost
 
 
 class BuildOrder(NamedTuple):
@@ -116,11 +117,13 @@ class _Order:
             return "No clear gain"
         if worths[worst].mean >= own.mean:
             return ""
-        if own.low <= worths[worst].high:
+        if own.mean <= _ABOUT_AS_GOOD * worths[worst].mean:
             return f"About as good a buy as step {worst + 1}"
+        if own.low <= worths[worst].high:
+            return f"Seems a better buy than step {worst + 1}, but that may be chance"
         if any(self._must_wait(place) for place in range(worst + 1, at + 1)):
             return f"A better buy than step {worst + 1} only with the steps before it"
-        return f"A better buy than step {worst + 1} in the replay, though not in the model"
+        return f"A better buy than step {worst + 1} here, though not on the days that set the order"
 
     def _at(self, place: int) -> Estimate:
         return self._worth(self.steps[: place + 1])

@@ -1,10 +1,13 @@
 """What less or more would achieve, measured on days that no plan was chosen on."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from ...optimize import Budget, Plan, budget_of
-from ...sim import with_interval
+from ...scenarios import named
+from ...sim import Estimate, Outcome, with_interval
 from ..optimisers.optimiser import Trial
 from ..progress import Stage
 from .rounds import Rounds
@@ -12,10 +15,15 @@ from .rounds import Rounds
 _EFFORT = 0.15  # of a round's, for each point of the curve: lower points, or speed
 
 
-def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:
+class Curve(NamedTuple):
+    table: pd.DataFrame  # a row for each point
+    works: pd.DataFrame  # a row for each work of each point
+
+
+def curve_of(rounds: Rounds, final: Trial) -> Curve:
     """Plans with fewer and more sites than the final one, that one included."""
     if not rounds.scenario.settings.feedback.curve_points or not rounds.can_help:
-        return pd.DataFrame()
+        return Curve(pd.DataFrame(), pd.DataFrame())
     rounds.progress.say("Planning with less and more, for the curve", Stage.CURVE)
     evaluation, optimiser, best = rounds.evaluation, rounds.optimiser, final.plan
     optimiser.learn(final)
@@ -32,15 +40,29 @@ def curve_table(rounds: Rounds, final: Trial) -> pd.DataFrame:
                 rounds.timed_out.append("the curve")
     plans = [by_cost[cost] for cost in sorted(by_cost)]
     rounds.progress.say("Replaying the plans of the curve", Stage.CURVE)
-    layouts = [evaluation.today, *map(evaluation.layout, plans)]
-    baseline, *outcomes = evaluation.reported(layouts, evaluation.effort.curve)
-    return pd.DataFrame(
+    layouts = [evaluation.layout(plan) for plan in plans]
+    outcomes = evaluation.briefly(layouts, evaluation.layout(best), evaluation.effort.curve)
+    (today,) = evaluation.reported([evaluation.today])
+    table = pd.DataFrame(
         {"sites": len(plan.sites), "cost": plan.cost, "unserved": optimiser.unserved(plan)}
         | outcome.headline()
-        | with_interval("reduction", outcome.reduction(baseline, outcome.measure))
-        | {"days": len(outcome.days)}
-        for plan, outcome in zip(plans, outcomes, strict=True)
+        | with_interval("reduction", _reduction(outcome, today))
+        | {"days": len(outcome.days), "point": point}
+        for point, (plan, outcome) in enumerate(zip(plans, outcomes, strict=True))
     )
+    return Curve(table, _works(rounds, plans))
+
+
+def _reduction(outcome: Outcome, today: Outcome) -> Estimate:
+    return outcome.reduction(today.first_days(len(outcome.days)), outcome.measure)
+
+
+def _works(rounds: Rounds, plans: list[Plan]) -> pd.DataFrame:
+    sites = pd.concat([plan.sites.assign(point=point) for point, plan in enumerate(plans)])
+    columns = ["point", "site", "name", "existing", "added_bays", "cost"]
+    works = sites.loc[sites["added_bays"] > 0, columns].reset_index(drop=True)
+    places = named(rounds.scenario.sites, works["site"].unique())["place"]
+    return works.assign(place=works["site"].map(places))
 
 
 def _budgets(rounds: Rounds, best: Plan) -> list[Budget]:

@@ -51,7 +51,7 @@ def reach_target(rounds: Rounds, best: Trial) -> tuple[Trial, str]:
         return best, ""
     state = f"{counted(len(best.plan.sites), 'site')}, {achieved(best.outcome, rounds.baseline)}"
     if rounds.timed_out:
-        why = "was not met before time ran out, and may be with a higher plan.time_limit_s"
+        why = "was not met before time ran out, and may be with a higher time limit"
     elif budget_of(scenario):
         why = "cannot be met within the plan's budget, where no further site or bay helps"
     else:

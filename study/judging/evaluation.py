@@ -79,6 +79,12 @@ class Evaluation:
         days = min(self.days, most_days or self.days)
         return self.simulator.outcomes(layouts, Days.REPORTED, days, self.mapper)
 
+    def briefly(self, layouts: Sequence[Layout], final: Layout, days: int) -> list[Outcome]:
+        """On only so many days. Today and the final plan keep all, so each has one figure."""
+        whole = {each.key: self.reported([each])[0] for each in (self.today, final)}
+        outcomes = zip(layouts, self.reported(layouts, days), strict=True)
+        return [whole.get(layout.key, outcome) for layout, outcome in outcomes]
+
     def result(self, plan: Plan, first: Plan | None) -> Result:
         """A plan beside today, with all that the report shows of the two."""
         raise NotImplementedError
@@ -101,9 +107,11 @@ class Evaluation:
             tried["booked", 1 - risk] = replace(scheduled, on_time=1 - risk)
         own, *others = self.reported([free, *tried.values()], self.effort.brief)
         outcomes = dict(zip(tried, others, strict=True))
+        final = free if result.fresh else scheduled or free
+        shown = self.briefly(list(tried.values()), final, self.effort.brief)
         table = pd.DataFrame(
             {"trucks": name, "on_time": at} | outcome.headline() | {"days": len(outcome.days)}
-            for (name, at), outcome in outcomes.items()
+            for (name, at), outcome in zip(tried, shown, strict=True)
         )
         curve = [outcome for (name, _), outcome in outcomes.items() if name == "booked"]
         return replace(result, lateness=table, booking_removes=own.removed_at_equal_lateness(curve))
@@ -118,7 +126,8 @@ class GivenTrips(Evaluation):
         scheduled = final if len(final.scheduled) else None
         return self._with_lateness(self.beside_today(plan, first), self._free(final), scheduled)
 
-    def beside_today(self, plan: Plan, first: Plan | None) -> Result:
+    def beside_today(self, plan: Plan, first: Plan | None, logged: str = "final") -> Result:
+        """`logged` names the outcome whose trucks the animation shows."""
         scenario, final = self.scenario, self.layout(plan)
         self.progress.say(
             f"Replaying the given trips over {counted(self.days, 'day')}", Stage.RESULT
@@ -133,7 +142,7 @@ class GivenTrips(Evaluation):
             plan,
             first,
             outcomes,
-            day=self.simulator.log(final, 0, names, passes=True),
+            day=self.simulator.log(layouts[logged], 0, names, passes=True),
             own_delays=self.simulator.series.model is not None,
             own_driver=self.driver is not None,
             on_time=final.on_time,
@@ -177,4 +186,4 @@ class UnseenDays(Evaluation):
     def _of_the_given_trips(self, plan: Plan, first: Plan | None) -> Result:
         given = self.given
         given.days = given.effort.beside_unseen_days(given.layout(plan), self.mapper)
-        return given.beside_today(plan, first)
+        return given.beside_today(plan, first, logged="unscheduled")

@@ -74,6 +74,18 @@ def test_a_night_comes_before_a_buffer_and_holds_its_bay_past_midnight(unlisted)
     assert plan.shortages.values.tolist() == [["B", 180, 195, 1]]
 
 
+def test_an_unserved_trip_says_what_it_lacks_at_the_open_sites(unlisted):
+    """Only B is open, with one bay and rests of 15 minutes. D and E could have been built."""
+    trips = [("A", "C", 0, 15), ("A", "C", 5, 15), ("C", "F", 0, 15), ("A", "F", 100, 30)]
+    sites = [{"node": node, "capacity": 1, "existing": node == "B"} for node in "BDE"]
+    unserved = at_todays_sites(line([20] * 5, trips, sites, {})).unserved
+    assert unserved["detail"].tolist() == [
+        "the open sites on the way are full",
+        "no open site lies on the way",
+        "too few open sites lie on the way",
+    ]
+
+
 def test_a_trip_whose_duty_has_no_room_for_its_buffer_is_not_blamed_on_the_bays(unlisted):
     scenario = line([30, 30], [("A", "C", 0, 15, {"duty_min": 715})], [{"node": "B"}], NIGHTS)
     plan = solve(scenario)

@@ -27,7 +27,8 @@ CARLISLE = {
         sites = { file = "s.csv", bay_cost = 0 }
     """,
 }
-OVERFLOWING = """() => [...document.querySelectorAll("main *:not(.plot *, .scroll *, option)")]
+OVERFLOWING = """() => [...document.querySelectorAll("main *")]
+    .filter(each => !each.matches(".plot *, .overlay, .overlay *, .scroll *, option"))
     .filter(each => each.checkVisibility() && !each.matches(".scroll, select"))
     .filter(each => each.scrollWidth > each.clientWidth + 1 && each.clientWidth
         || each.getBoundingClientRect().right > innerWidth)
@@ -44,11 +45,14 @@ def test_it_has_the_works_in_order_with_place_cost_and_gain(opened, carlisle):
     assert page.inner_text(".lead").endswith("for £20m. First: Southwaite.")
     first, second = (" ".join(row.split()) for row in page.locator(".works li").all_inner_texts())
     assert first.startswith("1 Southwaite M6, 5 km south of Carlisle 2 more bays, £100,000; ")
-    assert "9 km north of Carlisle New site with 2 bays, £19.9m; removes 0.50 hours" in second
-    assert page.locator(".map .textpoint").all_text_contents().count("1") == 1
-    legend = page.locator(".map .legendtext").all_text_contents()
+    assert (
+        "9 km north of Carlisle New site with 2 bays, £19.9m (£20m so far); removes 0.50 truck"
+        in second
+    )
+    assert page.locator(".map .rank").all_inner_texts() == ["1", "2"]
+    legend = page.locator(".map .key").all_text_contents()
     assert {"New site", "Enlarged site"} <= set(legend)
-    assert "• Carlisle" in page.locator(".map .annotation").all_text_contents()
+    assert "Carlisle" in page.locator(".map .town").all_text_contents()
     for part in ".works", ".map":
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= page.viewport_size["height"]
@@ -58,25 +62,22 @@ def test_a_site_that_is_picked_on_the_map_or_in_the_list_is_marked_in_both(opene
     page, _ = opened(carlisle, unfolded=False)
 
     def picked():
-        ring = page.evaluate("document.querySelector('.map .plot').layout.shapes.at(-1)")
-        day = page.evaluate("Math.max(...document.querySelector('.day .plot').data[2].y)")
+        pin = page.locator(".overlay [aria-current]").inner_text()
+        day = page.evaluate("document.querySelector('.day .plot').data.map(t => Math.max(...t.y))")
         row = page.get_attribute(".works [aria-current]", "data-site")
-        return row, day, ring["yanchor"], page.get_attribute(".card a", "href")
+        return row, pin, day[2], page.get_attribute(".card a", "href"), day[4]
 
     page.click(".works [data-site=s2]")
-    row, trucks, south, link = picked()
-    assert (row, trucks) == ("s2", 3)
+    row, pin, trucks, link, today = picked()
+    assert (row, pin, trucks, today) == ("s2", "1", 3, 1)
     assert link.startswith("https://www.openstreetmap.org/?mlat=54.85000&mlon=-2.93820")
+    assert (
+        "Today: 1 bay, 2 trucks refused a day. With the plan: 3 bays (2 added), 0 trucks refused"
+    ) in page.inner_text(".card")
 
-    marker = page.locator(".map .textpoint", has_text="2").bounding_box()
-    assert marker["x"] + marker["width"] < page.locator(".card").bounding_box()["x"]
-    page.mouse.move(x := marker["x"] + marker["width"] / 2, y := marker["y"] + marker["height"] / 2)
-    page.wait_for_selector(".map .hovertext")
-    page.mouse.click(x, y)
-    page.wait_for_selector(".works [data-site=s3][aria-current]")
-    row, trucks, north, link = picked()
-    assert (trucks, "mlat=54.97600" in link) == (2, True)
-    assert north - south == pytest.approx(14, abs=0.1)
+    page.locator(".overlay .rank", has_text="2").click()
+    row, pin, trucks, link, _ = picked()
+    assert (row, pin, trucks, "mlat=54.97600" in link) == ("s3", "2", 2, True)
     page.click(".close")
     assert page.locator(".card:visible, [aria-current]").count() == 0
 
@@ -107,7 +108,7 @@ def test_a_notebook_shows_the_headline_and_the_map(browser, carlisle):
     page = browser.new_page()
     page.set_content(carlisle._repr_html_())
     assert "for £20m" in page.inner_text("body")
-    page.frame_locator("iframe").locator(".map .textpoint", has_text="2").wait_for()
+    page.frame_locator("iframe").locator(".map .rank", has_text="2").wait_for()
 
 
 def test_the_files_and_the_terminal_say_where(restarea, tmp_path, tmp_path_factory):

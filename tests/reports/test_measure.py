@@ -1,5 +1,6 @@
 """Every page leads with the measure that a plan is judged by."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -52,9 +53,9 @@ def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
     page, _ = opened(ruled)
     top = page.inner_text("header")
     assert "removes 25.0% of unauthorised parking" in top
-    assert "from 0.67 to 0.50 hours a day, while late trucks stay at 0.0%" in top
+    assert "from 0.67 to 0.50 truck-hours a day, while late trucks stay at 0.0%" in top
     assert "from 0.17 to 0.50 on the street and from 0.50 to 0 on the shoulder" in top
-    assert "removes 0.17 unauthorised hours a day" in top
+    assert "removes 0.17 truck-hours a day" in top
     text = page.inner_text("main")
     assert (text.count("outside a bay"), "-200" in text) == (1, False)
 
@@ -62,7 +63,7 @@ def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
 def test_its_tables_and_figures_are_of_the_sum(ruled):
     plans = block(ruled, "The plans side by side")
     assert column(plans, "Unauthorised parking removed")[:3] == ["0.0%", "25.0%", "25.0%"]
-    assert column(plans, "On-street hours a day")[:3] == ["0.17", "0.50", "0.50"]
+    assert column(plans, "On-street truck-hours a day")[:3] == ["0.17", "0.50", "0.50"]
     assert reports.plans_figure(ruled).data[0].x[:2] == pytest.approx([40 / 60, 30 / 60])
     assert reports.plans_figure(ruled, "on_street_hours").data[0].x[0] == pytest.approx(10 / 60)
 
@@ -72,9 +73,9 @@ def test_its_tables_and_figures_are_of_the_sum(ruled):
     of_today = replace(ruled, curve=rows, rounds=rows, lateness=lateness)
     for draw in reports.curve_figure, reports.rounds_figure, reports.lateness_figure:
         figure = draw(of_today)
-        assert figure.layout.yaxis.title.text == "Unauthorised hours a day"
+        assert figure.layout.yaxis.title.text == "Unauthorised truck-hours a day"
         assert figure.data[0].y == pytest.approx([40 / 60])
-        assert "0.67 unauthorised hours" in figure.data[0].hovertext[0]
+        assert "0.67 truck-hours" in figure.data[0].hovertext[0]
 
 
 def test_the_works_alone_are_of_the_sum():
@@ -88,10 +89,10 @@ def test_a_comparison_prefers_building(ruled):
     assert best == '"build" leaves the least unauthorised parking.'
     assert removes.startswith("It removes 25.0% of today's")
     assert "from 0.17 to 0.50 on the street" in parts
-    assert other.startswith('"build without D" leaves 0.17 unauthorised hours a day more')
+    assert other.startswith('"build without D" leaves 0.17 truck-hours a day more')
     assert reports.comparison_figure(compared).data[0].x == pytest.approx([4 / 6, 3 / 6, 4 / 6])
     changes = block(compared, 'Differences from "build"')
-    assert column(changes, "Unauthorised hours a day") == ["0", "0.17"]
+    assert column(changes, "Unauthorised truck-hours a day") == ["0", "0.17"]
 
 
 def test_a_sweep_of_the_rule_has_one_measure():
@@ -103,9 +104,9 @@ def test_a_sweep_of_the_rule_has_one_measure():
     assert page.answer[3].endswith("outside a bay: on the street or on the shoulder.")
     assert "differs from cell to cell" in page.caveats[-4]
     assert page.caveats[-3].startswith("With no rule, as in 1 cell")
-    assert column(table, "Unauthorised hours a day today") == ["0.50", "0.67"]
-    assert column(table, "Unauthorised hours a day") == ["0.33", "0.50"]
-    assert column(table, "Days") == ["2", "2"]
+    assert column(table, "Truck-hours a day today") == ["0.50", "0.67"]
+    assert column(table, "Unauthorised truck-hours a day") == ["0.33", "0.50"]
+    assert column(table, "Days simulated") == ["2", "2"]
 
 
 def test_without_a_rule_no_page_speaks_of_unauthorised_hours(result):
@@ -115,9 +116,9 @@ def test_without_a_rule_no_page_speaks_of_unauthorised_hours(result):
 
 def test_the_days_are_those_that_were_replayed(ruled):
     unset = replace(ruled, scenario=road(RULE))
-    said, said_if_unset = (page_of(each).sections[0].intro for each in (ruled, unset))
-    assert said.endswith("intervals over 2 such days.")
-    assert said_if_unset.startswith(f"{said} As sim.days is not set")
+    said, said_if_unset = (page_of(each).sections[1].intro for each in (ruled, unset))
+    assert said.startswith("Results are averages over 2 simulated days")
+    assert said_if_unset.startswith(f"{said} As many days were simulated as")
 
 
 def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
@@ -127,9 +128,11 @@ def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
     given = {name: ruled.outcomes[name] for name in ("baseline", "final")}
     fresh = Fresh(*map(for_four_days, given.values()), booked=given["final"])
     large = replace(ruled, first=None, outcomes=given, fresh=fresh)
-    assert "over 4 such days" in page_of(large).sections[0].intro
+    assert "over 4 simulated days" in page_of(large).sections[1].intro
     assert "over 2 days" in block(large, "The given trips").items[0][1]
     assert block(large, "The plans side by side").caption.endswith("is of the first 2.")
+    assert "same" not in block(large, "The plans side by side").caption
+    assert "the same 2 days" in block(ruled, "The plans side by side").caption
     assert "solved no first plan" in block(large, "The bound").items[0][1]
 
 
@@ -147,7 +150,47 @@ def test_a_step_for_the_drivers_is_not_credited_to_the_works(ruled, own_driver, 
     unseen = Fresh(ruled.outcomes["baseline"], ruled.outcomes["final"], None)
     page = page_of(replace(ruled, build_order=order, fresh=unseen, own_driver=own_driver))
     assert page.answer[1].startswith(f"Together with {cause}, this removes 25.0%")
-    said = f"Before any work, {cause} {verb} 2 unauthorised hours a day at today's sites, with 0.0%"
+    said = f"Before any work, {cause} {verb} 2 truck-hours a day at today's sites, with 0.0%"
     assert said in page.decision.order
     assert said in page.findings[-1]
     assert len(page.decision.works) == 1
+
+
+def test_two_equal_plans_have_no_winner(ruled):
+    compared = compare(ruled.scenario, {"one": ruled.plan, "two": ruled.plan}, workers=1)
+    assert page_of(compared).answer[0].startswith('No plan is clearly best: "one"')
+
+
+def test_the_sentence_on_lateness_follows_its_figure(ruled):
+    def said(before, after):
+        outcomes = {
+            name: replace(
+                own, days=own.days.assign(late_share=after if name == "final" else before)
+            )
+            for name, own in ruled.outcomes.items()
+        }
+        return block(replace(ruled, outcomes=outcomes), "Lateness under each plan").caption
+
+    assert "more trucks are late, by 10.0 percentage points" in said(0.1, 0.2)
+    assert "fewer trucks are late, by 10.0 percentage points" in said(0.2, 0.1)
+    assert "no clear difference" in said([0.1, 0.3], [0.3, 0.2])
+
+
+def test_a_bound_that_reads_like_the_figure_is_not_set_against_it(ruled):
+    def said(bound_min):
+        plan = replace(
+            ruled.first, status="feasible", unspent_min=748.2, unspent_bound_min=bound_min
+        )
+        return block(replace(ruled, first=plan), "The bound").items[0][1]
+
+    assert said(748.1).endswith("within rounding of its lower bound.")
+    assert said(600).endswith("not proven to be the least possible. The lower bound is 10.")
+
+
+def test_no_key_stands_outside_the_method(opened, result, ruled):
+    for each in result, ruled:
+        page, _ = opened(each)
+        text = " ".join(page.locator("header, details:not(:last-of-type)").all_inner_texts())
+        keys = r"\b(?:sim|plan|sites|trips|rules|feedback)\.(?!csv)[a-z_]+|RALM"
+        assert re.findall(keys, text) == []
+        assert re.findall(keys, page.inner_text("details:last-of-type"))

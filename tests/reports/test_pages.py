@@ -84,12 +84,12 @@ def test_names_with_markup_show_as_text_everywhere(opened):
         run(build(graph, trips, sites, {"name": HOSTILE, "note": HOSTILE, "sim.days": 3}))
     )
     assert page.inner_text("h1") == HOSTILE
-    assert page.locator("main img, main i, td b, aside b").count() == 0
+    assert page.locator("main img, main i:not(.bar i), td b, aside b").count() == 0
     assert block(page, "One truck's path").locator("option").first.inner_text() == HOSTILE
     assert HOSTILE in block(page, "Open sites").inner_text()
+    page.click(".overlay .rank")
+    assert HOSTILE in page.inner_text(".card .caption")
     for title in (
-        "Sites and traffic",
-        "On-street parking today",
         "Trucks on the road",
         "One truck's path",
     ):
@@ -110,7 +110,7 @@ def test_names_with_markup_show_as_text_everywhere(opened):
 
 def test_sections_with_nothing_to_show_are_left_out(opened, result):
     page, _ = opened(reports.Result(result.scenario, result.first, result.first))
-    assert page.locator("h2").all_inner_texts() == ["The evidence"]
+    assert page.locator("h2").all_inner_texts() == ["Method and evidence"]
     page, _ = opened(run(line([10], [("A", "B", 0, 15)], None, {"sim.days": 2})))
     assert block(page, "Sites by time of day").count() == page.locator(".works").count() == 0
 

@@ -1,11 +1,13 @@
 """What a page says of the shortage, for a case worked out by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from small import NO_DELAY, line
 from studies import by_hand
 
 from restarea.reports import page_of, shortage_figure
+from restarea.sim.measures.presence import beyond_the_room
 from restarea.study import replay
 
 
@@ -18,7 +20,7 @@ def ten_or_so_trucks(count):
 
 
 def section_of(result):
-    return next(each for each in page_of(result, None).sections if "shortage" in each.title)
+    return next(each for each in page_of(result, None).sections if "problem" in each.title)
 
 
 @pytest.fixture(scope="module")
@@ -35,11 +37,45 @@ def test_the_worst_corridor_comes_first_with_what_the_plan_does_for_it(crowded):
 
 def test_the_map_marks_only_the_corridor_that_is_short(crowded):
     (label,) = shortage_figure(crowded).data[-1].hovertext
-    assert label.startswith("B to C<br>Peak demand 10, bays 4, deficit 6<br>4.50 hours")
+    assert label.startswith("B to C<br>Peak demand 10, bays 4, deficit 6<br>4.50 truck-hours")
 
 
 def test_a_few_trucks_are_ranked_by_their_hours():
-    section = section_of(ten_or_so_trucks(2))
-    assert section.blocks[-1].title == "Corridors, ranked by today's unauthorised hours"
-    today, final = (chart.figure.data for chart in section.blocks[:2])
-    assert (today[1].name, len(final)) == ("1 or more hours a day", 1)
+    section = section_of(result := ten_or_so_trucks(2))
+    assert section.blocks[-1].title == "Corridors, ranked by the unauthorised truck-hours today"
+    today, final = section.blocks[0].figure.data, shortage_figure(result).data
+    assert (today[1].name, len(final)) == ("1 or more truck-hours a day", 1)
+
+
+def what_is_left(result):
+    table = page_of(result, None).sections[1].blocks[-1]
+    return [[cell.text for cell in row[:3]] for row in table.rows]
+
+
+def test_what_remains_has_its_cause(crowded):
+    """Six trucks are refused at B. Today all ten find no site, and stop at once."""
+    assert what_is_left(crowded) == [["B to C", "4.50", "The sites are full"]]
+    causes = crowded.reported["baseline"].corridors.set_index("place")["cause"]
+    assert causes.to_dict() == {"A to B": "", "B to C": "no site", "C to D": ""}
+    assert "that is about 10 trucks today, and 6 with the plan" in page_of(crowded, None).answer[2]
+
+
+def test_a_wait_on_the_street_is_for_want_of_a_site_or_of_time_to_spend_there():
+    """The first truck rests 15 of its 60 minutes at B. The second passes no site."""
+    trips, sites = [("A", "C", 0, 60), ("C", "D", 0, 30)], [{"node": "B"}]
+    scenario = line([10, 10, 10], trips, sites, NO_DELAY)
+    assert what_is_left(replay(scenario, by_hand(scenario, {"B": 1}), workers=1)) == [
+        ["B to C", "0.75", "Trucks arrive early, with time left after their last stop"],
+        ["C to D", "0.50", "No site is in reach when drivers need one"],
+    ]
+
+
+def test_the_peak_beyond_the_bays_equals_a_count_of_every_minute():
+    rng = np.random.default_rng(0)
+    place, begin, room = rng.integers(3, size=200), rng.integers(50, size=200), np.array([0, 5, 9])
+    end, minutes = begin + rng.integers(1, 12, size=200), np.arange(62)[:, None]
+    there = (begin <= minutes) & (minutes < end)
+    at, first, last = beyond_the_room(place, begin, end, room)
+    for own in range(3):
+        beyond = ((first <= minutes) & (minutes < last) & (at == own)).sum(axis=1)
+        assert beyond.tolist() == (there[:, place == own].sum(axis=1) - room[own]).clip(0).tolist()

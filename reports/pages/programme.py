@@ -1,0 +1,80 @@
+"""The section that says what the programme achieves, what it is worth, and what it leaves."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...scenarios import called
+from ...sim import Result, with_interval
+from ..figures import decision
+from ..words.answer import plan_names
+from ..words.measure import measure_of, shown_columns
+from ..words.programme import about_fewer_days, about_lateness, about_the_days, about_the_last_bar
+from ..words.works import about_the_order
+from .investment import appraisal_table
+from .layout import Block, Chart, Section, Table
+from .shortage import remaining_shortage
+
+
+def programme_section(result: Result) -> Section:
+    late = decision.plans_figure(result, "late_share")
+    blocks = [
+        Chart(
+            "Parking under each plan",
+            decision.plans_figure(result),
+            about_the_last_bar(result),
+            half=True,
+        ),
+        Chart("Lateness under each plan", late, about_lateness(result), half=True),
+        _plans_table(result),
+        _build_order(result),
+        *appraisal_table(result),
+        *_curve(result),
+        *remaining_shortage(result),
+    ]
+    return Section("The programme", blocks, about_the_days(result))
+
+
+def _curve(result: Result) -> Iterator[Block]:
+    if len(result.curve) > 1:
+        caption = "Each point is a programme of its own. The menu above the list of works shows it."
+        if (fewest := result.curve["days"].min()) < len(result.reported["final"].days):
+            caption += f" The other programmes were simulated on the first {fewest:,} days only."
+        yield Chart("What less or more would achieve", decision.curve_figure(result), caption)
+
+
+def _build_order(result: Result) -> Table:
+    order, sites = result.build_order, result.scenario.sites
+    if len(order):
+        by_step = called(sites, result.steps).groupby(dict(result.steps)).agg("; ".join)
+        order = order.assign(works=order["step"].map(by_step).fillna(""))
+    costs = ["cost", "total_cost", "cost_per_hour"] if sites.have_costs else []
+    shown = ["step", "action", "works", "bays", "hours_removed", *costs, "late_share"]
+    shown += ["net_present_value", "benefit_cost_ratio", "chosen_share", "note"]
+    return Table(
+        "Build order",
+        order,
+        "build_order.csv",
+        shown,
+        about_the_order(result),
+        result.build_order,
+        sites.currency,
+        measure_of(result.reported["final"]),
+    )
+
+
+def _plans_table(result: Result) -> Table:
+    baseline, measure = result.reported["baseline"], measure_of(result.reported["final"])
+    rows = []
+    for name, label in plan_names(result).items():
+        outcome = result.reported[name]
+        reduction = outcome.reduction(baseline.first_days(len(outcome.days)), measure.column)
+        rows.append(
+            {"plan": label, "sites": len(outcome.sites)}
+            | outcome.headline()
+            | with_interval("late_min", outcome.measures["late_min"])
+            | with_interval("reduction", reduction)
+        )
+    shown = ["plan", "sites", "reduction", *shown_columns(measure), "late_min"]
+    plans, caption = pd.DataFrame(rows), about_fewer_days(result)
+    return Table("The plans side by side", plans, "plans.csv", shown, caption, measure=measure)
