@@ -21,14 +21,21 @@ from .errors import (
     InputError as InputError,
     counted as counted,
     listing as listing,
+    printable as printable,
+    readable as readable,
     suggestion as suggestion,
 )
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
 from .network.signs import signed_directions as signed_directions
-from .network.towns import near_towns as near_towns, well_known_towns as well_known_towns
+from .network.towns import (
+    near_towns as near_towns,
+    time_zone as time_zone,
+    well_known_towns as well_known_towns,
+)
 from .readers.cells.amounts import durations as durations
+from .readers.cells.parked import PARKED_COLUMNS as PARKED_COLUMNS, parked_trucks as parked_trucks
 from .readers.cells.times import dates as dates, departures as departures
 from .readers.columns import Columns as Columns, columns as columns, fold as fold
 from .readers.files import read_table as read_table
@@ -36,6 +43,8 @@ from .readers.formats.toml import parse_value as parse_value, parse_values as pa
 from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
 from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
+from .readers.unused import check_repeats as check_repeats
+from .readers.vehicles import without_other_vehicles as without_other_vehicles
 from .scenario import Scenario as Scenario
 from .settings import (
     AppraisalSettings as AppraisalSettings,
@@ -45,7 +54,13 @@ from .settings import (
 from .sites.anchors import anchored as anchored
 from .sites.naming import called as called, named as named, node_places as node_places
 from .sites.sites import USUAL_BAYS as USUAL_BAYS, Sites as Sites, bays_taken as bays_taken
-from .storing import settle as settle, write_file as write_file, write_files as write_files
+from .storing import (
+    bytes_of as bytes_of,
+    held as held,
+    settle as settle,
+    write_file as write_file,
+    write_files as write_files,
+)
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule

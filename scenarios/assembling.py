@@ -7,9 +7,10 @@ import numpy as np
 
 from .arrays import ticks
 from .demand import read_demand, table_of
-from .errors import Findings, InputError, listing, suggestion
+from .errors import Findings, InputError, listing, readable, suggestion
 from .network.building import build_network
 from .network.network import Network
+from .network.zones import with_zones
 from .readers.conventions.counts import COUNT_COLUMNS
 from .readers.conventions.headers import (
     LINK_COLUMNS,
@@ -63,8 +64,8 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         sites=sites,
         trips=read.trips,
         demand=read.demand,
-        warnings=tuple(findings.warnings),
-        readings={name: "; ".join(notes) for name, notes in findings.notes.items()},
+        warnings=tuple(map(readable, findings.warnings)),
+        readings={name: "; ".join(map(readable, notes)) for name, notes in findings.notes.items()},
         inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,
         _of_network=of_network,
@@ -84,7 +85,10 @@ def _network(sources: Sources, settings: Settings, findings: Findings) -> Networ
         roads = roads_of_graph("the graph", sources.graph, section, findings)
     else:
         raise InputError(f"{sources.label}: there is no network. Set network.links to its file.")
-    return build_network(roads, section, findings)
+    network = build_network(roads, section, findings)
+    if section.zones is None:
+        return network
+    return with_zones(network, sources.path(section.zones), section, findings)
 
 
 def _has_the_network(earlier: Scenario, settings: Settings) -> bool:
@@ -118,7 +122,7 @@ def _files_unchanged(earlier: Scenario, findings: Findings) -> bool:
 
 def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
     for section, known in [
-        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers]),
+        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers, "zone_id"]),
         ("sites", list(SITE_COLUMNS.headers)),
         ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers, **COUNT_COLUMNS.headers})),
     ]:

@@ -1,5 +1,6 @@
 """Errors in what a user supplied."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -8,14 +9,16 @@ from pathlib import Path
 from typing import Self
 
 _SHOWN_OF_A_KIND = 10  # more would bury the problems of other kinds
+_LONGEST_NAME, _LONGEST_MESSAGE = 120, 3000  # in characters
+_CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class InputError(ValueError):
     """The input cannot be used. Each of `problems` names a place, a cause and a way out."""
 
     def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+        self.problems = tuple(map(readable, problems))
+        super().__init__(*self.problems)
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
@@ -64,16 +67,32 @@ class Findings:
             raise InputError(*self.problems, *(f"Warning: {text}" for text in self.warnings))
 
 
+def printable(text: str) -> str:
+    """With each control character spelt out, so that a terminal shows it and does not obey it."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def readable(message: str) -> str:
+    """A message that may quote any cell, as one short line."""
+    parts = message.split('"')
+    parts[1:-1:2] = (_cut(quoted, 2 * _LONGEST_NAME) for quoted in parts[1:-1:2])
+    return printable(_cut('"'.join(parts), _LONGEST_MESSAGE)).replace("\n", "\\n")
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 3]} … {text[-most // 3 :]}"
+
+
 def suggestion(word: str, choices: Iterable[str], otherwise: str = "", cutoff: float = 0.7) -> str:
     """A sentence that offers the nearest of `choices`, or else `otherwise`."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    near = get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    near = get_close_matches(word[:_LONGEST_NAME].casefold(), by_folded, n=1, cutoff=cutoff)
     return f'Did you mean "{by_folded[near[0]]}"?' if near else otherwise
 
 
 def listing(names: Sequence[object], most: int = 8) -> str:
     """The first few names, and how many follow."""
-    shown = ", ".join(str(name) for name in names[:most])
+    shown = ", ".join(_cut(str(name), _LONGEST_NAME) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 

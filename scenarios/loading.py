@@ -21,10 +21,18 @@ _FILE = "scenario.toml"
 
 
 def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Scenario:
-    """Load a TOML file, a folder's `scenario.toml`, or a bundled scenario by its name.
+    """Read a scenario from its files, and check it.
 
-    `settings` overrides the file, as in `{"sites.capacity": 4}`. Raises an `InputError` that
-    lists every problem found.
+    Args:
+        scenario: A TOML file, a folder that holds `scenario.toml`, or a bundled name: "tokyo" or
+            "small".
+        settings: Keys that override the file, dotted or nested, as in `{"sites.capacity": 4}`.
+
+    Returns:
+        The scenario. Its `warnings` say what was unclear or left out.
+
+    Raises:
+        InputError: A file or a key cannot be used. It lists every problem that was found.
     """
     path = _locate(Path(scenario))
     values, places = read_toml(path)
@@ -38,11 +46,21 @@ def build(
     sites: pd.DataFrame | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """Build a scenario from Python objects, with the same checks as `load`.
+    """Make a scenario from Python objects, with the same checks as `load`.
 
-    Edges carry `minutes` or `length_km`, and nodes may carry `lon` and `lat`. The edges of a
-    directed graph are one-way. The tables have the columns of the files, and `settings` the keys
-    of a scenario file, dotted or nested.
+    Args:
+        graph: A NetworkX graph. Edges carry `minutes` or `length_km`, and nodes may carry `lon` and
+            `lat`. The edges of a directed graph are one-way.
+        trips: A table with the columns of a trips file. Leave it out if `settings` gives the trips
+            another way.
+        sites: A table with the columns of a sites file. Without it, every node is a candidate.
+        settings: Scenario keys to set, dotted or nested, as in `{"sites.capacity": 4}`.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: A table or a key cannot be used. It lists every problem that was found.
     """
     sources = Sources(
         "scenario",
@@ -54,7 +72,17 @@ def build(
 
 
 def init(folder: str | os.PathLike[str]) -> Path:
-    """Write a small commented scenario into `folder`, and return the path of its TOML file."""
+    """Write a small commented scenario to start from.
+
+    Args:
+        folder: Where to write it. The folder is made if needed.
+
+    Returns:
+        The path of its `scenario.toml`.
+
+    Raises:
+        InputError: The folder already holds one of its files.
+    """
     target, files = Path(folder), sorted((_HERE / "examples" / "starter").iterdir())
     if taken := [file.name for file in files if (target / file.name).exists()]:
         raise InputError(f"{target}: it already holds {listing(taken)}. Name another folder.")

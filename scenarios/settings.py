@@ -81,7 +81,8 @@ class FileSection(Section):
         {}, "Keep only rows with these values, as in `{ is_SAPA = 1 }`"
     )
     layer: str | None = _key(
-        None, "The sheet of a workbook, the layer of a GeoPackage, or the file of a zip"
+        None,
+        "The sheet, layer or matrix to read, or the file of a zip",
     )
     crs: Annotated[str, BeforeValidator(str)] | None = _key(
         None, 'Coordinate system, as in `"EPSG:3857"`; if unset, what the file says'
@@ -91,6 +92,9 @@ class FileSection(Section):
 class NetworkSettings(FileSection):
     links: str | None = _key(None, "The network file")
     nodes: str | None = _key(None, "A table of node coordinates")
+    zones: str | None = _key(
+        None, "A layer of zones, as polygons or points, for volumes between them"
+    )
     two_way: bool | None = _key(None, "Whether links run both ways; if unset, what the file says")
     bbox: tuple[Number, Number, Number, Number] | None = _key(
         None, "Keep links with both ends in `[west, south, east, north]`"

@@ -4,13 +4,16 @@ import errno
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from .errors import InputError
 
 _WRITING, _WRITTEN, _ORDER = ".restarea-writing-", ".restarea-written", ".order.json"
+_LOCK = ".restarea-lock"
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -25,8 +28,43 @@ def write_file(path: Path, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep other commands out of a folder. If it is made here and stays empty, it is removed."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.exists():
+        raise InputError(
+            f"{nearest}: this is a link to nothing. Repair it, or choose another --out."
+        )
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"{nearest}: this is not a folder that can be written. Choose another --out."
+        )
+    made = [path for path in (folder, *folder.parents) if not path.exists()]
+    lock = FileLock(folder / _LOCK)
+    with _explained(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with suppress(NotImplementedError):  # some network drives have no locks
+                lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"{folder}: another restarea command is writing to it. Wait until that has ended, "
+                "or choose another --out folder."
+            ) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # on Windows, the release removes it
+            (folder / _LOCK).unlink()
+        lock.release()
+        with suppress(OSError):
+            for path in made:
+                path.rmdir()
+
+
 def write_files(
-    folder: Path, contents: Mapping[str, str | bytes], outdated: Iterable[str] = ()
+    folder: Path, contents: Mapping[str, str | bytes], outdated: Collection[str] = ()
 ) -> None:
     """Replace a set of files, and delete the `outdated` ones. The last is there only with all.
 
@@ -40,6 +78,9 @@ def write_files(
             shutil.rmtree(abandoned, ignore_errors=True)
         drafts.mkdir(parents=True)
     try:
+        for name in outdated:
+            with _explained(folder / name):
+                _probe(folder / name)
         for name, content in contents.items():
             with _explained(folder / name):
                 _draft(drafts / name, content, folder / name)
@@ -67,9 +108,23 @@ def settle(folder: Path) -> None:
 
 
 def _draft(draft: Path, content: str | bytes, path: Path) -> None:
+    _probe(path)
+    draft.write_bytes(bytes_of(path.name, content))
+
+
+def bytes_of(name: str, content: str | bytes) -> bytes:
+    """Excel reads a CSV file as UTF-8 only after a byte order mark. Plain ASCII needs none."""
+    if isinstance(content, bytes):
+        return content
+    return content.encode(
+        "utf-8-sig" if name.endswith(".csv") and not content.isascii() else "utf-8"
+    )
+
+
+def _probe(path: Path) -> None:
+    """Fails now if it is a folder, or if a spreadsheet holds it open."""
     if path.exists():
-        path.open("ab").close()  # fails now if it is a folder, or locked by a spreadsheet
-    draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        path.open("ab").close()
 
 
 @contextmanager

@@ -20,8 +20,7 @@ def main() -> None:
             _run()
         except BaseException as error:
             # A library that is interrupted as it loads may raise something else instead.
-            finished = isinstance(error, SystemExit) and not error.code
-            if signals and not (finished and signals[0] == signal.SIGINT):
+            if signals:
                 _end(f"Stopped by {signals[0].name}.", 128 + signals[0])
             if isinstance(error, Exception):
                 _explain(error)

@@ -3,8 +3,8 @@
 Names are taken from their folders as they are used, so that a command imports only what it needs.
 """
 
-import shlex
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .. import optimize, reports, scenarios, sim, study
-from .shareable import shareable
+from .shareable import command_line, shareable
 
 if TYPE_CHECKING:
     from ..reports import Reportable
@@ -67,8 +67,10 @@ def run(
     """Plan, replay, feed back, and write the report."""
     optimize.start_solver()
     scenario = _load(source, changes)
-    output = study.Output.claim(_folder(out, source), scenario, "run", log_day=log_day)
-    with study.Unfinished(output.folder, scenario, source, changes or ()) as so_far:
+    with (
+        study.Output.claim(_folder(out, source), scenario, "run", log_day=log_day) as output,
+        study.Unfinished(output.folder, scenario, source, changes or ()) as so_far,
+    ):
         result = study.run(
             scenario, workers=workers, scheduler=scheduler, progress=True, on_plan=so_far.keep_plan
         )
@@ -94,10 +96,15 @@ def plan(
     if export:
         print(optimize.export_model(scenario, export))
         return
-    output = study.Output.claim(_folder(out, source), scenario, "plan")
-    _note(f"Planning {len(scenario.trips):,} trips")
-    with study.Unfinished(output.folder, scenario, source, changes or ()):
+    with (
+        study.Output.claim(_folder(out, source), scenario, "plan") as output,
+        study.Unfinished(output.folder, scenario, source, changes or ()) as so_far,
+    ):
+        _note(f"Planning {len(scenario.trips):,} trips")
         found = optimize.solve(scenario)
+        if found.interrupted:
+            so_far.keep_plan(found)
+            output = replace(output, folder=so_far.folder)
         _finish(sim.Result(scenario, found, found), output)
 
 
@@ -117,9 +124,9 @@ def simulate(
     scenario = _load(source, changes)
     saved = optimize.read_plan(plan, scenario)
     folder = _folder(out, source, "-replay")
-    output = study.Output.claim(folder, scenario, "simulate", log_day=log_day, plan=plan)
-    result = study.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
-    _finish(result, output)
+    with study.Output.claim(folder, scenario, "simulate", log_day=log_day, plan=plan) as output:
+        result = study.replay(scenario, saved, workers=workers, scheduler=scheduler, progress=True)
+        _finish(result, output)
 
 
 @app.command()
@@ -135,19 +142,17 @@ def check(
     ] = None,
 ) -> None:
     """Check the inputs, and say what was understood."""
-    if out is not None:
-        study.claim_check(out)
-    scenario = _load(source, changes)
-    print(
-        "\n".join(
-            f"{name}: {text}"
-            for name, text in reports.understood(scenario, optimize.unservable(scenario))
-        )
-    )
-    if out is not None:
-        print(f"Page: {study.save_check(scenario, out)}")
-    if plan is None:
-        return
+    with nullcontext() if out is None else study.claim_check(out):
+        scenario = _load(source, changes)
+        understood = reports.understood(scenario, optimize.unservable(scenario))
+        _say(*(f"{name}: {text}" for name, text in understood))
+        if out is not None:
+            _say(f"Page: {study.save_check(scenario, out)}")
+    if plan is not None:
+        _check_plan(scenario, plan)
+
+
+def _check_plan(scenario: "Scenario", plan: Path) -> None:
     saved = optimize.read_plan(plan, scenario)
     faults = optimize.check_plan(scenario, saved)
     if not faults:
@@ -156,12 +161,9 @@ def check(
             f"{len(saved.unserved):,} trips unserved."
         )
         return
-    print(
-        f"The plan fails its check, with {len(faults):,} faults:",
-        *faults[:_MOST_FAULTS],
-        sep="\n  ",
-    )
-    print("If it was made with --set, give the same --set here.")
+    _say(f"The plan fails its check, with {len(faults):,} faults:")
+    _say(*(f"  {fault}" for fault in faults[:_MOST_FAULTS]))
+    _say("If it was made with --set, give the same --set here.")
     raise typer.Exit(1)
 
 
@@ -183,19 +185,19 @@ def sweep(
     values: dict[str, list[Any]] = {}
     for key, text in _pairs(vary, "--vary"):
         values.setdefault(key, []).extend(scenarios.parse_values(text))
-    output = study.Output.claim(_folder(out, source, "-sweep"), scenario, "sweep")
-    result = study.sweep(
-        scenario,
-        values,
-        plan_only=plan_only,
-        resume=output.folder / ".cells",
-        workers=workers,
-        scheduler=scheduler,
-        progress=True,
-    )
     columns = [*values, "sites", "cost", "bound", "status", "seconds", "reduction", "late_share"]
-    print(result.table.filter(columns).round(3).to_string(index=False))
-    _finish(result, output)
+    with study.Output.claim(_folder(out, source, "-sweep"), scenario, "sweep") as output:
+        result = study.sweep(
+            scenario,
+            values,
+            plan_only=plan_only,
+            resume=output.folder / ".cells",
+            workers=workers,
+            scheduler=scheduler,
+            progress=True,
+        )
+        _say(*result.table.filter(columns).round(3).to_string(index=False).splitlines())
+        _finish(result, output)
 
 
 @app.command()
@@ -216,7 +218,6 @@ def compare(
     """Replay saved plans on the same days, and give each one's difference from the first."""
     scenario = _load(source, changes)
     folder = _folder(out, source, "-compare")
-    output = study.Output.claim(folder, scenario, "compare")
     if any(folder.exists() and plan.exists() and folder.samefile(plan) for plan in plans):
         raise scenarios.InputError(
             f"{folder}: it holds one of the plans. Choose another --out folder."
@@ -226,12 +227,11 @@ def compare(
         plan.resolve().name if distinct else str(plan): optimize.read_plan(plan, scenario)
         for plan in plans
     }
-    _finish(
-        study.compare(
+    with study.Output.claim(folder, scenario, "compare") as output:
+        result = study.compare(
             scenario, saved, close=close or (), workers=workers, scheduler=scheduler, progress=True
-        ),
-        output,
-    )
+        )
+        _finish(result, output)
 
 
 @app.command()
@@ -255,8 +255,10 @@ def calibrate(
     """Fit a scenario to counted trucks or measured drives, and write it to plan from."""
     scenario = _load(source, changes)
     folder = _folder(out, source, "-calibrated")
-    output = study.Output.claim(folder, scenario, "calibrate", counts=[counts, times])
-    with study.Unfinished(folder, scenario, source, changes or ()) as so_far:
+    with (
+        study.Output.claim(folder, scenario, "calibrate", counts=[counts, times]) as output,
+        study.Unfinished(folder, scenario, source, changes or ()) as so_far,
+    ):
         result = study.calibrate(
             scenario,
             counts,
@@ -273,7 +275,7 @@ def calibrate(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write a small commented scenario to start from."""
-    print(f"Wrote a scenario. Now try: restarea run {shlex.quote(str(scenarios.init(folder)))}")
+    print(f"Wrote a scenario. Now try: {command_line('run', scenarios.init(folder))}")
 
 
 def _load(source: str, changes: list[str] | None) -> "Scenario":
@@ -309,8 +311,13 @@ def _finish(result: "Reportable", output: "Output") -> None:
     more = [f"     and {len(works) - _MOST_WORKS:,} more, in sites.csv"] * (
         len(works) > _MOST_WORKS
     )
-    print(*page.answer, *page.findings, *works[:_MOST_WORKS], *more, f"Report: {report}", sep="\n")
+    _say(*page.answer, *page.findings, *works[:_MOST_WORKS], *more, f"Report: {report}")
+
+
+def _say(*lines: object) -> None:
+    """They may hold any text from a user's files."""
+    print(*(scenarios.printable(str(line)) for line in lines), sep="\n")
 
 
 def _note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    print(scenarios.readable(text), file=sys.stderr, flush=True)

@@ -21,11 +21,27 @@ def compare(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Comparison:
-    """Replay named plans on the same days, and give each one's difference from the first.
+    """Replay several plans on the same days, and give each one's difference from the first.
 
-    With sites to `close`, each plan that has one of them is also replayed without them. Trips that
-    a plan does not know, such as those of `trips.growth`, take the first free bay. On
-    unseen days, all do.
+    A truck that a plan has not scheduled takes the first free bay. On unseen days, all do.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plans: The plans by their names.
+        close: Ids of sites. Each plan that has one of them is also replayed without them.
+        delays: Your own model of delay, in place of the gamma distribution. See
+            `restarea.sim.simulate`.
+        workers: How many local processes to use. By default all cores, for a long job. The result
+            does not depend on it.
+        scheduler: The address of a Dask cluster, to run there instead.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The outcomes, and a table of their paired differences.
+
+    Raises:
+        InputError: There is no plan, or no plan has a site to close.
+        WorkerError: A task killed two workers, or the cluster was lost.
     """
     if not plans:
         raise InputError("There is no plan to compare. Name at least one.")

@@ -36,14 +36,31 @@ def run(
     progress: bool = False,
     on_plan: Callable[[Plan], None] | None = None,
 ) -> Result:
-    """Find the fewest sites, improve that plan from its replays, and measure it on other days.
+    """Do a whole study: plan, replay, improve the plan from its replays, and measure it.
 
-    `delays` and `driver` are as in `restarea.sim.simulate`, and the baseline keeps its `first_free`
-    drivers. `workers` is a number of local processes, and
-    `scheduler` the address of a Dask cluster. The result depends on neither.
+    The reported figures are from other days than those that the plan was chosen on.
 
-    `on_plan` is given the first plan and the final one as they are found, or the best so far if
-    feedback is stopped. All are checked.
+    Args:
+        scenario: What to study, from `load` or `build`.
+        delays: Your own model of delay, in place of the gamma distribution. See
+            `restarea.sim.simulate`.
+        driver: Your own driver, in place of `sim.drivers`. See `restarea.sim.simulate`. Today's
+            drivers stay as they are.
+        workers: How many local processes to use. By default all cores, for a long job. The result
+            does not depend on it.
+        scheduler: The address of a Dask cluster, to run there instead.
+        progress: Whether to show progress on standard error.
+        on_plan: A function that is given the first plan and the final one as they are found, or the
+            best so far if the run is stopped. All are checked.
+
+    Returns:
+        The final plan, its headline, the build order and everything else that the report shows.
+
+    Raises:
+        InputError: The settings cannot be met, or the solver is not installed.
+        NoPlanError: Time ran out before any plan was found.
+        SolverError: The solver crashed twice, or did not start.
+        WorkerError: A task killed two workers, or the cluster was lost.
     """
     reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
     last_year = last_year_of(scenario)  # now, since it may have too many trips
@@ -123,7 +140,27 @@ def replay(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Result:
-    """Measure a saved or edited plan beside the baseline. It need not pass its check."""
+    """Measure a saved or edited plan beside today. It need not pass its check.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: A plan for this scenario, from `solve`, `read_plan` or a result.
+        delays: Your own model of delay, in place of the gamma distribution. See
+            `restarea.sim.simulate`.
+        driver: Your own driver, in place of `sim.drivers`. See `restarea.sim.simulate`. Today's
+            drivers stay as they are.
+        workers: How many local processes to use. By default all cores, for a long job. The result
+            does not depend on it.
+        scheduler: The address of a Dask cluster, to run there instead.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        The plan's figures, with no feedback, curve or build order.
+
+    Raises:
+        InputError: The plan does not fit the scenario.
+        WorkerError: A task killed two workers, or the cluster was lost.
+    """
     reporter, last_year = Progress(progress), last_year_of(scenario)
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)

@@ -3,8 +3,8 @@
 import hashlib
 import json
 import os
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -13,8 +13,10 @@ from ..reports import Page, Reportable, check_page, page_of, workbook_of
 from ..scenarios import (
     InputError,
     Scenario,
+    bytes_of,
     csv_text,
     geojson_text,
+    held,
     settle,
     write_file,
     write_files,
@@ -56,6 +58,7 @@ class Output:
     log_day: int | None
 
     @classmethod
+    @contextmanager
     def claim(
         cls,
         folder: Path,
@@ -65,8 +68,8 @@ class Output:
         log_day: int | None = None,
         plan: Path | None = None,
         counts: Iterable[Path | None] = (),
-    ) -> Self:
-        """Raise an `InputError` if the command could overwrite an input or somebody's file."""
+    ) -> Iterator[Self]:
+        """Hold the folder. Raises an `InputError` if an input or a user's file is in the way."""
         names = {*_FILES[command], _SUMMARY, _REPORT}
         if "sites.csv" in names and scenario.network.lonlat is not None:
             names.add("sites.geojson")
@@ -76,9 +79,10 @@ class Output:
             names.add("events.csv")
         in_place = plan is not None and folder.exists() and folder.samefile(plan)
         keep = {name for name in _PLAN_FILES if in_place and (folder / name).exists()}
-        _check_folder(folder, scenario, sorted(names - keep))
-        _check_counts(folder, filter(None, counts), names)
-        return cls(folder, frozenset(names), frozenset(keep), log_day)
+        with held(folder):
+            _check_folder(folder, scenario, sorted(names - keep))
+            _check_counts(folder, filter(None, counts), names)
+            yield cls(folder, frozenset(names), frozenset(keep), log_day)
 
     def write(self, result: Reportable, page: Page) -> Path:
         """Write the result, and return the report's path."""
@@ -91,29 +95,44 @@ class Output:
 
 
 def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | None = None) -> Path:
-    """Write the tables, `summary.json` and the report, and return the report's path.
+    """Write the tables, `summary.json` and the report, in place of earlier results.
 
-    Earlier results in the folder are replaced. `command` is shown as the way to repeat the run.
+    Args:
+        result: From `run`, `replay`, `sweep`, `compare` or `calibrate`.
+        folder: Where to write. The folder is made if needed.
+        command: A command line that the report shows as the way to repeat the run.
+
+    Returns:
+        The path of the report.
+
+    Raises:
+        InputError: An input or a file of your own would be overwritten, another command is using
+            the folder, or it cannot be written.
     """
     files = _files_of(result, page_of(result, command), Path(folder))
-    return _write_all(result, files, Path(folder))
+    with held(Path(folder)):
+        return _write_all(result, files, Path(folder))
 
 
-def claim_check(folder: Path) -> None:
+@contextmanager
+def claim_check(folder: Path) -> Iterator[None]:
     """A page has no summary that lists it, so an earlier one is known by its title."""
     path = folder / _CHECK
-    if path.is_file() and "· restarea</title>".encode() not in path.read_bytes():
-        raise InputError(
-            f"{path}: this file is not from an earlier check, and would be overwritten. "
-            "Move it, or choose another --out folder."
-        )
+    with held(folder):
+        is_ours = path.is_file() and "· restarea</title>".encode() in path.read_bytes()
+        if os.path.lexists(path) and not is_ours:
+            raise InputError(
+                f"{path}: this file is not from an earlier check, and would be overwritten. "
+                "Move it, or choose another --out folder."
+            )
+        yield
 
 
 def save_check(scenario: Scenario, folder: Path) -> Path:
     """Write the page of what was read, and any estimated volumes. Returns the page's path."""
     written = []
     if fit := scenario.count_fit:
-        table = csv_text(fit.od).encode()
+        table = bytes_of(_OD, csv_text(fit.od))
         _check_folder(folder, scenario, [_OD])
         write_file(folder / _OD, table)
         written.append((_OD, _digest(table)))
@@ -186,11 +205,6 @@ def remove_results(folder: Path, scenario: Scenario) -> None:
 
 def _check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
     """Raise an `InputError` if one of these files would replace anything but an earlier result."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(
-            f"{nearest}: this is not a folder that can be written. Choose another --out."
-        )
     ours = _written_earlier(folder) | _written_by_check(folder)
     for path in (folder / name for name in names):
         if _is_input(path, scenario):

@@ -1,17 +1,31 @@
-"""The command as a report shows it. Reports are passed on, so it names no private folder."""
+"""Commands as the user could type them again."""
 
 import os
 import re
 import shlex
+import subprocess
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 _OUTSIDE = re.compile(r"""(^|[=,]["']?)((?:[/\\~]|\.\.[/\\]|[A-Za-z]:[/\\])[^,"']*)""")
 
 
+def command_line(*arguments: object) -> str:
+    """Quoted for this system's shell. Windows's knows no single quotes."""
+    words = ["restarea", *map(str, arguments)]
+    return " ".join(map(_for_windows, words)) if sys.platform == "win32" else shlex.join(words)
+
+
 def shareable(arguments: Iterable[str]) -> str:
-    """A path that lies outside the working folder is cut to its last part."""
-    return shlex.join(["restarea", *(_OUTSIDE.sub(_shortened, each) for each in arguments)])
+    """Reports are passed on, so a path outside the working folder is cut to its last part."""
+    return command_line(*(_OUTSIDE.sub(_shortened, each) for each in arguments))
+
+
+def _for_windows(word: str) -> str:
+    if re.fullmatch(r"[\w.:=+/\\-]+", word):
+        return word
+    return '"' + subprocess.list2cmdline([" " + word])[2:]  # the space makes it quote any word
 
 
 def _shortened(found: re.Match[str]) -> str:

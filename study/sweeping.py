@@ -37,10 +37,24 @@ def sweep(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Sweep:
-    """Run the scenario for every combination, as in `{"sites.capacity": [2, 3]}`.
+    """Run a scenario for every combination of some keys' values. Each combination is a cell.
 
-    Cells are saved in the folder `resume` as they end, and one that is found there with the same
-    inputs is not run again. A cell that fails is marked so, and the others go on.
+    Args:
+        scenario: What to study, from `load` or `build`.
+        vary: The values of each key, as in `{"sites.capacity": [2, 3]}`.
+        plan_only: Whether to stop each cell at its first plan, with no replay.
+        resume: A folder in which cells are saved as they end. One that is found there with the same
+            inputs is not run again.
+        workers: How many local processes to use. By default all cores, for a long job. The result
+            does not depend on it.
+        scheduler: The address of a Dask cluster, to run there instead.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A table with a row for each cell. A cell that fails is marked so, and the others go on.
+
+    Raises:
+        InputError: A key is unknown, or there are too many cells.
     """
     reporter, combinations = Progress(progress), _combinations(vary)
     cells = [scenario.with_settings(each | {"feedback": _HEADLINE_ALONE}) for each in combinations]

@@ -1,6 +1,5 @@
 """What a long command has found so far, kept on disk in case it does not finish."""
 
-import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Self
 from ..optimize import Plan, SolverError
 from ..scenarios import InputError, Scenario, csv_text
 from .saving import remove_results, summary_in, write_results
+from .shareable import command_line
 
 _BESIDE_RESULTS = "unfinished"
 
@@ -41,7 +41,7 @@ class Unfinished:
     def keep_plan(self, plan: Plan) -> None:
         if plan is self._last:
             return
-        command = shlex.join(["restarea", "simulate", *self._source, "--plan", str(self.folder)])
+        command = command_line("simulate", *self._source, "--plan", self.folder)
         self._keep(
             {name: csv_text(table) for name, table in plan.tables().items()},
             f"The best checked plan so far is in {self.folder}. To replay it and get its report: "
@@ -50,11 +50,11 @@ class Unfinished:
         self._last = plan
 
     def keep_fit(self, fitted: Scenario) -> None:
-        path = shlex.quote(str(self.folder / "scenario.toml"))
+        path = self.folder / "scenario.toml"
         self._keep(
             {"scenario.toml": fitted.as_toml(self.folder) or ""},
             f"The best fit so far, which has not been scored, is in {path}. To plan from it: "
-            f"restarea run {path}",
+            f"{command_line('run', path)}",
         )
 
     def _keep(self, files: dict[str, str], advice: str) -> None:

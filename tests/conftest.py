@@ -20,6 +20,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("it needs signals, forks or links as POSIX has them")
+
+
 @pytest.fixture(scope="session")
 def unavailable():
     """Skips a test for a reason, or fails it in CI, where everything has to run."""

@@ -9,13 +9,13 @@ from ..network.nearby import Spot
 from ..network.network import Network
 from ..readers.columns import fold, in_words
 from ..readers.conventions.counts import BACKWARD, BOTH_WAYS, EACH_WAY, FORWARD
-from ..readers.conventions.directions import BOTH_SIDES
+from ..readers.conventions.directions import means_both
 from ..readers.table import Table
 from ..sites.directions import arcs_served
 from .placing import place
 from .reading import a_day, daily_trucks
 
-_BOTH = BOTH_SIDES | {"b", "c", "combined", "total", "all"}
+_BOTH = {"b", "c", "combined", "total", "all"}
 # Counts on one link contradict each other if one is so many times another, and so many trucks more.
 _APART_TIMES, _APART_TRUCKS = 1.5, 50
 # With fewer links or a higher limit, some stray counts would loosen the fit to all others.
@@ -146,7 +146,7 @@ def _ways_named(
     served = {a for arc in arcs for a in arcs_served(network, Spot(-1, arc // 2, 0.5), text)}
     if served:
         return arcs[0] in served, arcs[1] in served
-    if word in _BOTH:
+    if word in _BOTH or means_both(text):
         return True, True
     return oriented and word in FORWARD, oriented and word in BACKWARD
 

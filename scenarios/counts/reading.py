@@ -8,16 +8,17 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import Findings, InputError, listing
-from ..readers.columns import Columns, fold, in_words, unit_named
+from ..readers.cells.headcounts import CLASSES, multiple_of, period_of, sum_of_classes
+from ..readers.columns import Columns, fold, in_words
 from ..readers.conventions.counts import BOTH_WAYS, COUNT_COLUMNS, EACH_WAY, OF_ANY_VEHICLE
 from ..readers.conventions.units import PERIOD
 from ..readers.sheet import Sheet
 from ..readers.table import Table
-from ..trips.rows import without_other_vehicles
+from ..readers.unused import check_repeats
+from ..readers.vehicles import without_other_vehicles
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-_CLASSES = "single_unit", "combination"
-AMOUNTS = "trucks", "back_trucks", *_CLASSES, "traffic", "truck_share"
+AMOUNTS = "trucks", "back_trucks", *CLASSES, "traffic", "truck_share"
 
 
 def count_table(
@@ -38,6 +39,9 @@ def count_table(
                 "and a count is of all trucks in a whole day. Add them up to one row for each "
                 "station and direction, or choose one with trips.where."
             )
+    check_repeats(
+        table, set(table.cells) - set(AMOUNTS), "a station", "trips", "taken at their median"
+    )
     return table
 
 
@@ -63,9 +67,9 @@ def daily_trucks(table: Table) -> tuple[Floats, str]:
     readings = []
     if "trucks" in table:
         readings.append((a_day(table, "trucks"), "trucks"))
-    if all(column in table for column in _CLASSES):
-        table.note("trucks are single-unit and combination trucks together")
-        readings.append((_sum_of_classes(table), "combination"))
+    if all(column in table for column in CLASSES):
+        classes = (a_day(table, column) for column in CLASSES)
+        readings.append((sum_of_classes(table, *classes), "combination"))
     if "traffic" in table and "truck_share" in table and not (readings and _is_full(readings)):
         readings.append((a_day(table, "traffic") * _shares(table), "traffic"))
     if not readings:
@@ -85,7 +89,7 @@ def _is_full(readings: list[tuple[Floats, str]]) -> bool:
 def a_day(table: Table, column: str) -> Floats:
     """A column of vehicles, converted from the period that its header names."""
     title = table.titles[column]
-    per = unit_named(title, PERIOD) or "day"
+    per = period_of(table, column) or "day"
     if per == "hour":
         raise InputError(
             f"{table.name}: \"{title}\" is an hour's count, and a whole day's is needed. "
@@ -93,18 +97,9 @@ def a_day(table: Table, column: str) -> Floats:
         )
     if per != "day":
         table.note(f'"{title}" is per {per}')
-    days = PERIOD.sizes[per]
-    return table.numbers(column, high=1e6 * days, parse=table.style(column, True).__call__) / days
-
-
-def _sum_of_classes(table: Table) -> Floats:
-    single, combination = (a_day(table, column) for column in _CLASSES)
-    if (half := np.isnan(single) != np.isnan(combination)).any():
-        table.warn(
-            f"only one of the two classes of truck is filled in, so the other is taken as 0 "
-            f"({table.row_word} {listing(list(table.cells.index[half]), 3)})."
-        )
-    return np.where(half, np.fmax(single, combination), single + combination)
+    size = multiple_of(table, column)
+    number, days = table.style(column, large=size == 1), PERIOD.sizes[per]
+    return size * table.numbers(column, high=1e6 * days / size, parse=number.__call__) / days
 
 
 def _shares(table: Table) -> Floats:
@@ -129,8 +124,8 @@ def _only_amount(table: Table) -> str:
     if present == ["traffic"] and in_words(table.titles["traffic"]) in OF_ANY_VEHICLE:
         table.note(f'"{table.titles["traffic"]}" counts trucks alone')
         return "traffic"
-    if classes := [column for column in _CLASSES if column in table]:
-        title, (other,) = table.titles[classes[0]], set(_CLASSES) - set(classes)
+    if classes := [column for column in CLASSES if column in table]:
+        title, (other,) = table.titles[classes[0]], set(CLASSES) - set(classes)
         raise InputError(
             f'{table.name}: "{title}" is only one class of truck. Name the other with '
             f'trips.columns.{other}, or set trips.columns.trucks = "{title}" to count it alone.'

@@ -9,7 +9,8 @@ from ..readers.conventions.counts import COUNT_COLUMNS
 from ..readers.conventions.headers import LINK_COLUMNS
 from ..readers.files import read_sheet
 from ..readers.formats.archives import unpacked
-from ..readers.formats.osm import is_osm
+from ..readers.formats.kinds import OSM, Kind, kind_of
+from ..readers.networks.choosing import links_in
 from ..readers.networks.graphs import edges_of, parse_graphml
 from ..readers.sheet import Sheet
 from ..readers.table import Table
@@ -23,12 +24,8 @@ _NOT_OF_A_LINK = "direction", "lon", "lat", "x", "y", "vehicle", "hour", "lane"
 
 def are_the_links(counts: Path, links: Path, settings: Settings) -> bool:
     """Whether the counts are a column of the network's own table. GMNS's may be named by folder."""
-    one, other = (_table_in(path).resolve() for path in (counts, links))
+    one, other = (links_in(path).resolve() for path in (counts, links))
     return one == other and settings.trips.layer in (None, settings.network.layer)
-
-
-def _table_in(path: Path) -> Path:
-    return path / "link.csv" if path.is_dir() else path
 
 
 def counts_sheet(path: Path, is_network: bool, settings: Settings, findings: Findings) -> Sheet:
@@ -37,10 +34,10 @@ def counts_sheet(path: Path, is_network: bool, settings: Settings, findings: Fin
     wanted = COUNT_COLUMNS.renamed(_mapping(is_network, settings))
     if is_network:  # then the same sheet or layer is found
         section, wanted = settings.network, LINK_COLUMNS.renamed(settings.network.columns)
-    with unpacked(_table_in(path), wanted, section, findings) as (file, section):
-        if is_osm(file):
+    with unpacked(links_in(path), wanted, section, findings) as (file, section):
+        if (kind := kind_of(file)) in OSM:
             raise InputError(f"{path.name}: OpenStreetMap holds no counts. Give them in a table.")
-        if file.suffix.lower() == ".graphml":
+        if kind is Kind.GRAPHML:
             return edges_of(file.name, parse_graphml(file, section.encoding)).where(section.where)
         return read_sheet(file, wanted, section, findings)
 

@@ -34,11 +34,11 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
     mapped_km, keeper = np.full(len(links), np.nan), np.arange(len(names))
     if lonlat is not None:
         shapes = _drawn(links, lonlat)
-        if is_on_a_plane(roads, lengths_km(shapes), findings):
+        if is_on_a_plane(roads, lengths_km(shapes), lonlat, findings):
             lonlat = None
         else:
             links["shape"], mapped_km = shapes, lengths_km(shapes)
-    links, units = measure(roads, links, mapped_km, settings, findings)
+    links, units = measure(roads, links, mapped_km, lonlat, settings, findings)
     within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
     unclipped = links
     if lonlat is not None:
@@ -57,11 +57,12 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
     index = {n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number}
     ends = links[["tail", "head"]].to_numpy(dtype=np.int64)
     centroids = centroids_of(roads.nodes, roads.links)
+    is_centroid = pd.Index(names[used]).isin(centroids)
     network = Network(
         name=roads.name,
         ids=tuple(names[used]),
         places=places_of(roads.nodes, centroids, index, numbered),
-        through=~pd.Index(names[used]).isin(centroids),
+        through=~is_centroid | is_centroid.all(),  # with nothing but centroids, they are the roads
         is_gateway=np.zeros(len(used), dtype=bool),
         lonlat=None if lonlat is None else lonlat[used],
         ends=ends,

@@ -24,8 +24,10 @@ def name_ends(links: pd.DataFrame, join_m: float, name: str, findings: Findings)
     `join_m`. If there is none, it is joined to the middle of a line that it touches, or that is
     this near and of another piece.
     """
+    levels = _levels_at_ends(links)
     links = _with_parts(
-        links, [shapely.get_parts(shapely.line_merge(s, directed=True)) for s in links["shape"]]
+        links.assign(line=np.arange(len(links))),
+        [shapely.get_parts(shapely.line_merge(s, directed=True)) for s in links["shape"]],
     )
     project = projection(tips(links["shape"]))
     links = _with_parts(links, _split_at_loose_ends(links["shape"].to_numpy(), project, join_m))
@@ -41,6 +43,9 @@ def name_ends(links: pd.DataFrame, join_m: float, name: str, findings: Findings)
             f"network.join_m = {join_m:g}. Set that to 0 to keep them apart."
         )
         node = groups_of(node[gaps], len(node))[node]
+    if levels:
+        ends = zip(links["line"].repeat(2), (lonlat @ [1, 1j]).tolist(), strict=True)
+        node = _apart_by_level(node, np.array([levels.get(end, np.nan) for end in ends]))
     # Saved plans name these numbers, so the ends of lines keep theirs whatever lies between them.
     is_inner = ~np.isin(lonlat @ [1, 1j], of_ends @ [1, 1j])
     west_to_east = np.lexsort((*lonlat.T[::-1], is_inner))
@@ -48,6 +53,23 @@ def name_ends(links: pd.DataFrame, join_m: float, name: str, findings: Findings)
     number[west_to_east] = pd.factorize(node[west_to_east])[0] + 1
     ids = number.astype(str).astype(object)
     return links.assign(**{"from": ids[::2], "to": ids[1::2]})
+
+
+def _levels_at_ends(links: pd.DataFrame) -> dict[tuple[int, complex], float]:
+    """By line and point, where the file states them."""
+    levels = links[["from_level", "to_level"]].to_numpy(float).ravel()
+    if np.isnan(levels).all():
+        return {}
+    points = (tips(links["shape"]) @ [1, 1j]).tolist()
+    return {(end // 2, point): levels[end] for end, point in enumerate(points)}
+
+
+def _apart_by_level(node: Ints, level: Floats) -> Ints:
+    """A node becomes one for each level, but only if a road goes on at each of them."""
+    ends = pd.DataFrame({"node": node, "level": level}).groupby(["node", "level"], dropna=False)
+    goes_on = (ends["node"].transform("size") > 1) & ~np.isnan(level)
+    is_split = goes_on.groupby(node).transform("all").to_numpy()
+    return np.unique(np.where(is_split, len(node) + ends.ngroup(), node), return_inverse=True)[1]
 
 
 def _with_parts(links: pd.DataFrame, parts: list[list[shapely.LineString]]) -> pd.DataFrame:

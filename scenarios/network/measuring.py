@@ -9,28 +9,31 @@ from ..readers.conventions import osm
 from ..readers.conventions.units import LENGTH, SPEED, SPEED_BESIDE, TIME
 from ..readers.networks.roads import Roads
 from ..settings import NetworkSettings
+from .plausible import POSSIBLE_KMH, check_extent, check_speeds, likely_speed_unit
+from .towns import country
 
 _LENGTHS = "km", "m", "mi", "ft"
 # Narrower ranges catch more misreads, and warn of more files that are right.
 _DETOUR = 0.6, 2.5  # a believable ratio of stated length to the length on the map, at the median
 _FAR_OFF_KM, _FAR_OFF_RATIO = 1, 1.5  # for a single link
-_LONG_KM = 5  # a shorter link's speed says little, where nodes were merged or moved
+_FEW_BLANKS, _SOME_BLANKS = 0.1, 3  # of the links' speeds, as a share and as a number
 _ABSURD_RATIO = 100  # a file's own unit that is so far from the map is overruled
-_BELIEVABLE_KMH, _TRUCK_KMH, _POSSIBLE_KMH = (3, 200), 115, (0.5, 500)
-_SET_UNITS = "Check network.length_unit, network.time_unit and network.speed_unit."
 
 
 def measure(
     roads: Roads,
     links: pd.DataFrame,
     mapped_km: Floats,
+    lonlat: Floats | None,
     settings: NetworkSettings,
     findings: Findings,
 ) -> tuple[pd.DataFrame, str]:
     """Links with `km` and `minutes`, and in words how they were found."""
     said: list[str] = []
     km, unit = _kilometres(roads, mapped_km, settings, findings, said)
-    minutes = _minutes(roads, km, unit, settings, findings, said)
+    minutes = _minutes(
+        roads, km, _speed_unit(roads, unit, lonlat, findings), settings, findings, said
+    )
     top = np.full(len(links), settings.max_speed_kmh or np.inf)
     if roads.has_car_speeds:
         own = roads.links["truck_kmh"].to_numpy(float)
@@ -46,21 +49,23 @@ def measure(
         ),
         len(bare),
     )
-    _check_speeds(roads, km, minutes, settings, findings)
+    check_speeds(roads, km, minutes, settings, findings)
+    check_extent(roads.name, km, lonlat, findings)
     return links.assign(km=km, minutes=np.nan_to_num(minutes)), ", ".join(said)
 
 
-def is_on_a_plane(roads: Roads, mapped_km: Floats, findings: Findings) -> bool:
-    """Whether bare x and y, taken as degrees, are much too far apart for the links between them."""
+def is_on_a_plane(roads: Roads, mapped_km: Floats, lonlat: Floats, findings: Findings) -> bool:
+    """Whether bare x and y, taken as degrees, do not fit the links between them."""
     if not roads.nodes.maybe_plane or not (mapped_km > 0).any():
         return False
     length, time = (roads.links[column].to_numpy(float) for column in ("length", "time"))
     km = length * LENGTH.sizes[roads.units.length or "mi"]
     hours = time * TIME.sizes[roads.units.time or "min"] / 60
-    longest = np.where(hours > 0, hours * _POSSIBLE_KMH[1], km * 5)
+    longest = np.where(hours > 0, hours * POSSIBLE_KMH[1], km * 5)
     if (stated := longest > 0).any():
         on_a_plane = bool(np.median(mapped_km[stated] / longest[stated]) > 1)
-        fate = "as degrees they lie too far apart for its links, so the network has no coordinates"
+        on_a_plane = on_a_plane or _belie_the_lengths(roads, mapped_km, lonlat)
+        fate = "as degrees they do not fit its links, so the network has no coordinates"
     else:
         on_a_plane, fate = False, "they are read as degrees, though all are whole numbers"
     if on_a_plane or not (stated.any() or (roads.nodes.lonlat.to_numpy() % 1).any()):
@@ -69,6 +74,23 @@ def is_on_a_plane(roads: Roads, mapped_km: Floats, findings: Findings) -> bool:
             'Set network.crs, which is "EPSG:4326" for degrees.'
         )
     return on_a_plane
+
+
+def _belie_the_lengths(roads: Roads, mapped_km: Floats, lonlat: Floats) -> bool:
+    """On land, the lengths may be in another unit than is said. At sea, they must fit as stated."""
+    length, unit = roads.links["length"].to_numpy(float), roads.units.length
+    if not (both := (length > 0) & (mapped_km > 0)).any():
+        return False
+    fitting = _fitting_units(float(np.median(length[both] / mapped_km[both])))
+    if unit in fitting or (fitting and unit is None):
+        return False
+    is_measured = roads.links["time"].isna().any()
+    return bool(is_measured and not fitting) or country(lonlat) is None
+
+
+def _fitting_units(ratio: float) -> list[str]:
+    """Those in which lengths fit the map, if they are so many times its kilometres."""
+    return [unit for unit, km in LENGTH.sizes.items() if _DETOUR[0] <= ratio * km <= _DETOUR[1]]
 
 
 def _kilometres(
@@ -100,10 +122,31 @@ def _kilometres(
     return np.where(from_map, mapped_km, km), unit
 
 
+def _speed_unit(
+    roads: Roads, length_unit: str | None, lonlat: Floats | None, findings: Findings
+) -> str:
+    """The stated unit. Without one it is km/h, unless a warning gives the reason for another."""
+    links = roads.links
+    speeds = np.unique(links["speed"][links["time"].isna() & (links["speed"] > 0)].to_numpy(float))
+    if roads.units.speed or not len(speeds):
+        return roads.units.speed or "kmh"
+    if length_unit in SPEED_BESIDE:
+        unit, reason = SPEED_BESIDE[length_unit], f"its lengths are in {length_unit}"
+    elif guess := likely_speed_unit(speeds, None if length_unit == "km" else lonlat):
+        unit, reason = guess
+    else:
+        return "kmh"
+    findings.warnings.append(
+        f"{roads.name}: its speeds are read as {unit.replace('ms', 'm/s')}, since {reason}. "
+        "Set network.speed_unit to confirm or change that."
+    )
+    return unit
+
+
 def _minutes(
     roads: Roads,
     km: Floats,
-    length_unit: str | None,
+    speed_unit: str,
     settings: NetworkSettings,
     findings: Findings,
     said: list[str],
@@ -118,43 +161,19 @@ def _minutes(
                 f"{_choices(('min', 'h', 's'))}."
             )
     has_speed = ~timed & (speed > 0)
-    speed_unit = units.speed or SPEED_BESIDE.get(length_unit or "", "kmh")
     if has_speed.any():
         said.append(f"speeds in {speed_unit}")
-        if units.speed is None and speed_unit != "kmh":
-            findings.warnings.append(
-                f"{roads.name}: its speeds are read as {speed_unit}, since its lengths are in "
-                f"{length_unit}. Set network.speed_unit to confirm or change that."
-            )
     if unknown := (~timed & ~has_speed).sum():
         said.append(f"{counted(unknown, 'link')} at {settings.speed_kmh:g} km/h")
+        is_many = _FEW_BLANKS < unknown / len(time) < 1 and unknown >= _SOME_BLANKS
+        if is_many and not (roads.has_car_speeds or "speed_kmh" in settings.model_fields_set):
+            findings.warnings.append(
+                f"{roads.name}: {unknown:,} of its {len(time):,} links have no time and no speed, "
+                f"so they are driven at {settings.speed_kmh:g} km/h. Fill them in, or set "
+                "network.speed_kmh."
+            )
     kmh = np.where(has_speed, speed * SPEED.sizes[speed_unit], settings.speed_kmh)
     return np.where(timed, time * TIME.sizes[units.time or "min"], 60 * km / kmh)
-
-
-def _check_speeds(
-    roads: Roads, km: Floats, minutes: Floats, settings: NetworkSettings, findings: Findings
-) -> None:
-    links = roads.links
-    known = (km > 0) & (minutes > 0) & ((links["time"] > 0) | (links["speed"] > 0)).to_numpy()
-    if not known.any():
-        return
-    usual = 60 * km[known].sum() / minutes[known].sum()
-    found = f"{roads.name}: trucks would drive at {usual:,.1f} km/h on average."
-    racing = links["place"][
-        known & (km > _LONG_KM) & (60 * km > _BELIEVABLE_KMH[1] * minutes)
-    ].tolist()
-    if links["time"].isna().all() and not _POSSIBLE_KMH[0] <= usual <= _POSSIBLE_KMH[1]:
-        findings.problems.append(f"{found} {_SET_UNITS}")
-    elif not _BELIEVABLE_KMH[0] <= usual <= _BELIEVABLE_KMH[1]:
-        findings.warnings.append(f"{found} {_SET_UNITS}")
-    elif usual > _TRUCK_KMH and not settings.max_speed_kmh:
-        findings.warnings.append(f"{found} If that is a car's speed, set network.max_speed_kmh.")
-    elif racing:
-        findings.warnings.append(
-            f"{counted(len(racing), 'link')} would be driven at over {_BELIEVABLE_KMH[1]} km/h: "
-            f"{listing(racing, 3)}. Correct the times, or set network.max_speed_kmh."
-        )
 
 
 def _length_unit(
@@ -163,7 +182,7 @@ def _length_unit(
     """The stated unit, with a warning if the map disagrees; or else the one that the map shows."""
     unit, both, km_in = roads.units.length, (length > 0) & (mapped_km > 0), LENGTH.sizes
     ratio = float(np.median(length[both] / mapped_km[both]))
-    fitting = [u for u in km_in if _DETOUR[0] <= ratio * km_in[u] <= _DETOUR[1]]
+    fitting = _fitting_units(ratio)
     usual = (u for u in fitting if u in _LENGTHS)
     likely = min(usual, key=lambda u: abs(np.log(ratio * km_in[u] / 1.05)), default=None)
     if unit is None:

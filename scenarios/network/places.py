@@ -19,6 +19,7 @@ class Places:
     zones: Mapping[str, int]  # the node that stands for each
     names: Mapping[str, str]  # by id
     numbered: bool  # the ids are not the file's: they count the nodes from west to east
+    are_drawn: bool = False  # the zones are from a map, so no node has a zone's id
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
@@ -48,9 +49,19 @@ class Places:
         """Each row's node, or -1. A filled cell that names none is a problem."""
         texts = set(table.text(column)) - {""}
         found = self.find(texts, by_zone)
-        if by_zone and len(found) < len(texts) and self._are_numbered_alike(found):
+        if (
+            by_zone
+            and len(found) < len(texts)
+            and not self.are_drawn
+            and self._are_numbered_alike(found)
+        ):
             found = self.find(texts) | found
-        if self.numbered and found and column in ("origin", "node"):
+        if (
+            self.numbered
+            and found
+            and not (by_zone and self.are_drawn)
+            and column in ("origin", "node")
+        ):
             table.warn(
                 f"it names nodes, but {network} has no ids, so its nodes are numbered from west to "
                 "east. If your ids are others, give points, or set network.columns.from and .to."

@@ -4,17 +4,31 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Self
 
-from .conventions.units import QUANTITY_OF, Quantity
-from .conventions.words import BY_VEHICLE, CURRENCIES, MULTIPLES, OTHER_VEHICLES, TRUCKS
+from .conventions.units import PERIOD, QUANTITY_OF, Quantity
+from .conventions.words import (
+    BY_VEHICLE,
+    CURRENCIES,
+    HEADCOUNTS,
+    MULTIPLES,
+    NOT_VEHICLES,
+    OF_A_PLACE,
+    OTHER_VEHICLES,
+    PARKING,
+    TABLE_NAMES,
+    TRUCKS,
+)
 
 CUT_AT = 10  # characters of a header in a Shapefile
-_NOTE = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_NOTE = re.compile(r"[(\[]([^)\]]{0,200})[)\]]")
 _EXACT, _RESPELT, _WITH_A_NOTE, _CUT = range(4)
 
-Fit = tuple[bool, int, int]  # lower is better: not for trucks alone, how loose, which header
+_LONGEST_TITLE, _WORDS_OF_A_UNIT, _TITLES_KEPT = 200, 3, 50_000
+
+# Lower is better: whether it counts trucks, all vehicles or neither; how loose it is; which header.
+Fit = tuple[int, int, int]
 
 
 @lru_cache(maxsize=4096)
@@ -51,16 +65,11 @@ class Columns:
 
     def rivals(self, header: Iterable[object]) -> dict[str, list[int]]:
         """For each column that is there, the positions that fit it equally well."""
-        titles = [
-            (at, t)
-            for at, t in enumerate(map(str, header))
-            if re.search(r"[^\d\s.,]", t) or self.mapped
-        ]
         fits = sorted(
             (column not in self.mapped, fit, order, at, column)
-            for order, (column, names) in enumerate(self.headers.items())
-            for at, title in titles
-            if (fit := _fit(title, column, names, column in self.mapped))
+            for at, title in enumerate(map(str, header))
+            if self.mapped or re.search(r"[^\d\s.,]", title)
+            for order, column, fit in self._fits(title[:_LONGEST_TITLE])
         )
         found: dict[str, list[int]] = {}
         best: dict[str, Fit] = {}
@@ -70,6 +79,34 @@ class Columns:
                 found.setdefault(column, []).append(at)
                 taken.add(at)
         return found
+
+    def would_be_called(self, name: str) -> bool:
+        """Whether a file or a layer with these columns is likely to have this name."""
+        words = next((own for column, own in TABLE_NAMES.items() if column in self.headers), "")
+        return bool(re.search(f"(?<![a-z])({words})", name.lower()))
+
+    @cached_property
+    def _ranks(self) -> dict[str, dict[str, int]]:
+        return {
+            column: {name.replace("_", ""): at for at, name in reversed(list(enumerate(names)))}
+            for column, names in self.headers.items()
+        }
+
+    @cached_property
+    def _known(self) -> dict[str, list[tuple[int, str, Fit]]]:
+        return {}
+
+    def _fits(self, text: str) -> list[tuple[int, str, Fit]]:
+        if text not in self._known:
+            if len(self._known) > _TITLES_KEPT:
+                self._known.clear()
+            title = _Title(text)
+            self._known[text] = [
+                (order, column, fit)
+                for order, (column, names) in enumerate(self.headers.items())
+                if (fit := title.fit(column, names, self._ranks[column], column in self.mapped))
+            ]
+        return self._known[text]
 
 
 def columns(**aliases: str) -> Columns:
@@ -90,41 +127,74 @@ def unit_named(text: str, quantity: Quantity) -> str | None:
 
 def _split_unit(name: str, quantity: Quantity) -> tuple[str, str | None]:
     parts = name.split("_")
-    for at in range(len(parts)):
+    for at in range(max(0, len(parts) - _WORDS_OF_A_UNIT), len(parts)):
         if unit := quantity.spellings.get("_".join(parts[at:])):
             return "_".join(parts[:at]).removesuffix("_in"), unit
     return name, None
 
 
-@lru_cache(maxsize=65536)
-def _fit(title: str, column: str, names: tuple[str, ...], mapped: bool) -> Fit | None:
-    name = fold(title)
-    parts = set(name.split("_"))
-    for_trucks = column in BY_VEHICLE and bool(parts & TRUCKS) and not parts & OTHER_VEHICLES
-    if name in names:
-        return not for_trucks, _EXACT, names.index(name)
-    if parts & OTHER_VEHICLES and not mapped:
+def words_of(title: str) -> list[str]:
+    """Those of a header, with "%" as "percent", and "1,000" as one."""
+    plain = unicodedata.normalize("NFKC", title).replace("%", " percent ")
+    return in_words(re.sub(r"(?<=1)[,. ](?=000)", "", plain)).split("_")
+
+
+def is_for_trucks(title: str) -> bool:
+    parts = {*fold(title).split("_"), *words_of(title)}
+    return bool(parts & TRUCKS) and not parts & OTHER_VEHICLES
+
+
+class _Title:
+    """A header, and how well it stands for a column."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.name = text, fold(text)
+        self.is_for_trucks = is_for_trucks(text)
+        self.is_for_others = bool(set(self.name.split("_")) & OTHER_VEHICLES)
+        self.counts_no_vehicles = any(word in NOT_VEHICLES for word in words_of(text))
+        self.unnoted = in_words(_NOTE.sub("", unicodedata.normalize("NFKC", text)))
+
+    def fit(
+        self, column: str, names: tuple[str, ...], ranks: dict[str, int], mapped: bool
+    ) -> Fit | None:
+        """`ranks` has the place of each of the names, without its underscores."""
+        for_trucks = column in BY_VEHICLE and self.is_for_trucks
+        is_foreign = column in HEADCOUNTS - {"free"} and self.counts_no_vehicles
+        kind = 2 if is_foreign else int(not for_trucks)
+        if (squeezed := self.name.replace("_", "")) in ranks and self.name in names:
+            return kind, _EXACT, names.index(self.name)
+        if mapped or self.is_for_others:
+            return None
+        if squeezed in ranks:
+            return kind, _RESPELT, ranks[squeezed]
+        if (bare := self._bare(column, for_trucks).replace("_", "")) in ranks:
+            return kind, _WITH_A_NOTE, ranks[bare]
+        if len(self.text) == CUT_AT and self.text.isascii():
+            whole = [*names, *(f"{w}_{n}" for w in sorted(TRUCKS) if for_trucks for n in names)]
+            start = self.text.lower()
+            starts = (at for at, each in enumerate(whole) if each.startswith(start))
+            return next(((kind, _CUT, at) for at in starts), None)
         return None
-    squeezed = [each.replace("_", "") for each in names]
-    forms = {} if mapped else {_RESPELT: name, _WITH_A_NOTE: _bare(title, column, for_trucks)}
-    for looseness, form in forms.items():
-        if form.replace("_", "") in squeezed:
-            return not for_trucks, looseness, squeezed.index(form.replace("_", ""))
-    if len(title) == CUT_AT and title.isascii():
-        whole = [*names, *(f"{word}_{n}" for word in sorted(TRUCKS) for n in names if for_trucks)]
-        starts = (at for at, each in enumerate(whole) if each.startswith(title.lower()))
-        return next(((not for_trucks, _CUT, at) for at in starts), None)
-    return None
+
+    def _bare(self, column: str, for_trucks: bool) -> str:
+        """Without its note in brackets, its unit, and the word for trucks."""
+        name = self.unnoted.removeprefix("sum_of_")
+        if column in QUANTITY_OF:
+            name = _split_unit(name, QUANTITY_OF[column])[0] or name
+        parts = [part for part in name.split("_") if part not in _idle_words(column, for_trucks)]
+        if for_trucks and column == "capacity" and PARKING.issuperset(parts):
+            return column
+        return "_".join(parts) or ("trucks" if for_trucks else "")
 
 
-def _bare(title: str, column: str, for_trucks: bool) -> str:
-    """A header without its note in brackets, its unit, and the word for trucks."""
-    plain = _NOTE.sub("", unicodedata.normalize("NFKC", title))
-    name = in_words(plain).removeprefix("sum_of_")
-    if column in QUANTITY_OF:
-        name = _split_unit(name, QUANTITY_OF[column])[0] or name
-    idle = (
-        {*CURRENCIES, *MULTIPLES, "in"} if column.endswith("cost") else TRUCKS if for_trucks else ()
-    )
-    name = "_".join(part for part in name.split("_") if part not in idle)
-    return name or ("trucks" if for_trucks else "")
+@cache
+def _idle_words(column: str, for_trucks: bool) -> frozenset[str]:
+    """Those that may stand in the column's header beside its name."""
+    if column.endswith("cost"):
+        return frozenset({*CURRENCIES, *MULTIPLES, "in"})
+    if column in ("origin", "destination"):
+        return OF_A_PLACE
+    idle = TRUCKS if for_trucks else frozenset()
+    if column == "volume":
+        idle |= {*PERIOD.spellings, *NOT_VEHICLES, "per"}
+    return idle | {*MULTIPLES, "in"} - {"k", "m"} if column in HEADCOUNTS else idle

@@ -1,17 +1,22 @@
-"""Any tabular file to a table, by its ending."""
+"""Any tabular file to a table."""
 
 from collections.abc import Callable
 from pathlib import Path
 
-from ..errors import Findings
+from ..errors import Findings, InputError
 from ..settings import FileSection
 from .columns import Columns
 from .formats.archives import unpacked
+from .formats.datex import read_datex
 from .formats.delimited import read_delimited
 from .formats.excel import read_excel
-from .formats.geojson import GEOJSON_ENDINGS, read_geojson
-from .formats.gis import GIS_ENDINGS, read_gis
+from .formats.geojson import read_json
+from .formats.gis import read_gis
+from .formats.kinds import Kind, kind_of
+from .formats.omx import read_omx
+from .formats.parquet import read_parquet
 from .formats.tntp import read_tntp
+from .formats.visum import read_visum, visum_table
 from .layout import Grid, under_header
 from .sheet import Sheet
 from .table import Table
@@ -28,22 +33,32 @@ def read_sheet(
 ) -> Sheet:
     """`wanted` helps to find the file in an archive, the layer and the header."""
     with unpacked(path, wanted, section, findings) as (file, section):
-        ending = file.suffix.lower()
-        if ending in GEOJSON_ENDINGS:
-            sheet = read_geojson(file, section.encoding)
-        elif ending in GIS_ENDINGS:
-            shape = "Line" if "minutes" in wanted.headers else "Point"
-            shape = "" if "trucks" in wanted.headers else shape  # counts may be either
-            sheet = read_gis(file, findings, section.encoding, section.layer, shape)
-        elif ending in (".xlsx", ".xlsm", ".xls"):
-            sheet = layout(read_excel(file, wanted, section.layer), wanted, findings)
-        elif ending == ".tntp":
-            sheet, _ = read_tntp(file, findings, section.encoding)
-        else:
-            sheet = layout(read_delimited(file, wanted, section.encoding), wanted, findings)
+        found = _read(file, wanted, section, findings)
+    sheet = layout(found, wanted, findings) if isinstance(found, Grid) else found
     return sheet.where(section.where)
 
 
 def read_table(path: Path, wanted: Columns, section: FileSection, findings: Findings) -> Table:
     wanted = wanted.renamed(section.columns)
     return read_sheet(path, wanted, section, findings).table(wanted, findings, section.crs)
+
+
+def _read(file: Path, wanted: Columns, section: FileSection, findings: Findings) -> Sheet | Grid:
+    encoding, layer = section.encoding, section.layer
+    readers: dict[Kind, Callable[[], Sheet | Grid]] = {
+        Kind.TEXT: lambda: read_delimited(file, wanted, encoding),
+        Kind.EXCEL: lambda: read_excel(file, wanted, layer, findings),
+        Kind.JSON: lambda: read_json(file, wanted, encoding),
+        Kind.GIS: lambda: read_gis(file, wanted, encoding, layer, findings),
+        Kind.PARQUET: lambda: read_parquet(file),
+        Kind.OMX: lambda: read_omx(file, layer, findings),
+        Kind.DATEX: lambda: read_datex(file, findings),
+        Kind.TNTP: lambda: read_tntp(file, findings, encoding)[0],
+        Kind.VISUM: lambda: visum_table(read_visum(file, encoding), layer, file),
+    }
+    if (kind := kind_of(file)) not in readers:
+        raise InputError(
+            f"{file.name}: it is a whole road network or an archive, and a table is needed here. "
+            "Name a network as network.links, or export this table as CSV."
+        )
+    return readers[kind]()

@@ -11,6 +11,7 @@ from ..errors import Findings, InputError
 from .columns import Columns, fold
 from .conventions.units import OTHER_UNITS, QUANTITY_OF
 from .conventions.words import CURRENCIES, DASHES, FOOTNOTE
+from .limits import within_limit
 from .sheet import Sheet
 
 Row = tuple[int, list[str]]  # its line and its cells
@@ -58,6 +59,7 @@ def rows_within(grid: Grid, first: int, width: int, findings: Findings) -> list[
     body = grid.rows[first:]
     while width > 1 and body and _is_footnote(body[-1][1]):
         findings.note(grid.name, f"{grid.row_word} {body.pop()[0]} is a footnote")
+    within_limit(grid.name, sum(max(0, width - len(cells)) for _, cells in body), "empty cells")
     too_long = [line for line, cells in body if len(cells) > width and width_of(cells) > width]
     findings.add(
         (
@@ -90,7 +92,7 @@ def best_header(rows: Sequence[list[str]], wanted: Columns) -> tuple[tuple[int, 
 
 
 def width_of(cells: list[str]) -> int:
-    return max((position + 1 for position, cell in enumerate(cells) if cell.strip()), default=0)
+    return next((at for at in range(len(cells), 0, -1) if cells[at - 1].strip()), 0)
 
 
 def distinct(cells: list[str]) -> set[str]:

@@ -5,12 +5,16 @@ from ..errors import InputError
 MOST_MINUTES = 10_000_000  # 19 years: any time, in ticks, stays exact in a float
 MOST_BAYS = 1_000_000
 MOST_TRIPS = 5_000_000
+MOST_CHARACTERS = 1000  # of a cell, unless it is a geometry, a route or a name
 
 LIMITS = {
     "bytes": (500_000_000, "Clip or sample the data."),
     "bytes of OpenStreetMap or GIS data": (10_000_000_000, "Clip the data to your area."),
     "lines": (30_000_000, "Clip or sample the data."),
     "rows": (MOST_TRIPS, "Clip or sample the data."),
+    "cells": (400_000_000, "Export only the columns or zones that are needed."),
+    "empty cells": (30_000_000, "Delete stray cells far from the table, or give a list of pairs."),
+    "levels of nesting": (64, "Export it again, or as a plain table."),
     "nodes": (2_000_000, "Keep only the main roads, or set network.bbox."),
     "pairs of close nodes": (50_000_000, "Lower it."),
     "split steps": (50_000_000, "Check the units of the links, or raise network.step_min."),

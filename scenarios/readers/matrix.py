@@ -1,15 +1,31 @@
 """Volumes as a matrix or a pivot table: origins down the side, destinations along the top."""
 
 import re
+from bisect import bisect_left
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from ..errors import Findings, listing
-from .columns import Columns, fold
-from .conventions.words import DASHES
-from .layout import HEADER_WITHIN, Grid, best_header, distinct, rows_within, under_header, width_of
+from .columns import Columns, fold, in_words, words_of
+from .conventions.words import DASHES, words
+from .layout import (
+    HEADER_WITHIN,
+    Grid,
+    Row,
+    best_header,
+    distinct,
+    rows_within,
+    under_header,
+    width_of,
+)
 from .sheet import Sheet
+
+_ORIGIN, _DESTINATION = r"(?:from|orig(?:ins?)?)(?![a-z])", r"(?:to|dest(?:inations?)?)(?![a-z])"
+_AN_END = rf"(?:{_ORIGIN}|{_DESTINATION})(?:_[a-z]+)?"
+_UNITS = words("thousand thousands 000s 1000s million millions tonnes tons teu pcu pcus")
+_PERIODS = words("week month year")
 
 
 def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
@@ -25,8 +41,9 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     if body and not body[0][1][0].strip() and not any(map(_is_count, set(body[0][1]) - DASHES)):
         body = body[1:]  # units, or the destinations again by name
     side, tops = _sides(header, [cells for _, cells in body])
-    if not body or not tops:
+    if not body or not tops or _are_titles([header[at] for at in tops], [r[side] for _, r in body]):
         return under_header(grid, wanted, findings)
+    _warn_of_short_rows(grid, header, body, (side, tops), findings)
     if unused := [title for c, title in enumerate(header) if title and c not in (side, *tops)]:
         findings.note(grid.name, f"not used: {listing(unused)}")
     cells, across = np.array([cells for _, cells in body], dtype=object), len(tops)
@@ -38,10 +55,13 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     corner = fold(" ".join(cell for cells in rows[: at + 1] for cell in cells[:2]))
     if {"zone", "zones", "taz"} & set(corner.split("_")):
         columns = {c if c == "volume" else f"{c}_zone": values for c, values in columns.items()}
-    turned = _destinations_down_the_side(header[side])
+    banner = [cell for cells in rows[:at] for cell in cells[side + 1 :]]
+    turned = _destinations_down_the_side(header[side], banner)
     if turned:
         one, other, _ = columns
         columns[one], columns[other] = columns[other], columns[one]
+    above = [cell for cells in rows[:at] for cell in distinct(cells)]
+    columns[_volume_title([*above, header[side]])] = columns.pop("volume")
     findings.note(
         grid.name, f"a matrix with {'destinations' if turned else 'origins'} down the side"
     )
@@ -64,8 +84,8 @@ def _is_a_list(rows: list[list[str]], wanted: Columns) -> bool:
 def _sides(header: list[str], body: list[list[str]]) -> tuple[int, list[int]]:
     """The column of the origins, and those of the volumes. Others hold names or remarks."""
     columns = [{cells[at].strip() for cells in body} - {""} for at in range(len(header))]
-    words = [at for at, own in enumerate(columns) if own and not any(map(_is_count, own))]
-    labels = {*words, *(at for at, title in enumerate(header) if not title)}
+    wordy = [at for at, own in enumerate(columns) if own and not any(map(_is_count, own))]
+    labels = {*wordy, *(at for at, title in enumerate(header) if not title)}
     if not any(columns[at] & set(header) for at in labels):
         labels.add(0)
     side = max(sorted(labels), key=lambda at: (len(columns[at] & set(header)), len(columns[at])))
@@ -77,5 +97,51 @@ def _is_count(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+\d.,eE' ]*\d", cell.strip())) or cell.strip() in DASHES
 
 
-def _destinations_down_the_side(corner: str) -> bool:
-    return bool(re.fullmatch(r"(to|dest\w*?)_(from|orig\w*)", fold(corner)))
+def _are_titles(tops: list[str], sides: list[str]) -> bool:
+    """Whether the top row names the columns of a list. A matrix has places of one sort on both."""
+    if set(tops) & set(sides):
+        return False
+    is_numbered = all(side.strip().isdecimal() for side in sides)
+    names_an_end = any(re.match(f"{_ORIGIN}|{_DESTINATION}", in_words(top)) for top in tops)
+    return names_an_end or (
+        is_numbered
+        and not any(re.search(r"\d", top) for top in tops)
+        and len(set(sides)) < len(sides)
+    )
+
+
+def _warn_of_short_rows(
+    grid: Grid, header: list[str], body: list[Row], axes: tuple[int, list[int]], findings: Findings
+) -> None:
+    """Where a matrix writes out its zeros, a row that ends early has lost cells."""
+    side, tops = axes
+    if not any(cells[at].strip() == "0" for _, cells in body for at in tops):
+        return
+    short = [
+        line
+        for line, cells in body
+        if any(
+            header[at] != cells[side].strip() for at in tops[bisect_left(tops, width_of(cells)) :]
+        )
+    ]
+    if short:
+        findings.warnings.append(
+            f"{grid.name}: {grid.row_word} {listing(short, 3)} has fewer cells than the header, "
+            "and the missing ones are read as 0. Fill them in."
+        )
+
+
+def _volume_title(banners: list[str]) -> str:
+    """With the units that the text above the matrix names, such as "thousand tonnes"."""
+    said = [word for text in banners for word in words_of(text[:200])]
+    units = [word for word in said if word in _UNITS]
+    units += [word for before, word in pairwise(said) if before == "per" and word in _PERIODS]
+    return f"volume ({' '.join(units)})" if units else "volume"
+
+
+def _destinations_down_the_side(corner: str, banner: list[str]) -> bool:
+    """As the corner says, or a banner above the columns that calls them origins."""
+    if re.fullmatch(r"(to|dest\w*?)_(from|orig\w*)", fold(corner)):
+        return True
+    ends = {bool(re.match(_ORIGIN, fold(c))) for c in banner if re.fullmatch(_AN_END, fold(c))}
+    return ends == {True} and not re.match(_ORIGIN, fold(corner))

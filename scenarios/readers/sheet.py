@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Findings, InputError, listing, suggestion
-from .columns import Columns, fold, in_words
-from .conventions.words import CARS, OTHER_VEHICLES, TELLTALES, TRUCKS
-from .table import Table, text_of
+from .columns import Columns, fold, in_words, is_for_trucks, words_of
+from .conventions.words import CARS, MISSING, NO, OTHER_VEHICLES, TELLTALES, TRUCKS, YES
+from .limits import MOST_CHARACTERS
+from .table import Table, text_of, texts_of
+
+_MOST_UNUSED = 300  # columns that are looked into; more make a wide table slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,7 @@ class Sheet:
     decimal: str | None = "."
     geometries: Any = None  # Shapely geometries by row, if the format has them
     crs: Any = None  # as the file states it
+    settled: frozenset[str] = frozenset()  # the folded headers by which rows were chosen
 
     def where(self, wanted: Mapping[str, Any]) -> Self:
         """Only the rows that have one of the wanted values in each of these columns."""
@@ -45,13 +49,19 @@ class Sheet:
                     f"Its values are {listing(list(cells.unique()))}."
                 )
         geometries = None if self.geometries is None else self.geometries[kept]
-        return replace(self, frame=self.frame[kept], geometries=geometries)
+        settled = self.settled | set(map(fold, wanted))
+        return replace(self, frame=self.frame[kept], geometries=geometries, settled=settled)
 
     def table(self, wanted: Columns, findings: Findings, crs: str | None = None) -> Table:
         """The wanted columns as text. The scenario's `crs` counts before the file's."""
         header = tuple(str(title) for title in self.frame.columns)
         found = self._locate(wanted, header, findings)
-        texts = {c: list(map(text_of, self.frame.iloc[:, at].tolist())) for c, at in found.items()}
+        texts = {column: texts_of(self.frame.iloc[:, at]) for column, at in found.items()}
+        others = [
+            at
+            for at, title in enumerate(header)
+            if title and at not in found.values() and fold(title) not in self.settled
+        ]
         table = Table(
             name=self.name,
             cells=pd.DataFrame(texts, index=self.frame.index, dtype=object),
@@ -63,7 +73,9 @@ class Sheet:
             mapped=wanted.mapped,
             geometries=self.geometries,
             crs=crs or self.crs,
+            unused=self.frame.iloc[:, others[:_MOST_UNUSED]],
         )
+        _refuse_long_cells(table)
         _account_for_columns(table, wanted)
         return table
 
@@ -71,6 +83,9 @@ class Sheet:
         self, wanted: Columns, header: tuple[str, ...], findings: Findings
     ) -> dict[str, int]:
         rivals = wanted.rivals(header)
+        while misfits := [at for c, (at, *_) in rivals.items() if self._misfits(c, at, wanted)]:
+            header = tuple("" if at in misfits else title for at, title in enumerate(header))
+            rivals = wanted.rivals(header)
         for column in sorted(wanted.mapped - set(rivals)):
             raise InputError(
                 f'{self.name}: there is no column "{wanted.headers[column][0]}", which the '
@@ -87,6 +102,34 @@ class Sheet:
                 )
         return {column: places[0] for column, places in rivals.items()}
 
+    def _misfits(self, column: str, at: int, wanted: Columns) -> bool:
+        """Whether its cells belie its header. "Truck parking" may hold bays, or yes and no."""
+        title = str(self.frame.columns[at])
+        is_flag = column in ("trucks_allowed", "trucks_banned")
+        if column in wanted.mapped or not (is_flag or (column == "capacity" and _is_vague(title))):
+            return False
+        cells = {text.casefold() for text in texts_of(self.frame.iloc[:, at])} - MISSING
+        if is_flag:
+            return not cells <= YES | NO
+        return cells <= YES | NO or sum(text[0].isdecimal() for text in cells) < len(cells) / 2
+
+
+def _is_vague(title: str) -> bool:
+    return {*words_of(title)} - TRUCKS <= {"parking", "park", "available"}
+
+
+def _refuse_long_cells(table: Table) -> None:
+    """No number, time or id is so long, and patterns would take minutes to find that out."""
+    for column, cells in table.cells.items():
+        if column.endswith(("geometry", "route", "name")) or cells.empty:
+            continue
+        lengths = np.fromiter(map(len, cells.tolist()), np.int64, len(cells))
+        if lengths.max() > MOST_CHARACTERS:
+            raise InputError(
+                f"{table.place(int(lengths.argmax()))}: {column} has {lengths.max():,} characters, "
+                f"and the limit is {MOST_CHARACTERS:,}. Correct it, and check its quotation marks."
+            )
+
 
 def _account_for_columns(table: Table, wanted: Columns) -> None:
     """Say what was taken for what, and warn of an unused column that looks as if it matters."""
@@ -98,7 +141,7 @@ def _account_for_columns(table: Table, wanted: Columns) -> None:
     stated = {*table.titles, *(["one_way"] if {"two_way", "direction"} & set(table.titles) else [])}
     stated |= {"speed_kmh"} if "minutes" in table else set()
     missing = [column for column in wanted.headers if column not in stated]
-    for title in unused:
+    for title in unused[:_MOST_UNUSED]:
         if column := _resembled(title, missing, table):
             table.warn(
                 f'the column "{title}" is not used. If it is {column}, set columns.{column} = '
@@ -107,18 +150,28 @@ def _account_for_columns(table: Table, wanted: Columns) -> None:
 
 
 def _resembled(title: str, missing: list[str], table: Table) -> str | None:
-    name = in_words(title)
+    name = in_words(title[:200])
     parts = set(name.split("_"))
-    if "volume" in table and parts & (TRUCKS | CARS):
+    if "volume" in table and "combination" not in table and parts & (TRUCKS | CARS):
         taken = set(fold(table.titles["volume"]).split("_"))
         if "volume" not in table.mapped and (not taken & TRUCKS or not parts & OTHER_VEHICLES):
             return "volume"
     if parts & OTHER_VEHICLES:
         return None
+    if "capacity" in table and "capacity" not in table.mapped and _may_be_truck_bays(title, table):
+        return "capacity"
     for column in missing:
         if any(re.search(f"(?<![a-z]){word}", name) for word in TELLTALES.get(column, "").split()):
             return column
     return next(iter(get_close_matches(name, missing, n=1, cutoff=0.85)), None)
+
+
+def _may_be_truck_bays(title: str, table: Table) -> bool:
+    """A column of trucks with whole numbers, beside bays that are not said to be for trucks."""
+    if not is_for_trucks(title) or is_for_trucks(table.titles["capacity"]):
+        return False
+    cells = set(table.others.get(title, ())) - {""}
+    return all(map(str.isdecimal, cells)) and not cells <= {"0", "1"}
 
 
 def _comparable(value: object) -> str:

@@ -38,6 +38,7 @@ class Table:
     mapped: frozenset[str] = frozenset()  # the columns that the scenario named
     geometries: Any = None
     crs: Any = None
+    unused: pd.DataFrame | None = None  # the other columns, as they are in the file
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -63,7 +64,16 @@ class Table:
         say = self.note if expected else self.warn
         say(f"left out {counted(rows.sum(), 'row')} {what} ({self.row_word} {listing(places, 3)}).")
         geometries = None if self.geometries is None else self.geometries[~rows]
-        return replace(self, cells=self.cells[~rows], geometries=geometries)
+        unused = None if self.unused is None else self.unused[~rows]
+        return replace(self, cells=self.cells[~rows], geometries=geometries, unused=unused)
+
+    @cached_property
+    def others(self) -> dict[str, "pd.Series[str]"]:
+        """The text of each named column that is not read and has a value, by its header."""
+        found = {} if self.unused is None else dict(self.unused.dropna(axis=1, how="all").items())
+        return {
+            str(title): pd.Series(texts_of(cells), dtype=object) for title, cells in found.items()
+        }
 
     def totals(self) -> Bools:
         """The rows that are labelled as totals. A place may have such a name too."""
@@ -237,6 +247,10 @@ class Table:
 
 def _empty(values: Sequence[str]) -> Bools:
     return np.array([not value for value in values], dtype=bool)
+
+
+def texts_of(cells: "pd.Series[Any]") -> list[str]:
+    return list(map(text_of, cells.tolist()))
 
 
 def text_of(value: object) -> str:

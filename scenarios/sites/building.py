@@ -20,6 +20,8 @@ from .reading import read_sites
 from .sites import Sites, bays_taken
 from .spacing import spaced
 
+_MANY_BLANKS = 10
+
 
 def build_sites(
     table: Table | None, network: Network, settings: Settings, findings: Findings
@@ -90,16 +92,34 @@ def _listed(
     section, parts = settings.sites, []
     if table is not None:
         parts.append(read_sites(table, network, settings))
-        unused = [title for title in table.header if title not in table.titles.values()]
-        if unused and "capacity" not in table and "capacity" not in section.model_fields_set:
-            table.warn(
-                f"it has no column capacity, so each site has {section.capacity} bays. "
-                f"These columns are not used: {listing(unused)}. Name yours with sites.columns."
-            )
+        _say_default_bays(table, parts[0][parts[0]["kept"]], section)
     if network.mapped_sites is not None and section.mapped:
         mapped = Sheet(network.name, network.mapped_sites).table(SITE_COLUMNS, Findings())
         parts.append(read_sites(replace(mapped, findings=findings), network, settings))
     return parts
+
+
+def _say_default_bays(table: Table, sites: pd.DataFrame, section: SiteSettings) -> None:
+    """A guess at the bays of existing sites, or of many others, changes the answer."""
+    blank = sites[sites["capacity"].isna()]
+    if blank.empty:
+        return
+    filled = f"{counted(len(blank), 'site')} with no bays stated, so each has {section.capacity}"
+    unused = [title for title in table.header if title and title not in table.titles.values()]
+    numeric = {title for title, cells in table.others.items() if cells.str.isdecimal().any()}
+    if "capacity" in section.model_fields_set:
+        table.note(f"it has {filled}")
+    elif unused and "capacity" not in table:
+        numbers_first = sorted(unused, key=lambda title: title not in numeric)
+        table.warn(
+            f"it has no column capacity, so each site has {section.capacity} bays. These columns "
+            f"are not used: {listing(numbers_first, 30)}. Name yours with sites.columns."
+        )
+    elif len(blank) >= _MANY_BLANKS or ("capacity" in table and blank["existing"].any()):
+        table.warn(
+            f"it has {filled}: {listing(list(blank['id']), 3)}. "
+            "Fill them in, or set sites.capacity."
+        )
 
 
 def _candidates(

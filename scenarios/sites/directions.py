@@ -5,10 +5,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..network.nearby import Spot
 from ..network.network import Network
-from ..readers.columns import fold
-from ..readers.conventions.directions import COMPASS
+from ..readers.conventions.directions import COMPASS, compass_letters
 
-_WORDS = "north", "east", "south", "west"
+# A compass word is taken for the sign of the whole road where the link runs more across it than
+# this cosine allows. The road is then followed for so many links to each side.
+_ACROSS, _LINKS_FOLLOWED = 0.5, 100
 
 
 def arcs_from(network: Network, spot: Spot) -> Ints:
@@ -20,7 +21,11 @@ def arcs_from(network: Network, spot: Spot) -> Ints:
 
 def bearings(network: Network, arcs: Ints) -> Floats:
     """From tail to head, in radians from north."""
-    tails, heads = (network.positions[ends[arcs]] for ends in (network.tails, network.heads))
+    return _between(network, network.tails[arcs], network.heads[arcs])
+
+
+def _between(network: Network, starts: Ints, ends: Ints) -> Floats:
+    tails, heads = network.positions[starts], network.positions[ends]
     east, north = (heads - tails).T
     return np.arctan2(east * np.cos(np.radians(tails[:, 1])), north)
 
@@ -32,9 +37,29 @@ def arcs_served(network: Network, spot: Spot, direction: str) -> frozenset[int]:
     """
     arcs = arcs_from(network, spot)
     served = arcs[network.heads[arcs] == network.index.get(direction, -1)]
-    word = fold(direction).replace("_", "").removesuffix("bound").removesuffix("b")
-    for name in _WORDS:
-        word = word.replace(name, name[0])
+    word = compass_letters(direction)
     if not len(served) and word in COMPASS and network.lonlat is not None:
-        served = arcs[np.cos(bearings(network, arcs) - np.radians(COMPASS[word])) > 0.05]
+        served = arcs[_alignment(network, arcs, np.radians(COMPASS[word])) > 0.05]
     return frozenset(served.tolist())
+
+
+def _alignment(network: Network, arcs: Ints, heading: float) -> Floats:
+    """The cosine between the heading and each arc, or its whole road where that is clearer."""
+    own = np.cos(bearings(network, arcs) - heading)
+    if (abs(own) >= _ACROSS).any():
+        return own
+    starts, ends = ([_road_end(network, arc ^ back) for arc in arcs.tolist()] for back in (1, 0))
+    whole = np.cos(_between(network, np.array(starts, int), np.array(ends, int)) - heading)
+    return np.where(abs(whole) >= _ACROSS, whole, own)
+
+
+def _road_end(network: Network, arc: int) -> int:
+    """The node that is reached by keeping to this arc's road, for as long as that is clear."""
+    road = network.roads[arc // 2]
+    for _ in range(_LINKS_FOLLOWED):
+        leaving = np.flatnonzero(network.tails == network.heads[arc]).tolist()
+        onward = [own for own in leaving if own != arc ^ 1 and network.roads[own // 2] == road]
+        if len(onward) != 1:
+            break
+        arc = onward[0]
+    return int(network.heads[arc])

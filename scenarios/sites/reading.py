@@ -12,28 +12,38 @@ from ..network.nearby import Nearby, Spot
 from ..network.network import Network
 from ..readers.cells.amounts import durations
 from ..readers.cells.coordinates import points
+from ..readers.cells.headcounts import multiple_of
 from ..readers.cells.money import money
-from ..readers.columns import fold
-from ..readers.conventions.directions import BOTH_SIDES
+from ..readers.conventions.directions import means_both
+from ..readers.conventions.meanings import SIDES_OF_A_SITE
 from ..readers.limits import MOST_BAYS
 from ..readers.table import Table
+from ..readers.unused import check_repeats, name_telling_columns
+from ..readers.vehicles import without_other_vehicles
 from ..settings import Settings
 from .directions import arcs_from, arcs_served
 from .owners import read_owners
 from .snapping import snap
+
+_SAME_SITE = "node", "lon", "lat", "x", "y", "geometry", "name", "direction"
+_LARGEST_SITE = 1500  # bays; the largest truck stops have about 900
 
 
 def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFrame:
     """A row for each site and whether it is `kept`. What the table does not say is NaN."""
     if table.geometries is None:
         table.require("node", "lon", "x", "geometry")
-    table = _without_totals(table, network)
+    table = without_other_vehicles(_without_totals(table, network), "sites")
+    check_repeats(table, _SAME_SITE, "a site", "sites", "all counted")
+    name_telling_columns(
+        table, "sites", {} if "direction" in table else {"direction": SIDES_OF_A_SITE}
+    )
     nodes = table.text("node")
     sites = pd.DataFrame(
         {
             "id": table.ids("id", [name or f"S{row + 1}" for row, name in enumerate(nodes)]),
             "name": table.text("name"),
-            "capacity": table.numbers("capacity", high=MOST_BAYS, whole=True),
+            "capacity": _bays(table),
             "rest_min": durations(table, "rest_min", low=0.01),
             "access_min": durations(table, "access_min"),
             "cost": money(table, "cost"),
@@ -57,7 +67,7 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
     kept = _kept(table, sites, network, settings)
 
     def serves(row: int, direction: str) -> frozenset[int] | None:
-        if not kept[row] or fold(direction) in BOTH_SIDES:
+        if not kept[row] or means_both(direction):
             return None
         if arcs := arcs_served(network, spots[row][0], direction):
             return arcs
@@ -66,6 +76,18 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
         raise ValueError(f"is not a way that trucks leave this site. Name the next node: {ahead}")
 
     return sites.assign(serves=table.parsed("direction", serves), kept=kept)
+
+
+def _bays(table: Table) -> Floats:
+    size = multiple_of(table, "capacity")
+    bays = np.rint(size * table.numbers("capacity", high=MOST_BAYS / size, whole=size == 1))
+    if rows := list(table.cells.index[bays > _LARGEST_SITE]):
+        table.warn(
+            f'"{table.titles["capacity"]}" gives a site up to {np.nanmax(bays):,.0f} bays, more '
+            f"than any real one has ({table.row_word} {listing(rows, 3)}). Check that it counts "
+            "trucks' bays, or set sites.columns.capacity."
+        )
+    return bays
 
 
 def _without_totals(table: Table, network: Network) -> Table:

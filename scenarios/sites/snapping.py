@@ -5,8 +5,7 @@ import numpy as np
 from ..arrays import Floats
 from ..network.nearby import Nearby, Spot
 from ..network.network import Network
-from ..readers.columns import fold
-from ..readers.conventions.directions import BOTH_SIDES
+from ..readers.conventions.directions import means_both
 from .directions import arcs_from, arcs_served, bearings
 
 _OPPOSITE = -0.7  # the cosine between two carriageways; more pairs roads that merely pass by
@@ -15,7 +14,7 @@ _MEDIAN_M = 150  # the widest gap that a site is taken to lie in; more takes in 
 
 def snap(point: Floats, spots: list[Spot], direction: str, nearby: Nearby) -> list[Spot]:
     """The nearest spot that its trucks pass, and one on the other carriageway if it serves that."""
-    network, both = nearby.network, fold(direction) in BOTH_SIDES
+    network, both = nearby.network, means_both(direction)
     if direction and not both:
         spots = [spot for spot in spots if arcs_served(network, spot, direction)] or spots
     own = nearby.usable(spots)

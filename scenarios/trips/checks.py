@@ -10,6 +10,7 @@ from .trips import Trips
 # Lower figures catch more misreads, and warn of more networks that are right.
 _MOST_LOST, _FEW_TRIPS = 0.5, 10  # the share with no route that is refused, unless of so few
 _ROUNDABOUT, _ROUNDABOUT_KM, _ROUNDABOUT_SHARE = 3, 5, 0.25
+_USUAL_MIN = 0.5, 5 * 1440  # the range of a believable median drive
 
 
 def check_routes(trips: Trips, name: str, findings: Findings) -> None:
@@ -31,6 +32,7 @@ def check_routes(trips: Trips, name: str, findings: Findings) -> None:
         text = f"{name}: {lost.sum():,} of its {counted(len(trips), 'trip')} have no route. {cause}"
         nonsense = lost.mean() > _MOST_LOST and len(trips) >= _FEW_TRIPS
         (findings.problems if nonsense else findings.warnings).append(text)
+    _check_lengths(trips, name, findings)
     if network.lonlat is None or lost.all():
         return
     xy = projection(network.lonlat)(network.lonlat)
@@ -44,4 +46,15 @@ def check_routes(trips: Trips, name: str, findings: Findings) -> None:
             f"{name}: {long.mean():.0%} of its routes are over {_ROUNDABOUT} times as long as the "
             "straight line. Links may be missing or run the wrong way, or the ids may be those of "
             "another network. Check network.two_way, network.join_m and network.length_unit."
+        )
+
+
+def _check_lengths(trips: Trips, name: str, findings: Findings) -> None:
+    minutes = trips.routes.minutes(trips.network)[trips.route[trips.routed]]
+    usual = np.median(minutes[minutes > 0]) if minutes.any() else 1
+    if not _USUAL_MIN[0] <= usual <= _USUAL_MIN[1]:
+        length = f"{60 * usual:.0f} seconds" if usual < 1 else f"{usual / 1440:,.0f} days"
+        findings.warnings.append(
+            f"{name}: its usual trip would be {length} of driving. Check network.time_unit, "
+            "network.length_unit and network.crs."
         )

@@ -9,10 +9,12 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, counted, listing
 from ..network.network import Network
 from ..network.routes import Route, Routes, fastest_routes
-from ..readers.columns import unit_named
+from ..readers.cells.headcounts import CLASSES, has_classes, period_of
+from ..readers.conventions.headers import ENDS
 from ..readers.conventions.units import PERIOD
 from ..readers.limits import within_limit
 from ..readers.table import Table
+from ..readers.unused import check_repeats, name_telling_columns
 from ..settings import TripSettings
 from ..sites.sites import Sites
 from .days import DAY_MIN, ONE_DAY, Calendar, explain_days, find_days, on_its_day, spread_over
@@ -23,6 +25,7 @@ from .trips import Trips, default_buffers, make_trips, numbered
 
 _BATCH = 1000  # pairs routed at once: fewer calls, or less wasted on a small draw
 _HOPELESS = 20_000  # pairs tried in vain; more find rarer routes, and delay the error
+_MOST_OF_A_PAIR = 50_000  # trucks a day; the busiest roads carry about 40,000 both ways
 # The trips that stand for all days, unless there are more pairs: truer sites, or a quicker choice.
 _FEWEST_TYPICAL, _MOST_TYPICAL = 8000, 100_000
 
@@ -185,6 +188,8 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     volume, per = volumes(table), _period(table, settings)
     hour = table.numbers("hour", None, high=167, whole=True) if "hour" in table else None
     table.findings.raise_problems()
+    check_repeats(table, (*ENDS, "hour"), "a pair", "trips", "added up")
+    name_telling_columns(table, "trips")
     span = settings.spread_min or (60 if per == "hour" and not settings.profile else DAY_MIN)
     periods = span / 60 if per == "hour" and hour is None else 1 / max(1, PERIOD.sizes[per])
     expected = volume * periods * settings.sample_share
@@ -194,6 +199,11 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     if len(expected):
         largest = f"{table.place(int(expected.argmax()))}, with the smaller volumes"
         within_limit(largest, expected.sum(), "trips")
+        if (most := volume.max() * periods) > _MOST_OF_A_PAIR:
+            table.findings.warnings.append(
+                f"{table.place(int(volume.argmax()))}: {most:,.0f} trucks a day between two places "
+                "is more than a motorway carries. If the volumes are for a year, set trips.od_per."
+            )
     if hour is None:
         calendar = spread_over(span) if per == "hour" else ONE_DAY
         day = np.zeros(len(expected), dtype=np.int64)
@@ -223,7 +233,7 @@ def _origins_repeated(table: Table) -> Table:
 
 
 def _period(table: Table, settings: TripSettings) -> str:
-    in_header = unit_named(table.titles["volume"], PERIOD)
+    in_header = period_of(table, CLASSES[0] if has_classes(table, "volume") else "volume")
     per = settings.od_per if "od_per" in settings.model_fields_set else in_header or settings.od_per
     table.note(f"volumes are trucks per {per}")
     return per

@@ -38,9 +38,11 @@ def _names_zones(table: Table, network: Network) -> bool:
         if texts and says_zone:
             table.warn(
                 f"{network.name} has no zones, so zone ids are taken as node ids. If they "
-                "differ, give the nodes a column zone."
+                "differ, give the nodes a column zone, or set network.zones."
             )
         return False
+    if network.places.are_drawn and ("volume" in table or "single_unit" in table):
+        return True
     nodes, zones = network.places.find(texts), network.places.find(texts, by_zone=True)
     if says_zone or len(nodes) != len(zones) or nodes == zones:
         return says_zone or len(zones) > len(nodes)

@@ -3,13 +3,23 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Bools, Floats
-from ..errors import Findings, listing
+from ..errors import Findings
 from ..network.network import Network
-from ..readers.columns import fold
-from ..readers.conventions.words import CARS, DASHES, OTHER_VEHICLES, TOTAL, TRUCKS
+from ..readers.cells.headcounts import (
+    CLASSES,
+    has_classes,
+    multiple_of,
+    require_trucks,
+    sum_of_classes,
+)
+from ..readers.columns import is_for_trucks, words_of
+from ..readers.conventions.meanings import SEVERAL_TRUCKS
+from ..readers.conventions.words import DASHES, TOTAL
 from ..readers.table import Table
+from ..readers.vehicles import without_other_vehicles
 
 
 def trucks_only(table: Table, network: Network) -> Table:
@@ -49,22 +59,35 @@ def _check_totals(table: Table, totals: Bools) -> None:
 
 
 def volumes(table: Table) -> Floats:
-    """A dash is none."""
-    number = table.style("volume", large=True)
-    return table.numbers("volume", None, parse=lambda text: 0 if text in DASHES else number(text))
+    """The trucks of each row. A dash is none."""
 
-
-def without_other_vehicles(table: Table) -> Table:
-    classes = table.text("vehicle")
-    words = {text: set(fold(text).split("_")) for text in set(classes)}
-    trucks = {text for text, own in words.items() if own & TRUCKS and not own & CARS - {"light"}}
-    others = {t for t, own in words.items() if own & OTHER_VEHICLES or TOTAL.fullmatch(t)} - trucks
-    if trucks and others:
-        rows = np.isin(classes, list(others))
-        table = table.without(rows, f"whose {table.titles['vehicle']} is {listing(sorted(others))}")
-    if len(rest := set(table.text("vehicle")) - {""}) > 1 and rest != trucks:
-        table.warn(
-            f"every row counts as trucks, though {table.titles['vehicle']} is one of "
-            f"{listing(sorted(rest))}. Choose some with trips.where."
+    def column(name: str, default: float | None) -> Floats:
+        number, size = table.style(name, large=True), multiple_of(table, name)
+        number = number if size == 1 else table.style(name)
+        return size * table.numbers(
+            name, default, parse=lambda text: 0 if text in DASHES else number(text)
         )
-    return table
+
+    if has_classes(table, "volume"):
+        return np.nan_to_num(sum_of_classes(table, *(column(name, np.nan) for name in CLASSES)))
+    require_trucks(table, "volume")
+    for title in (table.titles[name] for name in CLASSES if name in table):
+        if "volume" not in table.mapped and not is_for_trucks(table.titles["volume"]):
+            table.warn(
+                f'"{table.titles["volume"]}" is taken for trucks, though "{title}" is a class of '
+                'truck. Name the right one with trips.columns.volume = "...".'
+            )
+    return column("volume", None)
+
+
+def warn_of_several_trucks(table: Table) -> None:
+    """A row of trips is one truck, whatever number stands in it."""
+    for title, cells in table.others.items():
+        numbers = pd.to_numeric(cells, errors="coerce")
+        words = set(words_of(title)) - {"number", "num", "n", "no", "of"}
+        is_load = words == {"weight"} and numbers.median() > 1000
+        if words and words <= SEVERAL_TRUCKS and (numbers.dropna() != 1).any() and not is_load:
+            table.warn(
+                f'each row is one truck, and the column "{title}" is not used. If it counts '
+                "trucks, give the file as trips.od, or repeat each row."
+            )

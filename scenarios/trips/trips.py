@@ -16,10 +16,11 @@ from ..readers.cells.amounts import durations
 from ..readers.cells.times import departures
 from ..readers.limits import within_limit
 from ..readers.table import Table
+from ..readers.unused import name_telling_columns
 from ..settings import TripSettings
 from .days import ONE_DAY, Calendar, explain_days, find_days
 from .ends import read_ends
-from .rows import trucks_only
+from .rows import trucks_only, warn_of_several_trucks
 from .rules import Rule
 
 BEHIND = "driven_min", "driven_today_min", "duty_min"  # what a driver has done before a trip
@@ -161,6 +162,8 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
     if not len(table):
         raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
     ids = table.ids("id", numbered(len(table)))
+    name_telling_columns(table, "trips")
+    warn_of_several_trucks(table)
     (depart, dated), buffer = departures(table), durations(table, "buffer_min")
     calendar, day = find_days(depart, dated=dated)
     explain_days(table, calendar, day)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Findings, InputError, Scenario
+from ...scenarios import Findings, InputError, Scenario, readable
 from ...sim import Calibration, DelayFit
 from ..progress import Progress
 from ..running import tracked_workers
@@ -34,13 +34,25 @@ def calibrate(
 ) -> Calibration:
     """Fit a scenario to counts of parked trucks, to measured driving times, or to both.
 
-    Each is a file or a DataFrame. `counts` has a `site`, its `trucks` and a `time` in each row. A
-    missing count is not taken as 0. A single count needs no `time` if `at` gives it, as in "01:30".
-    For a series, `at` only picks the hour that the tables by site show, in place of the fullest.
-    `times` has `planned_min` and `actual_min` for each drive.
+    Args:
+        scenario: What to study, from `load` or `build`.
+        counts: A file or a DataFrame with a `site`, its `trucks` and a `time` in each row. A
+            missing count is not taken as 0.
+        at: The time of day of counts that state none, as in "01:30". For a series, it only picks
+            the hour that the tables by site show, in place of the fullest.
+        times: A file or a DataFrame with `planned_min` and `actual_min` for each drive.
+        workers: How many local processes to use. By default all cores, for a long job. The result
+            does not depend on it.
+        scheduler: The address of a Dask cluster, to run there instead.
+        progress: Whether to show progress on standard error.
+        on_fit: A function that is given the best scenario so far after each stage.
 
-    `workers`, `scheduler` and `progress` are as in `run`. `on_fit` is given the best scenario so
-    far after each stage. Raises an `InputError` for a table that cannot be used.
+    Returns:
+        The fitted scenario, with its scores beside those of a plain guess.
+
+    Raises:
+        InputError: A table cannot be used, or there is nothing to fit to.
+        WorkerError: A task killed two workers, or the cluster was lost.
     """
     if counts is None and times is None:
         raise InputError("There is nothing to fit to. Give --counts, --times, or both.")
@@ -58,7 +70,7 @@ def calibrate(
     return replace(
         found,
         parameters=pd.DataFrame(rows),
-        warnings=tuple(findings.warnings),
+        warnings=tuple(map(readable, findings.warnings)),
         count_files=tuple(findings.files),
         delays=delays,
     )

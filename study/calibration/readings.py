@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ...scenarios import (
     MOST_BAYS,
+    PARKED_COLUMNS,
     Columns,
     FileSection,
     Findings,
@@ -18,21 +20,19 @@ from ...scenarios import (
     Scenario,
     Sheet,
     Table,
-    columns,
+    check_repeats,
     dates,
     departures,
     fold,
+    parked_trucks,
     read_table,
+    time_zone,
+    without_other_vehicles,
 )
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-_COLUMNS = columns(
-    site="id site_id",
-    trucks="count observed vehicles",
-    time="timestamp time_stamp datetime date_time observed_at count_time time_of_day hour",
-    date="count_date",
-)
+_IN_UTC = re.compile(r"(?i)\d{4}-.*\d ?(?:z|utc|\+00:?00)")
 
 
 def table_from(source: Source, name: str, wanted: Columns, findings: Findings) -> Table:
@@ -69,16 +69,18 @@ def read_counts(
 ) -> pd.DataFrame:
     """For each reading its `row` of the sites, its `date` from 0, its `minute` and its `trucks`."""
     minute = None if at is None else minute_of(at)
-    table = table_from(counts, "counts", _COLUMNS, findings)
+    table = table_from(counts, "counts", PARKED_COLUMNS, findings)
     table = table.without(table.totals() & ~np.isin(table.text("site"), sites["site"]), "of totals")
-    table.require("trucks")
+    table = _in_local_time(without_other_vehicles(table, None), sites)
     names = table.text("site", required=True)
+    check_repeats(table, ("site", "time", "date"), "a site and time", None, "averaged")
+    bays = pd.Series(names, dtype=object).map(sites.set_index("site")["capacity"]).to_numpy(float)
     is_timed = "time" in table or "date" in table
     if is_series := is_timed and (minute is None or len(set(names)) < len(names)):
-        trucks = table.numbers("trucks", low=-1e15)
+        trucks = parked_trucks(table, bays, -1e15, 1e15)
     else:
         table.ids("site")
-        trucks = table.numbers("trucks", high=MOST_BAYS)
+        trucks = parked_trucks(table, bays, 0, MOST_BAYS).clip(0)
     times = _times(table, minute) if is_series else np.full(len(table), _needed(minute, table))
     index = {site: row for row, site in enumerate(sites["site"])}
     rows = table.lookup("site", index, "an existing site of the scenario")
@@ -96,6 +98,23 @@ def read_counts(
 def can_be_fitted(readings: pd.DataFrame, sites: pd.DataFrame) -> bool:
     counted = sites.iloc[readings["row"].unique()]
     return bool(((counted["number"] >= 0) & (counted["capacity"] > 0)).any())
+
+
+def _in_local_time(table: Table, sites: pd.DataFrame) -> Table:
+    """Feeds state UTC, and a model's day is on the clock of its sites."""
+    texts = table.text("time")
+    if not texts or not all(map(_IN_UTC.fullmatch, texts)):
+        return table
+    moments = pd.to_datetime(pd.Series(texts), utc=True, format="mixed", errors="coerce")
+    zone = time_zone(sites[["lon", "lat"]].to_numpy(float))
+    if zone is None or moments.isna().any():
+        return table
+    table.warn(
+        f"its times are in UTC, and are converted to the local time of {zone}. If they are local "
+        "already, remove the Z or the offset."
+    )
+    local = moments.dt.tz_convert(zone).dt.strftime("%Y-%m-%d %H:%M:%S")
+    return replace(table, cells=table.cells.assign(time=local.to_numpy(dtype=object)))
 
 
 def _times(table: Table, minute: float | None) -> Floats:

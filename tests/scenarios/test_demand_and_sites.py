@@ -136,7 +136,7 @@ def test_a_number_that_may_be_a_time_of_day_gets_a_warning(tmp_path, times):
 
 
 def test_bays_under_an_unknown_header_get_a_warning(tmp_path):
-    assert "not used: lorries" in sites(tmp_path, "node,lorries\nB,20").warnings[0]
+    assert "not used: size" in sites(tmp_path, "node,size\nB,20").warnings[0]
 
 
 def test_trip_ends_may_be_coordinates(tmp_path):

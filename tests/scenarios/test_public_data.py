@@ -159,8 +159,8 @@ def test_an_extract_has_the_distances_that_gdal_and_networkx_find(shared, recipe
     assert (60 * network.km / network.minutes[:, 0]).max() <= 90.001
 
 
-def test_the_shared_cases_are_all_read_rightly(shared):
-    done = subprocess.run(
-        [sys.executable, shared / "cases/inputs/check.py"], capture_output=True, text=True
-    )
-    assert (done.returncode, done.stdout) == (0, "65 of 65 right\n")
+@pytest.mark.parametrize(("folder", "count"), [("inputs", 65), ("agency-files", 40)])
+def test_the_shared_cases_are_all_read_rightly(shared, folder, count):
+    command = [sys.executable, shared / "cases/inputs/check.py", shared / "cases" / folder]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, f"{count} of {count} right\n")

@@ -1,9 +1,10 @@
 import os
 from itertools import count
+from pathlib import Path
 
 import pytest
 
-from restarea.scenarios import settle, write_files
+from restarea.scenarios import InputError, settle, write_files
 
 OLD, NEW = (
     dict.fromkeys(["a", "gone", "summary"], "old"),
@@ -29,6 +30,7 @@ def killed_at(step, folder):
     return os.waitpid(child, 0)[1] != 0
 
 
+@pytest.mark.posix
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 def test_a_kill_at_any_step_never_leaves_a_mixture(tmp_path):
     def found():
@@ -47,3 +49,27 @@ def test_a_kill_at_any_step_never_leaves_a_mixture(tmp_path):
         assert {path.name for path in folder.iterdir()} == set(NEW)
     assert ends == sorted(ends, key=[OLD, NEW].index)
     assert (ends[0], ends[-1], found()) == (OLD, NEW, NEW)
+
+
+def test_an_outdated_file_that_excel_holds_open_costs_no_other(tmp_path, monkeypatch):
+    def as_on_windows(real):
+        def locked(path, *more, **named):
+            if path.name == "gone" and more != ("rb",):
+                raise PermissionError(13, "Permission denied")
+            return real(path, *more, **named)
+
+        return locked
+
+    write_files(tmp_path, OLD)
+    for name in "open", "unlink":
+        monkeypatch.setattr(Path, name, as_on_windows(getattr(Path, name)))
+    with pytest.raises(InputError, match=r"gone: cannot be written .* Close it"):
+        write_files(tmp_path, NEW, ["gone"])
+    monkeypatch.undo()
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == OLD
+
+
+def test_a_table_beyond_ascii_has_the_mark_that_excel_needs(tmp_path):
+    write_files(tmp_path, {"a.csv": "海老名", "b.csv": "Ebina", "c.json": '"海老名"'})
+    marked = [path.name for path in tmp_path.iterdir() if path.read_bytes()[:3] == b"\xef\xbb\xbf"]
+    assert marked == ["a.csv"]

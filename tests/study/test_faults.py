@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import shlex
 import signal
 import subprocess
@@ -19,6 +18,7 @@ from files import BUSY_ROADS, written
 from restarea.optimize import check_plan, read_plan
 from restarea.scenarios import init, load
 
+pytestmark = pytest.mark.posix
 QUICK = ["--set", "feedback.curve_points=0", "--set", "feedback.build_steps=0"]
 LONG = ["--set", "sim.days=1e4"]
 
@@ -126,9 +126,10 @@ def test_a_solver_that_crashes_twice_is_reported(start, tmp_path):
 
 @pytest.mark.parametrize(
     ("stop", "stage"),
-    [(signal.SIGINT, "Round 0"), (signal.SIGTERM, "Replaying"), (signal.SIGKILL, "Round 0")],
+    [("SIGINT", "Round 0"), ("SIGTERM", "Replaying"), ("SIGKILL", "Round 0")],
 )
 def test_a_stopped_run_leaves_a_checked_plan_and_no_process(start, restarea, tmp_path, stop, stage):
+    stop = signal.Signals[stop]
     days = LONG if stage == "Round 0" else ["--set", "sim.precision_hours=1e-9", *QUICK]
     command = start("run", "own", "--workers", "2", *days).until(stage)
     command.children(3)
@@ -154,11 +155,12 @@ def test_ctrl_c_while_the_libraries_load_prints_no_traceback(start, tmp_path, lo
     assert not (tmp_path / "o").exists()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux sets another process's limits")
 def test_a_full_disk_leaves_the_earlier_results_whole(start, restarea, tmp_path):
     restarea("plan", "own", "--out", "o", "--set", "plan.max_sites=1")
     earlier = contents(tmp_path / "o")
     command = start("run", "own", *QUICK, "--set", "sim.days=2")
-    command.process.rlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+    command.process.rlimit(psutil.RLIMIT_FSIZE, (2_000_000, 2_000_000))
     assert command.end() == 2
     assert "report.html: cannot be written (File too large). Free some space" in command.said
     assert contents(tmp_path / "o") == earlier
@@ -175,3 +177,29 @@ def test_a_stopped_calibration_leaves_its_best_fit(start, tmp_path):
     command.until("Anchoring").process.terminate()
     assert (command.end(), "restarea run o/scenario.toml" in command.said) == (143, True)
     assert load(tmp_path / "o").settings.sites.overflow_share > 0.5  # 20 trucks in 10 bays
+
+
+@pytest.mark.parametrize("name", ["plan", "run"])
+def test_ctrl_c_in_the_first_solve_keeps_the_finished_results(start, restarea, tmp_path, name):
+    restarea("run", "own", "--out", "o", *QUICK, "--set", "sim.days=2")
+    earlier = contents(tmp_path / "o")
+    stopped = (
+        "import os, time, restarea.optimize.solving as s\n"
+        "def until(best, search, real=s._until_stopped):\n"
+        "    return real(best, lambda: (search(), os.killpg(0, 2), time.sleep(60)))\n"
+        "s._until_stopped = until"
+    )
+    assert start(name, "own", before=stopped).end() == 130
+    assert contents(tmp_path / "o") == earlier
+    assert is_checked(tmp_path / "o/unfinished")
+
+
+def test_a_second_command_into_one_folder_is_refused_until_the_first_has_ended(start, restarea):
+    first = start("run", "own", "--workers", "1", *LONG).until("Planning")
+    for second in "plan", "check":
+        done = restarea(second, "own", "--out", "o")
+        assert (done.returncode, "another restarea command is writing" in done.stderr) == (2, True)
+    first.process.kill()
+    first.end()
+    assert restarea("plan", "own", "--out", "o").returncode == 0
+    assert list(Path("o").glob(".*")) == []

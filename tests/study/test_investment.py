@@ -159,7 +159,7 @@ def test_a_work_is_not_chosen_where_another_then_does_better():
     result = run(line([90, 10, 10, 10], trips, [{"node": "B"}, {"node": "D"}], settings), workers=1)
     assert result.choices.values.tolist() == [["B", pytest.approx(4 / 6), pytest.approx(4 / 6), ""]]
     assert result.build_order["chosen_share"].tolist() == pytest.approx([4 / 6])
-    assert "Chosen in 4 of 6 variants" in page_of(result, None).decision.works[0].note
+    assert "Chosen in 4 of 6 tests" in page_of(result, None).decision.works[0].note
 
 
 @pytest.mark.parametrize(

@@ -65,3 +65,17 @@ def test_check_replaces_only_its_own_page(restarea):
     Path("a/check.html").write_text("my own")
     done = restarea("check", "small", "--out", "a")
     assert (done.returncode, done.stdout, Path("a/check.html").read_text()) == (2, "", "my own")
+
+
+@pytest.mark.posix
+@pytest.mark.parametrize("name", ["check", "run"])
+@pytest.mark.parametrize(
+    ("out", "cause"),
+    [("link", "a link to nothing"), ("link/a", "a link to nothing"), ("file", "not a folder")],
+)
+def test_a_place_that_is_no_folder_is_refused_at_once(restarea, name, out, cause):
+    Path("link").symlink_to("nowhere")
+    Path("file").touch()
+    done = restarea(name, "small", "--out", out)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+    assert cause in done.stderr

@@ -84,7 +84,7 @@ def test_the_headline_tells_the_works_from_the_schedule():
         line([10] * 5, [*trips, ("D", "F", 0, 15)], [*sites, {"node": "E"}], PLAIN | NO_DELAY)
     )
     assert (result.reduction.mean, result.summary()["works_reduction"]["mean"]) == (1, 0.5)
-    assert "The works alone, with drivers who follow no schedule, remove 50.0%" in answer(result)[2]
+    assert "The works alone, with drivers who follow no schedule, remove 50.0%" in answer(result)[3]
 
 
 @pytest.mark.parametrize(

@@ -40,3 +40,21 @@ def geojson(*lines, **members):
         for c, p in (line if isinstance(line, tuple) else (line, {}) for line in lines)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features} | members)
+
+
+ROAD = {
+    "l.csv": "from,to,minutes\nA,B,30\nB,C,30\nC,D,30\n",
+    "n.csv": "id,lon,lat\nA,-93.6,41.2\nB,-93.6,41.55\nC,-93.6,41.9\nD,-93.6,42.25\n",
+    "t.csv": "id,origin,destination,depart_min,buffer_min\nt,A,D,0,15\n",
+}
+
+
+def on_a_road(folder, key, name, content, **settings):
+    """Three links north through Iowa, with one more file as this key. `a__b` is the key `a.b`."""
+    keys = {"network.links": "l.csv", "network.nodes": "n.csv", "trips.file": "t.csv"}
+    keys |= {"trips.od": {"trips.file": None}, "network.links": {"network.nodes": None}}.get(
+        key, {}
+    )
+    keys |= {"sites.existing": True} if key == "sites.file" else {}
+    keys |= {key: name} | {k.replace("__", "."): value for k, value in settings.items()}
+    return written(folder, ROAD | ({} if content is None else {name: content}), keys)

@@ -4,7 +4,6 @@ Each run has 4 GB and 30 s, and must end with its report, be refused by name, or
 `python tests/support/slips.py [WORD...]` tries those whose names hold one of the words.
 """
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -13,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 from restarea.scenarios import init
 from restarea.scenarios.settings import Section, Settings
@@ -160,7 +160,7 @@ def _run(folder, arguments):
         stderr=subprocess.PIPE,
         text=True,
     )
-    resource.prlimit(process.pid, resource.RLIMIT_AS, (BYTES, BYTES))
+    psutil.Process(process.pid).rlimit(psutil.RLIMIT_AS, (BYTES, BYTES))
     try:
         said = process.communicate(timeout=SECONDS)[1]
     except subprocess.TimeoutExpired:

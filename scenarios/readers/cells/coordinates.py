@@ -18,6 +18,13 @@ _PART, _MARKS = r"(\d+(?:\.\d*)?)", "[°od度分秒:'\"\u2019\u201d\u2032 ]"
 _DMS = re.compile(
     rf"([nsew])? ?([+-])?{_PART}(?:{_MARKS}+{_PART})?(?:{_MARKS}+{_PART})?{_MARKS}*([nsew])?"
 )
+# The starts of geometries that can hold others.
+_IN_WKT = re.compile("collection|curve|surface", re.I)
+_IN_WKB = re.compile(
+    rb"\x01(?:[\x04-\x0c]\0|[\xec-\xf4]\x03|[\xd4-\xdc]\x07|[\xbc-\xc4]\x0b)\0|\0.\0\0[\x04-\x0c]\0\0\0",
+    re.S,
+)
+_MOST_COLLECTIONS = 1000
 
 
 class UnknownCrsError(InputError):
@@ -43,15 +50,24 @@ def shapes(table: Table, column: str = "geometry") -> Any:
     """Each row's geometry in lon and lat, from the file or a column of WKT. None if neither."""
     geometries = table.geometries if column == "geometry" else None
     if geometries is None:
-        geometries = np.array(table.parsed(column, lambda _, text: _shape(text)), dtype=object)
+        geometries = np.array(table.parsed(column, lambda _, text: shape_from(text)), dtype=object)
         stated = _SRID.match(next(filter(None, table.optional(column)), ""))
         table = replace(table, crs=table.crs or (stated and f"EPSG:{stated[1]}"))
     return shapely.transform(geometries, lambda xy: to_lonlat(xy, table))
 
 
-def _shape(text: str) -> Any:
-    read = shapely.from_wkb if re.fullmatch("[0-9A-Fa-f]+", text) else shapely.from_wkt
-    if (shape := read(_SRID.sub("", text), on_invalid="ignore")) is None:
+def shape_from(cell: str | bytes) -> Any:
+    """From WKT or WKB. Deep nesting is refused first, since it would crash the parser."""
+    if isinstance(cell, str) and re.fullmatch("(?:[0-9A-Fa-f]{2})++", cell):
+        cell = bytes.fromhex(cell)
+    collections = _IN_WKB.findall(cell) if isinstance(cell, bytes) else _IN_WKT.findall(cell)
+    if len(collections) > _MOST_COLLECTIONS:
+        raise ValueError("is nested too deeply. Write one point, line or polygon")
+    if isinstance(cell, bytes):
+        shape = shapely.from_wkb(cell, on_invalid="ignore")
+    else:
+        shape = shapely.from_wkt(_SRID.sub("", cell), on_invalid="ignore")
+    if shape is None:
         raise ValueError("is not WKT. Write it as in POINT (0 0) or LINESTRING (0 0, 1 1)")
     return shape
 

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
-_DIGITS = re.compile(r"\D*?(\d[\d.,]*\d)\D*")
+_DIGITS = re.compile(r"\D*+(\d[\d.,]*\d)\D*+")
 GROUPED_BY = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),

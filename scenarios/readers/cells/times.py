@@ -120,7 +120,9 @@ def _numbers_explained(
         return texts | {cell: f"{int(t) // 100}:{int(t) % 100:02}" for cell, t in bare.items()}
     like_hours = values.max() <= 24 and ((values % 1).any() or "time" in fold(title))
     beside_clocks = any(map(_TIME.fullmatch, texts.values()))
-    doubtful = unit is None and (hhmm or like_hours or values.max() > 7 * 1440)
+    doubtful = unit is None and (
+        hhmm or like_hours or values.max() > 7 * 1440 or values.min() > 1440
+    )
     if values.any() and (doubtful or (unit in (None, "min") and (padded or beside_clocks))):
         table.warn(
             f'{column} "{example}" is read as minutes. If it is a time of day, write it as in '

@@ -3,21 +3,12 @@
 import re
 
 from ..columns import columns
-from .headers import LINK_COLUMNS, point_headers
+from .headers import LINK_COLUMNS, TRUCK_CLASSES, paired, point_headers
 from .words import words
-
-
-def _paired(ones: str, others: str) -> str:
-    """Each of the first words before and after each of the second."""
-    return " ".join(f"{a}_{b} {b}_{a}" for a in ones.split() for b in others.split())
-
 
 _TRUCK = "trucks truck trk hgv hgvs hdv lorries lkw sv heavy heavy_vehicles"
 _DAILY = "aadt adt aadf dtv count counts volume vol flow traffic daily per_day a_day day total all"
-_TRUCKS = f"{_TRUCK} aadtt adtt taadt 大型車 大型車交通量 {_paired(_TRUCK, _DAILY)}"
-_SINGLE = "single_unit single singl sin su sut rigid"
-_COMBINATION = "combination combinations combi comb com combo cu mu multi_unit articulated artic"
-_OF_A_CLASS = "aadt adt aadtt trucks truck hgv hgvs"
+_TRUCKS = f"{_TRUCK} aadtt adtt taadt 大型車 大型車交通量 {paired(_TRUCK, _DAILY)}"
 
 OF_ANY_VEHICLE = words("count counts counted volume flow")  # alone, such a column is of trucks
 COUNT_COLUMNS = columns(
@@ -25,13 +16,12 @@ COUNT_COLUMNS = columns(
     to=" ".join(LINK_COLUMNS.headers["to"]),
     link="link_id edge_id segment_id",
     **point_headers(),
-    trucks=f"{_TRUCKS} {_paired(_TRUCKS, 'ab ft')}",
-    back_trucks=_paired(_TRUCKS, "ba tf back"),
-    single_unit=f"{_SINGLE} {_paired(_SINGLE, _OF_A_CLASS)}",
-    combination=f"{_COMBINATION} {_paired(_COMBINATION, _OF_A_CLASS)}",
+    trucks=f"{_TRUCKS} {paired(_TRUCKS, 'ab ft')}",
+    back_trucks=paired(_TRUCKS, "ba tf back"),
+    **TRUCK_CLASSES,
     traffic="aadt adt aadf dtv dtv_kfz kfz total_aadt aadt_total total_traffic all_vehicles "
     f"all_motor_vehicles total_vehicles vehicles total 交通量 {' '.join(sorted(OF_ANY_VEHICLE))}",
-    truck_share=_paired(_TRUCK, "share percent percentage pct perc fraction anteil")
+    truck_share=paired(_TRUCK, "share percent percentage pct perc fraction anteil")
     + " t_factor 大型車混入率",
     direction="dir direction_of_travel travel_direction towards bound richtung 方向",
     year="count_year aadt_year data_year year_record jahr 年度",

@@ -1,7 +1,9 @@
 """How files say which way a link may be driven."""
 
+import re
 from typing import NamedTuple
 
+from ..columns import fold
 from .words import NO, YES, words
 
 BOTH, FORTH, BACK, CLOSED, UNSTATED = "both", "forth", "back", "closed", ""
@@ -23,9 +25,9 @@ _EITHER = words("one_way direction")
 _IN_WORDS = _ways(
     "both both_directions bothdirections both_ways two_way twoway bidirectional alternating "
     "unknown",
-    "forward forwards ab one_way oneway in_direction indirection with positive",
+    "forward forwards ab one_way oneway in_direction indirection with positive same_direction",
     "-1 reverse reversed backward backwards ba in_opposite_direction inoppositedirection against "
-    "negative",
+    "negative opposite_direction",
     "closed reversible",
 )
 
@@ -67,4 +69,16 @@ CODINGS = [
 ]
 
 COMPASS = {"n": 0, "e": 90, "s": 180, "w": 270, "ne": 45, "se": 135, "sw": 225, "nw": 315}
-BOTH_SIDES = words("both both_directions both_ways two_way beide 上下 上下線")
+_BOTH_SIDES = words("both both_directions both_ways two_way bidirectional beide 上下 上下線")
+
+
+def compass_letters(text: str) -> str:
+    """ "North-east", "EB" and "southbound" as "ne", "e" and "s"."""
+    text = re.sub(r"(?<![a-z])(?:and|or)(?![a-z])|bound|[\W_]", "", text.casefold())
+    return re.sub(r"([nsew])(?:orth|outh|ast|est)?b?", r"\1", text)
+
+
+def means_both(direction: str) -> bool:
+    """Such as "both", "NB/SB" or "E & W"."""
+    letters = compass_letters(direction)
+    return fold(direction) in _BOTH_SIDES or letters in ("ns", "sn", "ew", "we")

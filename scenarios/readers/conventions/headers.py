@@ -19,6 +19,21 @@ def point_headers(prefix: str = "", *others: str) -> dict[str, str]:
     }
 
 
+def paired(ones: str, others: str) -> str:
+    """Each of the first words before and after each of the second."""
+    return " ".join(f"{a}_{b} {b}_{a}" for a in ones.split() for b in others.split())
+
+
+_TRUCK = "truck trucks hgv hgvs lorry lorries"
+_OF_A_CLASS = "aadt adt aadtt trips trucks truck hgv hgvs"
+_SINGLE = "single_unit single singl sin su sut rigid"
+_COMBINATION = "combination combinations combi comb com combo cu mu mut multi_unit "
+_COMBINATION += "articulated artic"
+TRUCK_CLASSES = {
+    "single_unit": f"{_SINGLE} {paired(_SINGLE, _OF_A_CLASS)}",
+    "combination": f"{_COMBINATION} {paired(_COMBINATION, _OF_A_CLASS)}",
+}
+
 LINK_COLUMNS = columns(
     from_="from_node from_node_id from_id source start start_node origin a_node init_node tail "
     "start_node_id source_id node_a f_node f_jnctid from_node_no ref_in_id a u",
@@ -26,32 +41,41 @@ LINK_COLUMNS = columns(
     "end_node_id target_id node_b t_node t_jnctid to_node_no nref_in_id b v",
     minutes="min time_min travel_time_min time_h hours time_s seconds travel_time_s "
     "travel_time free_flow_time time duration drive_time driving_time fftt ab_time time_ab "
-    "travel_time_ab ft_minutes",
-    back_minutes="ba_time time_ba travel_time_ba tf_minutes",
+    "travel_time_ab ft_minutes cost_s",
+    back_minutes="ba_time time_ba travel_time_ba tf_minutes reverse_cost_s",
     length_km="km distance_km length_m distance_m metres meters length_mi length_miles miles "
     "distance_mi length_ft length distance edge_length dist link_length kilometres kilometers",
     speed_kmh="kmh speed_kph speed_km_h speed_mph mph speed_ms free_speed speed kph "
-    "free_flow_speed ab_speed speed_ab speed_limit",
+    "free_flow_speed ab_speed speed_ab speed_limit v0prt",
     back_speed_kmh="ba_speed speed_ba",
     two_way="bidirectional",
     one_way="directed is_one_way",
-    direction="dir dir_travel directionality traf_dir travel_direction",
-    uses="allowed_uses",
+    direction="dir dir_travel directionality traf_dir traffic_dir traffic_direction "
+    "travel_direction",
+    uses="allowed_uses modes allowed_modes tsysset",
+    trucks_allowed=paired(_TRUCK, "allowed allow permitted access ok") + " ar_trucks",
+    trucks_banned=paired(_TRUCK, "banned ban prohibited forbidden no"),
+    from_level="f_elev f_zlev f_level from_zlev start_level start_grade_separation",
+    to_level="t_elev t_zlev t_level to_zlev end_level end_grade_separation",
     kind="facility_type link_type_name link_type",
     road="ref road_ref road_number route_number",
     road_name="name street_name",
     geometry="wkt geom the_geom wkt_geom",
 )
 NODE_COLUMNS = columns(
-    id="node node_id n",
+    id="node node_id n no",
     name="node_name label",
     zone="zone_id taz",
     kind="node_type",
     centroid="is_centroid",
     **point_headers(),
 )
+ZONE_COLUMNS = columns(
+    zone_id="zone taz taz_id zone_no zone_code id geoid fips nuts_id no code name",
+    **point_headers(),
+)
 SITE_COLUMNS = columns(
-    id="site site_id",
+    id="site site_id identifier",
     name="site_name",
     node="node_id",
     **point_headers(),
@@ -65,13 +89,14 @@ SITE_COLUMNS = columns(
     min_added_bays="minimum_added_bays",
     access_min="access_time",
     taken="",
-    direction="towards",
+    direction="towards direction_of_travel travel_direction",
+    vehicle="vehicle_type vehicle_class veh_type",
     owner="ownership owner_type ownership_type operator_type public_private public_or_private "
     "sector private is_private public is_public site_type facility_type kind type operator",
     forced="",
     forbidden="",
 )
-_ENDS = {
+ENDS = {
     "origin": "from orig o origin_id from_node source orig_taz o_zone_id origin_zone origin_node "
     "from_zone o_zone origin_zone_id origin_taz o_taz from_taz o_node_id from_node_id",
     "destination": "to dest d destination_id to_node target dest_taz d_zone_id destination_zone "
@@ -79,11 +104,11 @@ _ENDS = {
     "d_node_id to_node_id",
     **point_headers("origin_", "from_", "o_", "start_"),
     **point_headers("destination_", "to_", "d_", "dest_", "end_"),
-    "vehicle": "vehicle_class vehicle_type veh_type class mode user_class agent_type",
+    "vehicle": "vehicle_class vehicle_type veh_type class mode main_mode user_class agent_type",
 }
 TRIP_COLUMNS = columns(
     id="trip trip_id",
-    **_ENDS,
+    **ENDS,
     depart_min="depart departure departure_min depart_time departure_time start_time dep_time "
     "departure_datetime",
     date="departure_date depart_date start_date trip_date",
@@ -93,4 +118,6 @@ TRIP_COLUMNS = columns(
     driven_today_min="driven_today day_driven_min",
     duty_min="duty on_duty_min",
 )
-OD_COLUMNS = columns(**_ENDS, volume="trucks trips flow demand total count vehicles", hour="")
+OD_COLUMNS = columns(
+    **ENDS, volume="trucks trips flow demand total count vehicles", **TRUCK_CLASSES, hour=""
+)

@@ -50,7 +50,8 @@ PERIOD = _quantity(
     day=(1, "daily per_day aadt"),
     hour=(1 / 24, "h hourly per_hour"),
     week=(7, "weekly per_week"),
-    year=(365, "yr yearly annual per_year per_annum"),
+    month=(365 / 12, "monthly per_month"),
+    year=(365, "yr yearly annual annually per_year per_annum"),
 )
 
 QUANTITY_OF = {"length_km": LENGTH, "speed_kmh": SPEED, "back_speed_kmh": SPEED, "volume": PERIOD}
@@ -70,7 +71,9 @@ QUANTITY_OF |= dict.fromkeys(
     ),
     TIME,
 )
-QUANTITY_OF |= dict.fromkeys(("trucks", "back_trucks", "traffic"), PERIOD)
+QUANTITY_OF |= dict.fromkeys(
+    ("trucks", "back_trucks", "single_unit", "combination", "traffic"), PERIOD
+)
 SPEED_BESIDE = {
     "mi": "mph",
     "ft": "mph",

@@ -55,6 +55,11 @@ OWNERS = {
     }.items()
 }
 
+# As a link's kind.
+NOT_FOR_TRUCKS = words(
+    "rail railway railroad light_rail tram subway metro footway footpath path walk walkway "
+    "pedestrian sidewalk steps cycleway bikeway bike bicycle bridleway trail busway"
+)
 CENTROIDS = words("centroid zone taz")  # as a node's kind
 CONNECTORS = words("connector connectors centroid")  # among the words of a link's kind
 
@@ -77,8 +82,32 @@ MULTIPLES = {
     for word in spellings.split()
 }
 
+# Columns that count things, and the words in their headers that say they count something else.
+HEADCOUNTS = words("volume trucks back_trucks single_unit combination traffic capacity free")
+NOT_VEHICLES = {
+    word: meaning
+    for meaning, spellings in {
+        "tonnes": "tonne tonnes tons ton tonnage tonnen ktons kt kg lbs トン",
+        "containers or pallets": "teu teus pallets",
+        "passenger car units": "pcu pcus pce pces",
+        "a distance": "km miles metres meters ft feet tkm tmiles vkt vmt",
+        "an area": "m2 sqm sqft acres hectares",
+        "money": "usd eur gbp dollars",
+        "a percentage": "percent percentage pct share",
+        "free spaces": "free vacant empty unoccupied",
+    }.items()
+    for word in spellings.split()
+}
+# With a word for trucks, any of these make a header that of a site's bays.
+PARKING = words(
+    "parking park spaces spots bays stalls slots lots places capacity count number num nr no of "
+    "total available stellplätze stellplaetze plätze parkplätze anzahl 台数"
+)
+# Beside a word for origin or destination, these say nothing more.
+OF_A_PLACE = words("id zone region code no nr node taz dms")
+
 # Columns that a table may have once for each class of vehicle.
-BY_VEHICLE = words("capacity volume minutes speed_kmh")
+BY_VEHICLE = words("capacity volume trucks minutes speed_kmh")
 # An unused header with one of these in it may be the column that a table lacks.
 TELLTALES = {
     "minutes": "time minute zeit 時間",
@@ -90,4 +119,14 @@ TELLTALES = {
     "buffer_min": "buffer slack puffer 余裕",
     "date": "date datum 日付",
     "hour": "hour period",
+}
+# What a file or a layer is called, by a column that only its kind of table has.
+TABLE_NAMES = {
+    "trucks": "count|aadt|station|traffic",
+    "minutes": "road|link|edge|net|street",
+    "zone_id": "zone|taz|count(?:y|ies)|district|region",
+    "zone": "node",
+    "capacity": "site|park|rest|area|candidate",
+    "depart_min": "trip",
+    "volume": "od|demand|trip|flow|matrix",
 }

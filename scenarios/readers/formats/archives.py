@@ -15,26 +15,19 @@ from ...errors import Findings, InputError, listing
 from ...settings import FileSection
 from ..columns import Columns
 from ..limits import within_limit
-from .geojson import GEOJSON_ENDINGS
-from .gis import GIS_ENDINGS
-from .text import require_file, unreadable
+from .kinds import BY_ENDING, Kind, is_geodatabase, kind_of
+from .text import unreadable
 
 S = TypeVar("S", bound=FileSection)
 
-_OPENERS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-_ZIPS = ".zip", ".kmz"
-_LARGE = ".osm", ".xml", ".pbf", ".shp", ".dbf", ".gpkg"
-_TABLES = ".csv", ".tsv", ".txt", ".xlsx", ".tntp", ".osm", ".pbf", ".graphml"
-_GMNS = "node.csv", "config.csv", "use_group.csv"
-# What a file is called, by a column that only its kind of table has.
-_NAMES = {
-    "trucks": "count|aadt|station|traffic",
-    "minutes": "road|link|edge|net|street",
-    "zone": "node",
-    "capacity": "site|park|rest|area|candidate",
-    "depart_min": "trip",
-    "volume": "od|demand|trip|flow|matrix",
+_OPENERS: dict[Kind, Callable[[Path], Any]] = {
+    Kind.GZIP: gzip.open,
+    Kind.BZIP2: bz2.open,
+    Kind.XZ: lzma.open,
 }
+_LARGE = ".osm", ".xml", ".pbf", ".shp", ".dbf", ".gpkg", ".gdbtable", ".sqlite"
+_DATA = {ending for ending, kind in BY_ENDING.items() if kind not in (*_OPENERS, Kind.ZIP)}
+_GMNS = "node.csv", "config.csv", "use_group.csv"
 
 
 @contextmanager
@@ -42,16 +35,15 @@ def unpacked(
     path: Path, wanted: Columns, section: S, findings: Findings
 ) -> Iterator[tuple[Path, S]]:
     """The file itself, or a copy of what it holds. `layer` may name a file of a zip."""
-    findings.files.append(path)
-    ending = path.suffix.lower()
-    if ending not in (*_OPENERS, *_ZIPS):
+    findings.files += sorted(path.glob("*.gdbtable")) if is_geodatabase(path) else [path]
+    if (kind := kind_of(path)) not in (*_OPENERS, Kind.ZIP):
         yield path, section
         return
-    require_file(path, "bytes of OpenStreetMap or GIS data")
     with tempfile.TemporaryDirectory() as folder:
         with unreadable(path, "an archive", "Download it again, or unpack it."):
-            if ending in _OPENERS:
-                file = _copy(_OPENERS[ending](path), Path(folder, path.stem), path)
+            if kind in _OPENERS:
+                name = path.stem if BY_ENDING.get(path.suffix.lower()) is kind else path.name
+                file = _copy(_OPENERS[kind](path), Path(folder, name), path)
             else:
                 file, named = _unzip(path, Path(folder), wanted, section.layer)
                 findings.note(path.name, f"read {file.name}")
@@ -67,27 +59,34 @@ def _unzip(path: Path, folder: Path, wanted: Columns, layer: str | None) -> tupl
             for m in archive.infolist()
             if not m.is_dir()
         }
-        known = (*_TABLES, *GIS_ENDINGS, *GEOJSON_ENDINGS)
-        files = [
-            f
-            for f in members
-            if f.suffix.lower() in known and not re.match(r"\.|readme|licen", f.name, re.I)
-        ]
+        databases = {file.parent for file in members if file.suffix == ".gdbtable"}
+        files = _data_among([file for file in members if file.parent not in databases], databases)
         named = [file for file in files if layer in (file.stem, file.name, str(file))]
-        names = next((words for column, words in _NAMES.items() if column in wanted.headers), "")
-        likely = [file for file in files if re.search(f"(?<![a-z])({names})", file.stem.lower())]
+        likely = [file for file in files if wanted.would_be_called(file.stem)]
         chosen = named or (files if len(files) == 1 or layer else likely)
         if len(chosen) != 1:
             raise InputError(
                 f"{path.name}: it holds {listing([str(f) for f in files], 30) or 'no table'}. "
                 'Name one with layer = "...".'
             )
-        for file, member in members.items():
-            if file.parent == chosen[0].parent and (
-                file.stem == chosen[0].stem or file.name in _GMNS
-            ):
-                _copy(archive.open(member), folder / file.name, path)
-    return folder / chosen[0].name, bool(named)
+        if chosen[0] in databases:
+            target = home = folder / f"{chosen[0].stem or path.stem}.gdb"
+            target.mkdir()
+            own = [file for file in members if file.parent == chosen[0]]
+        else:
+            target, home = folder / chosen[0].name, folder
+            beside = (file for file in members if file.parent == chosen[0].parent)
+            own = [file for file in beside if file.stem == chosen[0].stem or file.name in _GMNS]
+        for file in own:
+            _copy(archive.open(members[file]), home / file.name, path)
+    return target, bool(named)
+
+
+def _data_among(files: list[PurePosixPath], databases: set[PurePosixPath]) -> list[PurePosixPath]:
+    """Those that may hold a table. Beside any other kind, XML only describes the data."""
+    files = [file for file in files if not re.match(r"\.|readme|licen", file.name, re.I)]
+    known = [*sorted(databases), *(file for file in files if file.suffix.lower() in _DATA)]
+    return known or [file for file in files if file.suffix.lower() in (".xml", ".net", ".att")]
 
 
 def _copy(source: IO[bytes], target: Path, archive: Path) -> Path:

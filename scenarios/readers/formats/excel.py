@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, listing
+from ...errors import Findings, InputError, counted, listing
 from ..columns import Columns
 from ..layout import HEADER_WITHIN, Grid, best_header, grid_of
 from ..limits import within_limit
@@ -15,10 +15,12 @@ from ..table import UNSAVED, text_of
 from .text import require_file, unreadable
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\shidden="(?:1|true)")[^>]*?\sr="(\d+)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*))?')
+_MERGED_BEYOND = 30  # columns past the last value over which a merged cell is spread
 
 
-def read_excel(path: Path, wanted: Columns, layer: str | None) -> Grid:
+def read_excel(path: Path, wanted: Columns, layer: str | None, findings: Findings) -> Grid:
     """The sheet named `layer`, or else the one whose header fits best."""
     import openpyxl  # slow to import, and seldom needed
 
@@ -26,16 +28,28 @@ def read_excel(path: Path, wanted: Columns, layer: str | None) -> Grid:
     with (
         unreadable(path, "an Excel workbook", "Save it as .xlsx or CSV."),
         zipfile.ZipFile(path) as archive,
+        path.open("rb") as file,  # by its name, openpyxl would refuse any other ending
     ):
         within_limit(path.name, sum(part.file_size for part in archive.infolist()), "bytes")
-        with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
+        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
             sheet = book[_choose(book, path.name, wanted, layer)]
             rows = list(_rows(sheet))
         # The streaming reader tells of neither formulas nor merged cells.
         xml = archive.read(sheet._worksheet_path)
         _mark_formulas(rows, xml, b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"))
         _spread_merged(rows, xml)
-    return grid_of(f"{path.name} ({sheet.title})", enumerate(rows, 1), "row", ".")
+    grid = grid_of(f"{path.name} ({sheet.title})", enumerate(rows, 1), "row", ".")
+    _warn_of_hidden_rows(grid, xml, findings)
+    return grid
+
+
+def _warn_of_hidden_rows(grid: Grid, xml: bytes, findings: Findings) -> None:
+    numbers = {int(number) for number in _HIDDEN.findall(xml)}
+    if hidden := [number for number, _ in grid.rows if number in numbers]:
+        findings.warnings.append(
+            f"{grid.name}: it has {counted(len(hidden), 'hidden row')}, read like any other (row "
+            f"{listing(hidden, 3)}). Delete what is not meant, or choose rows with where."
+        )
 
 
 def _mark_formulas(rows: list[list[str]], xml: bytes, never_worked_out: bool) -> None:
@@ -47,7 +61,9 @@ def _mark_formulas(rows: list[list[str]], xml: bytes, never_worked_out: bool) ->
     for place, kind, value in formulas:
         if zeros or (not value and b't="str"' not in kind):
             row, column = coordinate_to_tuple(place.decode())
-            rows[row - 1][column - 1] = UNSAVED
+            cells = rows[row - 1]
+            cells += [""] * (column - len(cells))
+            cells[column - 1] = UNSAVED
 
 
 def _spread_merged(rows: list[list[str]], xml: bytes) -> None:
@@ -57,10 +73,11 @@ def _spread_merged(rows: list[list[str]], xml: bytes) -> None:
     widest = max(map(len, rows), default=0)
     for merged in _MERGED.findall(xml):
         left, top, right, bottom = range_boundaries(merged.decode())
-        right = min(right, widest + 1)
-        for cells in rows[top - 1 : bottom]:
+        right = min(right, widest + _MERGED_BEYOND)
+        first = rows[top - 1][left - 1 : left] if top <= len(rows) else []
+        for cells in rows[top - 1 : bottom] if any(first) else ():
             cells += [""] * (right - len(cells))
-            cells[left - 1 : right] = rows[top - 1][left - 1 : left] * (right - left + 1)
+            cells[left - 1 : right] = first * (right - left + 1)
 
 
 def _choose(book: Any, name: str, wanted: Columns, layer: str | None) -> str:
@@ -77,4 +94,16 @@ def _choose(book: Any, name: str, wanted: Columns, layer: str | None) -> str:
 
 def _rows(sheet: Any) -> Any:
     sheet.reset_dimensions()  # some programs state them wrongly
-    return ([text_of(cell) for cell in row] for row in sheet.iter_rows(values_only=True))
+    read = 0
+    for row in sheet.iter_rows(values_only=True):
+        cells = _without_padding(row)
+        within_limit(
+            sheet.title, read := read + len(cells) - len(row) + row.count(None), "empty cells"
+        )
+        yield ["" if cell is None else text_of(cell) for cell in cells]
+
+
+def _without_padding(row: tuple[Any, ...]) -> tuple[Any, ...]:
+    """An empty cell that has a format is saved too, be it in the last of 16,384 columns."""
+    filled = (at for at, cell in enumerate(row) if cell is not None)
+    return row[: max(islice(filled, len(row) - row.count(None)), default=-1) + 1]

@@ -1,54 +1,70 @@
-"""GeoJSON: RFC 7946, its sequences, and the `crs` member of the older specification."""
+"""JSON, and GeoJSON with its sequences and the `crs` member of the older specification."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from shapely.geometry import shape
 
 from ...errors import InputError
+from ..columns import Columns
 from ..sheet import Sheet
+from .records import flattened, frame_of, records_in
 from .text import read_text, unreadable
 
-GEOJSON_ENDINGS = ".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson", ".jsonl"
 
-
-def read_geojson(path: Path, encoding: str | None) -> Sheet:
-    """A collection, a feature on each line, or a plain list of records."""
+def read_json(path: Path, wanted: Columns, encoding: str | None) -> Sheet:
+    """A collection of features, a feature on each line, or records of any other kind."""
     text = read_text(path, encoding)
     with unreadable(path, "JSON", "Export the file again."):
-        one_a_line = path.suffix.lower() not in GEOJSON_ENDINGS[:2]
-        lines = filter(str.strip, text.replace("\x1e", "").split("\n"))
-        document: Any = list(map(json.loads, lines)) if one_a_line else json.loads(text)
-    if isinstance(document, dict) and document.get("type") == "Feature":
-        document = [document]
-    if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
-        if "properties" not in document[0]:
-            return Sheet(
-                path.name,
-                pd.DataFrame(document, range(1, len(document) + 1), dtype=object),
-                "record",
-            )
-        document = {"features": document}
-    features = document.get("features") if isinstance(document, dict) else None
-    if not isinstance(features, list) or "spatialReference" in document:
+        document = _parsed(text)
+        if isinstance(document, dict) and document.get("type") == "Feature":
+            document = [document]
+        if isinstance(document, list) and document and _is_feature(document[0]):
+            document = {"features": document}
+        if isinstance(document, dict) and isinstance(document.get("features"), list):
+            return _features(path, document)
+        frame = records_in(document, wanted, path.name)
+    if frame is None or (isinstance(document, dict) and not wanted.locate(frame.columns)):
         raise InputError(
-            f"{path.name}: it has no GeoJSON features. Export a GeoJSON FeatureCollection."
+            f"{path.name}: it has no GeoJSON features, and no records with known names. "
+            "Export a GeoJSON FeatureCollection, or a table as CSV."
         )
+    return Sheet(path.name, frame, "record")
+
+
+def _parsed(text: str) -> Any:
+    text = text.replace("\x1e", "")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return [json.loads(line) for line in text.split("\n") if line.strip()]
+
+
+def _is_feature(item: Any) -> bool:
+    return isinstance(item, dict) and "properties" in item
+
+
+def _features(path: Path, document: dict[str, Any]) -> Sheet:
+    features = document["features"]
+    if "spatialReference" in document:
+        raise InputError(f"{path.name}: it has no GeoJSON features. Export it as GeoJSON.")
     properties, geometries = [], np.full(len(features), None)
     for number, feature in enumerate(features, 1):
-        with unreadable(f"{path.name}, feature {number}", "a feature", "Repair or remove it."):
+        place = f"{path.name}, feature {number}"
+        with unreadable(place, "a feature", "Repair or remove it."):
             own = dict(feature.get("properties") or {})
             own |= own.pop("tags") if isinstance(own.get("tags"), dict) else {}
+            own = flattened(own, place)
             properties.append({"id": feature["id"]} | own if "id" in feature else own)
             geometries[number - 1] = _shape(feature.get("geometry"))
     with unreadable(path, "GeoJSON with a named crs", "Remove its crs member, and set crs."):
         crs = document["crs"]["properties"]["name"] if document.get("crs") else None
-    frame = pd.DataFrame(properties, index=range(1, len(features) + 1), dtype=object)
-    drawn = any(geometry is not None for geometry in geometries)
-    return Sheet(path.name, frame, "feature", geometries=geometries if drawn else None, crs=crs)
+    drawn = geometries if any(geometry is not None for geometry in geometries) else None
+    return Sheet(path.name, frame_of(properties, path.name), "feature", geometries=drawn, crs=crs)
 
 
 def _shape(geometry: Any) -> Any:

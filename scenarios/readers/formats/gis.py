@@ -1,4 +1,4 @@
-"""Shapefiles, GeoPackages, KML and their kin, through GDAL."""
+"""Shapefiles, GeoPackages, geodatabases, SQLite, KML and their kin, through GDAL."""
 
 from pathlib import Path
 from typing import Any
@@ -8,11 +8,11 @@ import pandas as pd
 import shapely
 
 from ...errors import Findings, InputError, listing
+from ..columns import Columns
 from ..limits import within_limit
 from ..sheet import Sheet
-from .text import detect_encoding, extra, require_file, unreadable
+from .text import detect_encoding, extra, unreadable
 
-GIS_ENDINGS = ".shp", ".gpkg", ".kml", ".fgb", ".tab", ".mif"
 _KML_STYLE = [
     "timestamp",
     "begin",
@@ -27,21 +27,21 @@ _KML_STYLE = [
 
 
 def read_gis(
-    path: Path, findings: Findings, encoding: str | None, layer: str | None, shape: str
+    path: Path, wanted: Columns, encoding: str | None, layer: str | None, findings: Findings
 ) -> Sheet:
-    """The layer of that name, or else the only one whose geometry is of this `shape`.
+    """The layer of that name, or else the only one that could be the wanted table.
 
     The folders of a KML file are read as one.
     """
     pyogrio, ending = extra("pyogrio", path), path.suffix.lower()
-    require_file(path, "bytes of OpenStreetMap or GIS data")
     if ending == ".shp":
         findings.files += map(path.with_suffix, (".dbf", ".shx", ".prj", ".cpg"))
     way_out = "Export it again, and keep a Shapefile's .shx, .dbf and .prj beside it."
     with unreadable(path, "GIS data", way_out):
         layers = dict(pyogrio.list_layers(path).tolist())
-        fitting = [name for name, kind in layers.items() if len(layers) == 1 or shape in str(kind)]
-        chosen = [layer] if layer else list(layers) if ending == ".kml" else fitting
+        chosen = (
+            [layer] if layer else list(layers) if ending == ".kml" else _fitting(layers, wanted)
+        )
         if not chosen or chosen[0] not in layers or (len(chosen) > 1 and ending != ".kml"):
             raise InputError(
                 f"{path.name}: its layers are {listing(list(layers), 30)}. Name one with layer "
@@ -57,6 +57,16 @@ def read_gis(
     geometries = None if shapes[0] is None else shapely.from_wkb(np.concatenate(shapes))
     frame.index = range(1, len(frame) + 1)
     return Sheet(path.name, frame, "feature", geometries=geometries, crs=systems[0])
+
+
+def _fitting(layers: dict[str, Any], wanted: Columns) -> list[str]:
+    """By their geometry, and then by their names."""
+    shapes = {"trucks": "", "minutes": "Line", "zone_id": "Polygon"}  # counts may be any
+    shape = next((own for column, own in shapes.items() if column in wanted.headers), "Point")
+    fitting = [name for name, kind in layers.items() if shape in str(kind)] or list(layers)
+    if "origin" in wanted.headers and (called := list(filter(wanted.would_be_called, layers))):
+        return called
+    return fitting if len(fitting) == 1 else list(filter(wanted.would_be_called, fitting))
 
 
 def _layer(

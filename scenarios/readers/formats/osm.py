@@ -1,15 +1,19 @@
 """OpenStreetMap as PBF, XML or Overpass's JSON, in any order of its elements."""
 
 import json
-import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
-from .text import extra, read_text, require_file, unreadable
+from .kinds import Kind, kind_of
+from .text import extra, read_text, unreadable
+from .xml import elements as xml_elements
 
 LonLat = tuple[float, float]
+
+# Osmium's filter is quick, but takes a block of memory for each range of ids that it holds. It is
+# used where that is at most so many times the file. Less makes large files slow.
+_IDS_OF_A_BLOCK, _BLOCK_BYTES, _TIMES_THE_FILE = 1 << 25, 1 << 22, 50
 
 
 class Element(NamedTuple):
@@ -26,18 +30,9 @@ class Extract(NamedTuple):
     spots: dict[int, LonLat]
 
 
-def is_osm(path: Path) -> bool:
-    ending = path.suffix.lower()
-    if ending not in (".json", ".xml") or not path.is_file():
-        return ending in (".osm", ".pbf")
-    with path.open("rb") as file:
-        return bool(re.search(rb'<osm\b|"elements"\s*:', file.read(2000)))
-
-
 def read_extract(path: Path, keys: Collection[str], wanted: Callable[[Element], bool]) -> Extract:
     """The wanted elements among those with one of these keys, and all that they refer to."""
-    require_file(path, "bytes of OpenStreetMap or GIS data")
-    read = {".pbf": _pbf, ".json": _json}.get(path.suffix.lower(), _xml)
+    read = {Kind.OSM_PBF: _pbf, Kind.OSM_JSON: _json}.get(kind_of(path), _xml)
     with unreadable(path, "OpenStreetMap data", "Download the extract again."):
         found = {(e.kind, e.id): e for e in read(path, keys, "", ()) if wanted(e)}
         elements = list(found.values())
@@ -54,10 +49,10 @@ def _pbf(path: Path, keys: Collection[str], kind: str, ids: Collection[int]) -> 
     """Like the other two, the elements that have one of `keys`, or else are of a kind and id."""
     osmium = extra("osmium", path)
     kinds = {"node": osmium.osm.NODE, "way": osmium.osm.WAY}.get(kind, osmium.osm.OBJECT)
-    things = osmium.FileProcessor(str(path), kinds)
+    things = osmium.FileProcessor(osmium.io.File(str(path), "pbf"), kinds)
     if keys:
         things.with_filter(osmium.filter.KeyFilter(*keys))
-    elif min(ids, default=0) >= 0:
+    elif min(ids, default=0) >= 0 and _filter_bytes(ids) <= _TIMES_THE_FILE * path.stat().st_size:
         things.with_filter(osmium.filter.IdFilter(ids))
     for thing in things:
         if not keys and thing.id not in ids:
@@ -73,23 +68,19 @@ def _pbf(path: Path, keys: Collection[str], kind: str, ids: Collection[int]) -> 
             yield Element("relation", thing.id, tags, outer, {})
 
 
+def _filter_bytes(ids: Collection[int]) -> int:
+    return _BLOCK_BYTES * len({number // _IDS_OF_A_BLOCK for number in ids})
+
+
 def _xml(path: Path, keys: Collection[str], kind: str, ids: Collection[int]) -> Iterator[Element]:
     """Not through osmium, which keeps what JOSM has marked as deleted."""
-    with path.open("rb") as file:
-        events = ElementTree.iterparse(file, ("start", "end"))
-        _, root = next(events)
-        for event, item in events:
-            if event == "start" or item.tag not in ("node", "way", "relation"):
-                continue
-            root.clear()
-            if item.get("action") == "delete" or item.get("visible") == "false":
-                continue
-            tags = {tag.attrib["k"]: tag.attrib["v"] for tag in item.iter("tag")}
-            if any(key in tags for key in keys) or (
-                item.tag == kind and int(item.attrib["id"]) in ids
-            ):
-                parts = [part.attrib for part in item if part.tag in ("nd", "member")]
-                yield _element(item.tag, item.attrib, tags, parts)
+    for item in xml_elements(path, ("node", "way", "relation")):
+        if item.get("action") == "delete" or item.get("visible") == "false":
+            continue
+        tags = {tag.attrib["k"]: tag.attrib["v"] for tag in item.iter("tag")}
+        if any(key in tags for key in keys) or (item.tag == kind and int(item.attrib["id"]) in ids):
+            parts = [part.attrib for part in item if part.tag in ("nd", "member")]
+            yield _element(item.tag, item.attrib, tags, parts)
 
 
 def _json(path: Path, keys: Collection[str], kind: str, ids: Collection[int]) -> Iterator[Element]:

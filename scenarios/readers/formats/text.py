@@ -55,22 +55,21 @@ def unreadable(place: Path | str, what: str, way_out: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and such, which are not read
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         name = place.name if isinstance(place, Path) else place
-        raise InputError(
-            f"{name}: cannot be read as {what} ({str(error)[:200]}). {way_out}"
-        ) from None
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
+        raise InputError(f"{name}: cannot be read as {what} ({cause}). {way_out}") from None
 
 
-def extra(module: str, path: Path) -> Any:
-    """A library of the `gis` extra."""
+def extra(module: str, path: Path, name: str = "gis") -> Any:
+    """A library that only the extra of this name installs."""
     try:
         return importlib.import_module(module)
     except ImportError:
         raise InputError(
-            f'{path.name}: reading it needs {module}. Run: pip install "restarea[gis]"'
+            f'{path.name}: reading it needs {module}. Run: pip install "restarea[{name}]"'
         ) from None
 
 
@@ -95,7 +94,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
             f"{path.name}, line {line}: this is not {encoding} text. Save the file as UTF-8."
         ) from None
     if "\0" in text:
-        raise InputError(f"{path.name}: this is not a text file. Save it as UTF-8 text.")
+        raise InputError(f"{path.name}: it holds binary data. Export its table again, as CSV.")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 

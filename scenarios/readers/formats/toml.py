@@ -2,19 +2,24 @@
 
 import re
 import tomllib
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ..limits import within_limit
 from .text import read_text
+
+_QUOTED = re.compile(r""""{3}[\s\S]*?"{3}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*""")
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
     """The file's values, and the file and line of each dotted key."""
     text = read_text(path).replace("\u00a0", " ").replace("\u3000", " ")
+    _check_nesting(text, path.name)
     try:
         values = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         found = re.search(r" \(at line (\d+), column \d+\)", str(error))
         number = int(found[1]) if found else text.count("\n") + 1
         cause = str(error).removesuffix(found[0] if found else "")
@@ -32,11 +37,20 @@ def read_toml(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
     return values, places
 
 
+def _check_nesting(text: str, name: str) -> None:
+    """Of brackets and of dotted keys, before the parser recurses into them."""
+    bare = _QUOTED.sub("", text)
+    steps = (1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", bare))
+    dots = (part.count(".") for part in re.split(r"[\n,=]", bare))
+    within_limit(name, max(0, *accumulate(steps), *dots), "levels of nesting")
+
+
 def parse_value(text: str) -> Any:
     """A value from the command line: TOML if it is that, and otherwise text."""
+    _check_nesting(text, "The command line")
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (ValueError, RecursionError):
         return text
 
 

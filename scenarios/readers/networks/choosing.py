@@ -9,13 +9,14 @@ from ..conventions.directions import FORTH
 from ..conventions.headers import LINK_COLUMNS
 from ..files import read_sheet
 from ..formats.archives import unpacked
-from ..formats.osm import is_osm
+from ..formats.kinds import OSM, Kind, is_geodatabase, kind_of
 from ..formats.tntp import read_tntp
 from .gmns import is_gmns, roads_of_gmns
 from .graphs import read_graphml
 from .nodes import read_nodes
 from .osm import read_osm
 from .roads import Nodes, Roads
+from .simulators import SIMULATORS, read_simulated
 from .tables import roads_of_sheet
 
 
@@ -23,19 +24,27 @@ def read_roads(
     links: Path, nodes: Path | None, settings: NetworkSettings, findings: Findings
 ) -> Roads:
     wanted = LINK_COLUMNS.renamed(settings.columns)
-    links = links / "link.csv" if links.is_dir() else links
-    with unpacked(links, wanted, settings, findings) as (file, settings):
-        if is_osm(file):
+    with unpacked(links_in(links), wanted, settings, findings) as (file, settings):
+        if (kind := kind_of(file)) in OSM:
             return read_osm(file, settings, findings)
-        if file.suffix.lower() == ".graphml":
-            roads = read_graphml(file, settings, findings)
+        if kind is Kind.GRAPHML or kind in SIMULATORS:
+            roads = (
+                read_graphml(file, settings, findings)
+                if kind is Kind.GRAPHML
+                else read_simulated(file, kind, settings, findings)
+            )
             return replace(roads, nodes=read_nodes(nodes, settings, findings)) if nodes else roads
-        if file.suffix.lower() == ".tntp":
+        if kind is Kind.TNTP:
             return _read_tntp(file, read_nodes(nodes, settings, findings), settings, findings)
         sheet = read_sheet(file, wanted, settings, findings)
         if is_gmns(file, sheet):
             return roads_of_gmns(sheet, file.parent, nodes, settings, findings)
         return roads_of_sheet(sheet, read_nodes(nodes, settings, findings), settings, findings)
+
+
+def links_in(path: Path) -> Path:
+    """A GMNS network may be named by its folder."""
+    return path / "link.csv" if path.is_dir() and not is_geodatabase(path) else path
 
 
 def _read_tntp(path: Path, nodes: Nodes, settings: NetworkSettings, findings: Findings) -> Roads:

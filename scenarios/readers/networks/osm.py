@@ -31,9 +31,9 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
     def wanted(element: Element) -> bool:
         if element.kind == "way" and element.tags.get("highway") not in (None, *osm.REST_AREAS):
             others.add(element.tags["highway"])
-        return is_road(element) or is_parking(element) or _is_barrier(element)
+        return is_road(element) or is_parking(element) or _is_barrier(element) or _is_ferry(element)
 
-    extract = read_extract(path, ("highway", "amenity", "barrier"), wanted)
+    extract = read_extract(path, ("highway", "amenity", "barrier", "route"), wanted)
     ways = list(filter(is_road, extract.elements))
     if missing := {node for way in ways for node in way.parts} - set(extract.spots):
         findings.warnings.append(
@@ -48,6 +48,14 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
             f"Choose network.road_classes from: {listing(sorted(others), 15) or 'none'}."
         )
     uses = Counter(node for _, nodes in stretches for node in nodes)
+    ferries = [
+        e.id for e in extract.elements if _is_ferry(e) and sum(n in uses for n in e.parts) > 1
+    ]
+    if ferries:
+        findings.warnings.append(
+            f"{path.name}: ferries are not used, though one joins its roads (way "
+            f"{listing(ferries, 3)}). A trip that needs it has no route, or goes round by land."
+        )
     links = [
         link for way, nodes in stretches for link in _links(way, nodes, uses, extract, path.name)
     ]
@@ -62,6 +70,11 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
 
 def road_classes(settings: NetworkSettings) -> set[str]:
     return {name + ramp for name in settings.road_classes for ramp in ("", "_link")}
+
+
+def _is_ferry(element: Element) -> bool:
+    is_ferry = element.kind == "way" and element.tags.get("route") == "ferry"
+    return is_ferry and not access_of(element.tags) & osm.NO_ACCESS
 
 
 def _is_barrier(element: Element) -> bool:

@@ -11,7 +11,8 @@ from ..conventions.directions import UNSTATED
 from ..conventions.words import MISSING
 
 _UNLESS_STATED = dict.fromkeys(
-    ("time", "length", "speed", "back_time", "back_speed", "truck_kmh"), np.nan
+    ("time", "length", "speed", "back_time", "back_speed", "truck_kmh", "from_level", "to_level"),
+    np.nan,
 ) | {"way": UNSTATED, "local": False, "connector": False, "road": ""}
 
 
@@ -55,6 +56,7 @@ def link_frame(stated: pd.DataFrame) -> pd.DataFrame:
 
     `time`, `length` and `speed` are in the file's units. `back_time` and `back_speed` hold from
     `to` to `from`, where that differs. `way`, `truck_kmh` and `local` are as in `Passage`.
+    `from_level` and `to_level` keep apart lines that end at one point, as a bridge does.
     """
     blank = {c: value for c, value in _UNLESS_STATED.items() if c not in stated}
     return pd.concat([stated, pd.DataFrame(blank, stated.index)], axis=1)

@@ -13,18 +13,20 @@ from ...errors import Findings, InputError
 from ...settings import NetworkSettings
 from ..cells.amounts import amounts
 from ..cells.coordinates import shapes
-from ..columns import fold, unit_named
+from ..columns import fold, unit_named, words_of
 from ..conventions.directions import CLOSED, UNSTATED
 from ..conventions.headers import LINK_COLUMNS
+from ..conventions.meanings import BANS, LEVELS, SIZES, WAYS_OF_A_LINK
 from ..conventions.units import LENGTH
-from ..conventions.words import CONNECTORS, INFINITE
+from ..conventions.words import CONNECTORS, INFINITE, TRUCKS
 from ..limits import MOST_MINUTES
 from ..sheet import Sheet
 from ..table import Table
+from ..unused import check_repeats, name_telling_columns
 from .ids import agree_with_the_map
 from .roads import Nodes, Roads, Units, link_frame, road_called
 from .tagged import has_tags, split_tags, with_tags
-from .ways import closed_to_trucks, ways_of
+from .ways import closed_to_trucks, ways_of, without_negative_costs
 
 _NO_GROUPS: Mapping[str, str] = {}
 
@@ -41,6 +43,8 @@ def roads_of_sheet(
     """`way` and `usual` hold where neither the table nor the scenario says otherwise."""
     if "osmid" in sheet.frame:
         usual = Units("m", "s", "kmh")  # OSMnx's
+    elif "permlanes" in sheet.frame:
+        usual = Units("m", "s", "ms")  # MATSim's
     tags, sheet = split_tags(sheet) if has_tags(sheet) else (None, sheet)
     roads, table = _roads(
         _links_table(sheet, settings, findings), nodes, settings, way, usual, groups
@@ -81,7 +85,8 @@ def _roads(
     if not named:
         table, lines = table.without(~is_line, "with no line"), lines[is_line]
         table = _without_bare_lengths(table, settings)
-    ways = ways_of(table, way)
+    table, ways = without_negative_costs(table, ways_of(table, way))
+    _account_for_other_columns(table, named)
     endless = [text.casefold() in INFINITE for text in table.text("minutes")]
     ways[closed_to_trucks(table, groups) | np.array(endless, dtype=bool)] = CLOSED
     if any(endless):
@@ -105,7 +110,36 @@ def _roads(
     ).assign(
         connector=np.array([kinds[kind] for kind in table.text("kind")], dtype=bool), **measures
     )
+    if not named and "from_level" in table and "to_level" in table:
+        links = links.assign(**{c: table.numbers(c, low=-1e15) for c in ("from_level", "to_level")})
     return Roads(table.name, link_frame(links), nodes, units), table
+
+
+def _account_for_other_columns(table: Table, named: bool) -> None:
+    key = "from", "to", "geometry", "direction", "road_name", "kind", "uses"
+    check_repeats(
+        table, key, "a link", "network", "read as parallel links, of which the fastest is used"
+    )
+    has_ways = any(column in table for column in ("one_way", "two_way", "direction"))
+    name_telling_columns(table, "network", {} if has_ways else {"direction": WAYS_OF_A_LINK})
+    for title, cells in table.others.items():
+        words = set(words_of(title))
+        if words & (TRUCKS | SIZES) and BANS.search(fold(title)) and cells.nunique() > 1:
+            table.warn(
+                f'the column "{title}" is not used, though it may close links to trucks. Name a '
+                "column of yes and no as network.columns.trucks_allowed or .trucks_banned, or "
+                "choose links with network.where."
+            )
+        elif words & LEVELS and not named and "from_level" not in table and _are_levels(cells):
+            table.warn(
+                f'the column "{title}" is not used, so lines that end at one point meet there, on '
+                "any level. Name the ends' levels as network.columns.from_level and .to_level."
+            )
+
+
+def _are_levels(cells: "pd.Series[str]") -> bool:
+    values = set(cells) - {""}
+    return len(values) > 1 and values <= {str(level) for level in range(-9, 10)}
 
 
 def _has_ids(table: Table, lines: np.ndarray) -> bool:

@@ -12,6 +12,11 @@ from ..conventions.units import SPEED
 
 Tags = Mapping[str, str]  # with folded keys
 
+# As in "no @ (weight>7.5)", with no other condition such as a time of day.
+_CONDITION = re.compile(
+    r"(?:^|;) *([^@;]+?) *@ *\(? *(weight|weightrating|length|height|width|axleload) *>=? *"
+    r"(\d+(?:\.\d+)?) *([a-z]*) *\)? *(?=;|$)"
+)
 _WAY_OF = {(True, True): BOTH, (True, False): FORTH, (False, True): BACK, (False, False): CLOSED}
 _ONE_WAY = next(coding.ways for coding in CODINGS if "reversible" in coding.ways)
 
@@ -25,6 +30,7 @@ class Passage(NamedTuple):
 
 
 def passage(tags: Tags) -> Passage:
+    tags = {**tags, **_for_a_heavy_truck(tags)}
     implied = any(values_of(tags, key) & own for key, own in osm.ONE_WAY_UNLESS_TAGGED.items())
     stated = (tags.get("oneway_hgv") or tags.get("oneway", "")).lower()
     way = _ONE_WAY.get(stated, FORTH if implied else BOTH)
@@ -44,6 +50,21 @@ def passage(tags: Tags) -> Passage:
         truck_kmh=float(np.fmax(speed, back_speed)) if for_trucks else np.nan,
         local=too_large or all(values & osm.LOCAL_ACCESS for values in access),
     )
+
+
+def _for_a_heavy_truck(tags: Tags) -> dict[str, str]:
+    """The conditional tags that every heavy truck meets at all times, as plain ones."""
+    found = {}
+    for key, text in tags.items():
+        plain = key.removesuffix("_conditional")
+        if plain != key and plain.startswith(("maxspeed", *osm.ACCESS_KEYS)):
+            for value, size, least, unit in _CONDITION.findall(text[:255]):
+                limit, units = osm.LEAST_LIMITS[f"max{size}"]
+                if float(least) * units.get(unit, np.nan) < limit:
+                    found[plain.replace("maxspeed", "maxspeed_hgv").replace("_hgv_hgv", "_hgv")] = (
+                        value
+                    )
+    return found
 
 
 def values_of(tags: Tags, key: str) -> set[str]:

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Bools
 from ...errors import listing
 from ..columns import fold
-from ..conventions.directions import BOTH, CODINGS, Coding
-from ..conventions.words import CARS, MISSING, OTHER_VEHICLES, TRUCKS
+from ..conventions.directions import BACK, BOTH, CLOSED, CODINGS, FORTH, Coding
+from ..conventions.words import CARS, MISSING, NOT_FOR_TRUCKS, OTHER_VEHICLES, TRUCKS, words
 from ..table import Table
+
+_TRANSIT = words("pt train artificial stopfacilitylink ped")  # MATSim's and Visum's modes
 
 
 def ways_of(table: Table, usual: str) -> np.ndarray:
@@ -26,7 +29,40 @@ def ways_of(table: Table, usual: str) -> np.ndarray:
 
 
 def closed_to_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
-    """By GMNS's `allowed_uses`, whose words may be groups of others."""
+    """By a ban, by the link's kind, or by its modes."""
+    banned = table.flags("trucks_banned") | ~table.flags("trucks_allowed", default=True)
+    is_no_road = np.array([fold(kind) in NOT_FOR_TRUCKS for kind in table.text("kind")], dtype=bool)
+    return banned | is_no_road | _lacks_trucks(table, groups)
+
+
+def without_negative_costs(table: Table, ways: np.ndarray) -> tuple[Table, np.ndarray]:
+    """In pgRouting's tables, a negative cost closes a link in that direction."""
+    read = {title: table.cells[column] for column, title in table.titles.items() if column in table}
+    titles = {fold(title): cells for title, cells in (table.others | read).items()}
+    back = next((title for title in titles if title.startswith("reverse_co")), None)
+    if back is None:
+        return table, ways
+    forth = next((title for title in titles if title.split("_")[0] == "cost"), None)
+    no_forth, no_back = (
+        np.char.startswith(np.array(titles[title] if title else [""], dtype=str), "-")
+        for title in (forth, back)
+    )
+    if not (no_forth | no_back).any():
+        return table, ways
+    table.note("a negative cost closes a link in that direction")
+    no_forth = no_forth | np.isin(ways, (BACK, CLOSED))
+    no_back = no_back | np.isin(ways, (FORTH, CLOSED))
+    ways = np.select([no_forth & no_back, no_forth, no_back], [CLOSED, BACK, FORTH], BOTH)
+    times = {
+        column: ["" if text.startswith("-") else text for text in table.text(column)]
+        for column in ("minutes", "back_minutes")
+        if column in table
+    }
+    return replace(table, cells=table.cells.assign(**times)), ways.astype(object)
+
+
+def _lacks_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
+    """By the allowed uses, whose words may be groups of others, or AequilibraE's letters."""
 
     def expanded(text: str, within: frozenset[str] = frozenset()) -> set[str]:
         own = set(re.findall(r"[^\W_]+", text.lower()))
@@ -37,8 +73,24 @@ def closed_to_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
     # "auto" takes in trucks, unless the file lists them beside it.
     apart = any(own & TRUCKS and own & CARS for own in uses.values())
     others = OTHER_VEHICLES if apart else OTHER_VEHICLES - {"auto", "autos", "car", "cars"}
+    others |= _TRANSIT | NOT_FOR_TRUCKS
     closed = {text: bool(own) and own <= others | set(groups) for text, own in uses.items()}
+    if fold(table.titles.get("uses", "")) == "modes" and all(map(_are_letters, uses)):
+        closed = {text: bool(text) and set(text) <= set("wb") for text in uses}
+        if unclear := sorted(
+            text for text in uses if text and "c" not in text and not closed[text]
+        ):
+            table.warn(
+                f"links whose modes are {listing(unclear)} have no cars, and are taken as open to "
+                "trucks. If they are not, choose the others with network.where."
+            )
     return np.array([closed[text] for text in table.optional("uses")], dtype=bool)
+
+
+def _are_letters(modes: str) -> bool:
+    """Such as "ctwb": c is for cars, w for walking and b for bicycles."""
+    is_word = modes.lower() in TRUCKS | OTHER_VEHICLES | _TRANSIT | {"all"}
+    return not is_word and len(set(modes)) == len(modes) and (modes.isalpha() or not modes)
 
 
 def _folded(text: str) -> str:

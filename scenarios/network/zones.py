@@ -1,0 +1,65 @@
+"""Zones that are drawn on a map, each tied to the node where its trips start and end."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import scipy
+import shapely
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Floats, Ints
+from ..errors import Findings, counted, listing
+from ..readers.cells.coordinates import points, shapes
+from ..readers.conventions.headers import ZONE_COLUMNS
+from ..readers.files import read_table
+from ..settings import NetworkSettings
+from .geometry import projection
+from .network import Network
+
+_FAR_M = 25_000  # from a zone to its node; less warns of more rural zones that are right
+
+
+def with_zones(
+    network: Network, path: Path, settings: NetworkSettings, findings: Findings
+) -> Network:
+    """A zone gets the node inside it that is nearest to its middle, or else the nearest of all."""
+    section = settings.model_copy(update={"where": {}, "layer": None, "crs": None})
+    table = read_table(path, ZONE_COLUMNS, section, findings)
+    table = replace(
+        table, crs=table.crs or (None if table.geometries is not None else settings.crs)
+    )
+    ids, areas, middles = table.ids("zone_id"), shapes(table), points(table)
+    is_lost = np.isnan(middles[:, 0] + middles[:, 1])
+    table.reject(is_lost, lambda _: "the zone has no place. Give it a polygon or a point.")
+    findings.raise_problems()
+    project, usable = projection(network.coordinates(table.name)), _connected(network)
+    areas = np.where(shapely.is_missing(areas), shapely.points(middles), areas)
+    areas, spots = shapely.transform(areas, project), project(network.positions[usable])
+    chosen = _nearest_inside(areas, project(middles), spots)
+    metres = shapely.distance(areas, shapely.points(spots[chosen]))
+    if far := [ids[zone] for zone in np.flatnonzero(metres > _FAR_M)]:
+        table.warn(
+            f"the nearest node to {counted(len(far), 'zone')} is up to {metres.max() / 1000:,.0f} "
+            f"km away, and trips start and end there: {listing(far)}. Check the zones' "
+            "coordinates, or add the roads that reach them."
+        )
+    table.note(f"tied {counted(len(ids), 'zone')} to {counted(len(set(chosen)), 'node')}")
+    zones = dict(zip(ids, usable[chosen].tolist(), strict=True))
+    return replace(network, places=replace(network.places, zones=zones, are_drawn=True))
+
+
+def _connected(network: Network) -> Ints:
+    """The nodes of the largest part in which each can reach every other, if that is most."""
+    part = connected_components(network.matrix, connection="strong")[1]
+    is_main = part == np.bincount(part).argmax()
+    return np.flatnonzero(is_main | (is_main.mean() <= 0.5))
+
+
+def _nearest_inside(areas: np.ndarray, middles: Floats, spots: Floats) -> Ints:
+    chosen = scipy.spatial.KDTree(spots).query(middles)[1]
+    zone, spot = shapely.STRtree(shapely.points(spots)).query(areas, "intersects")
+    nearest_first = np.lexsort((spot, np.hypot(*(spots[spot] - middles[zone]).T)))
+    zones, first = np.unique(zone[nearest_first], return_index=True)
+    chosen[zones] = spot[nearest_first][first]
+    return chosen

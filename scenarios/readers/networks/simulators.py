@@ -1,0 +1,102 @@
+"""The networks of MATSim, SUMO and Visum, each as a table of links and one of nodes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import pandas as pd
+
+from ...errors import Findings, InputError
+from ...settings import NetworkSettings
+from ..conventions.directions import FORTH
+from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
+from ..formats.kinds import Kind
+from ..formats.text import unreadable
+from ..formats.visum import read_visum, visum_table
+from ..formats.xml import elements
+from ..layout import under_header
+from ..sheet import Sheet
+from .nodes import nodes_of
+from .roads import Nodes, Roads, Units
+from .tables import roads_of_sheet
+
+SIMULATORS = Kind.MATSIM, Kind.SUMO, Kind.VISUM
+_SUMO_TRUCKS = {"truck", "trailer", "all"}
+
+
+def read_simulated(path: Path, kind: Kind, settings: NetworkSettings, findings: Findings) -> Roads:
+    """Each of the three lists both directions of a road as links of their own."""
+    if kind is Kind.VISUM:
+        links, nodes = _visum(path, settings, findings)
+    else:
+        name, read = ("MATSim", _matsim) if kind is Kind.MATSIM else ("SUMO", _sumo)
+        with unreadable(path, f"a {name} network", "Export it again."):
+            links, nodes = read(path)
+        if links.frame.empty:
+            raise InputError(f"{path.name}: it has no {name} links. Convert it to CSV or GeoJSON.")
+        findings.note(path.name, f"a {name} network, in metres and metres a second")
+    known = Nodes()
+    if nodes is not None and len(nodes.frame):
+        known = nodes_of(nodes.table(NODE_COLUMNS, findings, settings.crs))
+    units = Units() if kind is Kind.VISUM else Units("m", "s", "ms")
+    roads = roads_of_sheet(links.where(settings.where), known, settings, findings, FORTH, units)
+    return replace(roads, has_car_speeds=True)
+
+
+def _matsim(path: Path) -> tuple[Sheet, Sheet]:
+    links, nodes, crs = [], [], None
+    for element in elements(path, ("node", "link", "attribute")):
+        if element.tag == "link":
+            links.append(element.attrib)
+        elif element.tag == "node":
+            nodes.append({key: element.get(key) for key in ("id", "x", "y")})
+        elif element.get("name") == "coordinateReferenceSystem" and element.text != "Atlantis":
+            crs = element.text
+    return _sheet(path, links, "link"), _sheet(path, nodes, "node", crs)
+
+
+def _sumo(path: Path) -> tuple[Sheet, Sheet]:
+    links, nodes, crs, east, north = [], [], None, 0.0, 0.0
+    for element in elements(path, ("location", "edge", "junction")):
+        own = element.attrib
+        if element.tag == "location" and len(own.get("projParameter", "!")) > 1:
+            crs, (east, north) = own["projParameter"], map(float, own["netOffset"].split(",")[:2])
+        elif element.tag == "edge" and own.get("function", "normal") == "normal":
+            links.append(_sumo_link(element))
+        elif element.tag == "junction" and own.get("type") != "internal":
+            nodes.append(
+                {"id": own["id"], "x": float(own["x"]) - east, "y": float(own["y"]) - north}
+            )
+    return _sheet(path, links, "edge"), _sheet(path, nodes, "junction", crs)
+
+
+def _sumo_link(edge: Element) -> dict[str, Any]:
+    def is_open(lane: Element) -> bool:
+        allowed, barred = (set(lane.get(key, "").split()) for key in ("allow", "disallow"))
+        return bool(allowed & _SUMO_TRUCKS) if allowed else not barred & {"truck", "all"}
+
+    lanes = edge.findall("lane")
+    lane = max(lanes, key=lambda own: (is_open(own), float(own.attrib["speed"])))
+    named = {key: edge.get(key) for key in ("id", "from", "to", "name", "type")}
+    measured = {key: lane.attrib[key] for key in ("length", "speed")}
+    return named | measured | {"trucks_allowed": is_open(lane)}
+
+
+def _visum(path: Path, settings: NetworkSettings, findings: Findings) -> tuple[Sheet, Sheet | None]:
+    tables = read_visum(path, settings.encoding)
+    grid = visum_table(tables, settings.layer or "LINK", path)
+    links = under_header(grid, LINK_COLUMNS.renamed(settings.columns), findings)
+    if "TSYSSET" in links.frame:  # a link with no transport system is closed
+        links = replace(links, frame=links.frame.replace({"TSYSSET": {"": "walk"}}))
+    nodes = under_header(tables["NODE"], NODE_COLUMNS, findings) if "NODE" in tables else None
+    return links, nodes
+
+
+def _sheet(path: Path, rows: list[Any], row_word: str, crs: str | None = None) -> Sheet:
+    def label(row: Mapping[str, Any], number: int) -> str:
+        return row.get("id") or str(number)
+
+    labels = [label(row, number) for number, row in enumerate(rows, 1)]
+    return Sheet(path.name, pd.DataFrame(rows, labels, dtype=object), row_word, crs=crs)
