@@ -3,6 +3,7 @@ from .checker import check_plan as check_plan, verified as verified
 from .child import Child as Child, Died as Died
 from .choosing.chooser import Chooser as Chooser
 from .choosing.exchanges import Exchanges as Exchanges
+from .exporting import export_model as export_model
 from .models.cover import Cover as Cover
 from .models.lscm import lscm as lscm
 from .models.ralm import ralm as ralm
@@ -25,7 +26,6 @@ from .solver.process import (
     stop_solver as stop_solver,
 )
 from .solving import (
-    export_model as export_model,
     first_plan as first_plan,
     model_sizes as model_sizes,
     solve as solve,

@@ -50,7 +50,17 @@ class _Left(NamedTuple):
 
 
 def check_plan(scenario: Scenario, plan: Plan) -> list[str]:
-    """Everything that is wrong with a plan, in words. A valid plan gives an empty list."""
+    """Follow every truck through a plan, and list the rules that it breaks.
+
+    The checker shares no code with the models that make plans.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: A plan for this scenario, from `solve`, `read_plan` or a result.
+
+    Returns:
+        A sentence for each fault. A valid plan gives an empty list.
+    """
     checker = _Checker(scenario, plan)
     return [*checker.rules(), *checker.budget()]
 

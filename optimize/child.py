@@ -84,7 +84,7 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what is printed must not mix with the replies
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(_detached_input(), requests), daemon=True).start()
     try:
         if prepare := pickle.loads(requests.get()):
             prepare()
@@ -94,6 +94,18 @@ def serve() -> None:
             _send(replies, _answer(requests.get()))
     except OSError:
         os._exit(1)
+
+
+def _detached_input() -> IO[bytes]:
+    """The pipe of requests, under another descriptor than 0, which gets the null device.
+
+    Windows serialises calls on a pipe. NumPy and CBC touch descriptor 0 as they load, and would
+    wait for ever on the thread that reads it (NumPy issue 24290).
+    """
+    pipe, nothing = os.fdopen(os.dup(0), "rb"), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return pipe
 
 
 def _answer(request: bytes) -> bytes:

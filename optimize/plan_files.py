@@ -27,9 +27,19 @@ _UNSERVED = columns(trip="", cause="", detail="")
 
 
 def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
-    """Read `sites.csv`, and `rests.csv` and `unserved.csv` if they are there.
+    """Read a saved plan, or one that you edited.
 
-    Ids must be the scenario's. Whether the plan keeps the rules is left to `check_plan`.
+    It is not checked against the rules. Use `check_plan` for that.
+
+    Args:
+        folder: A folder with `sites.csv`, and `rests.csv` and `unserved.csv` if there are any.
+        scenario: The scenario whose sites and trips the files name.
+
+    Returns:
+        The plan.
+
+    Raises:
+        InputError: A file is missing or damaged, or names a site or trip that the scenario lacks.
     """
     folder, findings = Path(folder), Findings()
     if not folder.is_dir():

@@ -1,10 +1,8 @@
 """Scenario to checked plan."""
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -35,11 +33,22 @@ _TO_CHECK_S = 15e-6
 
 
 def solve(scenario: Scenario) -> Plan:
-    """The plan that serves as many trips as can be served, at the least cost.
+    """Choose the sites and schedule every rest, for a day without delay.
 
-    Under `plan.budget`, `plan.max_sites` or `plan.max_works` it is the one that leaves least buffer
-    unspent. At the time limit or on Ctrl-C it is the best so far, with the status "feasible".
-    Raises `NoPlanError` if there is none by then.
+    The plan serves as many trips as can be served, at the least cost. Under `plan.budget`,
+    `plan.max_sites` or `plan.max_works` it leaves the least buffer unspent instead.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+
+    Returns:
+        A checked plan. Its `status` is "optimal" if that is proven. At `plan.time_limit_s` or on
+        Ctrl-C it is the best so far, with the status "feasible".
+
+    Raises:
+        InputError: The settings cannot be met, or the solver is not installed.
+        NoPlanError: Time ran out before any plan was found.
+        SolverError: The solver crashed twice, or did not start.
     """
     return first_plan(scenario, prove=True)
 
@@ -48,7 +57,7 @@ def first_plan(scenario: Scenario, prove: bool) -> Plan:
     """Unless it is to `prove`, a plan under a budget is the search's, which takes far less time."""
     settings = scenario.settings.plan
     process.start_solver()
-    started, objective = time.monotonic(), _objective(scenario)
+    started, objective = time.monotonic(), objective_of(scenario)
     problem = objective.problem
     if settings.formulation == "paper" or not is_past_listing(problem):
         try:
@@ -81,7 +90,7 @@ def _plan_from_stays(scenario: Scenario, best: Best, started: float, prove: bool
         anything and settings.formulation == "search" and count_stays(problem) > thresholds.TINY
     )
     if anything and not searching:
-        _whole_model(scenario, best.objective)  # it may refuse
+        whole_model(scenario, best.objective)  # it may refuse
     started += _warm_up(settings.solver, compile_moves if searching else None)
     deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
     stays: Stays | None = None
@@ -148,19 +157,18 @@ def _handed_over(
     return plan
 
 
-def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
-    """Write the scenario's MIP to an `.lp` or `.mps` file.
-
-    It is the compact model, or equations 7–22 if `plan.formulation` is "paper".
-    """
-    objective = _objective(scenario)
-    if not objective.counted.any():
-        raise InputError("No trip needs a rest and can get one, so there is no model to export.")
-    return milp.write(_whole_model(scenario, objective), Path(path))
-
-
 def model_sizes(scenario: Scenario) -> dict[str, int]:
-    """The binary variables of each model. The first three are those of the paper's Table 1."""
+    """Count the binary variables that each model would have, as in the paper's Table 1.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+
+    Returns:
+        The count by the model's name.
+
+    Raises:
+        InputError: The possible stays are too many to list.
+    """
     problem, sites = make_problem(scenario), len(scenario.sites)
     ends = (
         problem.depart + problem.drive[problem.route] + problem.buffer + problem.rest.max(initial=0)
@@ -175,7 +183,7 @@ def model_sizes(scenario: Scenario) -> dict[str, int]:
     }
 
 
-def _objective(scenario: Scenario) -> Objective:
+def objective_of(scenario: Scenario) -> Objective:
     problem, budget = make_problem(scenario), budget_of(scenario)
     if budget is None:
         return Objective(problem)
@@ -203,7 +211,7 @@ def _warm_up(solver: str, compile_search: Callable[[], None] | None) -> float:
     return time.monotonic() - started
 
 
-def _whole_model(scenario: Scenario, objective: Objective) -> milp.Formulation:
+def whole_model(scenario: Scenario, objective: Objective) -> milp.Formulation:
     trips = np.flatnonzero(objective.counted)
     if scenario.settings.plan.formulation == "paper":
         return Equations.of(scenario, objective, trips)
@@ -217,7 +225,7 @@ def _solve_whole(scenario: Scenario, best: Best, deadline: Deadline) -> None:
         (True,) if objective.may_drop or settings.formulation == "search" else (False, True)
     ):
         answer = milp.solve(
-            _whole_model(scenario, replace(objective, may_drop=may_drop)), settings.solver, deadline
+            whole_model(scenario, replace(objective, may_drop=may_drop)), settings.solver, deadline
         )
         if answer.solution is not None:
             best.offer(answer.solution)

@@ -43,14 +43,24 @@ def simulate(
     delays: DelayModel | None = None,
     driver: Driver | None = None,
 ) -> Outcome:
-    """Replay a plan, or without one the baseline, over the scenario's days, with the given trips.
+    """Replay the scenario's given trips with random delays, for `sim.days` days.
 
-    `delays(rng, legs)` replaces the gamma delays. It is called once a day with a NumPy generator
-    and a table of `trip`, `from`, `to`, `minutes` and `start_min`, and returns each row's delay
-    in minutes.
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: The plan to replay. Without one it is today's sites, with drivers who have no
+            schedule.
+        delays: A function `delays(rng, legs)` in place of the gamma distribution. It is called once
+            a day with a NumPy generator and a table of `trip`, `from`, `to`, `minutes` and
+            `start_min`. It returns each row's delay in minutes.
+        driver: A function `driver(offer)` in place of `sim.drivers`. It is given an `Offer` at each
+            open site. It returns the minutes to stay, or 0 to drive on.
 
-    `driver(offer)` replaces `sim.drivers`. It is given an `Offer` at each open site, and returns
-    the minutes to stay, or 0 to drive on.
+    Returns:
+        The parking, lateness and use of sites, each with its 95% interval.
+
+    Raises:
+        InputError: The plan does not fit the scenario, or one of your functions returns something
+            else than minutes.
     """
     simulator = Simulator(scenario, delays)
     return simulator.outcomes([simulator.layout(plan, driver)])[0]
@@ -66,9 +76,23 @@ def event_log(
     delays: DelayModel | None = None,
     driver: Driver | None = None,
 ) -> pd.DataFrame:
-    """Every event of one of the days that `simulate` replays, in order of time.
+    """List every event of one of the days that `simulate` replays.
 
-    `trips` keeps only those trips, and `passes` adds a row for each node and site passed.
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: The plan to replay. Without one it is today's sites.
+        day: Which day, counted from 0.
+        trips: The ids of the trips to list. By default all.
+        passes: Whether to add a row for each node and site that a truck passes.
+        delays: Your own model of delay, in place of the gamma distribution. See
+            `restarea.sim.simulate`.
+        driver: Your own driver, in place of `sim.drivers`. See `restarea.sim.simulate`.
+
+    Returns:
+        A row for each event in order of time, with the columns of `events.csv`.
+
+    Raises:
+        InputError: The plan does not fit the scenario.
     """
     simulator = Simulator(scenario, delays)
     return simulator.log(simulator.layout(plan, driver), day, trips, passes)

@@ -49,7 +49,7 @@ class Compact:
             model.add_constr(mip.xsum(sites.bays) >= self.least_bays)
         losses = []
         for trip in range(len(self.trips)):
-            losses += _follow_one_path(model, objective, stays, trip, z)
+            losses += _follow_one_path(model, objective, stays, trip, self.trips[trip], z)
             _rest_at_open_sites(model, stays, trip, z, sites.x)
         _keep_to_bays(model, stays, z, sites)
 
@@ -69,11 +69,12 @@ def _by_site(stays: Stays, trip: int) -> list[list[int]]:
 
 
 def _follow_one_path(
-    model: mip.Model, objective: Objective, stays: Stays, trip: int, z: list[mip.Var]
+    model: mip.Model, objective: Objective, stays: Stays, trip: int, number: int, z: list[mip.Var]
 ) -> list[Any]:
     """A truck leaves START once, and any other state once, after it has entered it.
 
-    Returns the losses of the other states than DONE in which it may end.
+    `number` is the trip's in the scenario. Returns the losses of the states other than DONE in
+    which it may end.
     """
     leaving = []
     held: dict[int, list[mip.Var]] = defaultdict(list)  # sums to 1 while the truck is in a state
@@ -90,7 +91,7 @@ def _follow_one_path(
                 held[target].append(z[stay])
     own = slice(stays.states[trip], stays.states[trip + 1])
     loss = objective.losses(stays.unspent[own], np.zeros_like(stays.legal[own])).tolist()
-    dropped = model.add_var(f"drop_{trip}", ub=int(objective.may_drop), var_type=mip.INTEGER)
+    dropped = model.add_var(f"drop_{number}", ub=int(objective.may_drop), var_type=mip.INTEGER)
     model.add_constr(mip.xsum(leaving) + dropped == 1)
     losses = [loss[START] * dropped]
     for state, variables in held.items():

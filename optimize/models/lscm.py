@@ -20,5 +20,23 @@ def lscm(
     solver: str = "cbc",
     time_limit_s: float = 60,
 ) -> Cover:
-    """The cheapest sites that cover every demand. `covers` gives the sites that cover each."""
+    """Solve the location set covering model: the cheapest sites that cover every demand.
+
+    With x_i = 1 for an open site, it minimises Σ cost_i x_i, subject to Σ x_i ≥ 1 over the sites
+    that cover each demand.
+
+    Args:
+        covers: For each demand, the sites that cover it.
+        costs: The cost of each site. By default each costs 1.
+        solver: The MIP solver: "cbc", "highs" or "gurobi".
+        time_limit_s: Seconds after which the best solution so far is returned.
+
+    Returns:
+        The open sites, their cost, and whether that is proven least.
+
+    Raises:
+        InputError: Something cannot be covered even with every site open, or the solver is not
+            installed.
+        NoPlanError: Time ran out before any solution was found.
+    """
     return ralm(covers, 1, 1, costs=costs, solver=solver, time_limit_s=time_limit_s)

@@ -33,10 +33,27 @@ def ralm(
     solver: str = "cbc",
     time_limit_s: float = 60,
 ) -> Cover:
-    """The cheapest sites whose rest lengths add up to the buffer on every route.
+    """Solve the rest-area location model: the cheapest sites at which every trip can spend its
+    buffer.
 
-    `routes` gives the sites at which each trip may rest. Buffers are by trip and rest lengths by
-    site, or one number for all. Without `costs` each site costs 1.
+    With x_i = 1 for an open site, it minimises Σ cost_i x_i, subject to Σ rest_i x_i ≥ buffer over
+    the sites of each trip. Time and bays are ignored.
+
+    Args:
+        routes: For each trip, the sites at which it may rest.
+        buffer_min: The minutes that each trip must spend, by trip or as one number.
+        rest_min: The minutes that a rest lasts, by site or as one number.
+        costs: The cost of each site. By default each costs 1.
+        solver: The MIP solver: "cbc", "highs" or "gurobi".
+        time_limit_s: Seconds after which the best solution so far is returned.
+
+    Returns:
+        The open sites, their cost, and whether that is proven least.
+
+    Raises:
+        InputError: Something cannot be covered even with every site open, or the solver is not
+            installed.
+        NoPlanError: Time ran out before any solution was found.
     """
     number: dict[Hashable, int] = {}
     passed = [{number.setdefault(site, len(number)) for site in r} for r in routes.values()]

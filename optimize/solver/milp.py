@@ -1,22 +1,21 @@
 """What all the python-mip models share: choosing the solver, and reading its answer honestly."""
 
-import gzip
 import math
-import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import mip
 import numpy as np
 
-from ...scenarios import Bools, Floats, InputError, write_file
+from ...scenarios import Bools, Floats, InputError
 from . import exact, process
 from .deadline import Deadline
+from .model_files import model_text
 
 _SOLVERS = {
     "cbc": (mip.CBC, "pip install --force-reinstall mip cbcbox"),
@@ -24,8 +23,12 @@ _SOLVERS = {
     "gurobi": (mip.GUROBI, "install Gurobi with a licence, and set GUROBI_HOME"),
 }
 _Status = mip.OptimizationStatus
+# Every variable is bounded, so "infeasible or unbounded" is the former.
+_INFEASIBLE = _Status.INFEASIBLE, _Status.INT_INFEASIBLE, _Status.INF_OR_UNBD
+_TOO_LARGE_FOR_THE_LICENCE = "error 10010"  # Gurobi's code
 _SMALL = 1500  # nonzeros, below which preprocessing and cuts take longer than they save
 _TO_REPLY_S = 0.3  # it is asked to stop this long before it is killed; less may lose its answer
+_TO_START_S = 120  # a first start may have 600 MB of libraries scanned; more hides a hang longer
 _GOOD_ENOUGH = 0.005  # the gap of a model that wants no bound: slightly better sites, or speed
 
 
@@ -73,20 +76,18 @@ def solve(formulation: Formulation, solver: str, deadline: Deadline) -> Answer:
 @cache
 def require(solver: str) -> None:
     """Wait until the solver has started, and raise an `InputError` if it is not installed."""
-    process.call(_check, solver, deadline=math.inf)
+    try:
+        process.call(_check, solver, deadline=time.monotonic() + _TO_START_S)
+    except TimeoutError:
+        raise process.SolverError(
+            f"The MIP solver did not start within {_TO_START_S} s. A virus scanner or a licence "
+            "server may be holding it up. Try again, or set another plan.solver."
+        ) from None
 
 
-def write(formulation: Formulation, path: Path) -> Path:
-    """Write a model as LP or MPS, by the file's ending."""
-    if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"{path}: a model is exported as LP or MPS. End the name in .lp or .mps.")
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder, "model" + path.suffix.lower())
-        process.call(_write, formulation, str(scratch), deadline=math.inf)
-        (written,) = Path(folder).iterdir()  # CBC may add an ending and compress
-        data = written.read_bytes()
-    write_file(path, gzip.decompress(data) if written.suffix == ".gz" else data)
-    return path
+def text_of(formulation: Formulation, unit: Fraction, notes: Sequence[str], is_lp: bool) -> str:
+    """The model as an LP or an MPS file, whose objective is the goal times `unit`."""
+    return process.call(_text_of, formulation, unit, notes, is_lp, deadline=math.inf)
 
 
 def chosen(variables: list[mip.Var]) -> Bools:
@@ -104,7 +105,9 @@ def _new_model(solver: str) -> mip.Model:
     name, way_out = _SOLVERS[solver]
     try:
         model = mip.Model(solver_name=name)
-    except Exception:  # each interface fails in its own way
+    except Exception as error:  # each interface fails in its own way
+        if "licen" in str(error).lower():
+            raise _refused_licence() from None
         raise InputError(
             f'plan.solver = "{solver}", but that solver is not installed. '
             f"Choose another, or {way_out}."
@@ -116,6 +119,30 @@ def _new_model(solver: str) -> mip.Model:
         # Its presolve calls some of these models infeasible, and python-mip has no switch for it.
         model.solver._set_string_option_value("presolve", "off")
     return model
+
+
+def _refused_licence() -> InputError:
+    return InputError(
+        "Gurobi is installed, but it refuses its licence. Check that with gurobi_cl --license, "
+        'or set plan.solver = "cbc".'
+    )
+
+
+def _run(model: mip.Model, seconds: float, most_nodes: int | None) -> Any:
+    """With Gurobi, python-mip resets any limit that is not passed here."""
+    try:
+        return model.optimize(max_seconds=seconds, max_nodes=most_nodes or mip.INT_MAX)
+    except mip.InterfacingError as error:
+        if "licen" in str(error).lower():
+            raise _refused_licence() from None
+        if _TOO_LARGE_FOR_THE_LICENCE in str(error):
+            raise InputError(
+                f"A model of {model.num_cols:,} variables is too large for your Gurobi licence. "
+                'Use a full licence, or set plan.solver = "cbc".'
+            ) from None
+        raise process.SolverError(
+            f"The MIP solver failed ({error}). Set another plan.solver."
+        ) from None
 
 
 def _check(solver: str) -> None:
@@ -145,14 +172,14 @@ def _optimise(model: mip.Model, built: Built, deadline: float) -> Answer:
     if built.below < math.inf:
         exact.add_at_most(model, built.goal, int(built.below) - 1)
     if built.most_nodes:  # unlike a limit on time, it gives the same on each run
-        model.max_mip_gap, model.max_nodes, model.cuts = built.gap, built.most_nodes, 0
+        model.max_mip_gap, model.cuts = built.gap, 0
     if model.num_nz < _SMALL:
         model.preprocess = model.cuts = 0
     started = time.monotonic()
     seconds = max(0.01, deadline - started - max(_TO_REPLY_S, 0.05 * (deadline - started)))
-    status = model.optimize(max_seconds=seconds)
+    status = _run(model, seconds, built.most_nodes)
     used = (time.monotonic() - started) / seconds
-    if status in (_Status.INFEASIBLE, _Status.INT_INFEASIBLE):
+    if status in _INFEASIBLE:
         # CBC also says this when the limit interrupts its preprocessing.
         return Answer(bound=math.inf) if used < 1 else Answer(timed_out=True)
     if status not in (_Status.OPTIMAL, _Status.FEASIBLE, _Status.NO_SOLUTION_FOUND):
@@ -177,7 +204,6 @@ def _bound(model: mip.Model, status: Any, scale: float) -> float:
     )
 
 
-def _write(formulation: Formulation, path: str) -> None:
+def _text_of(formulation: Formulation, unit: Fraction, notes: Sequence[str], is_lp: bool) -> str:
     model = _new_model("cbc")
-    model.objective = mip.minimize(formulation(model).goal)
-    model.write(path)
+    return model_text(model, formulation(model).goal, unit, notes, is_lp)

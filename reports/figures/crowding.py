@@ -29,7 +29,17 @@ _LABEL_LETTERS = 28  # longer lines leave a phone no room for the chart
 
 
 def crowding_figure(result: Result) -> go.Figure:
-    """The share of bays in use, by site and hour, for the busiest sites."""
+    """Draw a heat map of the share of bays in use, by site and hour, for the busiest sites.
+
+    Args:
+        result: From `run` or `replay`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: No site is open, or the plan was not replayed.
+    """
     sites, occupancy = _busiest_first(result)
     sites = sites[:MOST_ROWS]
     first, last = occupancy["start_min"].min(), occupancy["end_min"].max()
@@ -78,9 +88,19 @@ def crowding_figure(result: Result) -> go.Figure:
 
 
 def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
-    """The trucks at a site over time against its bays, today and with the plan, with a menu.
+    """Draw the trucks at a site through the day against its bays, today and with the plan.
 
     The band is two standard deviations over days to either side of the mean.
+
+    Args:
+        result: From `run` or `replay`.
+        site: The id of the site to show. Without it, the figure has a menu of the busiest.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The site is not open, or no site is.
     """
     sites, occupancy = _busiest_first(result)
     if site is not None and site not in sites["site"].tolist():

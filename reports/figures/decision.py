@@ -28,7 +28,18 @@ from .style import (
 
 
 def curve_figure(result: Result) -> go.Figure:
-    """The headline's hours against the number of sites, or against cost if sites have costs."""
+    """Draw the headline's truck-hours against the number of sites, or against cost if sites have
+    costs.
+
+    Args:
+        result: From `run`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no curve.
+    """
     curve = _filled(result.curve, "curve")
     measure = measure_of(outcome_of(result))
     x, title = ("cost", "Cost") if result.scenario.sites.have_costs else ("sites", "Open sites")
@@ -77,7 +88,17 @@ def curve_figure(result: Result) -> go.Figure:
 
 
 def lateness_figure(result: Result) -> go.Figure:
-    """The headline's hours against lateness, as drivers keep more or less reserve."""
+    """Draw the headline's truck-hours against lateness, as drivers keep more or less reserve.
+
+    Args:
+        result: From `run`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no figures of lateness.
+    """
     table, traces = _filled(result.lateness, "curve of lateness"), []
     measure = measure_of(outcome_of(result))
     for trucks, name, colour in (
@@ -111,7 +132,19 @@ def lateness_figure(result: Result) -> go.Figure:
 
 
 def plans_figure(result: Result, measure: str | None = None) -> go.Figure:
-    """A measure, by default the headline's, today and with the plan, scheduled and not."""
+    """Draw a bar for today and for each way of running the plan, such as with and without a
+    schedule.
+
+    Args:
+        result: From `run` or `replay`.
+        measure: A column of `days.csv`. By default the headline's measure.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: There is no such measure.
+    """
     final = outcome_of(result)
     names = plan_names(result)
     outcomes = {label: result.reported[name] for name, label in names.items()}
@@ -144,7 +177,17 @@ def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) 
 
 
 def rounds_figure(result: Result) -> go.Figure:
-    """Each round of feedback, on the days that it was judged on."""
+    """Draw the truck-hours after each round of feedback, on the days that judged the rounds.
+
+    Args:
+        result: From `run`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no rounds.
+    """
     rounds, traces = _filled(result.rounds, "rounds"), []
     measure = measure_of(outcome_of(result))
     for kept, name, symbol in (True, "Kept", "circle"), (False, "Not kept", "circle-open"):
@@ -185,7 +228,18 @@ def _filled(table: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def comparison_figure(comparison: Comparison, measure: str | None = None) -> go.Figure:
-    """A measure, by default the headline's, for today and for each plan."""
+    """Draw a bar for today and for each compared plan.
+
+    Args:
+        comparison: From `compare`.
+        measure: A column of `days.csv`. By default the headline's measure.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: There is no such measure.
+    """
     measure = measure or comparison.baseline.measure
     outcomes = {"Today (no plan)": comparison.baseline, **comparison.outcomes}
     return bars(outcomes, measure, [STREET, *[PLAN] * len(comparison.outcomes)])

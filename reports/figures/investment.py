@@ -11,7 +11,17 @@ from .style import FIRST, INK, PLAN, figure, hover
 
 
 def tornado_figure(result: Result) -> go.Figure:
-    """The headline's reduction at a low and a high value of each assumption, the widest first."""
+    """Draw the headline's reduction at a low and a high value of each assumption, the widest first.
+
+    Args:
+        result: From `run`, with `feedback.sensitivity` on.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no tests of its assumptions.
+    """
     if result.sensitivity.empty or not result.headline:
         raise InputError("This result has no variants to draw. Use one from run.")
     usual, order = result.headline.reduction.mean, list(spans(result).index)

@@ -19,7 +19,14 @@ _MOST_NUMBERS = 40  # more hide each other
 
 
 def map_figure(result: Result) -> go.Figure:
-    """Roads by traffic, and the open sites. Works are numbered as the report lists them."""
+    """Map the roads by their traffic, and the open sites. Works are numbered as in the report.
+
+    Args:
+        result: From `run` or `replay`.
+
+    Returns:
+        A Plotly figure.
+    """
     canvas = Canvas(result.scenario)
     sites = site_traces(canvas, result.plan.sites, ranked(result)["site"].tolist())
     return canvas.figure([*canvas.roads_by_traffic(), *sites], 640)
@@ -34,7 +41,19 @@ def base_map(canvas: Canvas, plan: Plan) -> go.Figure:
 
 
 def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
-    """On-street hours by place under one of the result's outcomes, all to the same scale."""
+    """Map the truck-hours on the street. The maps of all outcomes share one scale.
+
+    Args:
+        result: From `run` or `replay`.
+        plan: Which outcome to draw: "baseline" for today, "final" for the plan, or another key of
+            `result.reported`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no such outcome.
+    """
     canvas, network = Canvas(result.scenario), result.scenario.network
     by_node = {
         name: o.streets.groupby("node")["on_street_hours"].sum()

@@ -36,7 +36,14 @@ _MARKED = {
 
 
 def motion_figure(result: Result) -> go.Figure:
-    """The trucks of `result.day` on the map, with a play button and a slider."""
+    """Animate the trucks of one replayed day on the map, with a play button and a slider.
+
+    Args:
+        result: From `run` or `replay`.
+
+    Returns:
+        A Plotly figure.
+    """
     outcome_of(result)
     canvas, day = Canvas(result.scenario), result.day
     first, last = np.floor(day["time_min"].min()), np.ceil(day["time_min"].max())
@@ -103,7 +110,18 @@ def motion_figure(result: Result) -> go.Figure:
 
 
 def path_figure(result: Result, trip: str | None = None) -> go.Figure:
-    """A truck's planned and replayed path, with a menu of the trucks of `result.day`."""
+    """Draw a truck's planned and replayed progress against time.
+
+    Args:
+        result: From `run` or `replay`.
+        trip: The id of a trip of `result.day`. Without it, the figure has a menu of trips.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The trip is not among those of `result.day`.
+    """
     outcome_of(result)
     scenario, logs = result.scenario, result.day.groupby("trip", sort=False)
     rests = result.day["event"].eq("rest").groupby(result.day["trip"], sort=False).sum()

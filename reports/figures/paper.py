@@ -19,7 +19,16 @@ _HEIGHT = 470  # pixels: larger maps, or more of them on a screen
 def network_figure(
     scenario: Scenario, show: Literal["nodes", "split", "traffic"] = "nodes"
 ) -> go.Figure:
-    """The network with its nodes, split into steps, or with the trucks on each link."""
+    """Map a scenario's roads.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        show: "nodes" for the nodes, "split" for the network split into time steps, or "traffic" for
+            the trucks on each link.
+
+    Returns:
+        A Plotly figure.
+    """
     canvas, network = Canvas(scenario), scenario.network
     if show == "traffic":
         return canvas.figure(canvas.roads_by_traffic(), _HEIGHT)
@@ -52,7 +61,16 @@ def network_figure(
 
 
 def step_figure(scenario: Scenario, plan: Plan, minute: float) -> go.Figure:
-    """Where the plan has its trucks at one minute, as counts, with the open sites."""
+    """Map where the plan has its trucks at one moment, with the open sites.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: A plan for this scenario, from `solve`, `read_plan` or a result.
+        minute: The moment, in minutes from the first midnight.
+
+    Returns:
+        A Plotly figure.
+    """
     canvas, trips, network = Canvas(scenario), scenario.trips, scenario.network
     paper = scenario.settings.plan.timing == "paper"
     arc_minutes = network.steps * network.step_min if paper else network.minutes.ravel()
@@ -72,7 +90,19 @@ def step_figure(scenario: Scenario, plan: Plan, minute: float) -> go.Figure:
 
 
 def trip_figure(scenario: Scenario, plan: Plan, trip: str) -> go.Figure:
-    """One trip's route, with the minutes that it rests at each of its sites."""
+    """Map one trip's route, with the minutes that it rests at each site.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: A plan for this scenario, from `solve`, `read_plan` or a result.
+        trip: The trip's id.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The scenario has no such trip.
+    """
     if trip not in scenario.trips.ids:
         raise InputError(f'The scenario has no trip "{trip}".')
     canvas, trips, number = Canvas(scenario), scenario.trips, scenario.trips.ids.index(trip)
@@ -93,7 +123,15 @@ def trip_figure(scenario: Scenario, plan: Plan, trip: str) -> go.Figure:
 
 
 def peak_figure(scenario: Scenario, plan: Plan) -> go.Figure:
-    """The open sites, each with the most trucks that the plan has there at once."""
+    """Map the open sites, each with the most trucks that the plan has there at once.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        plan: A plan for this scenario, from `solve`, `read_plan` or a result.
+
+    Returns:
+        A Plotly figure.
+    """
     canvas, rests = Canvas(scenario), plan.rests
     linger = scenario.network.step_min * (scenario.settings.plan.timing == "paper")
     changes = pd.concat(

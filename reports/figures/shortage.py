@@ -23,9 +23,20 @@ _TO_THE_RIGHT = "middle right", "bottom center", "middle left", "top center"  # 
 
 
 def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
-    """Each corridor's deficit under one of the result's outcomes, all to the same scale.
+    """Map the bays that each corridor lacks. The maps of all outcomes share one scale.
 
-    Where no corridor lacks 5 bays today, it shows their unauthorised hours.
+    Where no corridor lacks 5 bays today, it shows their unauthorised truck-hours instead.
+
+    Args:
+        result: From `run` or `replay`.
+        plan: Which outcome to draw: "baseline" for today, "final" for the plan, or another key of
+            `result.reported`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The result has no such outcome.
     """
     table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
     if by_deficit(ranked):

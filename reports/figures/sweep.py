@@ -16,7 +16,18 @@ _SYMBOLS = "circle", "square", "diamond", "triangle-up", "cross", "x", "star"
 
 
 def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
-    """A column of the table against the key with most values, with lines for the other keys."""
+    """Draw one result against the key with most values, with a line for each value of the others.
+
+    Args:
+        sweep: From `sweep`.
+        measure: A column of `sweep.table`.
+
+    Returns:
+        A Plotly figure.
+
+    Raises:
+        InputError: The table has no such column.
+    """
     if measure not in sweep.table:
         raise InputError(f'The sweep has no column "{measure}". See sweep.table.')
     table = sweep.table.astype(dict.fromkeys(sweep.keys, str))

@@ -12,7 +12,19 @@ from .volumes import volumes_section
 
 
 def write_check(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
-    """Write a page with the network, sites and some routes as they were read. Nothing is solved."""
+    """Write a page with the network, the sites and some routes as they were read. Nothing is
+    solved.
+
+    Args:
+        scenario: What to study, from `load` or `build`.
+        path: The HTML file to write. It is replaced if it exists.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     write_file(Path(path), check_page(scenario).html())
     return Path(path)
 

@@ -20,7 +20,19 @@ from .sweep import sweep_page
 def write_report(
     result: Reportable, path: str | os.PathLike[str], *, command: str | None = None
 ) -> Path:
-    """Write a report that works offline. `command` is shown as the way to repeat the run."""
+    """Write the report alone, as one HTML file that works offline.
+
+    Args:
+        result: From `run`, `replay`, `sweep`, `compare` or `calibrate`.
+        path: The HTML file to write. It is replaced if it exists.
+        command: A command line that the report shows as the way to repeat the run.
+
+    Returns:
+        The path of the report.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     write_file(Path(path), page_of(result, command).html())
     return Path(path)
 
@@ -32,7 +44,21 @@ def write_page(
     sections: Mapping[str, Mapping[str, go.Figure | pd.DataFrame]],
     caveats: Sequence[str] = (),
 ) -> Path:
-    """Write your own figures and tables, by section and title, in the look of the reports."""
+    """Write your own figures and tables as a page in the look of the reports.
+
+    Args:
+        path: The HTML file to write. It is replaced if it exists.
+        title: The page's heading.
+        text: The paragraphs below it.
+        sections: For each section's heading, its Plotly figures and DataFrames by their titles.
+        caveats: Sentences to set off as warnings.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
 
     def block(title: str, item: go.Figure | pd.DataFrame, half: bool) -> Block:
         if isinstance(item, pd.DataFrame):
