@@ -1,45 +1,58 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := scenarios optimize sim reports study
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test laws slips lowest lint types bench
+.PHONY: demo test test-slow docs laws slips lowest lint types bench
 
 demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
 
-test: .venv/ready
-	$(BIN)/pytest -q -n 2 --dist worksteal
+test: .venv/dev
+	$(PYTEST) -m "not slow"
 
-laws: .venv/ready
+test-slow: .venv/dev
+	$(PYTEST) -m slow
+
+docs: .venv/dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+
+laws: .venv/dev
 	$(BIN)/python tests/support/laws.py 0 10000
 
-slips: .venv/ready
+slips: .venv/dev
 	$(BIN)/python tests/support/slips.py
 
 # The oldest version of each library that pyproject.toml allows.
-lowest: .venv/ready
+lowest: .venv/dev
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable ".[gis]"
-	$(BIN)/uv pip install --quiet --python build/lowest highsbox hypothesis pytest pytest-xdist
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable ".[gis,omx,parquet]"
+	$(BIN)/uv pip install --quiet --python build/lowest highsbox hypothesis psutil pytest pytest-xdist
 	build/lowest/bin/restarea run --help
 	build/lowest/bin/restarea run small --out build/lowest/results
 	build/lowest/bin/pytest -q -n 2 tests/scenarios tests/sim tests/study/test_cli.py tests/test_released.py
 
-lint: .venv/ready
+lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
 # mypy needs the folders under their import name, so it looks at them through a link.
-types: .venv/ready
+types: .venv/dev
 	mkdir -p .mypy-root && ln -sfn .. .mypy-root/restarea
 	cd .mypy-root && ../$(BIN)/mypy --config-file ../pyproject.toml $(FOLDERS:%=-p restarea.%)
 
-bench: .venv/ready
+bench: .venv/dev
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
-	for name in solver hardness feedback replay waiting scale counts calibration iowa_programme forecasts full_size; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in validation solver hardness feedback replay waiting scale counts calibration iowa_programme forecasts full_size; do $(BIN)/python benchmarks/$$name.py || exit; done
 
+# What a user needs, and then the tools for development.
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
+
+.venv/dev: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	touch .venv/ready $@

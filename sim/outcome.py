@@ -1,5 +1,6 @@
 """What a replay measured, as tables."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -71,11 +72,25 @@ class Outcome:
 
     def headline(self) -> dict[str, float]:
         """Hours, lateness and refusals with their intervals, as one row of a table."""
+        return _as_a_row({name: self.measures[name] for name in self._main_figures})
+
+    def headline_beside(self, longer: "Outcome") -> dict[str, float]:
+        """The same, as the figures of an outcome with more days plus the paired differences."""
+        paired, figures = longer.first_days(len(self.days)), {}
+        for name in self._main_figures:
+            level, change = longer.measures[name], self.difference(paired, name)
+            mean = max(0.0, level.mean + change.mean)
+            below = math.hypot(level.mean - level.low, change.mean - change.low)
+            above = math.hypot(level.high - level.mean, change.high - change.mean)
+            figures[name] = Estimate(mean, max(0.0, mean - below), mean + above)
+        return _as_a_row(figures)
+
+    @property
+    def _main_figures(self) -> list[str]:
         names = ["on_street_hours", "late_share", "refusals"]
         names += ["shoulder_hours"] if self.has_rule else []
         names += ["overflow_hours"] if "overflow_hours" in self.days else []
-        names += [UNAUTHORISED]
-        return {k: v for name in names for k, v in with_interval(name, self.measures[name]).items()}
+        return [*names, UNAUTHORISED]
 
     def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:
         """This outcome less another on the same days, with a paired interval."""
@@ -100,10 +115,15 @@ class Outcome:
 
         It is interpolated between the two that lie on either side. None if there are none.
         """
-        others = sorted(others, key=lambda each: each.days["late_share"].mean())
+
+        def lateness(outcome: Outcome) -> float:
+            """Rounded, since equal shares differ in their last digits by the order of the days."""
+            return round(float(outcome.daily("late_share").mean()), 12)
+
+        others = sorted(others, key=lateness)
         for fewer, more in pairwise(others):
             own, low, high = (each.daily("late_share") for each in (self, fewer, more))
-            if low.mean() <= own.mean() <= high.mean() > low.mean():
+            if lateness(fewer) <= lateness(self) <= lateness(more) > lateness(fewer):
                 share = (own - low).mean() / (high - low).mean()
                 hours = fewer.daily(self.measure)
                 step = more.daily(self.measure) - hours
@@ -130,6 +150,10 @@ class Outcome:
             f"<Outcome of {len(self.days):,} days: {hours.mean:.2f} {kind} hours a day "
             f"({hours.low:.2f} to {hours.high:.2f}), {late.mean:.1%} late>"
         )
+
+
+def _as_a_row(figures: dict[str, Estimate]) -> dict[str, float]:
+    return {k: v for name, own in figures.items() for k, v in with_interval(name, own).items()}
 
 
 def with_interval(name: str, values: tuple[T, T, T]) -> dict[str, T]:

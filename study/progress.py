@@ -23,8 +23,8 @@ class Stage(Enum):
     FIRST_PLAN = auto()
     ROUNDS = auto()
     RESULT = auto()
-    CURVE = auto()
     BUILD_ORDER = auto()
+    CURVE = auto()
     SENSITIVITY = auto()
 
 

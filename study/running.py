@@ -80,12 +80,13 @@ def run(
             raise
         keep(final := optimiser.scheduled(best.plan))
         result = evaluation.result(final, first)
-        curve, order = curve_of(rounds, best), build_order(rounds, best)
+        order = build_order(rounds, best)
+        curve = curve_of(rounds, best, list(order.steps))
         result = replace(
             with_a_first_plan(result),
             rounds=rounds.table,
             stopped=stopped,
-            target_missed=missed or _missed_on_fresh_days(result),
+            target_missed=_missed_on_reported_days(result, missed),
             later_timed_out=tuple(rounds.timed_out),
             curve=curve.table,
             curve_works=curve.works,
@@ -112,8 +113,8 @@ def _usual_times(scenario: Scenario) -> dict[Stage, float]:
         Stage.FIRST_PLAN: 1,
         Stage.ROUNDS: 0.5 + min(3, feedback.rounds),
         Stage.RESULT: 2,
-        Stage.CURVE: feedback.curve_points / 4,
         Stage.BUILD_ORDER: min(3, feedback.build_steps / 5),
+        Stage.CURVE: feedback.curve_points / 4,
         Stage.SENSITIVITY: 2 * feedback.sensitivity,
     }
 
@@ -184,11 +185,12 @@ def tracked_workers(
         yield lambda job, tasks: progress.track(pool.map(job, tasks), len(tasks))
 
 
-def _missed_on_fresh_days(result: Result) -> str:
+def _missed_on_reported_days(result: Result, missed_before: str) -> str:
+    """The reported figures decide, whatever the days that the plan was chosen on showed."""
     final, baseline = result.reported["final"], result.reported["baseline"]
     if not shortfall(result.scenario, final, baseline):
         return ""
-    return (
+    return missed_before or (
         "The target was met on the days that were used to choose the sites, but is missed on fresh "
         f"days, where {achieved(final, baseline)}. Simulate more days, or aim higher."
     )

@@ -1,5 +1,7 @@
 """The manual's examples run, and its reference matches the code."""
 
+import importlib
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -20,20 +22,20 @@ from restarea.scenarios.settings import Section, Settings
 from restarea.study import compare, run, sweep
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.name: path for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])}
 BLOCK = re.compile(
     r"^(?:`(\S+)`:\n\n)?```(\w+)\n(.*?)^```", re.M | re.S
 )  # perhaps under a file's name
 # What has its own test, or sets up the machine.
 ELSEWHERE = "make ", "pip ", "dask ", "python scenarios/examples/", "python benchmarks/", "source "
-ELSEWHERE += ("restarea calibrate benchmarks/",)  # a benchmark, which takes minutes
 
 
 def read(page):
     return PAGES[page].read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)])
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(read(page))])
 def test_the_examples_run(request, restarea, page):
     for name, language, text in BLOCK.findall(read(page)):
         if name:
@@ -118,3 +120,13 @@ def test_the_reference_has_every_output(tmp_path):
         name for name in names if f"`{re.sub('_(low|high)$', '', name)}`" not in read("outputs.md")
     ]
     assert missing == []
+
+
+@pytest.mark.parametrize("folder", ["scenarios", "optimize", "sim", "reports", "study"])
+def test_each_public_function_explains_its_parameters_and_its_result(folder):
+    module = importlib.import_module(f"restarea.{folder}")
+    for function in filter(inspect.isfunction, map(module.__getattr__, module.__all__)):
+        arguments, _, result = inspect.getdoc(function).partition("\nReturns:\n")
+        explained = re.findall(r"^    (\w+): \S", arguments.partition("\nArgs:\n")[2], re.M)
+        assert explained == list(inspect.signature(function).parameters), function.__name__
+        assert result.strip(), function.__name__

@@ -15,8 +15,9 @@ from restarea.sim.day.today import _at_first
 from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, two sites in one place,
-# other traffic after the last due time, and two breaks that outlast the duty.
-SEEDS = [*range(60), 478, 531, 741, 890, 1363, 2189, 3280]
+# other traffic after the last due time, two breaks that outlast the duty. In 329 only the
+# reported days meet a target.
+SEEDS = [*range(60), 329, 478, 531, 741, 890, 1363, 2189, 3280]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -38,9 +38,11 @@ class Backdrop:
         below = {"type": "path", "layer": "below"}
         land = self._path(self._near("gshhs", shapely.Polygon), "Z")
         borders = self._path(self._near("countries", shapely.LineString), "")
+        states = self._path(self._near("states", shapely.LineString), "")  # America, Australia
         shapes = [
             {"path": land, "fillcolor": _LAND, "fillrule": "evenodd", "line": {"width": 0}},
             {"path": borders, "line": {"color": _BORDER, "width": 1}},
+            {"path": states, "line": {"color": _BORDER, "width": 1, "dash": "dash"}},
         ]
         return [below | shape for shape in shapes if shape["path"]]
 
@@ -105,4 +107,4 @@ def _outlines(name: str) -> tuple[list[Floats], Floats]:
     first, count = np.loadtxt(index, usecols=(5, 6), dtype=np.int64).T // 8
     outlines = [points[at : at + n] for at, n in zip(first.tolist(), count.tolist(), strict=True)]
     bounds = np.hstack([np.minimum.reduceat(points, first), np.maximum.reduceat(points, first)])
-    return outlines, bounds * (count > 3)[:, None]
+    return outlines, bounds * (count > (3 if name == "gshhs" else 1))[:, None]

@@ -153,6 +153,8 @@ def plans_figure(result: Result, measure: str | None = None) -> go.Figure:
 
 def bars(outcomes: Mapping[str, Outcome], measure: str, colours: Sequence[str]) -> go.Figure:
     """A bar for each outcome, with its name above it, which leaves the width to the bars."""
+    if measure not in (known := next(iter(outcomes.values())).measures):
+        raise InputError(f'There is no measure "{measure}". Choose one of {", ".join(known)}.')
     share = is_share(measure)
     estimates = [outcome.measures[measure] for outcome in outcomes.values()]
     table = pd.DataFrame(estimates, columns=["x", "x_low", "x_high"])

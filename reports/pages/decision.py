@@ -53,14 +53,14 @@ def _budgets(result: Result) -> Iterator[dict[str, Any]]:
             counted(len(works), "work")
         ]
         if row["cost"] == result.plan.cost:
-            yield {"label": f"{', '.join(size)} (recommended)"}
+            yield {"label": f"{', '.join(size)} (this report)"}
             continue
         largest_first = works.sort_values("added_bays", ascending=False, kind="stable")
         yield {
             "label": ", ".join(size),
             "caption": f"This programme removes {about(removed, True)} of {parking} "
             f"({interval(removed, True)}), with {about(late, True)} of trucks late. The works with "
-            "the most bays come first. The rest of the page is about the recommended one.",
+            "the most bays come first. The rest of the page is not about this programme.",
             "works": [
                 [work.site, int(not work.existing), what_it_is(work, result.scenario)]
                 for work in largest_first.itertuples()
@@ -74,7 +74,7 @@ def _cards(result: Result, canvas: Canvas) -> dict[str, dict[str, Any]]:
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(ids))]
     on_map, cards = canvas.place(spots), {}
     for at, name in enumerate(named(known, ids).itertuples()):
-        text = use.get(ids[at], "It is no part of the recommended programme.")
+        text = use.get(ids[at], "It is no part of this report's programme.")
         cards[ids[at]] = {
             "title": name.title,
             "place": place_beside_title(name),

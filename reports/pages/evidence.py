@@ -58,7 +58,8 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
     limit, pause, _, day, duty, night = (ticks / TICKS_PER_MIN for ticks in scenario.rule)
     drivers = "first_free" if scenario.has_fresh_trips else sim.drivers
     reserve = (
-        f"A driver rests only as long as leaves a {percent(sim.on_time)} chance of being on time"
+        f"A driver rests only as long as leaves a {percent(sim.on_time)} chance of being on time. "
+        "Delay alone can still make a truck late"
         if sim.max_added_late_share is None
         else f"The least with which late trucks rise by at most {percent(sim.max_added_late_share)}"
     )

@@ -134,6 +134,7 @@ class Page:
     decision: Decision | None = None
     findings: Sequence[str] = ()  # these two are for the terminal; the sections hold them too
     notes: Sequence[str] = ()
+    worth: Sequence[str] = ()  # those of the answer that are about money, as a paragraph
 
     def html(self) -> str:
         templates = jinja2.Environment(

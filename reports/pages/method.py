@@ -72,7 +72,10 @@ def _proof(result: Result) -> Iterator[Block]:
         model = f"{settings.model.upper()} in {settings.timing} timing, {first.seconds:.1f} s"
         yield Facts("The bound", [("Proof", proof(result.scenario, first)), ("Model", model)])
     elif len(result.rounds):
-        unknown = "The run solved no first plan, so it has no bound. restarea plan gives one"
+        unknown = (
+            "The sites are the best that were found, and are not proven optimal. A study of this "
+            "size has solved no first plan, which would give a lower bound. restarea plan does"
+        )
         yield Facts("The bound", [("Proof", unknown)])
     if result.fresh:
         yield Facts("The given trips", [*_given_trips(result)])
@@ -86,7 +89,8 @@ def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
     hours, late = final.measures[measure.column], final.measures["late_share"]
     yield (
         "On their schedule",
-        f"They leave {about(hours)} {measure.hours} a day ({interval(hours)}), with "
+        f"If every driver kept to a planned schedule, the given trips would leave "
+        f"{about(hours)} {measure.hours} a day ({interval(hours)}), with "
         f"{about(late, True)} of trucks late, over {counted(len(final.days), 'day')}. "
         "That holds for those trips only",
     )

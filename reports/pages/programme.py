@@ -39,7 +39,10 @@ def _curve(result: Result) -> Iterator[Block]:
     if len(result.curve) > 1:
         caption = "Each point is a programme of its own. The menu above the list of works shows it."
         if (fewest := result.curve["days"].min()) < len(result.reported["final"].days):
-            caption += f" The other programmes were simulated on the first {fewest:,} days only."
+            caption += (
+                f" The other programmes were compared with the final plan on the first {fewest:,} "
+                "days only."
+            )
         yield Chart("What less or more would achieve", decision.curve_figure(result), caption)
 
 

@@ -3,6 +3,7 @@
 from ...sim import Result, as_solved
 from ..words.answer import answer, further_findings
 from ..words.caveats import caveats, notes
+from ..words.investment import worth
 from .decision import decision_of
 from .investment import certainty_section
 from .layout import Page
@@ -20,6 +21,7 @@ def run_page(result: Result, command: str | None) -> Page:
     sections.append(volumes_section(result.scenario, folded=True))
     sections.append(method_section(result, command, findings, others))
     first_screen = answer(result), caveats(result)
+    money = list(worth(result)) if result.appraisal else []
     return Page(
-        result.scenario.name, *first_screen, sections, decision_of(result), findings, others
+        result.scenario.name, *first_screen, sections, decision_of(result), findings, others, money
     )

@@ -62,14 +62,14 @@ function fillCard({ title, place, text, lonlat }) {
   day.repaint();
 }
 
-// The recommended works stand in the page. Those of the other budgets are listed when chosen.
+// The final plan's works stand in the page. Those of the other budgets are listed when chosen.
 function offerBudgets(menu) {
   const [list, caption] = [".works ol", ".works .order"].map((part) => document.querySelector(part));
-  const recommended = { items: [...list.children], caption: caption.textContent };
+  const final = { items: [...list.children], caption: caption.textContent };
   menu.onchange = () => {
     const budget = decision.budgets[menu.value];
-    list.replaceChildren(...(budget?.works?.map(listItem) ?? recommended.items));
-    caption.textContent = budget?.caption ?? recommended.caption;
+    list.replaceChildren(...(budget?.works?.map(listItem) ?? final.items));
+    caption.textContent = budget?.caption ?? final.caption;
     picked = null;
     card.hidden = true;
     for (const row of rows()) row.ariaCurrent = null;

@@ -99,10 +99,7 @@ def _effect(result: Result, headline: Headline) -> str:
     today, final = result.reported["baseline"], result.reported["final"]
     late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
     removed = in_its_range(result, "reduction", headline.reduction)
-    hours = [
-        in_its_range(result, "baseline_hours", headline.baseline),
-        in_its_range(result, "final_hours", headline.final),
-    ]
+    hours = [about(headline.baseline), about(headline.final)]  # as in the figures and tables
     return (
         f"{_cause(result)} {removed} of {measure_of(final).parking} ({range_in_words(result)}), "
         f"from {hours[0]} to {hours[1]} truck-hours a day, while late trucks "
@@ -116,8 +113,9 @@ def _at_the_peak(result: Result) -> Iterator[str]:
     if today.mean or final.mean:
         before, after = (float(f"{each.mean:.2g}") for each in (today, final))
         yield (
-            f"At the busiest moment of the day that is {'about ' * (before >= 10)}{before:,.10g} "
-            f"truck{'s' * (before != 1)} today, and {after:,.10g} with the plan."
+            f"At the busiest moment of the day, {'about ' * (before >= 10)}{before:,.10g} "
+            f"{'truck is' if before == 1 else 'trucks are'} parked outside a bay today, and "
+            f"{after:,.10g} with the plan."
         )
 
 

@@ -120,7 +120,7 @@ def of_the_schedule(result: Result) -> list[str]:
             f"{label} ({clock(s.start_min)}–{clock(s.end_min)})"
             for label, s in zip(labels, short.itertuples(), strict=True)
         ]
-        found.append(f"Bays are short at {listing(spans, 5)}.")
+        found.append(f"In that schedule, bays are short at {listing(spans, 5)}.")
     return found
 
 
@@ -185,8 +185,8 @@ def why_so_many_days(scenario: Scenario) -> list[str]:
     ):
         return []
     return [
-        "As many days were simulated as give the share removed to about half a percentage point, "
-        "up to 100."
+        "The number of days was set to give the share removed to about half a percentage point, "
+        "with 100 as the most."
     ]
 
 
@@ -197,6 +197,11 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
         found.append(
             "The scenario is not calibrated: no count of parked trucks has checked how it "
             "shows today." + _TO_CALIBRATE * bool(scenario.sites.built.any())
+        )
+    elif not calibrating:
+        found.append(
+            "The model was fitted to counts of trucks at rest areas. No count has checked the "
+            "parking on the street or the shoulder."
         )
     left_out = filter(None, map(_LEFT_OUT.search, scenario.warnings))
     if sites := sum(int(each[1].replace(",", "")) for each in left_out):
@@ -212,10 +217,9 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
         found.append("The trips are drawn at random, not observed.")
     if fit := scenario.count_fit:
         found.append(
-            f"Trips are estimated from traffic counts, which they miss by {fit.rmse_share:.0%} "
-            "(RMSE). Counts do not show how long trips are, and the need for rests depends on "
-            "their mean of "
-            f"{fit.mean_trip_km:,.0f} km."
+            f"Trips are estimated from {counted(len(fit.links), 'traffic count')}, and match them "
+            f"to within about {max(0.01, fit.rmse_share):.0%}. Counts do not show where trips end, "
+            f"or how long they are. Their mean length is taken to be {fit.mean_trip_km:,.0f} km."
         )
     if settings.trips.sample_share < 1:
         found.append(

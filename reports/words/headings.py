@@ -23,7 +23,7 @@ _HEADINGS = {
     "chosen_share": "Chosen again",
     "hours_a_year": "Truck-hours of parking removed",
     "late_hours_a_year": "Truck-hours of lateness added",
-    "total_cost": "Running cost",
+    "total_cost": "Cost so far",
     "tried": "Value tried",
     "capacity": "Bays",
     "cost_per_hour": "Cost for each truck-hour a day",

@@ -14,7 +14,7 @@ _SLIGHT = 0.01  # a range of the reduction that is narrower has no cause worth n
 _VALUES = {
     "trips.mean_trip_km": "{:,.0f} km",
     "rules.sleeper_share": "{:.0%}",
-    "sites.unlisted_bays_per_km": "{:g} bays a km",
+    "sites.unlisted_bays_per_km": "{:g} bays/km",
     "sim.incidents_per_day": "{:g} a day",
     "sim.delay_mean": "{:.0%} of the drive",
     "sim.slow_day_delay": "{:.0%} of the drive",
@@ -50,6 +50,9 @@ def what_matters(result: Result) -> Iterator[str]:
         yield "No assumption that was tried moves the result by as much as a point."
     else:
         yield f"What matters most, and so is most worth measuring: {str(assumption).lower()}."
+        is_default = result.scenario.settings.origin_of("sim.delay_mean") == "default"
+        if is_default and "delay" in str(assumption):
+            yield "The delays are not local ones: they were measured on Taiwan's freeways."
 
 
 def worth(result: Result) -> Iterator[str]:
@@ -103,7 +106,8 @@ def _where_it_stops_paying(result: Result, cost: float) -> Iterator[str]:
         spent, value = (steps[column][:paying].sum() for column in ("cost", "net_present_value"))
         yield (
             f"It stops paying after {first}, at {money(spent, currency)} of the "
-            f"{money(cost, currency)}. Stopping there is worth {money(value, currency, 2)}."
+            f"{money(cost, currency)}. Building only {'that' if works == 1 else 'those'} would "
+            f"raise the net present value to {money(value, currency, 2)}."
         )
 
 

@@ -32,7 +32,7 @@ _DEFINITION = "Parking is unauthorised if it is outside a bay"
 _PARTS = {
     "on_street_hours": "on the street",
     "shoulder_hours": "on the shoulder",
-    "overflow_hours": "at sites beyond their bays",
+    "overflow_hours": "at overfull sites",
 }
 
 

@@ -29,6 +29,8 @@ def about_fewer_days(result: Result) -> str:
 def about_lateness(result: Result) -> str:
     change = result.reported["final"].difference(result.reported["baseline"], "late_share")
     points = about(change._replace(mean=abs(change.mean)), True).replace("%", " percentage points")
+    if abs(change.mean) < 0.01:  # one decimal could differ from the gap between the two bars
+        points = f"{abs(100 * change.mean):.2f} percentage points"
     if change.low > 0:
         return (
             f"With the plan more trucks are late, by {points}: a stop uses time that a later "

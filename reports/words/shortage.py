@@ -97,14 +97,18 @@ def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
 
 def about_the_ranking(ranked: pd.DataFrame) -> str:
     text = (
-        "A refused truck is demand where it first asked for a bay, and its hours lie where it then "
-        "parked. A site that serves several corridors shares its bays by their traffic."
+        "A truck that is turned away counts as demand where it first wanted to park, and its hours "
+        "count where it parked instead. A site that serves several corridors shares its bays among "
+        "them, so bays can be fractions. Corridors peak at different times, so they lack more bays "
+        "than there are trucks outside one at any moment. Works are chosen by the truck-hours that "
+        "they remove, and not by the bays that are lacking."
     )
     if "fhwa_demand" in ranked:
         ours, theirs = (trucks(ranked[name].sum()) for name in ("peak_demand", "fhwa_demand"))
         text += (
             f" Peak demand adds up to {ours} trucks, and to {theirs} by the formula of "
-            "FHWA-RD-01-158 for rural US roads, which uses only truck volume and driving time."
+            "FHWA-RD-01-158 for rural US roads, which uses only truck volume and driving time. "
+            "The formula also counts trucks at private stops that the inventory lacks."
         )
     return text
 

@@ -12,6 +12,11 @@ from .measure import Measure, estimate_in, measure_of, negated
 from .numbers import about, interval, money
 
 SCHEDULE = "a schedule for the trucks"
+_REASONS = {
+    "on_street_hours": "Mostly for early trucks that wait on the street",
+    "shoulder_hours": "Mostly for drivers who now stop on the shoulder",
+    "overflow_hours": "Mostly relieves overfull sites",
+}
 
 
 class Work(NamedTuple):
@@ -52,7 +57,8 @@ def works_of(result: Result) -> list[Work]:
         if step := result.steps.get(work.site):
             measure = measure_of(result.reported["final"])
             removes = _removes(steps.loc[step], together[step] - 1, measure)
-            note = ". ".join(filter(None, [steps["note"][step], _how_safe(result, work.site)]))
+            notes = _why_there(result, step), steps["note"][step], _how_safe(result, work.site)
+            note = ". ".join(filter(None, notes))
             if (
                 "benefit_cost_ratio" in steps
                 and (ratio := steps["benefit_cost_ratio"][step]) == ratio
@@ -89,6 +95,15 @@ def _how_safe(result: Result, site: str) -> str:
 def _removes(step: pd.Series, others: int, measure: Measure) -> str:
     company = f", with {counted(others, 'other work')}" if others else ""
     return f"removes {_hours_a_day(estimate_in(step, 'hours_removed'), measure)}{company}"
+
+
+def _why_there(result: Result, step: int) -> str:
+    """Which kind of parking a step removes most of, where there are several."""
+    order, today = result.build_order.set_index("step"), result.reported["baseline"].headline()
+    before = order.loc[step - 1] if step - 1 in order.index else today
+    removed = {part: before[part] - order.loc[step, part] for part in _REASONS if part in today}
+    main = max(removed, key=removed.__getitem__)
+    return _REASONS[main] if len(removed) > 1 and removed[main] > 0 else ""
 
 
 def _hours_a_day(hours: Estimate, measure: Measure) -> str:

@@ -73,7 +73,7 @@ def _programme(result: Result, money: str) -> Sheet:
         "place": Column("Place"),
         "bays": Column("Bays added (bays)", WHOLE),
         "cost": Column(f"Cost ({money})", WHOLE),
-        "total_cost": Column(f"Running cost ({money})", WHOLE),
+        "total_cost": Column(f"Cost so far ({money})", WHOLE),
         "hours_removed": Column(f"Parking removed ({_HOURS})", DECIMAL),
         "hours_removed_low": Column(f"Low, 95% ({_HOURS})", DECIMAL),
         "hours_removed_high": Column(f"High, 95% ({_HOURS})", DECIMAL),

@@ -45,7 +45,9 @@ def with_zones(
             "coordinates, or add the roads that reach them."
         )
     table.note(f"tied {counted(len(ids), 'zone')} to {counted(len(set(chosen)), 'node')}")
-    zones = dict(zip(ids, usable[chosen].tolist(), strict=True))
+    zones = dict(
+        zip((zone.removesuffix(".0") for zone in ids), usable[chosen].tolist(), strict=True)
+    )
     return replace(network, places=replace(network.places, zones=zones, are_drawn=True))
 
 

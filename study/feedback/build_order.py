@@ -118,7 +118,7 @@ class _Order:
         if worths[worst].mean >= own.mean:
             return ""
         if own.mean <= _ABOUT_AS_GOOD * worths[worst].mean:
-            return f"About as good a buy as step {worst + 1}"
+            return f"Removes about as much for its cost as step {worst + 1}"
         if own.low <= worths[worst].high:
             return f"Seems a better buy than step {worst + 1}, but that may be chance"
         if any(self._must_wait(place) for place in range(worst + 1, at + 1)):

@@ -1,5 +1,7 @@
 """What less or more would achieve, measured on days that no plan was chosen on."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +9,8 @@ import pandas as pd
 
 from ...optimize import Budget, Plan, budget_of
 from ...scenarios import named
-from ...sim import Estimate, Outcome, with_interval
+from ...sim import Estimate, Layout, with_interval
+from ..judging.evaluation import Evaluation
 from ..optimisers.optimiser import Trial
 from ..progress import Stage
 from .rounds import Rounds
@@ -20,8 +23,11 @@ class Curve(NamedTuple):
     works: pd.DataFrame  # a row for each work of each point
 
 
-def curve_of(rounds: Rounds, final: Trial) -> Curve:
-    """Plans with fewer and more sites than the final one, that one included."""
+def curve_of(rounds: Rounds, final: Trial, order: Sequence[str]) -> Curve:
+    """Plans with fewer and more sites than the final one, that one included.
+
+    `order` has the final plan's works, best first. A smaller budget starts from the first of them.
+    """
     if not rounds.scenario.settings.feedback.curve_points or not rounds.can_help:
         return Curve(pd.DataFrame(), pd.DataFrame())
     rounds.progress.say("Planning with less and more, for the curve", Stage.CURVE)
@@ -34,6 +40,8 @@ def curve_of(rounds: Rounds, final: Trial) -> Curve:
     ):
         plan = best
         for budget in chain:
+            if order and budget.cost < best.cost:
+                plan = optimiser.cut_down(plan, _first_works(best, order, budget))
             plan = optimiser.next_plan(plan, budget, _EFFORT)
             by_cost.setdefault(plan.cost, plan)
             if plan.timed_out and "the curve" not in rounds.timed_out:
@@ -41,20 +49,40 @@ def curve_of(rounds: Rounds, final: Trial) -> Curve:
     plans = [by_cost[cost] for cost in sorted(by_cost)]
     rounds.progress.say("Replaying the plans of the curve", Stage.CURVE)
     layouts = [evaluation.layout(plan) for plan in plans]
-    outcomes = evaluation.briefly(layouts, evaluation.layout(best), evaluation.effort.curve)
-    (today,) = evaluation.reported([evaluation.today])
+    rows = evaluation.briefly(layouts, evaluation.layout(best), evaluation.effort.curve)
     table = pd.DataFrame(
         {"sites": len(plan.sites), "cost": plan.cost, "unserved": optimiser.unserved(plan)}
-        | outcome.headline()
-        | with_interval("reduction", _reduction(outcome, today))
-        | {"days": len(outcome.days), "point": point}
-        for point, (plan, outcome) in enumerate(zip(plans, outcomes, strict=True))
+        | figures
+        | with_interval("reduction", _reduction(evaluation, layout, figures))
+        | {"point": point}
+        for point, (plan, layout, figures) in enumerate(zip(plans, layouts, rows, strict=True))
     )
     return Curve(table, _works(rounds, plans))
 
 
-def _reduction(outcome: Outcome, today: Outcome) -> Estimate:
-    return outcome.reduction(today.first_days(len(outcome.days)), outcome.measure)
+def _first_works(plan: Plan, order: Sequence[str], budget: Budget) -> Plan:
+    """The plan's sites, with only those of its works that the budget pays for, taken in order."""
+    sites = plan.sites
+    today = sites.assign(capacity=sites["capacity"] - sites["added_bays"], added_bays=0, cost=0.0)
+
+    def with_works(works: list[str]) -> Plan:
+        kept = sites.where(sites["site"].isin(works), today, axis=0)
+        return replace(plan, sites=kept[kept["capacity"] > 0], rests=plan.rests[:0])
+
+    built: list[str] = []
+    for site in order:
+        built += [site] * budget.allows(with_works([*built, site]))
+    return with_works(built)
+
+
+def _reduction(evaluation: Evaluation, layout: Layout, figures: dict[str, float]) -> Estimate:
+    """That of the point's own hours, with the interval that its paired days give."""
+    outcome, paired = evaluation.reported([layout, evaluation.today], int(figures["days"]))
+    (today,), measure = evaluation.reported([evaluation.today]), outcome.measure
+    own, usual = outcome.reduction(paired, measure), today.measures[measure].mean
+    if figures["days"] == evaluation.days or not usual:
+        return own
+    return Estimate(*(end - own.mean + 1 - figures[measure] / usual for end in own))
 
 
 def _works(rounds: Rounds, plans: list[Plan]) -> pd.DataFrame:

@@ -79,11 +79,22 @@ class Evaluation:
         days = min(self.days, most_days or self.days)
         return self.simulator.outcomes(layouts, Days.REPORTED, days, self.mapper)
 
-    def briefly(self, layouts: Sequence[Layout], final: Layout, days: int) -> list[Outcome]:
-        """On only so many days. Today and the final plan keep all, so each has one figure."""
+    def briefly(
+        self, layouts: Sequence[Layout], final: Layout, days: int
+    ) -> list[dict[str, float]]:
+        """The main figures of each layout and its `days`, from only so many of the reported ones.
+
+        Today and the final plan keep all their days, so each has one figure. Any other layout's is
+        the final plan's, moved by their paired difference, since a few days may all be busy ones.
+        """
         whole = {each.key: self.reported([each])[0] for each in (self.today, final)}
-        outcomes = zip(layouts, self.reported(layouts, days), strict=True)
-        return [whole.get(layout.key, outcome) for layout, outcome in outcomes]
+        rows = []
+        for layout, brief in zip(layouts, self.reported(layouts, days), strict=True):
+            outcome = whole.get(layout.key, brief)
+            is_whole = len(outcome.days) == self.days
+            figures = outcome.headline() if is_whole else outcome.headline_beside(whole[final.key])
+            rows.append(figures | {"days": len(outcome.days)})
+        return rows
 
     def result(self, plan: Plan, first: Plan | None) -> Result:
         """A plan beside today, with all that the report shows of the two."""
@@ -110,8 +121,8 @@ class Evaluation:
         final = free if result.fresh else scheduled or free
         shown = self.briefly(list(tried.values()), final, self.effort.brief)
         table = pd.DataFrame(
-            {"trucks": name, "on_time": at} | outcome.headline() | {"days": len(outcome.days)}
-            for (name, at), outcome in zip(tried, shown, strict=True)
+            {"trucks": name, "on_time": at} | figures
+            for (name, at), figures in zip(tried, shown, strict=True)
         )
         curve = [outcome for (name, _), outcome in outcomes.items() if name == "booked"]
         return replace(result, lateness=table, booking_removes=own.removed_at_equal_lateness(curve))

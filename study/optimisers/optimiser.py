@@ -43,6 +43,9 @@ class Optimiser(Protocol):
 
     def next_plan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan: ...
 
+    def cut_down(self, larger: Plan, first_works: Plan) -> Plan:
+        """Which of the two is its better start for a smaller budget."""
+
     def expected(self, plan: Plan) -> dict[str, Any]:
         """What its model makes of a plan that it has just proposed, as columns of the rounds."""
 

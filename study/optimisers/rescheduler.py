@@ -80,6 +80,10 @@ class Rescheduler:
             plans.append(rival)
         return replace(min(plans, key=self._screened), timed_out=timed_out or own.timed_out)
 
+    def cut_down(self, larger: Plan, first_works: Plan) -> Plan:
+        """Its search needs a schedule to start from."""
+        return larger
+
     def expected(self, _: Plan) -> dict[str, Any]:
         return {}
 

@@ -69,6 +69,10 @@ class SiteChooser:
         bays, later = self._siting.improved([chosen, before], budget, self._on_time, effort**2)
         return replace(self._chooser.plan_of(bays), timed_out=late or later)
 
+    def cut_down(self, larger: Plan, first_works: Plan) -> Plan:
+        """The model may rank sites badly, and the replay has ranked the works already."""
+        return first_works
+
     def expected(self, plan: Plan) -> dict[str, Any]:
         hours, bound = self._chooser.expected(self._bays(plan))
         return {"model_hours": hours, "model_bound": bound}

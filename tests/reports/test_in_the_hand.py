@@ -128,7 +128,7 @@ def test_another_budget_shows_the_works_that_its_file_names(page, folder):
     listed = page.locator(".works li button").evaluate_all("all => all.map(b => b.dataset.site)")
     assert (set(listed), len(pins(page))) == (set(own["site"]), 7)
     assert f"removes {(8 + 14) * 7 / (15 * 14):.1%}" in page.inner_text(".works .order")
-    page.select_option(".budget", label="£14m, 14 works (recommended)")
+    page.select_option(".budget", label="£14m, 14 works (this report)")
     assert "(£14m so far)" in page.locator(".works li").last.inner_text()
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from files import on_a_road
 from small import NO_DELAY, line
 
 from restarea import reports
+from restarea.optimize import solve
 from restarea.sim import Fresh
-from restarea.study import compare, run, sweep
+from restarea.study import compare, replay, run, sweep
 
 RULE = {"rules.max_drive_min": 60, "rules.break_min": 30}
 
@@ -118,7 +120,7 @@ def test_the_days_are_those_that_were_replayed(ruled):
     unset = replace(ruled, scenario=road(RULE))
     said, said_if_unset = (page_of(each).sections[1].intro for each in (ruled, unset))
     assert said.startswith("Results are averages over 2 simulated days")
-    assert said_if_unset.startswith(f"{said} As many days were simulated as")
+    assert said_if_unset.startswith(f"{said} The number of days was set")
 
 
 def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
@@ -194,3 +196,37 @@ def test_no_key_stands_outside_the_method(opened, result, ruled):
         keys = r"\b(?:sim|plan|sites|trips|rules|feedback)\.(?!csv)[a-z_]+|RALM"
         assert re.findall(keys, text) == []
         assert re.findall(keys, page.inner_text("details:last-of-type"))
+
+
+def test_a_site_that_was_left_out_is_named_on_the_first_screen(tmp_path):
+    def caveats(lon):
+        text = f"id,name,lon,lat,bays\nx,Lakeside,{lon},41.5,9\ny,Hill,-93.6,41.9,9\n"
+        scenario = on_a_road(tmp_path, "sites.file", "p.csv", text, sim__days=2)
+        return " ".join(page_of(replay(scenario, solve(scenario), workers=1)).caveats)
+
+    assert "Lakeside" in caveats(-93.0)
+    assert "leaves out" not in caveats(-93.6)
+
+
+def test_the_last_step_and_the_curve_have_the_headlines_figures(result):
+    final = result.reported["final"].measures
+    own = result.curve[result.curve["days"] == len(result.reported["final"].days)]
+    points = own[own["cost"] == result.plan.cost]
+    for row in result.build_order.iloc[-1], points.iloc[0]:
+        for name in "on_street_hours", "late_share":
+            assert row[name] == pytest.approx(final[name].mean)
+
+
+def test_a_work_says_which_parking_it_is_for(ruled, result):
+    assert page_of(ruled).decision.works[0].note.startswith("Mostly for drivers who now stop on")
+    assert "Mostly" not in page_of(result).decision.works[0].note
+
+
+def test_a_figure_from_few_days_is_moved_by_its_paired_difference(ruled):
+    def with_hours(*hours):
+        outcome = ruled.outcomes["final"]
+        days = pd.concat([outcome.days[:1]] * len(hours)).assign(on_street_hours=hours)
+        return replace(outcome, days=days)
+
+    figures = with_hours(25, 27).headline_beside(with_hours(20, 22, 10, 12))
+    assert figures["on_street_hours"] == 16 + 5

@@ -1,6 +1,7 @@
 """Intervals of rare events, against distributions whose means are known."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -125,3 +126,16 @@ def test_what_chance_cannot_move_has_no_width():
         0,
     )
     assert simulate(line([10], [("A", "B", 0, 15)])).measures["refusals"] == (0, 0, 0)
+
+
+def test_lateness_that_differs_only_by_rounding_is_no_slope_to_interpolate_on():
+    outcome = simulate(line([30], [("A", "B", 0, 15)], None, {"sim.days": 3}))
+
+    def with_days(hours, late):
+        return replace(outcome, days=outcome.days.assign(on_street_hours=hours, late_share=late))
+
+    own = with_days(1.0, [0.1, 0.2, 0.3])
+    tied = [with_days(2.0, [0.3, 0.2, 0.1]), with_days(3.0, [0.1, 0.2, 0.3])]
+    assert own.removed_at_equal_lateness(tied) is None
+    found = own.removed_at_equal_lateness([*tied, with_days(0.0, [0.5, 0.5, 0.5])])
+    assert found.high - found.low < 10

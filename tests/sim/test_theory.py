@@ -179,3 +179,12 @@ def test_the_reserve_covers_an_incident_on_the_link_that_a_site_stands_on(site, 
     plan = replace(plan, sites=table, rests=plan.rests[:0])
     late = simulate(scenario, plan, delays=delays).measures["late_share"].mean
     assert late == pytest.approx(0.05, abs=0.012)
+
+
+def test_the_truck_that_the_manual_works_by_hand():
+    scenario = line([30, 30], [("A", "C", 0, 30)], [{"node": "B", "existing": True}])
+    logs = (event_log(scenario, day=day).set_index("event")["time_min"] for day in range(40))
+    cut_short = [log["resume"] for log in logs if "rest" in log and log["rest"] > 33]
+    reserve = stats.gamma(30 * 0.1**2 / 0.7, scale=0.7 / 0.1).ppf(0.95)
+    assert reserve == pytest.approx(12.2, abs=0.05)
+    assert cut_short and cut_short == pytest.approx([90 - 30 - reserve] * len(cut_short), abs=0.001)

@@ -62,3 +62,11 @@ def test_on_taiwans_freeways_the_reserve_holds_on_days_that_were_left_out(restar
     assert (done.returncode, "On dates that were left out" in done.stdout) == (0, True)
     assert pd.read_csv("o/delays.csv")["exceeded_share"].tolist() == pytest.approx(shares, abs=0.01)
     assert load("o").settings.sim.delay_mean == pytest.approx(0.1, abs=0.005)
+
+
+def test_a_row_of_totals_is_no_drive():
+    times = drives(0.2, 1.5, 50).assign(date="2026-03-02")
+    total = pd.DataFrame([times.sum(numeric_only=True).to_dict() | {"date": "Total"}])
+    plain, summed = (calibrate(load("small"), times=t) for t in (times, pd.concat([times, total])))
+    assert summed.scenario.settings.sim == plain.scenario.settings.sim
+    assert "1 row of totals" in summed.warnings[0]

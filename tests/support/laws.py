@@ -308,7 +308,7 @@ def a_target_is_missed_only_where_nothing_helps(s):
     removed = result.headline.reduction.mean
     missed = removed < target and result.headline.baseline.mean > 0
     assert bool(result.target_missed) == missed
-    if missed and not has_budget(s.settings):
+    if missed and not has_budget(s.settings) and not scenario.parks_by_chance:  # or days differ
         assert "no further site or bay helps" in result.target_missed
         if "access" in s.made.features:
             return  # even a site that refuses everyone uses up their time

@@ -94,7 +94,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
             f"{path.name}, line {line}: this is not {encoding} text. Save the file as UTF-8."
         ) from None
     if "\0" in text:
-        raise InputError(f"{path.name}: it holds binary data. Export its table again, as CSV.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path.name}, line {line}: it holds binary data. Export it again.")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
