@@ -3,7 +3,7 @@ BIN := .venv/bin
 FOLDERS := scenarios optimize sim reports study
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-slow docs laws slips lowest lint types bench
+.PHONY: demo test test-slow docs wheel laws slips lowest lint types bench
 
 demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
@@ -16,6 +16,13 @@ test-slow: .venv/dev
 
 docs: .venv/dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+
+# As a user would install it, away from the checkout.
+wheel: .venv/dev
+	rm -rf build/lib dist && $(BIN)/python -m build --wheel
+	folder=$$(mktemp -d) && $(PYTHON) -m venv $$folder && cd $$folder && \
+		bin/python -m pip install --quiet $(CURDIR)/dist/*.whl && du -sh . && \
+		bin/restarea run tokyo && rm -rf $$folder
 
 laws: .venv/dev
 	$(BIN)/python tests/support/laws.py 0 10000
@@ -54,5 +61,5 @@ bench: .venv/dev
 
 .venv/dev: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch .venv/ready $@

@@ -30,6 +30,7 @@ def test_the_quick_share_has_every_feature():
     assert {name for seed in SEEDS for name in generate(seed).features} == set(FEATURES)
 
 
+@pytest.mark.slow
 def test_the_shared_cases_with_known_answers_are_right(shared):
     cases = runpy.run_path(str(shared / "cases/wrong_results.py"))["CASES"]
     assert [said for right, said in (case() for case in cases) if not right] == []

@@ -51,6 +51,8 @@ class Columns:
 
     def renamed(self, mapping: Mapping[str, str]) -> Self:
         """With the headers that a user named in `mapping`, which the table must then have."""
+        if not mapping and not self.mapped:
+            return self  # with what it has learnt of titles
         headers = {c: (fold(mapping[c]),) if c in mapping else n for c, n in self.headers.items()}
         return replace(self, headers=headers, mapped=frozenset(mapping) & frozenset(headers))
 

@@ -70,7 +70,9 @@ class Table:
     @cached_property
     def others(self) -> dict[str, "pd.Series[str]"]:
         """The text of each named column that is not read and has a value, by its header."""
-        found = {} if self.unused is None else dict(self.unused.dropna(axis=1, how="all").items())
+        if self.unused is None or self.unused.empty:
+            return {}
+        found = dict(self.unused.dropna(axis=1, how="all").items())
         return {
             str(title): pd.Series(texts_of(cells), dtype=object) for title, cells in found.items()
         }

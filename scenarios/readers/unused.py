@@ -23,6 +23,8 @@ def check_repeats(
     `fate` says what is done with such rows. Where they are "added up" or "all counted", and the
     column shows that they are alternatives, an `InputError` asks which are meant.
     """
+    if table.unused is None or table.unused.empty:
+        return
     group = _groups(table, key)
     repeated = np.flatnonzero(np.bincount(group)[group] > 1)
     if not len(repeated):

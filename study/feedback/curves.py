@@ -62,17 +62,16 @@ def curve_of(rounds: Rounds, final: Trial, order: Sequence[str]) -> Curve:
 
 def _first_works(plan: Plan, order: Sequence[str], budget: Budget) -> Plan:
     """The plan's sites, with only those of its works that the budget pays for, taken in order."""
-    sites = plan.sites
-    today = sites.assign(capacity=sites["capacity"] - sites["added_bays"], added_bays=0, cost=0.0)
-
-    def with_works(works: list[str]) -> Plan:
-        kept = sites.where(sites["site"].isin(works), today, axis=0)
-        return replace(plan, sites=kept[kept["capacity"] > 0], rests=plan.rests[:0])
-
-    built: list[str] = []
-    for site in order:
-        built += [site] * budget.allows(with_works([*built, site]))
-    return with_works(built)
+    sites = plan.sites.assign(today=plan.sites["capacity"] - plan.sites["added_bays"])
+    left, built = budget.less(Budget(0, (sites["today"] > 0).sum(), 0)), []
+    for work in sites.set_index("site").loc[list(order)].itertuples():
+        if min(after := left.less(Budget(work.cost, int(not work.today), 1))) >= 0:
+            left, built = after, [*built, work.Index]
+    unbuilt = ~sites["site"].isin(built)
+    sites.loc[unbuilt, "capacity"] = sites["today"]
+    sites.loc[unbuilt, ["added_bays", "cost"]] = 0
+    kept = sites[sites["capacity"] > 0].drop(columns="today")
+    return replace(plan, sites=kept, rests=plan.rests[:0])
 
 
 def _reduction(evaluation: Evaluation, layout: Layout, figures: dict[str, float]) -> Estimate:

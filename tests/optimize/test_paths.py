@@ -122,6 +122,7 @@ def test_a_long_road_of_candidates_needs_a_night_and_three_breaks(shared, tmp_pa
         export_model(scenario, tmp_path / "model.lp")
 
 
+@pytest.mark.slow
 def test_iowa_is_planned_at_full_size(shared):
     scenario = load(shared / "cases/iowa")
     plan = first_plan(scenario, prove=False)

@@ -16,7 +16,7 @@ def browser(unavailable):
             ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path],
         )
         path = next(filter(None, found), None) or unavailable("no Chromium is installed")
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture

@@ -59,7 +59,7 @@ def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
     assert "from 0.17 to 0.50 on the street and from 0.50 to 0 on the shoulder" in top
     assert "removes 0.17 truck-hours a day" in top
     text = page.inner_text("main")
-    assert (text.count("outside a bay"), "-200" in text) == (1, False)
+    assert (text.count("if it is outside a bay"), "-200" in text) == (1, False)
 
 
 def test_its_tables_and_figures_are_of_the_sum(ruled):

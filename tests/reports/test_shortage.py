@@ -57,7 +57,10 @@ def test_what_remains_has_its_cause(crowded):
     assert what_is_left(crowded) == [["B to C", "4.50", "The sites are full"]]
     causes = crowded.reported["baseline"].corridors.set_index("place")["cause"]
     assert causes.to_dict() == {"A to B": "", "B to C": "no site", "C to D": ""}
-    assert "that is about 10 trucks today, and 6 with the plan" in page_of(crowded, None).answer[2]
+    assert (
+        "about 10 trucks are parked outside a bay today, and 6 with"
+        in page_of(crowded, None).answer[2]
+    )
 
 
 def test_a_wait_on_the_street_is_for_want_of_a_site_or_of_time_to_spend_there():

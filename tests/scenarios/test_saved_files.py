@@ -79,6 +79,7 @@ NOISE = st.sampled_from(
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=120)
 @given(data=st.data())
+@pytest.mark.slow
 def test_damaged_text_gives_a_result_or_a_clear_error(tmp_path, name, data):
     damaged = SAMPLES[name].encode()
     for _ in range(data.draw(st.integers(1, 3))):

@@ -72,6 +72,7 @@ def test_a_built_in_driver_does_the_same_when_it_is_asked_at_every_site(name):
             pd.testing.assert_frame_equal(asked.days, simulate(scenario, plan).days, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_driver_goes_to_the_workers_and_leaves_the_baseline_alone():
     scenario = load("small", MILD | {"sim.days": 60, "feedback.rounds": 1})
     one, two = (

@@ -50,6 +50,7 @@ def test_refusals_at_one_site_follow_erlang_b(bays, erlangs):
     assert outcome.measures["refusal_rate"].mean == pytest.approx(terms[-1] / sum(terms), abs=0.012)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_values_about_95_times_in_100():
     sites = [{"node": "B", "rest_min": 2}]
     scenario = line(

@@ -18,6 +18,8 @@ from restarea.study.calibration.cleaning import cleaned
 from restarea.study.calibration.fitting import splits_of
 from restarea.study.calibration.trials import Trials
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"sim.days": 30, "sim.seed": 7}
 
 

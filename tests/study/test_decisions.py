@@ -60,6 +60,7 @@ def test_a_whole_run_works_with_any_features_together(seed, tmp_path):
         assert result.build_order["total_cost"].iloc[-1] == result.plan.cost
 
 
+@pytest.mark.slow
 def test_a_larger_budget_buys_more_on_kanto_and_is_kept(shared):
     hours = []
     for budget in 100, 1000:

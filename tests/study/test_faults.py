@@ -18,7 +18,7 @@ from files import BUSY_ROADS, written
 from restarea.optimize import check_plan, read_plan
 from restarea.scenarios import init, load
 
-pytestmark = pytest.mark.posix
+pytestmark = [pytest.mark.posix, pytest.mark.slow]
 QUICK = ["--set", "feedback.curve_points=0", "--set", "feedback.build_steps=0"]
 LONG = ["--set", "sim.days=1e4"]
 

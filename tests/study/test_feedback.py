@@ -18,6 +18,7 @@ BUSY = NO_CURVE | {
 
 
 @pytest.mark.parametrize(("extra", "most_hours"), [(0, 4.9), (5, 3.8)])
+@pytest.mark.slow
 def test_feedback_reaches_the_best_known_values_on_kanto(shared, extra, most_hours):
     settings = NO_CURVE | {"feedback.extra_sites": extra, "feedback.rounds": 2, "sim.days": 300}
     result = run(load(shared / "cases/kanto-100", settings), workers=1)
@@ -110,6 +111,7 @@ def test_a_scenario_with_nothing_to_plan_still_runs():
     assert (len(result.sites), result.reduction.mean) == (0, 0)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_number_of_workers():
     scenario = load(
         "small", BUSY | {"sim.days": 27, "sim.incidents_per_day": 100, "feedback.rounds": 1}

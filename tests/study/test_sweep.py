@@ -58,6 +58,7 @@ def test_a_sweep_leaves_a_plan_in_its_folder_alone(restarea):
     assert restarea("check", "small", "--plan", "a").returncode == 0
 
 
+@pytest.mark.slow
 def test_the_demos_script_writes_a_small_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("restarea.scenarios.load", lambda name: load(name, {"sim.days": 4}))
@@ -93,6 +94,7 @@ def test_cells_are_run_again_once_an_input_has_changed(tmp_path):
     assert resumed() == 0
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_without_repeating_finished_cells(restarea, tmp_path):
     arguments = ["sweep", "small", "--vary", "trips.seed=1,2,3,4,5,6", "--workers", "1"]
     arguments += ["--set", "sim.days=12", "--set", "feedback.rounds=0"]

@@ -129,6 +129,7 @@ def test_summary_sweep_and_compare_report_the_same_unseen_days(tmp_path):
     assert compare(scenario, {"a": result.plan}, workers=1).table["on_street_hours"].item() == hours
 
 
+@pytest.mark.slow
 def test_the_sites_for_kantos_volumes_reach_the_best_known(shared):
     scenario = load(
         shared / "cases/kanto-od/fixed.toml", QUICK | {"feedback.rounds": 1, "sim.days": 30}

@@ -15,6 +15,8 @@ from restarea.optimize import solve
 from restarea.scenarios import InputError, load
 from restarea.study import replay, sweep, workers
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_worker_that_dies_takes_only_its_own_task_with_it():
     def job(number):
