@@ -4,6 +4,7 @@ import importlib
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,7 @@ def test_the_examples_run(request, restarea, page):
         if name:
             Path(name).write_text(text, encoding="utf-8")
             if '"data/' in text and not Path("data").exists():
-                Path("data").symlink_to(request.getfixturevalue("shared") / "data")
+                shutil.copytree(request.getfixturevalue("shared") / "data", "data")
         elif language == "python":
             exec(text, {})
         elif language == "sh":

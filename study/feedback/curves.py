@@ -63,7 +63,7 @@ def curve_of(rounds: Rounds, final: Trial, order: Sequence[str]) -> Curve:
 def _first_works(plan: Plan, order: Sequence[str], budget: Budget) -> Plan:
     """The plan's sites, with only those of its works that the budget pays for, taken in order."""
     sites = plan.sites.assign(today=plan.sites["capacity"] - plan.sites["added_bays"])
-    left, built = budget.less(Budget(0, (sites["today"] > 0).sum(), 0)), []
+    left, built = budget.less(Budget(0, (sites["today"] > 0).sum(), 0)), list[str]()
     for work in sites.set_index("site").loc[list(order)].itertuples():
         if min(after := left.less(Budget(work.cost, int(not work.today), 1))) >= 0:
             left, built = after, [*built, work.Index]
