@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := scenarios optimize sim reports study
-PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
+PYTEST := $(BIN)/pytest -q --dist worksteal
 
 .PHONY: demo test test-slow docs wheel laws slips lowest lint types bench
 
@@ -9,10 +9,11 @@ demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
 
 test: .venv/dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -n 2 -m "not slow"
 
+# These often wait for a browser or another process, so two cores take three at a time.
 test-slow: .venv/dev
-	$(PYTEST) -m slow
+	$(PYTEST) -n 3 -m slow
 
 docs: .venv/dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs

@@ -14,6 +14,8 @@ from restarea.scenarios import named
 from restarea.sim import Estimate
 from restarea.study import run, save
 
+pytestmark = pytest.mark.slow
+
 # A road due north through Carlisle, which GeoNames has at 54.8951 N, 2.9382 W. A degree is 111 km.
 CARLISLE = {
     "l.csv": "from,to,minutes,ref\n1,2,20,M6\n2,3,20,M6\n3,4,20,A74\n",

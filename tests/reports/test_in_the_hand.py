@@ -12,6 +12,7 @@ from small import NO_DELAY
 
 from restarea.study import run, save
 
+pytestmark = pytest.mark.slow
 WORKS = 14
 # A long road through Carlisle, and a cluster of short ones at its southern end. Each has a
 # candidate that only its own trucks pass, so all are built, and their pins would lie in a heap.
