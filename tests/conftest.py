@@ -1,4 +1,3 @@
-import gc
 import os
 import subprocess
 import sys
@@ -23,12 +22,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Two savings of a tenth each. The commands that tests start still have Arrow's strings."""
-    import pandas as pd
+    from quick import speed_up
 
-    pd.set_option("mode.string_storage", "python")
-    gc.freeze()
-    gc.set_threshold(50_000)
+    speed_up()
 
 
 def pytest_runtest_setup(item):

@@ -18,6 +18,7 @@ import studies
 from exhaustive import Trip, candidates, cost, has_budget, money, optimum, repeats
 from generated import generate
 from pytest import approx
+from quick import speed_up
 from small import trip_table
 
 from restarea.optimize import check_plan, solve
@@ -462,6 +463,7 @@ def broken(seed):
 
 
 if __name__ == "__main__":
+    speed_up()
     seeds, counts = range(*map(int, sys.argv[1:])), Counter()
     for seed in seeds:
         for name, error in broken(seed).items():
