@@ -1,6 +1,8 @@
 """What all kinds of workers share: a job, its tasks, and their results."""
 
+import ctypes
 import gc
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
@@ -62,8 +64,15 @@ def _run(job: Job, task: Any) -> Any:
     """Long tasks and their jobs leave large arrays in cycles, and Python counts only objects."""
     global _last_task_s
     if _last_task_s > _WORTH_TIDYING_S:
-        gc.collect()
+        free_memory()
     started = time.monotonic()
     result = job(task)
     _last_task_s = time.monotonic() - started
     return result
+
+
+def free_memory() -> None:
+    """Collect garbage, and have Linux's allocator hand back what it would keep for later."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

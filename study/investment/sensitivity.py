@@ -13,6 +13,7 @@ from ...sim import Days, DelayModel, Layout, Result, with_interval
 from ..judging.evaluation import Evaluation, evaluation_of
 from ..optimisers.siting import Siting
 from ..progress import Stage
+from ..tasks import free_memory
 from .discounting import Discounting
 from .neighbours import with_choices
 from .variants import Variant, variants_of
@@ -51,6 +52,7 @@ def with_sensitivity(result: Result, evaluation: Evaluation, budget: Budget) -> 
     tasks = [(own, final.carried(scenario, own)) for own in variants.values()]
     evaluation.simulator.series.forget_if_large()
     stop_solver()  # the variants need more memory than any other stage
+    free_memory()
     found, choices = zip(*evaluation.mapper(job, tasks), strict=True)
     usual, whole = (_means(evaluation, final, count) for count in (days, evaluation.days))
     rows = [
