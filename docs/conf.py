@@ -8,5 +8,18 @@ default_role = "code"
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 autodoc_class_signature = "separated"
-autodoc_default_options = {"exclude-members": "__init__, __new__"}
 suppress_warnings = ["misc.highlighting_failure"]  # there is no lexer for CSV
+
+# A public class also has members for the package's own use, and those may change.
+PUBLIC_MEMBERS = {
+    *("count_fit", "with_settings", "with_trips", "cost", "table", "validation"),
+    *("headline", "range", "reduction", "reported", "sites", "timed_out", "works_reduction"),
+    *("corridors", "difference", "measure", "measures", "summary", "tables"),
+}
+
+
+def setup(app):
+    def is_skipped(_app, what, name, _member, skip, _options):
+        return skip or (what != "module" and name not in PUBLIC_MEMBERS)
+
+    app.connect("autodoc-skip-member", is_skipped)

@@ -215,11 +215,32 @@ class Scenario(Frozen):
         return digest.hexdigest()
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
-        """This scenario with other settings, such as `{"sites.capacity": 4}`."""
+        """Make a copy of this scenario with other settings.
+
+        Args:
+            changes: Keys to set, dotted or nested, as in `{"sites.capacity": 4}`.
+
+        Returns:
+            The new scenario.
+
+        Raises:
+            InputError: A key or its value cannot be used.
+        """
         return self._assemble(self._sources.changed(changes), self)
 
     def with_trips(self, trips: pd.DataFrame) -> "Scenario":
-        """This scenario with other trips. `with_trips(scenario.trips.table)` fixes drawn ones."""
+        """Make a copy of this scenario with other trips.
+
+        Args:
+            trips: A table with the columns of a trips file. Give `scenario.trips.table` to keep
+                drawn trips the same under other settings.
+
+        Returns:
+            The new scenario.
+
+        Raises:
+            InputError: The table cannot be used.
+        """
         values = {key: value for key, value in self._sources.values.items() if key != "trips"}
         return self._assemble(replace(self._sources, values=values, trips=trips.copy()), self)
 

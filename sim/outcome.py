@@ -93,13 +93,35 @@ class Outcome:
         return [*names, UNAUTHORISED]
 
     def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:
-        """This outcome less another on the same days, with a paired interval."""
+        """Subtract another outcome of the same days from this one.
+
+        Args:
+            other: The outcome to subtract.
+            measure: A column of `days`.
+
+        Returns:
+            The mean difference a day, with its paired 95% interval.
+
+        Raises:
+            InputError: The two have different numbers of days.
+        """
         self._require_same_days(other)
         scale = Scale() if other is self else max(self._scale(measure), other._scale(measure))
         return difference_of(self.daily(measure), other.daily(measure), scale)
 
     def reduction(self, baseline: "Outcome", measure: str = "on_street_hours") -> Estimate:
-        """The share of the baseline's hours that is removed, with a paired interval."""
+        """Work out the share of a baseline's hours that this outcome removes.
+
+        Args:
+            baseline: Usually today's outcome, on the same days.
+            measure: A column of `days`.
+
+        Returns:
+            The share, with its paired 95% interval.
+
+        Raises:
+            InputError: The two have different numbers of days.
+        """
         self._require_same_days(baseline)
         before = baseline.daily(measure)
         scale = max(self._scale(measure), baseline._scale(measure))

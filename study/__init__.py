@@ -8,6 +8,7 @@ __all__ = [
     "Comparison",
     "Result",
     "Sweep",
+    "WorkerError",
     "calibrate",
     "compare",
     "replay",

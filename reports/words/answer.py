@@ -5,7 +5,7 @@ from functools import partial
 
 from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
-from ...sim import Headline, Result
+from ...sim import Estimate, Headline, Result
 from .investment import in_its_range, range_in_words, safety, what_matters, worth
 from .measure import in_parts, measure_of, negated
 from .numbers import about, interval, money, number, percent
@@ -99,12 +99,21 @@ def _effect(result: Result, headline: Headline) -> str:
     today, final = result.reported["baseline"], result.reported["final"]
     late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
     removed = in_its_range(result, "reduction", headline.reduction)
-    hours = [about(headline.baseline), about(headline.final)]  # as in the figures and tables
+    hours = [_in_three_digits(each) for each in (headline.baseline, headline.final)]
     return (
         f"{_cause(result)} {removed} of {measure_of(final).parking} ({range_in_words(result)}), "
         f"from {hours[0]} to {hours[1]} truck-hours a day, while late trucks "
         + (f"stay at {late[0]}." if late[0] == late[1] else f"go from {late[0]} to {late[1]}.")
     )
+
+
+def _in_three_digits(hours: Estimate) -> str:
+    """No range supports more. With fewer, the two figures would not give the stated share."""
+    return about(hours) if hours.mean < 100 else f"{float(f'{_shown(hours):.3g}'):,.0f}"
+
+
+def _shown(hours: Estimate) -> float:
+    return float(about(hours).replace(",", ""))
 
 
 def _at_the_peak(result: Result) -> Iterator[str]:
