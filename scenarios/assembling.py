@@ -24,6 +24,7 @@ from .readers.networks.choosing import read_roads
 from .readers.networks.graphs import roads_of_graph
 from .scenario import Scenario, Sources, TripsRead
 from .settings import Section, Settings, validate
+from .sites.area import kept_within
 from .sites.building import build_sites
 from .sites.sites import Sites
 from .trips.days import DAY_MIN
@@ -48,6 +49,8 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     if network is not None:
         with findings.collecting():
             sites = build_sites(site_table, network, settings, findings)
+            if settings.sites.within:
+                sites = kept_within(sites, sources.path(settings.sites.within), findings)
             _check_model(sites, settings)
     if earlier and earlier.network is network and _has_the_trips(earlier, sources, settings):
         findings.take(earlier._of_trips.findings)

@@ -204,6 +204,7 @@ class SiteSettings(FileSection):
         None, "Whether every node is a candidate; if unset, only without a file"
     )
     every_km: Positive | None = _key(None, "Add candidates along the roads, at most this far apart")
+    within: str | None = _key(None, "A layer of polygons, outside which nothing is built")
     mapped: bool = _key(True, "Whether an OpenStreetMap file's rest areas count as existing sites")
     existing: bool = _key(False, "Whether a site of the file exists, where its row does not say")
     capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)

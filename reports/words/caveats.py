@@ -217,7 +217,7 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
         found.append("The trips are drawn at random, not observed.")
     if fit := scenario.count_fit:
         found.append(
-            f"Trips are estimated from {counted(len(fit.links), 'traffic count')}, and match them "
+            f"Trips are estimated from traffic counts, and match them "
             f"to within about {max(0.01, fit.rmse_share):.0%}. Counts do not show where trips end, "
             f"or how long they are. Their mean length is taken to be {fit.mean_trip_km:,.0f} km."
         )

@@ -135,6 +135,11 @@ def safety(result: Result) -> Iterator[str]:
         f"{which} {verb} chosen again in at least {_SAFE:.0%} of the "
         f"{counted(len(result.sensitivity), 'test')} with other assumptions."
     )
+    order = result.build_order
+    if "benefit_cost_ratio" in order and (order["benefit_cost_ratio"] < 1).any():
+        yield "That shows that no better use of the budget was found, and not that each work pays."
+    if "benefit_cost_ratio" in order and (order["benefit_cost_ratio"] < 0).any():
+        yield "A ratio below 0 means that a work's upkeep and added lateness exceed its benefit."
     if nearby.any():
         yield f"For {nearby.sum():,} more the stretch is sound, but a site next door may do too."
 

@@ -257,3 +257,12 @@ def test_damage_gives_a_result_or_a_clear_error(tmp_path, name, trials=40):
         with contextlib.suppress(InputError):
             scenario = on_a_road(tmp_path, key, "x.dat", damaged(content(), random.Random(seed)))
             assert (scenario.legs.clock >= 0).all()
+
+
+def test_nothing_is_built_outside_the_agencys_area(tmp_path):
+    (tmp_path / "state.csv").write_text(f'wkt\n"{shapely.box(-94, 41, -93, 41.7).wkt}"\n')
+    text = "node,bays,max_bays,existing\nA,2,9,no\nB,2,9,yes\nC,2,9,yes\nD,2,9,no\n"
+    sites = on_a_road(tmp_path, "sites.file", "p.csv", text, sites__within="state.csv").sites
+    assert (sites.max_capacity.tolist(), sites.built.tolist()) == ([9, 9, 2, 0], [0, 2, 2, 0])
+    with pytest.raises(InputError, match="holds no polygon"):
+        on_a_road(tmp_path, "sites.file", "p.csv", text, sites__within="n.csv")
