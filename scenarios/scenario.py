@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 _FILE_KEYS = [
     ("network", "links"),
     ("network", "nodes"),
+    ("network", "zones"),
+    ("sites", "within"),
     ("trips", "file"),
     ("trips", "od"),
     ("trips", "counts"),

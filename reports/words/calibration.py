@@ -33,6 +33,9 @@ def _of_the_counts(calibration: Calibration) -> Iterator[str]:
     tests = tests[tests["hour"] == hour_of(calibration)].set_index("test")
     error = tests["model_error"]["fitted_sites"]
     how = "closely" if error <= _CLOSE else "only roughly" if error <= _ROUGH else "poorly"
+    gains = (tests["plain_guess_error"] - tests["model_error"]).filter(["left_out_sites"])
+    but = ", but predicts an uncounted site no better than a plain guess"
+    how += but if (gains < _CLEARLY).any() else ""
     yield f"The calibrated scenario matches the counts {how}."
     yield (
         f"At {calibration.at} it has {sites['trucks'].sum():,.0f} trucks at the "

@@ -154,6 +154,7 @@ def test_zones_are_tied_to_the_node_inside_them_or_else_the_nearest(tmp_path):
     text = "origin,destination,trucks\n1,2,1\n3,1,1\n"
     scenario = on_a_road(tmp_path, "trips.od", "od.csv", text, network__zones="z.geojson")
     assert scenario.trips.table["route"].tolist() == ["A B C", "D C B A"]
+    assert '"../z.geojson"' in scenario.as_toml(tmp_path / "calibrated")
     assert ["nearest node to 1 zone" in each for each in scenario.warnings] == [True]
 
 
@@ -262,7 +263,9 @@ def test_damage_gives_a_result_or_a_clear_error(tmp_path, name, trials=40):
 def test_nothing_is_built_outside_the_agencys_area(tmp_path):
     (tmp_path / "state.csv").write_text(f'wkt\n"{shapely.box(-94, 41, -93, 41.7).wkt}"\n')
     text = "node,bays,max_bays,existing\nA,2,9,no\nB,2,9,yes\nC,2,9,yes\nD,2,9,no\n"
-    sites = on_a_road(tmp_path, "sites.file", "p.csv", text, sites__within="state.csv").sites
+    scenario = on_a_road(tmp_path, "sites.file", "p.csv", text, sites__within="state.csv")
+    assert '"../state.csv"' in scenario.as_toml(tmp_path / "calibrated")
+    sites = scenario.sites
     assert (sites.max_capacity.tolist(), sites.built.tolist()) == ([9, 9, 2, 0], [0, 2, 2, 0])
     with pytest.raises(InputError, match="holds no polygon"):
         on_a_road(tmp_path, "sites.file", "p.csv", text, sites__within="n.csv")
