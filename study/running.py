@@ -94,9 +94,13 @@ def run(
             steps=order.steps,
         )
         result = appraised(result, evaluation, order.stages, last_year)
-        return with_sensitivity(
-            result, evaluation, budget_of(scenario) or Budget.of(final)._replace(works=math.inf)
-        )
+        budget = budget_of(scenario) or Budget.of(final)._replace(works=math.inf)
+        if not evaluation.effort.is_very_large:
+            return with_sensitivity(result, evaluation, budget)
+    # Each variant of a very large study takes gigabytes, so they run in turn, with no workers.
+    evaluation.progress = Progress(progress)
+    with tracked_workers(scenario, 1, None, evaluation.progress) as evaluation.mapper:
+        return with_sensitivity(result, evaluation, budget)
 
 
 def _optimiser_for(evaluation: Evaluation) -> Optimiser:
