@@ -16,8 +16,8 @@ from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, two sites in one place,
 # other traffic after the last due time, two breaks that outlast the duty. In 329 only the
-# reported days meet a target.
-SEEDS = [*range(60), 329, 478, 531, 741, 890, 1363, 2189, 3280]
+# reported days meet a target, and in 5887 a trip with incidents ends at a gateway.
+SEEDS = [*range(60), 329, 478, 531, 741, 890, 1363, 2189, 3280, 5887]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -283,6 +283,7 @@ def the_reserve_covers_the_delays(s):
     ends = s.made.trips[int(trip[1:]) - 1][:2]
     settings = {key: value for key, value in s.settings.items() if not key.startswith("rules")}
     settings |= {"sim.days": 20, "sim.drivers": "first_free", "sim.late_start_min": 0}
+    settings.pop("network.gateways", None)  # a truck that leaves by one is never late
     ample = {"rest_min": 90, "taken": "0"}
     made = s.made._replace(
         trips=[(*ends, 7 * n, 90) for n in range(200)],
