@@ -82,7 +82,7 @@ def _telling(
     for kind, known in meanings.TELLING_VALUES.items():
         odd = [value for value in values if fold(value) in known]
         if odd and (has_blanks or len(odd) < len(values)):
-            rest = [value for value in values if value not in odd][:5] + [""] * int(has_blanks)
+            rest = [value for value in values if value not in odd] + [""] * int(has_blanks)
             choice = _choosing(section, title, rest)
             return f"holds {kind} ({listing(odd, 3)}). Every row counts, unless you choose {choice}"
     return None

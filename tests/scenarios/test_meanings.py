@@ -370,3 +370,9 @@ def test_a_rule_by_weight_holds_only_without_other_conditions(tmp_path):
 
     conditions = "weight>3.5", "(weight > 60)", "(weight>3.5 AND 22:00-06:00)"
     assert list(map(minutes, conditions)) == [120, 60, 60]
+
+
+def test_the_advice_on_a_status_keeps_every_other_value(tmp_path):
+    states = [*"abcdefg", "Closed"]
+    text = "id,node,bays,state\n" + "".join(f"s{n},B,5,{own}\n" for n, own in enumerate(states))
+    assert len(sites(tmp_path, text, **advised(sites(tmp_path, text).warnings[0])).sites) == 7
