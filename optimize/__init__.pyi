@@ -16,6 +16,7 @@ from .replanning.build_order import order_of_works as order_of_works, schedules_
 from .replanning.replanner import Replanner as Replanner
 from .replanning.scheduling import (
     can_schedule as can_schedule,
+    left_to_the_drivers as left_to_the_drivers,
     rests_at as rests_at,
     schedule_at as schedule_at,
     without_schedule as without_schedule,

@@ -16,6 +16,10 @@ from .plan import Plan
 
 _TOLERANCE_MIN = 1e-3  # more passes times that were saved with fewer digits, and hides faults
 _FLOAT_NOISE = 3e-14  # of a sum of money
+_OF_ANOTHER_DRAW = (
+    "The schedule was made for other drawn trips, so a replay uses the plan's sites with no "
+    "schedule. Run the scenario again for a new one."
+)
 
 
 class _Rest(NamedTuple):
@@ -62,6 +66,8 @@ def check_plan(scenario: Scenario, plan: Plan) -> list[str]:
         A sentence for each fault. A valid plan gives an empty list.
     """
     checker = _Checker(scenario, plan)
+    if plan.of_another_draw:
+        return [_OF_ANOTHER_DRAW, *checker.sites(), *checker.budget()]
     return [*checker.rules(), *checker.budget()]
 
 
@@ -81,9 +87,12 @@ class _Checker:
             zip(*(plan.sites[c].tolist() for c in ("site", "node", "capacity")), strict=True)
         )
         self.open = {site: bays for site, _, bays in self.listed if site in self.number}
+        for at, site in enumerate(self.known.ids):
+            if self.known.existing[at] and not self.known.is_listed[at]:
+                self.open[site] = int(self.known.capacity[at])
         self.unserved = set(plan.unserved["trip"].tolist())
         self.paper, self.step = scenario.settings.plan.timing == "paper", scenario.network.step_min
-        limit, self.pause, self.margin, day, duty, night = (t / 60_000 for t in scenario.rule)
+        limit, self.pause, self.margin, day, duty, night = (t / 60_000 for t in scenario.rule[:6])
         self.night, self.fresh = night or math.inf, _Left(limit, day, duty).after(self.margin)
         self.rest_min, self.access_min = (
             self.known.rest_min.tolist(),

@@ -40,6 +40,7 @@ class Plan:
     - Under a budget, "optimal" is for `unspent_min`, the buffer that the schedule leaves unspent,
       and `unspent_bound_min` is a lower bound on that.
     - `timed_out`: a limit on time cut some search short, so another run may give another plan.
+    - `of_another_draw`: it was saved for other drawn trips, so a replay ignores its schedule.
     """
 
     sites: pd.DataFrame
@@ -53,6 +54,7 @@ class Plan:
     seconds: float = 0
     interrupted: bool = False  # by Ctrl-C
     timed_out: bool = False
+    of_another_draw: bool = False
 
     @property
     def cost(self) -> float:

@@ -1,5 +1,6 @@
 """Reading a saved plan, which a person may have edited."""
 
+import json
 import os
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
         scenario: The scenario whose sites and trips the files name.
 
     Returns:
-        The plan.
+        The plan. If it was saved for other drawn trips, it keeps its rows and is marked
+        `of_another_draw`.
 
     Raises:
         InputError: A file is missing or damaged, or names a site or trip that the scenario lacks.
@@ -45,8 +47,10 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Name one that holds a sites.csv.")
     settle(folder)
+    of_another_draw = _is_of_another_draw(folder, scenario)
     known = np.array([*scenario.sites.nodes, ""], dtype=object)
     site_index = {site: number for number, site in enumerate(scenario.sites.ids)}
+    listed_index = {site: site_index[site] for site in scenario.sites.listed.ids}
     trip_index = {trip: number for number, trip in enumerate(scenario.trips.ids)}
 
     def optional(name: str, wanted: Columns) -> Table:
@@ -54,21 +58,26 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
             return read_table(folder / name, wanted, FileSection(), findings)
         return Sheet(name, pd.DataFrame(columns=list(wanted.headers))).table(wanted, findings)
 
-    def nodes(table: Table) -> list[str]:
+    def nodes(table: Table, index: dict[str, int]) -> list[str]:
         """As stated, or else the site's own."""
         table.text("site", required=True)
-        own = known[table.lookup("site", site_index, "a site of the scenario")]
+        own = known[table.lookup("site", index, "a site of the scenario")]
         return [stated or node for stated, node in zip(table.text("node"), own, strict=True)]
 
     def trips(table: Table) -> list[str]:
-        table.lookup("trip", trip_index, "a trip of the scenario")
+        if not of_another_draw:
+            table.lookup("trip", trip_index, "a trip of the scenario")
         return table.text("trip", required=True)
 
     sites = read_table(folder / "sites.csv", _SITES, FileSection(), findings)
     rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
-    site_nodes, bays = nodes(sites), sites.numbers("capacity", high=MOST_BAYS, whole=True)
+    site_nodes, bays = (
+        nodes(sites, listed_index),
+        sites.numbers("capacity", high=MOST_BAYS, whole=True),
+    )
     rest_table = pd.DataFrame(
-        {"trip": trips(rests), "site": rests.text("site"), "node": nodes(rests)}, dtype=object
+        {"trip": trips(rests), "site": rests.text("site"), "node": nodes(rests, site_index)},
+        dtype=object,
     ).assign(start_min=rests.numbers("start_min", None), end_min=rests.numbers("end_min", None))
     unserved_table = pd.DataFrame(
         {
@@ -81,6 +90,21 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     findings.raise_problems()
     listed = np.array([site_index[site] for site in sites.text("site")], dtype=np.int64)
     whole = np.where(np.isnan(bays), scenario.sites.capacity[listed], bays).astype(np.int64)
+    table = scenario.sites.with_bays(listed, whole).assign(node=site_nodes)
     return Plan(
-        scenario.sites.with_bays(listed, whole).assign(node=site_nodes), rest_table, unserved_table
+        table, rest_table, unserved_table, of_another_draw=of_another_draw and len(rests) > 0
     )
+
+
+def _is_of_another_draw(folder: Path, scenario: Scenario) -> bool:
+    """Whether the scenario's trips are drawn, and the folder's summary is of other ones."""
+    try:
+        summary = dict(json.loads((folder / "summary.json").read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return False
+    if scenario.draw is None:
+        return False
+    if "draw" in summary:
+        return summary["draw"] not in (None, scenario.draw)
+    # Earlier releases did not record it. They drew other shifts for the trucks that enter.
+    return scenario.rule.pause > 0 and bool(scenario.trips.enters.any())

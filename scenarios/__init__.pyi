@@ -53,7 +53,8 @@ from .settings import (
 )
 from .sites.anchors import anchored as anchored
 from .sites.naming import called as called, named as named, node_places as node_places
-from .sites.sites import USUAL_BAYS as USUAL_BAYS, Sites as Sites, bays_taken as bays_taken
+from .sites.sites import Sites as Sites, bays_taken as bays_taken
+from .sites.unlisted import with_unlisted_stops as with_unlisted_stops
 from .storing import (
     bytes_of as bytes_of,
     held as held,
@@ -61,8 +62,23 @@ from .storing import (
     write_file as write_file,
     write_files as write_files,
 )
+from .trips.clock import (
+    NO_STOP as NO_STOP,
+    Clock as Clock,
+    StopKind as StopKind,
+    after_driving as after_driving,
+    after_stop as after_stop,
+    clock_with as clock_with,
+    fewest_stops as fewest_stops,
+    kind_of_stay as kind_of_stay,
+    least_standing as least_standing,
+    may_drive as may_drive,
+    standing_with as standing_with,
+    stop_at_limit as stop_at_limit,
+)
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
+from .trips.open_road import list_stops as list_stops
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .trips.trips import default_buffers as default_buffers
 from .writing import csv_text as csv_text, geojson_text as geojson_text

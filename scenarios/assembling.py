@@ -27,6 +27,7 @@ from .settings import Section, Settings, validate
 from .sites.area import kept_within
 from .sites.building import build_sites
 from .sites.sites import Sites
+from .sites.unlisted import with_unlisted_stops
 from .trips.days import DAY_MIN
 from .workload import check_workload
 
@@ -64,7 +65,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         name=settings.name or sources.name,
         settings=settings,
         network=network,
-        sites=sites,
+        sites=with_unlisted_stops(sites, settings),
         trips=read.trips,
         demand=read.demand,
         warnings=tuple(map(readable, findings.warnings)),

@@ -80,8 +80,9 @@ def _trips(
     names = [table.name for table in (tables.trips, tables.od, tables.counts) if table is not None]
     if names and not findings.problems:
         check_routes(trips, names[0], findings)
+    draw = trips.digest if drawn else None  # before the growth, as saved plans still fit after it
     trips = grown(trips, section) if section.growth else trips
-    return TripsRead(settings, trips, drawn or demand_of(trips), beyond_min, fit, findings)
+    return TripsRead(settings, trips, drawn or demand_of(trips), beyond_min, fit, findings, draw)
 
 
 def _tables(sources: Sources, settings: Settings, findings: Findings) -> _Tables:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .assembling import assemble
 from .errors import InputError, listing, suggestion
+from .migration import migrated
 from .readers.formats.toml import read_toml
 from .scenario import Scenario, Sources
 
@@ -36,6 +37,7 @@ def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = 
     """
     path = _locate(Path(scenario))
     values, places = read_toml(path)
+    values = migrated(values)
     name = path.resolve().parent.name if path.name == _FILE else path.stem
     return assemble(Sources(name, values, path.absolute(), places).changed(settings or {}))
 

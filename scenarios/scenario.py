@@ -17,8 +17,8 @@ from .counts.fit import CountFit
 from .errors import Findings
 from .network.network import Network
 from .settings import Settings, overlay, validate
-from .sites.sites import USUAL_BAYS, Sites
-from .trips.beyond import km_per_min
+from .sites.other_traffic import minutes_from, other_traffic_at
+from .sites.sites import Sites
 from .trips.demand import Demand, Resampled
 from .trips.drawn import RandomTrips, Volumes
 from .trips.legs import Legs, cut_legs
@@ -76,6 +76,7 @@ class TripsRead(NamedTuple):
     beyond_min: float  # the mean drive beyond a gateway
     count_fit: CountFit | None
     findings: Findings
+    draw: str | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,16 +114,27 @@ class Scenario(Frozen):
         return self.settings.rules.rule
 
     @cached_property
-    def fewest_stops(self) -> tuple[Ints, Ints]:
-        """By trip, the nights and the breaks that it needs if it can stop anywhere."""
-        drive = self.legs.at_ends(self.legs.clock)[self.trips.route]
-        return self.rule.stopping(drive, self.trips.left_at_start(self.rule))
+    def drive(self) -> Ints:
+        """By trip, the ticks of driving with no delay."""
+        return self.legs.at_ends(self.legs.clock)[self.trips.route]
+
+    def fewest_stops(self, drive: Ints) -> Ints:
+        """By trip, the nights and the breaks that so much driving needs if it can stop anywhere."""
+        if not self.rule.pause:
+            return np.zeros((2, len(drive)), dtype=np.int64)
+        from .trips.open_road import count_stops  # numba is slow to import
+
+        return count_stops(self.rule, self.trips.left_at_start(self.rule), np.array(drive))
+
+    def slack_with(self, drive: Ints) -> Ints:
+        """By trip, its buffer and the ticks of those stops."""
+        nights, breaks = self.fewest_stops(drive)
+        return ticks(self.trips.buffer_min) + breaks * self.rule.pause + nights * self.rule.night
 
     @cached_property
     def slack(self) -> Ints:
-        """By trip, the ticks that it may stand: its buffer, and its fewest breaks and nights."""
-        nights, breaks = self.fewest_stops
-        return ticks(self.trips.buffer_min) + breaks * self.rule.pause + nights * self.rule.night
+        """By trip, the ticks that it may stand on a day with no delay, for which plans are made."""
+        return self.slack_with(self.drive)
 
     @property
     def period(self) -> int:
@@ -150,39 +162,24 @@ class Scenario(Frozen):
 
         Where the day repeats, they too fill a site beyond its bays as far as drivers do.
         """
-        most = bays * (1 + self.settings.sites.overflow_share * bool(self.period)) + 1e-9
-        return np.minimum(self.sites.taken, most.astype(np.int64)[:, None])
+        overflow = self.settings.sites.overflow_share * bool(self.period)
+        return other_traffic_at(self.sites, bays, overflow, self._near_min)
+
+    def within_reach_of_others(self, trucks: Ints) -> Floats:
+        """From trucks of other traffic by home site and hour, those that each site could take."""
+        homes = np.flatnonzero(trucks.any(axis=1))
+        return np.isfinite(minutes_from(self.sites, homes, self._near_min)).T @ trucks[homes] * 1.0
+
+    @property
+    def _near_min(self) -> float:
+        """Other traffic looks half a search each way from its home."""
+        return self.settings.sim.search_min / 2
 
     @property
     def draws_shifts(self) -> bool:
         """Whether it is drawn anew for each day who needs a night, and when."""
         is_drawn = isinstance(self.demand, Volumes | RandomTrips)
         return self.settings.rules.nights and is_drawn and self.has_fresh_trips
-
-    @property
-    def by_pull(self) -> bool:
-        """Whether drivers choose among sites by their pull, or else try each in turn."""
-        stated, unlisted = self.settings.sim.by_pull, self.settings.sites.unlisted_bays_per_km
-        wanted = self.sites.have_owners or unlisted > 0 if stated is None else stated
-        return wanted and self.rule.pause > 0
-
-    @cached_property
-    def unlisted_stops(self) -> float:
-        """How many a driver can expect to pass while looking for a place."""
-        settings, density = self.settings, self.settings.sites.unlisted_bays_per_km
-        if not (density and self.rule.pause):
-            return 0
-        speed = km_per_min(self.network, settings.network.speed_kmh)
-        return density * speed * settings.sim.search_min / USUAL_BAYS
-
-    @property
-    def parks_by_chance(self) -> bool:
-        """Whether drivers differ at random in the places that they will use."""
-        return self.by_pull or self.has_unlisted_stops
-
-    @property
-    def has_unlisted_stops(self) -> bool:
-        return bool(self.unlisted_stops or (self.sites.own_shares < 1).any())
 
     def unseen_day(self, series: int, day: int) -> "Scenario":
         """With the trips of another day. Series 0 is the one that is reported."""
@@ -215,6 +212,11 @@ class Scenario(Frozen):
             for content in _content(part, seen):
                 digest.update(content)
         return digest.hexdigest()
+
+    @property
+    def draw(self) -> str | None:
+        """A digest of the given trips if they were drawn. A schedule fits only its own draw."""
+        return self._of_trips.draw
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
         """Make a copy of this scenario with other settings.

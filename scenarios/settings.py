@@ -15,6 +15,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
+from .arrays import TICKS_PER_MIN
 from .errors import InputError, suggestion
 from .readers.limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
 from .trips.rules import DAILY, GRACE, NO_RULE, PRESETS, Rule
@@ -291,8 +292,11 @@ class RuleSettings(Section):
     def rule(self) -> Rule:
         usual = PRESETS.get(self.preset or "", (0, 0))
         drive, pause = self.max_drive_min or usual[0], self.break_min or usual[1]
-        daily = self._daily_min if self.nights else ()
-        return Rule.of(drive, pause, self.margin_min, *daily) if drive and pause else NO_RULE
+        if not (drive and pause):
+            return NO_RULE
+        rule = Rule.of(drive, pause, self.margin_min, *(self._daily_min if self.nights else ()))
+        grace = GRACE.get(self.preset or "", 0) if drive == usual[0] else 0
+        return rule._replace(grace=grace * TICKS_PER_MIN)
 
     @property
     def _daily_min(self) -> tuple[float, float, float]:
@@ -300,12 +304,6 @@ class RuleSettings(Section):
         drive, duty, night = DAILY.get(self.preset or "", (0, 0, 0))
         longest = self.duty_min or duty
         return self.day_drive_min or min(drive, longest), longest, self.night_min or night
-
-    @property
-    def grace_min(self) -> float:
-        """How far past the longest drive a driver may go on from a full site, once on a trip."""
-        usual = PRESETS.get(self.preset or "", (0, 0))[0]
-        return GRACE.get(self.preset or "", 0) if self.max_drive_min in (None, usual) else 0
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
@@ -360,12 +358,10 @@ class SimSettings(Section):
     )
     shortest_stay_min: Duration = _key(1, "The least stay that is worth a stop")
     search_min: Minutes = _key(
-        60, "How long before their limit drivers look for a place for the night"
+        60, "How long before their limit drivers look for a place for a break or a night"
     )
-    by_pull: bool | None = _key(
-        None,
-        "Whether drivers choose among sites by size and kind, or try each in turn; if unset, "
-        "where sites state an owner or some stops are unlisted",
+    roadside_pull: Amount = _key(
+        0.001, "The roadside's pull for such a stop, where a public site of 50 bays has 1", le=1000
     )
     fresh_trips: bool | None = _key(
         None,
@@ -462,6 +458,9 @@ class Fitted(Section):
 
 
 class CalibrationSettings(Section):
+    version: Literal[1, 2] = _key(
+        2, "Of the method that fitted the constants; a file that states none has version 1"
+    )
     counts: str | None = _key(
         None, "Written by `calibrate`: the name of the counts that today's sites were fitted to"
     )

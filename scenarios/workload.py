@@ -35,12 +35,10 @@ def _of_the_days(scenario: Scenario) -> Iterator[str]:
 
 def _of_the_bays(scenario: Scenario) -> Iterator[str]:
     """It takes a search its whole time limit to choose the few trips that fit."""
-    trips, legs, plan = scenario.trips, scenario.legs, scenario.settings.plan
+    trips, plan = scenario.trips, scenario.settings.plan
     if plan.has_budget or plan.model == "ralm" or len(trips) < _MANY_TRIPS:
         return
-    due = (
-        trips.depart_min + legs.at_ends(legs.clock)[trips.route] / TICKS_PER_MIN + trips.buffer_min
-    )
+    due = trips.depart_min + scenario.drive / TICKS_PER_MIN + trips.buffer_min
     room = scenario.sites.max_capacity.sum() * (due.max() - trips.depart_min.min())
     if trips.buffer_min.sum() > room > 0:
         yield (
@@ -52,8 +50,8 @@ def _of_the_bays(scenario: Scenario) -> Iterator[str]:
 
 def _check_incidents(scenario: Scenario) -> None:
     """They are drawn from a day before each trip to a day after it."""
-    legs, sim, minutes = scenario.legs, scenario.settings.sim, scenario.network.minutes
-    drive = legs.at_ends(legs.clock)[scenario.trips.route] / TICKS_PER_MIN
+    sim, minutes = scenario.settings.sim, scenario.network.minutes
+    drive = scenario.drive / TICKS_PER_MIN
     a_day = sim.incidents_per_day * drive / max(1e-9, minutes[np.isfinite(minutes)].sum())
     days = 2 + (drive + scenario.slack / TICKS_PER_MIN) / DAY_MIN
     key = "sim.incidents_per_day"

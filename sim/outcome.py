@@ -88,7 +88,7 @@ class Outcome:
     @property
     def _main_figures(self) -> list[str]:
         names = ["on_street_hours", "late_share", "refusals"]
-        names += ["shoulder_hours"] if self.has_rule else []
+        names += ["shoulder_hours", "lost_drive_hours"] if self.has_rule else []
         names += ["overflow_hours"] if "overflow_hours" in self.days else []
         return [*names, UNAUTHORISED]
 

@@ -1,6 +1,6 @@
-"""The screen: a compiled replay, which measures little and is many times quicker than SimPy's.
+"""The screen: days of the compiled replay, of which only a few sums are taken.
 
-It serves to choose plans, reserves and the number of days. No reported figure comes from it.
+It serves to choose plans, reserves and the number of days.
 """
 
 from collections.abc import Hashable
@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios import HOUR, Floats, Ints, Scenario
+from ..scenarios import HOUR, Floats, Ints
+from .day.day import Day
 from .day.layout import Layout
+from .day.replay import in_compiled_code, replay
 from .day.series import Series
-from .day.stops import Stops
-from .day.today import played, set_out
 from .delays.draws import Days
-from .driving.records import SHOULDER, Today
-from .driving.rehearsal import Sums, blame, rehearse
+from .driving.records import SHOULDER
 from .measures.census import Census, census
+from .measures.site_hours import time_in_bays, time_unmet
 
 
 class Shortage(NamedTuple):
@@ -47,53 +47,46 @@ class Screen:
         for number in range(days):
             traffic = self.series.day(Days.CHOOSING, number).traffic
             every = traffic.every_stop(layout.on_time)
-            stops, today, sums = self._play(layout, Days.CHOOSING, number)
-            waits = stops.journeys.early(today.trips["now"]).clip(0)
-            blame(today, every.rows, every.starts, every.way, layout.is_open, waits, sums)
-            total += np.array([sums.unmet, sums.held]) / traffic.scenario.trips.calendar.worth
+            day = self._play(layout, Days.CHOOSING, number)
+            held, _ = time_in_bays(day)
+            total += (
+                np.array([time_unmet(day, every), held]) / traffic.scenario.trips.calendar.worth
+            )
         unmet, held = total / days / HOUR
-        return Shortage(unmet + _others_beyond(self.scenario, layout), held)
+        beyond = _others_beyond(self.scenario.other_traffic(layout.bays), layout)
+        return Shortage(unmet + self.scenario.within_reach_of_others(beyond), held)
 
     def census(self, layout: Layout, day: int) -> Census:
-        stops, today, _ = self._play(layout, Days.CHOOSING, day)
-        return census(stops, today.visits[: today.terms[0]["visits"]])
+        return census(self._play(layout, Days.CHOOSING, day))
 
     def totals(self, layout: Layout, days: int, series: Days) -> Floats:
         """By day: that measure, the share of late trucks, and their hours of lateness."""
         known = self._known.setdefault((layout.key, series), [])
         if not isinstance(layout.driver, str):
             layout = replace(layout, driver=self.scenario.settings.sim.drivers)
-        known += (self._totals(*self._play(layout, series, day)) for day in range(len(known), days))
+        known += (_totals(self._play(layout, series, day)) for day in range(len(known), days))
         return np.array(known[:days])
 
-    def _play(self, layout: Layout, series: Days, number: int) -> tuple[Stops, Today, Sums]:
+    def _play(self, layout: Layout, series: Days, number: int) -> Day:
         traffic, road = self.series.day(series, number)
         self.played += 1
-        stops, period = traffic.stops(layout), traffic.scenario.period
-
-        def play(today: Today) -> Sums:
-            window = (0.0, float(period)) if period else (-np.inf, np.inf)
-            sums = Sums(*window, np.zeros(len(today.trips)), *np.zeros((2, len(layout.bays), 24)))
-            rehearse(today, *set_out(today), sums)
-            return sums
-
-        return stops, *played(road, stops, play)
-
-    def _totals(self, stops: Stops, today: Today, sums: Sums) -> tuple[float, ...]:
-        journeys, scenario = stops.journeys, stops.journeys.scenario
-        early = journeys.early(today.trips["now"])[: journeys.counted]
-        time = early.sum(where=early > 0)
-        if scenario.rule.pause:
-            visits = today.visits[: today.terms[0]["visits"]]
-            began = (sums.opens <= visits["time"]) & (visits["time"] < sums.closes)
-            time += visits["stay"].sum(where=began & (visits["stop"] == SHOULDER))
-            if scenario.rule.night or scenario.settings.sites.overflow_share:
-                time += sums.beyond.sum() + HOUR * _others_beyond(scenario, stops.layout).sum()
-        late, due = int((early < 0).sum()), int(journeys.is_due[: journeys.counted].sum())
-        a_day = HOUR * scenario.trips.calendar.worth
-        return time / a_day, late / max(1, due), -early.sum(where=early < 0) / a_day
+        return replay(road, traffic.stops(layout), in_compiled_code)
 
 
-def _others_beyond(scenario: Scenario, layout: Layout) -> Ints:
+def _totals(day: Day) -> tuple[float, ...]:
+    journeys, scenario = day.journeys, day.journeys.scenario
+    time = float(day.on_street[: journeys.counted].sum())
+    if scenario.rule.pause:
+        time += day.time_on(SHOULDER)
+    if scenario.rule.pause and scenario.settings.sites.overflow_share:
+        _, beyond = time_in_bays(day)
+        time += beyond.sum() + HOUR * _others_beyond(day.stops.others, day.stops.layout).sum()
+    late = -day.early[: journeys.counted].clip(max=0)
+    due = np.count_nonzero(journeys.is_due[: journeys.counted])
+    a_day = HOUR * scenario.trips.calendar.worth
+    return time / a_day, np.count_nonzero(late) / max(1, due), late.sum() / a_day
+
+
+def _others_beyond(others: Ints, layout: Layout) -> Ints:
     """By site and hour of the day, the other traffic that stands beyond the bays."""
-    return (scenario.other_traffic(layout.bays) - layout.bays[:, None]).clip(0)
+    return (others - layout.bays[:, None]).clip(0)

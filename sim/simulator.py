@@ -12,8 +12,9 @@ import pandas as pd
 
 from ..optimize import Plan
 from ..scenarios import Floats, InputError, Scenario, listing
+from .day.day import Day
 from .day.layout import Layout
-from .day.replay import replay
+from .day.replay import Engine, in_compiled_code, in_simpy, replay
 from .day.series import Series
 from .delays.cap import on_time_within
 from .delays.draws import Days, DelayModel
@@ -33,6 +34,9 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 # The days that a worker takes at once: less overhead, or less memory and a fairer share.
 _TRUCKS_A_BLOCK, _MOST_DAYS_A_BLOCK = 10_000, 25
 _TRUCK_DAYS_FOR_CAP, _MOST_DAYS_FOR_CAP = 50_000, 1000  # closer to the cap, or sooner
+# A replay of no more trucks than this, over all its days and layouts, is played in SimPy itself.
+# The compiled twin gives the same events, so more would only take longer.
+_MOST_TRUCKS_IN_SIMPY = 20_000
 _last_rebuilt: list[tuple[str, "Simulator"]] = []
 
 
@@ -188,10 +192,23 @@ class Simulator:
             return
         self.series.forget_if_large()
         wanted = {number: distinct[number] for task in tasks for number in task.layouts}
-        for task, tallies in zip(tasks, mapper(_Job(self, wanted, series), tasks), strict=True):
+        size = sum(len(task.days) * len(task.layouts) for task in tasks)
+        job = _Job(self, wanted, series, self._engine(series, size))
+        for task, tallies in zip(tasks, mapper(job, tasks), strict=True):
             for number, tally in zip(task.layouts, tallies, strict=True):
                 key = distinct[number].key, series
                 self._replayed.setdefault(key, _Replayed(distinct[number])).add(tally)
+
+    def _engine(self, series: Days, days: int) -> Engine:
+        """SimPy for the reported days of a small study, and else its twin."""
+        is_small = days * self.trucks <= _MOST_TRUCKS_IN_SIMPY
+        return in_simpy if is_small and series == Days.REPORTED else in_compiled_code
+
+    def day(self, layout: Layout, series: Days, number: int, engine: Engine) -> Day:
+        """Only SimPy can ask a user's driver."""
+        traffic, road = self.series.day(series, number)
+        is_built_in = isinstance(layout.driver, str)
+        return replay(road, traffic.stops(layout), engine if is_built_in else in_simpy)
 
     def _tasks(self, done: list[int], days: int) -> list["_Task"]:
         """They depend on nothing but the scenario, so sums are rounded alike on any workers.
@@ -213,15 +230,19 @@ class Simulator:
         replayed = self._replayed[layout.key, series]
         if replayed.outcome is None:
             assert replayed.tally
-            known = self.traffic.journeys, self.grid, layout, self.series.by_chance, self.trucks
+            known = (
+                self.traffic.journeys,
+                self.grid,
+                layout,
+                self.series.by_chance(layout),
+                self.trucks,
+            )
             replayed.outcome = tabulate(replayed.tally, *known)
         return replayed.outcome
 
     def census(self, layout: Layout, day: int) -> Census:
         """Of one of the days that are reported."""
-        traffic, road = self.series.day(Days.REPORTED, day)
-        stops = traffic.stops(layout)
-        return census(stops, replay(road, stops).visits)
+        return census(self.day(layout, Days.REPORTED, day, in_compiled_code))
 
     def log(
         self, layout: Layout, day: int, trips: Iterable[str] | None, passes: bool
@@ -232,9 +253,9 @@ class Simulator:
         wanted = ids if trips is None else pd.Index(list(trips), dtype=object)
         if len(unknown := wanted.difference(ids)):
             raise InputError(f"The scenario has no trip {listing(list(unknown))}.")
-        road, stops = self.series.day(Days.REPORTED, day).road, self.traffic.stops(layout)
-        trucks = np.flatnonzero(ids[road.journeys.trips[: road.journeys.counted]].isin(wanted))
-        return log_day(road, stops, replay(road, stops), trucks, passes)
+        played = self.day(layout, Days.REPORTED, day, self._engine(Days.REPORTED, 1))
+        counted = played.journeys.trips[: played.journeys.counted]
+        return log_day(played, np.flatnonzero(ids[counted].isin(wanted)), passes)
 
 
 def _rebuilt(scenario: Scenario, model: DelayModel | None, fresh: bool, key: str) -> Simulator:
@@ -272,13 +293,12 @@ class _Job:
     simulator: Simulator
     layouts: dict[int, Layout]
     series: Days
+    engine: Engine
 
     def __call__(self, task: _Task) -> list[Tally]:
         simulator, tallies = self.simulator, []
-        days = [simulator.series.day(self.series, number) for number in task.days]
         for layout in map(self.layouts.__getitem__, task.layouts):
-            stops = [(day.traffic.stops(layout), day.road) for day in days]
-            played = [(own, replay(road, own)) for own, road in stops]
+            played = [simulator.day(layout, self.series, day, self.engine) for day in task.days]
             tallies.append(count(played, simulator.grid, not simulator.series.fresh))
         simulator.series.forget_if_large()
         return tallies

@@ -12,6 +12,7 @@ from . import workers as pools
 from .feedback.build_order import build_order
 from .feedback.curves import curve_of
 from .feedback.improving import improve
+from .feedback.rivals import drop_schedule_if_harmful, keep_today_if_better
 from .feedback.rounds import Rounds
 from .feedback.targets import achieved, has_target, reach_target, shortfall
 from .investment.appraising import appraised, last_year_of
@@ -76,9 +77,9 @@ def run(
             best, stopped, missed = _fed_back(rounds)
         except (KeyboardInterrupt, MemoryError, SolverError, WorkerError):
             if on_plan and rounds.best is not rounds.first:
-                on_plan(optimiser.scheduled(rounds.best.plan))
+                on_plan(rounds.optimiser.scheduled(rounds.best.plan))
             raise
-        keep(final := optimiser.scheduled(best.plan))
+        keep(final := rounds.optimiser.scheduled(best.plan))
         result = evaluation.result(final, first)
         order = build_order(rounds, best)
         curve = curve_of(rounds, best, list(order.steps))
@@ -104,7 +105,7 @@ def run(
 
 
 def _optimiser_for(evaluation: Evaluation) -> Optimiser:
-    """The one that suits its days. Nothing later asks which kind they are."""
+    """The one that suits its days. It is replaced only if its schedule proves harmful."""
     return (
         SiteChooser(evaluation) if isinstance(evaluation, UnseenDays) else Rescheduler(evaluation)
     )
@@ -125,14 +126,19 @@ def _usual_times(scenario: Scenario) -> dict[Stage, float]:
 
 def _fed_back(rounds: Rounds) -> tuple[Trial, str, str]:
     """The best plan, why feedback stopped, and why a target was missed, if one was."""
-    (best, stopped), missed = improve(rounds), ""
+    (_, stopped), missed = improve(rounds), ""
+    if drop_schedule_if_harmful(rounds):
+        _, stopped = improve(rounds)
     if has_target(rounds.scenario):
-        best, missed = reach_target(rounds, best)
+        best, missed = reach_target(rounds, rounds.best)
         met = f"The target was met with {counted(len(best.plan.sites), 'site')}."
         stopped += f" {missed or met}"
+        drop_schedule_if_harmful(rounds)
+    if keep_today_if_better(rounds):
+        stopped += " No plan left less parking than today's sites do, so nothing is built."
     if rounds.timed_out:
         stopped += f" The time limit cut short {listing(rounds.timed_out)}."
-    return best, stopped, missed
+    return rounds.best, stopped, missed
 
 
 def replay(

@@ -11,7 +11,6 @@ from generated import FEATURES, generate
 from restarea.optimize import solve
 from restarea.sim import simulate
 from restarea.sim.corridors.demand import shortage
-from restarea.sim.day.today import _at_first
 from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, two sites in one place,

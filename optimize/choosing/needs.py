@@ -7,12 +7,12 @@ import numpy as np
 
 from ...scenarios import (
     ENDLESS,
-    HOUR,
     TICKS_PER_MIN,
     Floats,
     Ints,
     Scenario,
     gather,
+    list_stops,
     offsets,
     owners,
     ranges,
@@ -21,8 +21,6 @@ from ...scenarios import (
 
 # As a `Pricing`, with the ticks by trip that breaks and nights take.
 Measuring = Callable[[Ints, Ints, Ints, Ints], tuple[Floats, Floats]]
-
-_BREAK_WITHIN = 2 * HOUR  # before its limit; wider credits sites that would cost another break
 
 
 class Needs(NamedTuple):
@@ -50,16 +48,15 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
     left, without = measure(np.tile(trip, 2), np.tile(leg, 2), longest, aside)
     parts = [(trip, site, *(without[trip] - left.reshape(2, -1)).clip(0))]
     weight, at_stake = [weights], float(without @ weights)
-    with_no_other_place = np.exp(-scenario.unlisted_stops)
     exists = scenario.sites.built[site] > 0
     for needing, earliest, first, last, minutes in _compulsory(scenario):
         # A driver who has no site in the usual stretch stops at the last one before it.
         before = _last_pass(trip[exists], legs.clock[leg[exists]], needing, last)
-        first = np.minimum(first, np.maximum(earliest, before))
+        first = np.maximum(earliest, np.minimum(first, before))
         need, chosen = _between(trip, legs.clock[leg], needing, first, last)
         spared = np.full(len(chosen), minutes)
         parts.append((sum(map(len, weight)) + need, site[chosen], spared, spared))
-        weight.append(weights[needing] * with_no_other_place)
+        weight.append(weights[needing])
         at_stake += minutes * weight[-1].sum()
     need, site, single, whole = map(np.concatenate, zip(*parts, strict=True))
     useful = single > 0
@@ -80,28 +77,21 @@ class _Compulsory(NamedTuple):
 
 
 def _compulsory(scenario: Scenario) -> Iterator[_Compulsory]:
-    rule, sim, trips = scenario.rule, scenario.settings.sim, scenario.trips
+    """The breaks, and then the nights, of drivers who meet the usual delay."""
+    rule, sim = scenario.rule, scenario.settings.sim
+    if not rule.pause:
+        return
     pace = 1 + sim.delay_mean
-    end = scenario.legs.at_ends(scenario.legs.clock)[trips.route] * pace
-    stretch, day, duty = trips.left_at_start(rule).astype(float)
-    here = np.zeros(len(trips))
-    while (going := here + (run := np.minimum(stretch, np.minimum(day, duty))) < end).any():
-        here, day, duty = here + run, day - run, duty - run
-        sleeps = (day <= 0) | (duty <= rule.pause)
-        for own, within, reach, stay in [
-            (sleeps, sim.search_min * TICKS_PER_MIN, rule.day, rule.night),
-            (~sleeps, np.minimum(run, _BREAK_WITHIN), rule.limit, rule.pause),
-        ]:
-            needing = np.flatnonzero(going & own)
-            earliest = np.maximum(here - run, end - np.ceil((end - here) / reach) * reach)
-            first = here - within
-            if stay == rule.pause:  # a trip that ends here takes its last wherever it will do
-                last_one = np.minimum(first, np.maximum(here - run, end - reach))
-                first = np.where(trips.leaves, first, last_one)
-            earliest, first, last = (at[needing] / pace for at in (earliest, first, here))
-            yield _Compulsory(needing, earliest, first, last, stay / TICKS_PER_MIN)
-        stretch = np.full(len(trips), float(rule.limit))
-        day, duty = np.where(sleeps, rule.day, day), np.where(sleeps, rule.duty, duty - rule.pause)
+    drive = (scenario.drive * pace).astype(np.int64)
+    stops = list_stops(rule, scenario.trips.left_at_start(rule), drive)
+    for stay, reach in (rule.pause, rule.limit), (rule.night, rule.day):
+        trip, last_stop, limit, _ = stops[:, stops[3] == stay]
+        later_stretches = np.ceil((drive[trip] - limit) / reach)
+        earliest = np.maximum(last_stop, drive[trip] - later_stretches * reach)
+        search_begins = limit - sim.search_min * TICKS_PER_MIN
+        yield _Compulsory(
+            trip, earliest / pace, search_begins / pace, limit / pace, stay / TICKS_PER_MIN
+        )
 
 
 def _last_pass(trip: Ints, clock: Ints, needing: Ints, last: Floats) -> Floats:

@@ -47,7 +47,8 @@ def add_sites(model: mip.Model, objective: Objective, budget: Budget | None) -> 
         [*(price * work for price, work in zip(fixed.tolist(), works, strict=True)), *costs]
     )
     if budget is not None:
-        model.add_constr(mip.xsum(x) <= min(budget.sites, len(x)))
+        existing = int((problem.built > 0).sum())
+        model.add_constr(mip.xsum(x) <= min(budget.sites + existing, len(x)))
         if are_limited and (problem.bays > problem.built).sum() > budget.works:
             model.add_constr(mip.xsum(works) <= budget.works)
         if budget.cost < objective.spent(problem.bays):

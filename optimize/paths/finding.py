@@ -10,15 +10,13 @@ The stays are those that `problem/schedules.py` describes.
 from functools import partial
 from typing import Any
 
-from numba.extending import register_jitable
-
 from ...scenarios import Bools, Ints, compiled
+from ..problem.limits import limits_after
 from ..search.board import NONE
 from .ledger import Ledger
 
 # Nothing here allocates. Without reference counting it compiles and runs several times faster.
-_inner = register_jitable(_nrt=False)
-_entry = partial(compiled, _nrt=False)
+_entry = partial(compiled, allocates=False)
 
 Record = Any
 _NIGHT, _BREAK, _REST, _LAST_BREAK, _FIRST_CUT = range(5)  # a site's options, in the order tried
@@ -26,7 +24,6 @@ _SKIP, _NO_MORE = 0, -1  # in place of an option's length
 _MOST_WORK = 200_000  # stays tried for one trip: more find a rare path, and take longer to give up
 
 
-@_inner
 def _cells(ledger: Ledger, begin: int, length: int) -> tuple[int, int]:
     """The first cell that a stay holds, and their number."""
     terms = ledger.terms[0]
@@ -34,7 +31,6 @@ def _cells(ledger: Ledger, begin: int, length: int) -> tuple[int, int]:
     return first % ledger.load.shape[1], last - first + 1
 
 
-@_inner
 def _stays_below(ledger: Ledger, site: int, begin: int, length: int, most: int) -> bool:
     """Whether a site's load is below `most` throughout a stay."""
     (cell, count), cells = _cells(ledger, begin, length), ledger.load.shape[1]
@@ -45,7 +41,6 @@ def _stays_below(ledger: Ledger, site: int, begin: int, length: int, most: int) 
     return count <= cells
 
 
-@_inner
 def _occupy(ledger: Ledger, trip: Record, change: int) -> None:
     """Hold the bays of a trip's stops, or free them with -1."""
     trip.rested = 0
@@ -58,7 +53,6 @@ def _occupy(ledger: Ledger, trip: Record, change: int) -> None:
         trip.rested += stop.length + ledger.sites[stop.site].access
 
 
-@_inner
 def _lift(ledger: Ledger, trip: Record) -> None:
     """Take a trip's stops away, and save them."""
     _occupy(ledger, trip, -1)
@@ -67,7 +61,6 @@ def _lift(ledger: Ledger, trip: Record) -> None:
     trip.saved_stops, trip.stops, trip.rested = trip.stops, 0, 0
 
 
-@_inner
 def _list_places(ledger: Ledger, trip: Record) -> None:
     terms, count, ahead = ledger.terms[0], 0, 0
     for at in range(trip.first, trip.last):
@@ -82,7 +75,6 @@ def _list_places(ledger: Ledger, trip: Record) -> None:
     terms.places = count
 
 
-@_inner
 def _least_stopping(terms: Record, trip: Record, state: Record) -> int:
     """A lower bound on the breaks and nights to come, which is 0 only if there are none."""
     stops = max(0, -((state.reach - trip.end) // (terms.limit - terms.margin)))
@@ -90,7 +82,6 @@ def _least_stopping(terms: Record, trip: Record, state: Record) -> int:
     return nights * terms.night + max(0, stops - nights) * terms.pause
 
 
-@_inner
 def _may_fill(terms: Record, time: int, nights: int) -> bool:
     """Whether some breaks and at most so many nights, with their access, might take this long."""
     for slept in range(nights + 1):
@@ -102,7 +93,6 @@ def _may_fill(terms: Record, time: int, nights: int) -> bool:
     return False
 
 
-@_inner
 def _length(terms: Record, trip: Record, state: Record, rest: int, left: int, may_cut: bool) -> int:
     """The length of the state's next option, at a site where it has `left` for a stay."""
     option, longest = state.next_option, max(rest, terms.pause * trip.must_break)
@@ -128,7 +118,6 @@ def _length(terms: Record, trip: Record, state: Record, rest: int, left: int, ma
     return cut if cut != rest and _may_fill(terms, left - cut, state.nights) else _SKIP
 
 
-@_inner
 def _stop(ledger: Ledger, trip: Record, state: Record, then: Record, length: int) -> None:
     """Make `then` the state after a stay at the next place. Access counts as driving."""
     terms, place = ledger.terms[0], ledger.places[state.next_place]
@@ -139,11 +128,8 @@ def _stop(ledger: Ledger, trip: Record, state: Record, then: Record, length: int
     then.rested = state.rested + length + access
     then.only_breaks = state.only_breaks or state.next_option >= _FIRST_CUT
     then.nights = state.nights - (state.next_option == _NIGHT)
-    anew = place.at - access // 2 - terms.margin
-    reach = anew + terms.limit if stood >= terms.pause else state.reach - access
-    day, duty = state.day - access, state.duty - access - stood
-    if stood >= terms.night:
-        day, duty = anew + terms.day, anew + terms.duty
+    limits = state.reach, state.day, state.duty
+    reach, day, duty = limits_after(terms, limits, place.at, access, stood)
     # Limits that can no longer be met are all alike, so that more states compare as equal.
     left = max(0, trip.time - then.rested)
     beyond = trip.end + (left if terms.most_access else 0)
@@ -155,7 +141,6 @@ def _stop(ledger: Ledger, trip: Record, state: Record, then: Record, length: int
     then.owed = _least_stopping(terms, trip, then)
 
 
-@_inner
 def _is_as_good(terms: Record, trip: Record, one: Record, other: Record) -> bool:
     """Whether a state can make every stay that the other can, at the places after both.
 
@@ -176,7 +161,6 @@ def _is_as_good(terms: Record, trip: Record, one: Record, other: Record) -> bool
     return alike and one.reach >= other.reach and one.day >= other.day and one.duty >= other.duty
 
 
-@_inner
 def _keep(ledger: Ledger, trip: Record) -> int:
     """Keep the newest state. It starts at the furthest place that no state as good has tried."""
     terms = ledger.terms[0]
@@ -197,7 +181,6 @@ def _keep(ledger: Ledger, trip: Record) -> int:
     return int(number)
 
 
-@_inner
 def _next_length(ledger: Ledger, trip: Record, state: Record, to_beat: int, may_cut: bool) -> int:
     """That of the next option, if the next place is in reach and a path from it could be best."""
     terms, place = ledger.terms[0], ledger.places[state.next_place]
@@ -210,7 +193,6 @@ def _next_length(ledger: Ledger, trip: Record, state: Record, to_beat: int, may_
     return _length(terms, trip, state, site.rest, left, may_cut)
 
 
-@_inner
 def _write_path(ledger: Ledger, trip: Record, state: Record) -> None:
     trip.stops, trip.rested = state.stops, state.rested
     for at in range(trip.path + trip.stops - 1, trip.path - 1, -1):
@@ -223,7 +205,6 @@ def _write_path(ledger: Ledger, trip: Record, state: Record) -> None:
         state = ledger.states[state.before]
 
 
-@_inner
 def _set_out(ledger: Ledger, trip: Record) -> int:
     """Forget the last search, and make the state in which a trip leaves its origin."""
     terms, start = ledger.terms[0], ledger.states[0]
@@ -235,7 +216,6 @@ def _set_out(ledger: Ledger, trip: Record) -> int:
     return _keep(ledger, trip)
 
 
-@_inner
 def _search(ledger: Ledger, trip: Record, partial: bool, may_cut: bool) -> None:
     """Give a trip the first path that serves it, or if `partial` the one that rests longest."""
     terms, current = ledger.terms[0], _set_out(ledger, trip)
@@ -264,7 +244,6 @@ def _search(ledger: Ledger, trip: Record, partial: bool, may_cut: bool) -> None:
             current = _keep(ledger, trip)
 
 
-@_inner
 def _can_stay(ledger: Ledger, trip: Record, state: Record, then: Record, length: int) -> bool:
     """Whether a stay has a bay, and leaves time for the breaks and nights that must follow."""
     _stop(ledger, trip, state, then, length)
@@ -276,7 +255,6 @@ def _can_stay(ledger: Ledger, trip: Record, state: Record, then: Record, length:
     return _stays_below(ledger, site, then.begin, length, ledger.sites[site].bays)
 
 
-@_inner
 def _has_no_bed(ledger: Ledger, trip: Record) -> bool:
     """Whether a trip must sleep, and every site in reach is full whenever it could arrive there.
 
@@ -297,7 +275,6 @@ def _has_no_bed(ledger: Ledger, trip: Record) -> bool:
     return True
 
 
-@_inner
 def _settle(ledger: Ledger, trip: Record, partial: bool) -> None:
     trip.gave_up = False
     _list_places(ledger, trip)
@@ -309,7 +286,6 @@ def _settle(ledger: Ledger, trip: Record, partial: bool) -> None:
     ledger.terms[0].work += trip.last - trip.first
 
 
-@_inner
 def _put_back(ledger: Ledger, trip: Record) -> None:
     _occupy(ledger, trip, -1)
     trip.stops = trip.saved_stops

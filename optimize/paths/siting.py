@@ -106,7 +106,9 @@ class Siting:
         def savings(site: int) -> list[int]:
             return [bays for bays in self._smaller(site) if self._price(site, bays) < 0]
 
-        self._greedily(closings, lambda: (self.bays > 0).sum() <= budget.sites, by_price=False)
+        self._greedily(
+            closings, lambda: self.objective.used(self.bays).sites <= budget.sites, by_price=False
+        )
         self._greedily(
             undoings, lambda: self.objective.used(self.bays).works <= budget.works, by_price=False
         )

@@ -17,6 +17,7 @@ from .stays import Stays
 CAUSES = {
     "bays": "the bays on its route cannot hold everyone, even with every site open",
     "not found": "no schedule with a bay for it was found in time; there may be one",
+    "no schedule": "the plan has none, as its sites leave less parking when drivers choose freely",
     "budget": "",  # of these two, the detail is what each trip lacks at the open sites
     "other days": "",
 }

@@ -5,11 +5,23 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...scenarios import ENDLESS, Rule
+from ...scenarios import ENDLESS, Rule, after_driving, after_stop, clock_with, kind_of_stay
 
 # The points of the route at which the longest drive, the day's driving and the duty run out.
 Limits = tuple[int, int, int]
 FREE: Limits = ENDLESS, ENDLESS, ENDLESS
+
+
+def limits_after(rule: Rule, limits: Limits, at: int, access: int, stay: int) -> Limits:
+    """The limits after a stay at this point of the route, by the driver's clock."""
+    clock = clock_with(rule, limits[0], limits[1], limits[2])
+    kind = kind_of_stay(rule, stay)
+    in_the_bay = after_driving(clock, at + access // 2)
+    clock = after_driving(after_stop(rule, in_the_bay, kind), access // 2)
+    # A plan stays within each limit by the margin, which a stop that resets it takes anew.
+    stretch = clock.stretch - rule.margin * kind.ends_stretch
+    daily_margin = rule.margin * kind.ends_day
+    return at + stretch, at + clock.day - daily_margin, at + clock.duty - daily_margin
 
 
 class Stopping(NamedTuple):
@@ -37,15 +49,8 @@ class Course:
         return self.at[place] + self.access[place] // 2 <= min(limits)
 
     def after(self, place: int, stay: int, limits: Limits) -> Limits:
-        """Pulling in and out counts as driving, and a stay that is no night as duty."""
-        rule, access = self.rule, self.access[place]
-        anew = self.at[place] - access // 2 - rule.margin
-        reach = anew + rule.limit if stay >= rule.pause else limits[0] - access
-        if not rule.night:
-            return reach, ENDLESS, ENDLESS
-        if stay >= rule.night:
-            return reach, anew + rule.day, anew + rule.duty
-        return reach, limits[1] - access, limits[2] - access - stay
+        after = limits_after(self.rule, limits, self.at[place], self.access[place], stay)
+        return after if self.rule.night else (after[0], ENDLESS, ENDLESS)
 
     def rounded(self, limits: Limits, time_left: int) -> Limits:
         """The same for all limits that allow the same, so that schedules share their states."""

@@ -14,7 +14,7 @@ from .rests import Rests
 
 
 class Budget(NamedTuple):
-    """The most that may be spent, the most open sites, and the most that are built or enlarged."""
+    """The most that may be spent, the most new sites, and the most that are built or enlarged."""
 
     cost: float = math.inf
     sites: float = math.inf
@@ -29,10 +29,9 @@ class Budget(NamedTuple):
     @staticmethod
     def of(plan: Plan) -> "Budget":
         """What the plan takes."""
-        sites = plan.sites
-        return Budget(
-            plan.cost, int((sites["capacity"] > 0).sum()), int((sites["added_bays"] > 0).sum())
-        )
+        is_a_work = plan.sites["added_bays"] > 0
+        is_new = is_a_work & (plan.sites["added_bays"] == plan.sites["capacity"])
+        return Budget(plan.cost, int(is_new.sum()), int(is_a_work.sum()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +98,9 @@ class Objective(Frozen):
         return min((self.budget or Budget()).less(self.used(bays))) >= 0
 
     def used(self, bays: Ints) -> Budget:
-        works = int((bays > self.problem.built).sum())
-        return Budget(self.spent(bays), int((bays > 0).sum()), works)
+        works = bays > self.problem.built
+        new = works & (self.problem.built == 0)
+        return Budget(self.spent(bays), int(new.sum()), int(works.sum()))
 
     def may_grow(self, bays: Ints, left: Budget) -> Bools:
         """The sites at which the limits on sites and on works allow more bays."""
@@ -118,7 +118,7 @@ class Objective(Frozen):
                 self.costs(everywhere, bays) - self.costs(everywhere, least),
                 budget.cost - self.spent(least),
             ),
-            ((bays > 0) & (least == 0), budget.sites - (least > 0).sum()),
+            ((bays > 0) & (least == 0), budget.sites - self.used(least).sites),
             ((bays > built) & (least <= built), budget.works - (least > built).sum()),
         ]
         shares = [
@@ -144,9 +144,8 @@ def budget_of(scenario: Scenario) -> Budget | None:
     settings = scenario.settings.plan
     if not settings.has_budget:
         return None
-    existing = int((scenario.sites.built > 0).sum())
     return Budget(
         np.inf if settings.budget is None else settings.budget,
-        np.inf if settings.max_sites is None else settings.max_sites + existing,
+        np.inf if settings.max_sites is None else settings.max_sites,
         np.inf if settings.max_works is None else settings.max_works,
     )

@@ -28,8 +28,8 @@ class Rests(NamedTuple):
     @classmethod
     def of(cls, plan: Plan, scenario: Scenario, problem: Problem) -> "Rests":
         sites, trips = pd.Index(scenario.sites.ids), pd.Index(scenario.trips.ids)
-        listed, bays = sites.get_indexer(plan.sites["site"]), np.zeros_like(problem.bays)
-        bays[listed] = np.where(problem.sized[listed], plan.sites["capacity"], problem.bays[listed])
+        bays = scenario.sites.bays_of(plan.sites)
+        bays = np.where(problem.sized, bays, problem.bays * (bays > 0))
         trip, site = trips.get_indexer(plan.rests["trip"]), sites.get_indexer(plan.rests["site"])
         begin, end = ticks(plan.rests["start_min"]), ticks(plan.rests["end_min"])
         return cls(bays, trip, site, begin, end - begin)

@@ -42,7 +42,7 @@ class Replanner:
         if asked.extra_sites or asked.target_reduction or asked.target_refusal_rate is not None:
             with suppress(InputError):
                 return cls._of_thinned(scenario, problem, problem.bays > 0)
-        pool = pd.Index(scenario.sites.ids).isin(plan.sites["site"])
+        pool = scenario.sites.bays_of(plan.sites) > 0
         return cls._of_thinned(scenario, problem, pool)
 
     @classmethod

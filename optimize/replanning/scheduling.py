@@ -11,7 +11,7 @@ from .. import thresholds
 from ..checker import verified
 from ..paths.timetable import Timetable, wanted_by_the_unserved
 from ..plan import Plan
-from ..problem.describe import describe
+from ..problem.describe import Wanted, describe
 from ..problem.objective import Objective
 from ..problem.problem import Problem, make_problem
 from ..problem.rests import Rests
@@ -50,6 +50,13 @@ def without_schedule(scenario: Scenario, bays: Ints) -> Plan:
         rests.astype({"start_min": float, "end_min": float}),
         pd.DataFrame(columns=["trip", "cause", "detail"]),
     )
+
+
+def left_to_the_drivers(scenario: Scenario, bays: Ints) -> Plan:
+    """These bays as a finished plan, in which no trip has a schedule."""
+    problem, rests = make_problem(scenario), Rests.none(bays)
+    nothing = Wanted(problem, *rests[1:], has_no_path=np.zeros(problem.trips, dtype=bool))
+    return verified(scenario, describe(scenario, nothing, rests, "no schedule"))
 
 
 def rests_at(scenario: Scenario, bays: Ints, pricing: Pricing) -> Rests:

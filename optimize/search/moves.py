@@ -8,18 +8,15 @@ logged, so that a site can be opened or closed on trial.
 from functools import partial
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ...scenarios import Floats, Ints, compiled
 from ..problem.schedules import DONE, START
 from .board import NONE, Board
 
 # Nothing here allocates. Without reference counting it compiles and runs several times faster.
-_inner = register_jitable(_nrt=False)
-_entry = partial(compiled, _nrt=False)
+_entry = partial(compiled, allocates=False)
 
 
-@_inner
 def _below(board: Board, limit: int) -> int:
     """A random whole number, by the Lehmer generator."""
     counters = board.counters[0]
@@ -27,7 +24,6 @@ def _below(board: Board, limit: int) -> int:
     return counters.random % limit
 
 
-@_inner
 def _occupy(board: Board, number: int, change: int) -> float:
     """Put a trip's path on the board, or take it off with -1. Returns the change in cost."""
     trip, steps, slots = board.trips[number], board.steps, board.slots
@@ -59,7 +55,6 @@ def _occupy(board: Board, number: int, change: int) -> float:
     return change * (price + crowding + trip.weight * board.ending[trip.state + end])
 
 
-@_inner
 def _lift(board: Board, number: int) -> float:
     """Take a trip off the board, and log its path."""
     trip, counters = board.trips[number], board.counters[0]
@@ -70,7 +65,6 @@ def _lift(board: Board, number: int) -> float:
     return _occupy(board, number, -1)
 
 
-@_inner
 def _undo(board: Board, logged: int) -> None:
     """Go back to when the log was this long."""
     counters = board.counters[0]
@@ -85,7 +79,6 @@ def _undo(board: Board, logged: int) -> None:
         _occupy(board, number, 1)
 
 
-@_inner
 def _is_free(board: Board, option: int) -> bool:
     """Whether a stay has a bay throughout."""
     stay = board.stays[option]
@@ -96,7 +89,6 @@ def _is_free(board: Board, option: int) -> bool:
     return bays > 0
 
 
-@_inner
 def _crowding(board: Board, option: int) -> float:
     """What a stay would pay for the others near it."""
     stay, charge = board.stays[option], 0.0
@@ -106,7 +98,6 @@ def _crowding(board: Board, option: int) -> float:
     return charge
 
 
-@_inner
 def _settle(board: Board, number: int) -> float:
     """Put a lifted trip back on its cheapest path through free bays.
 
@@ -158,7 +149,6 @@ def _settle(board: Board, number: int) -> float:
     return _occupy(board, number, 1)
 
 
-@_inner
 def _occupant(board: Board, slot: int) -> int:
     """A random one of the trips that hold a bay in a slot."""
     skip = _below(board, np.int64(board.slots[slot].load))
@@ -177,7 +167,6 @@ def _occupant(board: Board, slot: int) -> int:
         first -= 1
 
 
-@_inner
 def _full_slot(board: Board, number: int) -> int:
     """A random full slot of an open site that keeps a trip from one of its stays."""
     trip, seen, found = board.trips[number], 0, NONE
@@ -194,7 +183,6 @@ def _full_slot(board: Board, number: int) -> int:
     return found
 
 
-@_inner
 def _reschedule(board: Board, number: int, pushes: int) -> float:
     """Reschedule a trip, with a chain of at most so many pushes, cut where it did best."""
     counters = board.counters[0]
@@ -219,7 +207,6 @@ def _reschedule(board: Board, number: int, pushes: int) -> float:
     return best
 
 
-@_inner
 def _may_gain(board: Board, at: int) -> bool:
     """Whether a visit has a free stay that is cheaper than its trip's path was when it took it."""
     visit = board.visits[at]

@@ -79,7 +79,7 @@ def _routes(canvas: Canvas) -> Iterator[dict[str, Any]]:
 
 
 def _sites(canvas: Canvas) -> Iterator[dict[str, Any]]:
-    sites = canvas.scenario.sites
+    sites = canvas.scenario.sites.listed
     labels, beside = site_labels(canvas.scenario, sites.table), sites.metres > 0
     labels += [f"<br>{counted(bays, 'bay')}" for bays in sites.capacity]
     labels += [f", {metres:,.0f} m from its road" if metres else "" for metres in sites.metres]

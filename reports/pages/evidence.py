@@ -55,7 +55,7 @@ def evidence(
 
 def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list[tuple[str, str]]:
     sim = scenario.settings.sim
-    limit, pause, _, day, duty, night = (ticks / TICKS_PER_MIN for ticks in scenario.rule)
+    limit, pause, _, day, duty, night = (ticks / TICKS_PER_MIN for ticks in scenario.rule[:6])
     drivers = "first_free" if scenario.has_fresh_trips else sim.drivers
     reserve = (
         f"A driver rests only as long as leaves a {percent(sim.on_time)} chance of being on time. "
@@ -100,13 +100,14 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
             f"for a place from {sim.search_min:g} min before that",
         ),
         (
-            scenario.by_pull,
+            pause,
             "Choice of site",
-            "For a break or a night, drivers with no schedule choose among the sites in reach by "
-            "their size and by whether they are public or private",
+            "For a break or a night, drivers with no schedule choose among the places in reach by "
+            "their size and by whether they are public or private. They know where there will be "
+            "room, as regulars roughly do",
         ),
         (
-            scenario.has_unlisted_stops,
+            scenario.settings.sites.unlisted_bays_per_km,
             "Unlisted stops",
             "Some drivers use stops that the inventory lacks. That is not unauthorised parking",
         ),
@@ -128,13 +129,14 @@ def _assumptions(scenario: Scenario, own_delays: bool, own_driver: bool) -> list
         (
             scenario.sites.taken.any(),
             "Other traffic",
-            "It holds some bays by hour of the day, the same on every day",
+            "It holds some bays by hour of the day, the same on every day. Trucks of it that stand "
+            "beyond the bays move to new bays nearby",
         ),
         (
             scenario.network.is_gateway.any(),
             "Gateways",
-            "A truck that leaves by one waits on no street, and is neither late nor on time. It "
-            "takes only the breaks and nights that fall inside the study area",
+            "A truck that leaves by one waits on no street, and is neither late nor on time. The "
+            "road beyond has as much parking as that inside, and stops there are not counted",
         ),
         (sim.ignore_share, "Ignoring the plan", f"{percent(sim.ignore_share)} of drivers"),
     ]

@@ -123,7 +123,8 @@ def _about_the_fit(calibration: Calibration) -> Iterator[str]:
     if (share := cells["other_traffic"].sum() / max(1, cells["model"].sum())) > _MUCH_OTHER_TRAFFIC:
         yield (
             f"At {calibration.at}, {share:.0%} of the trucks at the counted sites are other "
-            "traffic, which the scenario's trips do not explain. No plan moves those."
+            "traffic, which the scenario's trips do not explain. They stay at their sites, "
+            "unless they lack a bay there."
         )
     places = calibration.places
     for row in (places[places["place"] == "the shoulder"] if len(places) else places)[

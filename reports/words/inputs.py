@@ -10,7 +10,7 @@ from .numbers import clock, number
 
 def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tuple[str, str]]:
     """What was read, as headings and sentences. `troubles` names trips by what is wrong."""
-    network, sites, trips = scenario.network, scenario.sites, scenario.trips
+    network, sites, trips = scenario.network, scenario.sites.listed, scenario.trips
     one_way = int(np.isinf(network.minutes[:, 1]).sum())
     length = "" if np.isnan(network.km).any() else f"{number(network.km.sum())} km and "
     return [

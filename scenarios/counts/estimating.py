@@ -9,12 +9,12 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, counted, listing
-from ..network.network import Network
+from ..network.network import Network, link_km
 from ..network.routes import Routes, fastest_routes
 from ..readers.limits import within_limit
 from ..readers.table import Table
 from ..settings import Settings
-from ..trips.beyond import USUAL_BEYOND_KM, link_km
+from ..trips.beyond import USUAL_BEYOND_KM
 from ..trips.days import DAY_MIN, ONE_DAY
 from ..trips.drawn import Volumes
 from .entropy import nearest_volumes

@@ -198,3 +198,8 @@ class Network(Frozen):
         lines = shapely.transform(self.lines[used], lambda points: points * scale)
         spots = shapely.line_interpolate_point(lines[at], shares, normalized=True)
         return shapely.get_coordinates(spots) / scale
+
+
+def link_km(network: Network, speed_kmh: float) -> Floats:
+    """Each link's length. Where only its time is known, that is driven at this speed."""
+    return np.where(np.isnan(network.km), network.minutes.min(axis=1) * speed_kmh / 60, network.km)

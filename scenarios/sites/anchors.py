@@ -28,6 +28,13 @@ def anchored(
         if anchor.others is not None:
             grown = np.array(anchor.others) + settings.trips.growth * np.maximum(anchor.others, 0)
             taken[own] = np.rint(taken[own] + grown).clip(0)
+    if settings.calibration.version == 1:
+        constants = constants.clip(min=1)  # one below 1 sent trucks next door, and kept the pull
+        findings.warnings.append(
+            "The calibration is from an earlier release, whose drivers chose their places in "
+            "another way. Its constants below 1 are taken as 1, so the sites may no longer match "
+            "their counts. Calibrate the scenario again."
+        )
     if unknown:
         findings.warnings.append(
             f"calibration.anchors names {counted(len(unknown), 'site')} that the scenario lacks "

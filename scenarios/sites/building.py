@@ -73,7 +73,7 @@ def build_sites(
         existing=existing,
         forced=forced,
         is_private=is_private,
-        have_owners=bool(sites["owner"].notna().any()),
+        is_listed=np.ones(len(ids), dtype=bool),
         constants=constants,
         off_network=_off_network(listed, section),
         stated=sites[["lon", "lat"]].to_numpy(dtype=float),

@@ -1,23 +1,33 @@
 """Sites: where rest areas are, or could be."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..arrays import Bools, Floats, Frozen, Ints, gather, offsets, owners, ticks
 from ..errors import counted
 from ..network.nearby import Spot
 from ..network.network import Network
 
-USUAL_BAYS = 50  # of a stop that the inventory does not list
+USUAL_BAYS = 50  # of an unlisted stop, and of the public site whose pull is 1
+
+# How pull depends on a site, for a break and for a night. Size counts for less on a short stop. In
+# FHWA's national study, just over half of drivers prefer a public site for that, and two thirds a
+# private one at night.
+_POWER_OF_SIZE, _ODDS_IF_PRIVATE = np.array([0.5, 1.0]), np.array([0.8, 2.0])
+_SMALLEST_SIZE = 10  # a site with fewer bays pulls as much, or drivers would pass its empty bays
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sites(Frozen):
-    """Each site is at a node, or else `share` of the way along a link."""
+    """Each site is at a node, or else `share` of the way along a link.
+
+    Unlisted stops come last. Trucks use them as existing sites, but no table of sites shows them.
+    """
 
     network: Network
     ids: tuple[str, ...]
@@ -37,7 +47,7 @@ class Sites(Frozen):
     existing: Bools
     forced: Bools
     is_private: Bools
-    have_owners: bool  # whether any site states its kind
+    is_listed: Bools
     constants: Floats  # by site, for short stops and for nights: what a calibration found
     off_network: pd.DataFrame  # the existing sites that were left out: id, name, capacity, lon, lat
     stated: Floats  # the lon and lat of a site that is beside its road; else NaN
@@ -101,18 +111,56 @@ class Sites(Frozen):
         """The bays that there are today."""
         return self.capacity * self.existing
 
-    @property
-    def own_shares(self) -> Floats:
-        """Of the trucks that pick a site, those that park there and not at a neighbour.
+    @cached_property
+    def pulls(self) -> Floats:
+        """By site, its pull for a break and for a night. No plan changes it.
 
-        An existing site's constant below 1 is that share. A new site has no such neighbour.
+        An existing site's follows from today's bays. A new one is of the usual size for its kind.
         """
-        return np.where(self.existing[:, None], self.constants.clip(max=1), 1)
+        size = self.built.astype(float)
+        for is_of_kind in self.is_private, ~self.is_private:
+            known = size[is_of_kind & self.is_listed & (self.built > 0)]
+            size[is_of_kind & (self.built == 0)] = np.median(known) if len(known) else USUAL_BAYS
+        by_size = (size.clip(_SMALLEST_SIZE)[:, None] / USUAL_BAYS) ** _POWER_OF_SIZE
+        return by_size * np.where(self.is_private[:, None], _ODDS_IF_PRIVATE, 1) * self.constants
+
+    @property
+    def listed(self) -> "Sites":
+        """Without the unlisted stops."""
+        if (count := int(self.is_listed.sum())) == len(self):
+            return self
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        by_site = (name for name, own in values.items() if isinstance(own, np.ndarray | tuple))
+        return replace(self, **{name: values[name][:count] for name in by_site})
+
+    def bays_of(self, table: pd.DataFrame) -> Ints:
+        """By site, the bays that a plan's table of sites gives it. Unlisted stops keep theirs."""
+        bays = self.built * ~self.is_listed
+        bays[pd.Index(self.ids, dtype=object).get_indexer(table["site"])] = table["capacity"]
+        return bays
+
+    @cached_property
+    def road_graph(self) -> sparse.csr_array:
+        """The minutes between neighbours along the roads. The sites come first, then the nodes."""
+        network, count = self.network, len(self)
+        site, node, link, share = self.entrances
+        at_node, links = node >= 0, np.arange(len(network.ends))
+        point = np.concatenate([site[~at_node], *(count + network.ends.T)])
+        link = np.concatenate([link[~at_node], links, links])
+        share = np.concatenate([share[~at_node], np.zeros(len(links)), np.ones(len(links))])
+        order = np.lexsort((share, link))
+        point, link, share = point[order], link[order], share[order]
+        step = np.flatnonzero(np.diff(link) == 0)
+        minutes = np.diff(share)[step] * network.minutes.min(axis=1)[link[step]]
+        minutes = np.append(minutes, np.zeros(at_node.sum())) + 1e-9  # or it would read as absent
+        tails = np.append(point[step], site[at_node]).astype(np.int32)
+        heads = np.append(point[step + 1], count + node[at_node]).astype(np.int32)
+        return sparse.csr_array((minutes, (tails, heads)), (count + len(network.ids),) * 2)
 
     @property
     def have_costs(self) -> bool:
         """Whether cost means more than the number of new sites."""
-        return bool((self.cost != ~self.existing).any() or self.bay_cost.any())
+        return bool((self.cost != ~self.existing)[self.is_listed].any() or self.bay_cost.any())
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
@@ -139,6 +187,7 @@ class Sites(Frozen):
 
     def with_bays(self, sites: Ints, bays: Ints) -> pd.DataFrame:
         """The table of a plan that gives these sites so many bays."""
+        sites, bays = sites[self.is_listed[sites]], bays[self.is_listed[sites]]
         lonlat = np.full((len(self), 2), np.nan) if self.network.lonlat is None else self.positions
         added = (bays - self.built[sites]).clip(0)
         ids, heads = self.network.ids, self.network.heads

@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from ..arrays import Floats, owners
+from ..arrays import owners
 from ..errors import Findings
-from ..network.network import Network
+from ..network.network import Network, link_km
 from ..settings import Settings
 from .trips import Trips
 
 # Where no mean trip length is stated. More brings trucks in later in their shifts.
 USUAL_BEYOND_KM = 300
-
-
-def link_km(network: Network, speed_kmh: float) -> Floats:
-    """Each link's length. Where only its time is known, that is driven at this speed."""
-    return np.where(np.isnan(network.km), network.minutes.min(axis=1) * speed_kmh / 60, network.km)
 
 
 def km_per_min(network: Network, speed_kmh: float) -> float:

@@ -32,10 +32,10 @@ def with_shifts(
         before, after = rng.exponential(beyond_min, (2, len(trips))) * [trips.enters, trips.leaves]
     limit = rules.rule.limit / TICKS_PER_MIN
     if not rules.nights:
-        return replace(trips, driven_min=_since_a_break(before, settings))
+        step = min(_STEP_MIN, limit / _FEWEST_STEPS)
+        return replace(trips, driven_min=before % limit // step * step)
     today, duty = _into_the_day(trips, before, after, settings, rng)
-    driven = np.where(trips.enters, _since_a_break(today, settings), today % limit)
-    return replace(trips, driven_min=driven, driven_today_min=today, duty_min=duty)
+    return replace(trips, driven_min=today % limit, driven_today_min=today, duty_min=duty)
 
 
 def with_unstated_shifts(
@@ -59,42 +59,31 @@ def _into_the_day(
 ) -> tuple[Floats, Floats]:
     """The driving and the duty since the last night, given the drives beyond the gateways."""
     rules, search = settings.rules, settings.sim.search_min
-    limit, pause, _, day, duty, _ = (each / TICKS_PER_MIN for each in rules.rule)
+    limit, pause, _, day, duty = (each / TICKS_PER_MIN for each in rules.rule[:5])
     whole = before + trips.routes.minutes(trips.network)[trips.route] + after
     lots = rng.random((2, len(trips)))
     sleeps = lots[0] < rules.sleeper_share * whole**2 / (whole**2 + _LOCAL_MIN**2)
     from_home = before // _STEP_MIN * _STEP_MIN
     on_duty = from_home + from_home // limit * pause
-    sleeps |= (from_home > 0) & (np.minimum(day - from_home, duty - on_duty) < search)
-    lefts, chances = _duty_left(rules.shift_end_min, duty, search)
+    sleeps |= (from_home > 0) & (np.minimum(day - from_home, duty - on_duty) <= 0)
     step = (trips.depart_min % 1440 // _STEP_MIN).astype(np.int64)
-    left = lefts[np.searchsorted(chances.ravel(), step + lots[1]) % len(lefts)]
+
+    def duty_left(least: float) -> Floats:
+        lefts, chances = _duty_left(rules.shift_end_min, duty, least)
+        return lefts[np.searchsorted(chances.ravel(), step + lots[1]) % len(lefts)]
+
+    # A driver who would already be looking for a place does not set out, but may well enter.
+    left = np.where(trips.enters, duty_left(0), duty_left(search))
     return np.where(sleeps, (day - left).clip(0), from_home), np.where(sleeps, duty - left, on_duty)
 
 
-def _since_a_break(driven: Floats, settings: Settings) -> Floats:
-    """On entering, after so much driving.
-
-    A driver who would be looking for a place has taken the break outside. Else those with little
-    time left would all have to stop just past the border.
-    """
-    limit = settings.rules.rule.limit / TICKS_PER_MIN
-    stretch = max(limit / 2, limit - settings.rules.margin_min - settings.sim.search_min)
-    step = min(_STEP_MIN, stretch / _FEWEST_STEPS)
-    return driven % stretch // step * step
-
-
 @cache
-def _duty_left(usual_end: float, duty: float, search: float) -> tuple[Floats, Floats]:
-    """What may be left, and by step of the day its cumulative chances plus that step's number.
-
-    A driver who would already be looking for a place does not set out. Else all of those would
-    crowd into the first sites after each origin and each border.
-    """
+def _duty_left(usual_end: float, duty: float, least: float) -> tuple[Floats, Floats]:
+    """What may be left, and by step of the day its cumulative chances plus that step's number."""
     lefts, now = np.arange(_STEP_MIN, duty + 1, _STEP_MIN), np.arange(0, 1440, _STEP_MIN)
     off = (now[:, None] + _STEP_MIN / 2 + lefts - usual_end + 720) % 1440 - 720
     usual = np.exp(-((off / _SPREAD_MIN) ** 2) / 2) / (_SPREAD_MIN * np.sqrt(2 * np.pi))
     ends = (1 - _ANY_TIME_SHARE) * usual + _ANY_TIME_SHARE / 1440
-    sets_out = (1 + (lefts - min(search, duty)) / _STEP_MIN).clip(0, 1)
+    sets_out = (1 + (lefts - min(least, duty)) / _STEP_MIN).clip(0, 1)
     chances = np.cumsum(ends * sets_out, axis=1)
     return lefts, chances / chances[:, -1:] + np.arange(len(now))[:, None]

@@ -1,5 +1,6 @@
 """Trips: who drives where, when, and with how much buffer."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -55,6 +56,12 @@ class Trips(Frozen):
     def dates(self) -> int:
         """How many whole days' trips these are."""
         return len(self.calendar.whole)
+
+    @property
+    def digest(self) -> str:
+        """Equal for trips with the same ends, departures and shifts."""
+        columns = [getattr(self, name) for name in ("origin", "destination", "depart_min", *BEHIND)]
+        return hashlib.sha256(ticks(columns).astype("<i8").tobytes()).hexdigest()[:16]
 
     def chosen(self, trips: Ints, ids: Sequence[str] | None = None) -> Self:
         """These trips, as those of one day. Only their routes are kept."""

@@ -3,15 +3,15 @@
 It runs for every layout on every day, so its loops are compiled.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...scenarios import HOUR, Bools, Floats, Ints, compiled
-from ..day.stops import Stops
-from ..day.today import Day
-from ..driving.records import REFUSED, SHOULDER, UNLISTED, Records
+from ...scenarios import HOUR, Bools, Floats, Ints, compiled, offsets
+from ..day.day import Day
+from ..driving.records import LISTED, REFUSED, SHOULDER, Records
 from .corridors import Corridors
 from .use import CorridorUse
 
@@ -26,38 +26,35 @@ CAUSES = "full sites", "no site", "early arrival"
 _FULL, _NO_SITE, _EARLY = range(len(CAUSES))
 
 
-def shortage(
-    days: Sequence[tuple[Stops, Day]], use: CorridorUse, beyond: Floats | None
-) -> tuple[Floats, Floats]:
+def shortage(days: Sequence[Day], use: CorridorUse, beyond: Floats) -> tuple[Floats, Floats]:
     """The peak demand by day and corridor, and the unauthorised hours by day, cause and corridor.
 
-    `beyond` has the hours beyond the bays, by day and open site.
+    `beyond` has the hours beyond the bays, by day and site.
     """
-    layout, sites, corridors = days[0][0].layout, use.scenario.sites, use.corridors
+    corridors = use.corridors
     peak = np.zeros((len(days), len(corridors)))
     time = np.zeros((len(days), len(CAUSES), len(corridors)))
     others = np.zeros((0, 24))
-    if sites.taken.any():
-        others = use.shares @ use.scenario.other_traffic(layout.bays)
+    if days[0].stops.others.any():
+        others = use.shares @ days[0].stops.others
         peak += others.max(axis=1)
-    for number, (stops, day) in enumerate(days):
-        _find_peaks(_demand_events(stops, day, corridors, time[number]), others, peak[number])
+    for number, day in enumerate(days):
+        _find_peaks(_demand_events(day, corridors, time[number]), others, peak[number])
     hours = time / HOUR
-    if beyond is not None and beyond.any():
-        by_site = np.zeros((len(sites), len(days)))
-        by_site[layout.is_open] = beyond.reshape(len(days), -1).T
-        hours[:, _FULL] += (use.shares @ by_site).T
+    if beyond.any():
+        hours[:, _FULL] += (use.shares @ beyond.T).T
     return peak, hours
 
 
-def _demand_events(stops: Stops, day: Day, corridors: Corridors, unauthorised: Floats) -> Ints:
+def _demand_events(day: Day, corridors: Corridors, unauthorised: Floats) -> Ints:
     """In order. The ticks on the shoulder and the street are added to `unauthorised`."""
-    journeys, scenario = stops.journeys, stops.journeys.scenario
+    stops, journeys, scenario = day.stops, day.journeys, day.journeys.scenario
     events = np.empty(2 * (len(day.visits) + len(journeys)), dtype=np.int64)
     way = journeys.starts, journeys.planned, journeys.leg, scenario.legs.arc, corridors.of_arc
-    ends = day.arrival, journeys.early(day.arrival), journeys.destination, corridors.into_node
-    closes = float(scenario.period or _LATEST)
-    has_site = np.diff(stops.starts)[stops.way] > 0
+    ends = day.street_stays[0], day.on_street, journeys.destination, corridors.into_node
+    inside = offsets(stops.rows["place"] < len(scenario.sites))[stops.starts]
+    has_site = np.diff(inside)[stops.way] > 0
+    closes = scenario.period or _LATEST
     count = _list_demand(
         day.visits, *way, *ends, has_site, journeys.counted, closes, events, unauthorised
     )
@@ -73,13 +70,13 @@ def _list_demand(
     leg: Ints,
     arc: Ints,
     of_arc: Ints,
-    arrival: Floats,
-    early: Floats,
+    arrival: Ints,
+    early: Ints,
     destination: Ints,
     into_node: Ints,
     has_site: Bools,
     counted: int,
-    closes: float,
+    closes: int,
     events: Ints,
     unauthorised: Floats,
 ) -> int:
@@ -89,33 +86,35 @@ def _list_demand(
     street, is no further demand. Nor is a stop at an unlisted place, whose bays are not counted
     either. Returns the number of events.
     """
-    owed, count = np.zeros(len(arrival)), 0
-    position = starts[:-1].copy()  # each truck's visits come in driving order
+    owed, count = np.zeros(len(arrival), np.int64), 0
+    was_refused = np.zeros(len(arrival), np.bool_)
 
     def note(count: int, corridor: Any, begin: Any, end: Any) -> int:
-        begin, end = max(begin, 0.0), min(end, closes)
-        if int(begin) >= int(end):
+        begin, end = max(begin, 0), min(end, closes)
+        if begin >= end:
             return count
-        events[count] = ((corridor << _TIME_BITS) + int(begin)) * 2 + 1
-        events[count + 1] = ((corridor << _TIME_BITS) + int(end)) * 2
+        events[count] = ((corridor << _TIME_BITS) + begin) * 2 + 1
+        events[count + 1] = ((corridor << _TIME_BITS) + end) * 2
         return count + 2
 
     for visit in visits:
         truck, time = visit.truck, visit.time
-        if visit.stop == SHOULDER or (visit.wanted > owed[truck] and visit.stop != UNLISTED):
-            while (
-                position[truck] + 1 < starts[truck + 1]
-                and planned[position[truck] + 1] <= visit.where
-            ):
-                position[truck] += 1
-            corridor = of_arc[arc[leg[position[truck]]]]
+        if visit.ground == SHOULDER or (visit.wanted > owed[truck] and visit.ground == LISTED):
+            # It lies on the next leg that has any length, or else on the last.
+            onward = bisect_right(
+                planned, planned[visit.position], visit.position, starts[truck + 1]
+            )
+            corridor = into_node[destination[truck]]
+            if starts[truck + 1] > starts[truck]:
+                corridor = of_arc[arc[leg[onward - 1]]]
             count = note(count, corridor, time + owed[truck], time + visit.wanted)
-            if visit.stop == SHOULDER and 0 <= time < closes:
-                unauthorised[_FULL if owed[truck] > 0 else _NO_SITE, corridor] += visit.stay
-        if visit.stay == REFUSED:
+            if visit.ground == SHOULDER and 0 <= time < closes:
+                unauthorised[_FULL if was_refused[truck] else _NO_SITE, corridor] += visit.stay
+        was_refused[truck] = visit.stay == REFUSED
+        if visit.stay != REFUSED:
+            owed[truck] = max(0, owed[truck] - visit.stay)
+        elif visit.ground == LISTED:
             owed[truck] = max(owed[truck], visit.wanted)
-        else:
-            owed[truck] = max(0.0, owed[truck] - visit.stay)
     for truck in range(len(arrival)):
         if early[truck] > 0:
             last, time = starts[truck + 1] - 1, arrival[truck]

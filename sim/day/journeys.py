@@ -20,6 +20,8 @@ from ...scenarios import (
     ranges,
     ticks,
 )
+from ..delays.congestion import RoadClock
+from .stubs import Stubs
 
 _WARM = 12 * HOUR  # before the day, in which trucks fill the sites; more is truer, and slower
 
@@ -43,6 +45,9 @@ class Journeys(Frozen):
     due: Ints
     limits: Ints  # in three columns, as `Trips.left_at_start`
     counted: int
+    usual: Ints  # by truck: its driving on the road clock, with the usual delay
+    slack: Ints  # by trip of the scenario: its buffer, and the stops that its due time allows for
+    stubs: Stubs
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -73,10 +78,6 @@ class Journeys(Frozen):
     def is_due(self) -> Bools:
         """A truck that leaves by a gateway is not. Its `due` only says when to expect it there."""
         return ~self.scenario.trips.leaves[self.trips]
-
-    def early(self, arrival: Floats) -> Floats:
-        """By truck, how long before it is due it arrives: negative if late, and 0 if it leaves."""
-        return (self.due - arrival) * self.is_due
 
     @cached_property
     def one_of_each_route(self) -> tuple[Ints, Ints]:
@@ -112,13 +113,20 @@ class Journeys(Frozen):
         )
 
 
-def lay_journeys(scenario: Scenario) -> Journeys:
+def lay_journeys(scenario: Scenario, usual_delay: float) -> Journeys:
+    """`usual_delay` is the mean delay for each minute driven.
+
+    A trip is due after its planned driving, its buffer, and the fewest breaks and nights that it
+    needs with that delay and with congestion.
+    """
     trips, legs = np.flatnonzero(scenario.trips.routed), scenario.legs
     lengths = np.diff(legs.clock, prepend=0)
     firsts = legs.starts[:-1][np.diff(legs.starts) > 0]
     lengths[firsts] = legs.clock[firsts]
+    usual = (scenario.drive * (1 + usual_delay)).astype(np.int64)
+    slack = scenario.slack_with(_with_congestion(scenario, usual))
     depart = ticks(scenario.trips.depart_min[trips])
-    lasts = legs.at_ends(legs.clock)[scenario.trips.route[trips]] + scenario.slack[trips]
+    lasts = (scenario.drive + slack)[trips]
     count = len(trips)
     if scenario.period:
         copy, depart = _on_repeated_days(depart, lasts, scenario.period)
@@ -127,8 +135,28 @@ def lay_journeys(scenario: Scenario) -> Journeys:
     leg = leg.astype(np.int32)  # the largest array of a large day
     limits = scenario.trips.left_at_start(scenario.rule).T[trips]
     return Journeys(
-        scenario, trips, starts, leg, offsets(lengths[leg]), depart, depart + lasts, limits, count
+        scenario=scenario,
+        trips=trips,
+        starts=starts,
+        leg=leg,
+        planned=offsets(lengths[leg]),
+        depart=depart,
+        due=depart + lasts,
+        limits=limits,
+        counted=count,
+        usual=usual[trips],
+        slack=slack,
+        stubs=Stubs.of(scenario),
     )
+
+
+def _with_congestion(scenario: Scenario, drive: Ints) -> Ints:
+    congestion = scenario.settings.sim.congestion
+    if not (congestion and scenario.rule.pause):
+        return drive
+    depart = ticks(scenario.trips.depart_min) % (24 * HOUR)
+    clock = RoadClock(congestion, int(drive.max(initial=0)))
+    return (clock.to_real(clock.to_road(depart) + drive) - depart).astype(np.int64)
 
 
 def _on_repeated_days(depart: Ints, lasts: Ints, period: int) -> tuple[Ints, Ints]:

@@ -39,8 +39,9 @@ class Layout(Frozen):
         sites = scenario.sites
         if plan is None:
             return cls.of_rests(scenario, sites.built, _NONE, _NONE, _NONE, driver)
-        bays, rests = np.zeros(len(sites), dtype=np.int64), plan.rests
-        bays[_numbers(plan.sites["site"], sites.ids)] = plan.sites["capacity"]
+        _numbers(plan.sites["site"], sites.ids)  # it refuses an unknown one
+        bays = sites.bays_of(plan.sites)
+        rests = plan.rests[:0] if plan.of_another_draw else plan.rests
         trip, site = _numbers(rests["trip"], scenario.trips.ids), _numbers(rests["site"], sites.ids)
         length = ticks(rests["end_min"] - rests["start_min"])
         return cls.of_rests(scenario, bays, trip, site, length, driver)

@@ -1,65 +1,81 @@
-"""Starts a day's trucks in SimPy, and collects what happened to them."""
+"""Plays one day, in SimPy or in its compiled twin, and returns what happened."""
 
-import gc
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cache
 from numbers import Real
+from typing import Any
 
+import numpy as np
 import simpy
 
-from ...scenarios import MOST_MINUTES, InputError
+from ...scenarios import MOST_MINUTES, InputError, Ints
+from ..compiled_replay import replay_compiled
 from ..delays.road import Road
-from ..drivers import Driver, Offer
-from ..driving import calls
-from ..driving.records import OWN, Today
-from ..truck import Process, truck
+from ..drivers import Driver, Offer, first_free, plan, rigid
+from ..driving.records import CALENDAR_STEPS, FIRST_FREE, OWN, PLAN, RIGID, VISITS, Today
+from ..driving.schedule import hold_scheduled_stops
+from ..driving.travel import at_departure
+from ..truck import Truck
+from .day import Day
 from .stops import Stops
-from .today import Day, played, set_out
+from .today import Space, lay_out_day
 
-_WAVE = 32  # trucks that are given carriers at once: fewer events, or fewer idle carriers
-
-
-def replay(road: Road, stops: Stops) -> Day:
-    return Day.of(played(road, stops, partial(_in_simpy, stops))[0])
+Engine = Callable[[Today, Stops], Ints]
+"""Plays a day, and returns when each truck arrives."""
 
 
-def _in_simpy(stops: Stops, today: Today) -> None:
-    """A truck that asks for no bay just drives, with no process."""
-    first_request, trucks = set_out(today)
-    if not len(trucks):
-        return
-    env = simpy.Environment(float(first_request[trucks[0]]))
-    drivers, ranks = _drivers(stops, today), today.trips["rank"].tolist()
-
-    def start(number: int) -> Process:
-        return truck(env, drivers[number], number, ranks[number])
-
-    env.process(_depot(env, start, trucks.tolist(), first_request[trucks].tolist()))
-    with _no_garbage_collection():
-        env.run()
+def replay(road: Road, stops: Stops, engine: Engine) -> Day:
+    """Compiled code cannot grow an array, so a day that lacks space is played again with more."""
+    space = Space.usual(stops)
+    while True:
+        today = lay_out_day(road, stops, space)
+        arrivals = engine(today, stops)
+        needed = Space(int(today.used[VISITS]), int(today.used[CALENDAR_STEPS]))
+        if space.holds(needed):
+            return Day(today, stops, arrivals)
+        space = space.grown_for(needed)
 
 
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """It would look through every waiting truck again and again, and find nothing."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def in_compiled_code(today: Today, _: Stops) -> Ints:
+    arrivals = np.empty(len(today.trips), np.int64)
+    replay_compiled(today, arrivals)
+    return arrivals
 
 
-def _drivers(stops: Stops, today: Today) -> list[calls.Trips]:
-    """By truck. A user's driver is not trusted to answer well."""
-    built_in, driver, journeys = calls.built_in(today), stops.layout.driver, stops.journeys
-    if isinstance(driver, str):
-        return [built_in] * len(journeys)
-    own = calls.driven_by(_checked(driver), today, journeys.ids, journeys.scenario.sites.ids)
-    return [own if is_own else built_in for is_own in today.trips["driver"] == OWN]
+def in_simpy(arrays: Today, stops: Stops) -> Ints:
+    today = _as_lists(arrays)._replace(visits=arrays.visits, used=arrays.used)
+    if not today.trips:
+        return np.zeros(0, np.int64)
+    for trip in today.trips:
+        hold_scheduled_stops(today, trip)
+    env = simpy.Environment(min(at_departure(today, trip).time for trip in today.trips))
+    drivers: dict[int, Any] = {FIRST_FREE: first_free, PLAN: plan, RIGID: rigid}
+    if not isinstance(own := stops.layout.driver, str):
+        drivers[OWN] = _checked(own)
+    trucks = [
+        Truck(env, today, trip, drivers[trip.driver], name, stops.place_ids)
+        for trip, name in zip(today.trips, stops.journeys.ids, strict=True)
+    ]
+    for truck in trucks:
+        env.process(truck.journey())
+    env.run()
+    return np.array([truck.arrival for truck in trucks], np.int64)
+
+
+def _as_lists(value: Any) -> Any:
+    """Python reads lists of plain numbers and named tuples several times faster than arrays."""
+    if isinstance(value, tuple) and hasattr(value, "_make"):
+        return value._make(map(_as_lists, value))
+    if not isinstance(value, np.ndarray) or value.ndim > 1:
+        return value
+    names = value.dtype.names
+    return list(map(_row_type(names)._make, value.tolist())) if names else value.tolist()
+
+
+@cache
+def _row_type(names: tuple[str, ...]) -> Any:
+    return namedtuple("Row", names)  # type: ignore[misc]
 
 
 def _checked(driver: Driver) -> Driver:
@@ -77,22 +93,3 @@ def _checked(driver: Driver) -> Driver:
         )
 
     return checked
-
-
-def _depot(
-    env: simpy.Environment, start: Callable[[int], Process], trucks: list[int], times: list[float]
-) -> Process:
-    """Starting a process costs more than a whole trip, so a carrier runs one truck after another.
-
-    Carriers are added whenever a wave of trucks is about to ask for bays and has none.
-    """
-    waiting = deque(trucks)
-
-    def carrier() -> Process:
-        while waiting:
-            yield from start(waiting.popleft())
-
-    for wave in range(0, len(times), _WAVE):
-        yield env.timeout(times[wave] - env.now)
-        for _ in range(len(waiting) - max(0, len(times) - wave - _WAVE)):
-            env.process(carrier())

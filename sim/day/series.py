@@ -7,6 +7,7 @@ import numpy as np
 from ...scenarios import Dates, Floats, InputError, Scenario
 from ..delays.draws import Days, DelayModel
 from ..delays.road import Road
+from .layout import Layout
 from .traffic import Traffic
 
 # The legs of the days that are kept for the next replay, at about 40 bytes each: speed, or memory.
@@ -38,10 +39,10 @@ class Series:
         self.most_kept = max(1, int(_MOST_LEGS_KEPT // legs))
         self._kept: dict[tuple[Days, int], Drawn] = {}
 
-    @property
-    def by_chance(self) -> bool:
+    def by_chance(self, layout: Layout) -> bool:
         """Whether one day can differ from another."""
-        return self.fresh or self.typical.delays.by_chance or self.scenario.parks_by_chance
+        chooses_places = self.scenario.rule.pause > 0 and bool(layout.is_open.any())
+        return self.fresh or self.typical.delays.by_chance or chooses_places
 
     def dates(self, series: Days) -> int:
         """How many dates of a table these days go through, or 0 if they are drawn."""

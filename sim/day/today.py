@@ -1,134 +1,98 @@
-"""A day's records before any truck has left, and what they say when all have arrived."""
+"""A day's records before any truck has left."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+import math
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...scenarios import TICKS_PER_MIN, Floats, Ints, ticks
+from ...scenarios import ENDLESS, Ints, ticks
 from ..delays.road import Road
-from ..driving import calls
 from ..driving.records import (
     FIRST_FREE,
+    NOT_HELD,
     OWN,
     PLAN,
     RIGID,
-    SHOULDER,
-    TERMS,
-    UNLISTED,
     VISIT,
+    Bookings,
+    Calendars,
+    Habits,
     Records,
     Today,
 )
 from .stops import Stops
 
-T = TypeVar("T")
-
 _DRIVERS = {"first_free": FIRST_FREE, "plan": PLAN, "rigid": RIGID}
-_SHOULDERS_A_TRUCK = 4  # that there is room to record at first; unused room takes no memory
+# The space that a day gets at first. With less, more days are played twice.
+_VISITS_A_TRUCK, _STEPS_A_VISIT, _STEPS_A_PLACE = 6, 3, 16
 
 
-class Day(NamedTuple):
-    """What happened at each visit to a stop, and when each truck arrived."""
+class Space(NamedTuple):
+    """The lengths of the arrays that a day fills."""
 
-    truck: Ints
-    stop: Ints
-    time: Floats
-    stay: Floats
-    arrival: Floats
-    shoulders: Floats  # stops with no bay, as rows of: truck, time, planned position, length
-    unlisted: Floats  # those at places that the inventory lacks, in the same way
-    visits: Records  # all of those stops, in the order in which they were recorded
+    visits: int
+    calendar_steps: int
 
     @classmethod
-    def of(cls, today: Today) -> "Day":
-        visits = today.visits[: today.terms[0]["visits"]]
-        at_sites = visits["stop"] >= 0
+    def usual(cls, stops: Stops) -> Self:
+        visits = _VISITS_A_TRUCK * len(stops.way) + 100
+        return cls(visits, _STEPS_A_VISIT * visits + _STEPS_A_PLACE * len(stops.places))
 
-        def away_at(place: int) -> Floats:
-            own = visits[visits["stop"] == place]
-            return np.column_stack([own[name] for name in ("truck", "time", "where", "stay")])
+    def holds(self, needed: "Space") -> bool:
+        return needed.visits <= self.visits and needed.calendar_steps <= self.calendar_steps
 
-        return cls(
-            visits["truck"][at_sites],
-            visits["stop"][at_sites],
-            visits["time"][at_sites],
-            visits["stay"][at_sites],
-            today.trips["now"].copy(),
-            away_at(SHOULDER),
-            away_at(UNLISTED),
-            visits,
-        )
+    def grown_for(self, needed: "Space") -> "Space":
+        """A day whose calendars ran out went wrong from then on, so its need says little."""
+        steps = self.calendar_steps * (4 if needed.calendar_steps > self.calendar_steps else 1)
+        return Space(max(self.visits, needed.visits * 5 // 4), steps)
 
 
-def played(road: Road, stops: Stops, play: Callable[[Today], T]) -> tuple[Today, T]:
-    """The records after `play`, and its answer. It plays again if it had no room for its visits."""
-    room = int(stops.passing.sum()) + _SHOULDERS_A_TRUCK * len(stops.way)
-    while True:
-        today = _at_first(road, stops, room)
-        answer = play(today)
-        if (visits := today.terms[0]["visits"]) <= room:
-            return today, answer
-        room = visits
-
-
-def set_out(today: Today) -> tuple[Floats, Ints]:
-    """When each truck first asks for a bay, and in that order the trucks that ever do."""
-    first_request = np.empty(len(today.trips))
-    calls.set_out(today, first_request)
-    asking = np.flatnonzero(first_request < np.inf)
-    return first_request, asking[np.argsort(first_request[asking], kind="stable")]
-
-
-def _at_first(road: Road, stops: Stops, visits: int) -> Today:
+def lay_out_day(road: Road, stops: Stops, space: Space) -> Today:
     scenario = road.journeys.scenario
-    sim, grace = scenario.settings.sim, ticks(scenario.settings.rules.grace_min)
-    times = grace, sim.search_min * TICKS_PER_MIN, ticks(sim.shortest_stay_min)
-    terms = *scenario.rule, *times, scenario.by_pull, scenario.unlisted_stops, 0
-    return Today(
-        trips=_trips(road, stops),
-        sites=stops.sites,
-        leaving=np.full(stops.sites["end"].max(initial=0), -np.inf),
-        stops=stops.rows,
-        bookings=_read_only(stops.bookings[1]),
-        terms=np.array([terms], TERMS),
-        visits=np.empty(visits, VISIT),
-        driving=road.driving,
-        planned=road.journeys.planned,
-        holds=road.holds,
-        clock=road.clock.marks,
+    sim = scenario.settings.sim
+    log_roadside_pull = math.log(sim.roadside_pull) if sim.roadside_pull else -math.inf
+    habits = Habits(
+        int(ticks(sim.search_min)), int(ticks(sim.shortest_stay_min)), log_roadside_pull
     )
+    _, at, stay = stops.bookings
+    none = np.zeros_like(at)
+    return Today(
+        rule=scenario.rule,
+        habits=habits,
+        trips=_trips(road, stops),
+        places=stops.places,
+        passes=stops.rows,
+        bookings=Bookings(at.copy(), stay.copy(), none, none + NOT_HELD),
+        calendars=_empty_calendars(stops, space.calendar_steps),
+        driving=road.driving,
+        holds=road.holds,
+        real_marks=road.clock.marks[0],
+        road_marks=road.clock.marks[1],
+        visits=np.empty((space.visits, len(VISIT)), np.int64),
+        used=np.array([0, len(stops.places)], np.int64),
+    )
+
+
+def _empty_calendars(stops: Stops, steps: int) -> Calendars:
+    """Each has one step, which began long ago and holds no truck."""
+    places = len(stops.places)
+    times: Ints = np.zeros(steps, np.int64)
+    times[:places] = -ENDLESS
+    size, capacity = np.ones((2, places), np.int64)
+    first = np.arange(places, dtype=np.int64)
+    return Calendars(first, size, capacity, times, np.zeros_like(times), stops.room.ravel())
 
 
 def _trips(road: Road, stops: Stops) -> Records:
     """A user's driver also drives the trips with no schedule."""
     trips, driver = road.trips.copy(), stops.layout.driver
-    trips["stop"], trips["end_stop"] = stops.starts[stops.way] - 1, stops.starts[stops.way + 1]
-    trips["leaves"] = ~road.journeys.is_due
-    starts, bookings = stops.bookings
-    if len(bookings):
-        follows = (np.diff(starts) > 0) & ~road.ignoring
-        trips["has_schedule"] = trips["on_plan"] = follows
-        trips["booking"], trips["end_booking"] = starts[:-1], starts[1:] * follows
-        trips["driver"] = np.where(follows, _DRIVERS.get(str(driver), OWN), FIRST_FREE)
-    if not isinstance(driver, str):
+    trips["first_pass"], trips["end_pass"] = stops.starts[stops.way], stops.starts[stops.way + 1]
+    starts, _, _ = stops.bookings
+    follows = (np.diff(starts) > 0) & ~road.ignoring
+    trips["first_booking"] = starts[:-1]
+    trips["end_booking"] = np.where(follows, starts[1:], starts[:-1])
+    if isinstance(driver, str):
+        trips["driver"] = np.where(follows, _DRIVERS[driver], FIRST_FREE)
+    else:
         trips["driver"] = np.where(road.ignoring, FIRST_FREE, OWN)
-    if road.journeys.scenario.rule.pause and stops.rows["way_in"].any():
-        _set_usual_way_in(trips, stops)
     return trips
-
-
-def _set_usual_way_in(trips: Records, stops: Stops) -> None:
-    """A driver counts on the access that its schedule may have chosen, or else on the longest."""
-    ways_in, used = stops.rows["way_in"], np.diff(stops.starts) > 0
-    least, most = np.zeros((2, len(used)))
-    least[used] = np.minimum.reduceat(ways_in, stops.starts[:-1][used])
-    most[used] = np.maximum.reduceat(ways_in, stops.starts[:-1][used])
-    trips["usual_way_in"] = np.where(trips["has_schedule"], least[stops.way], most[stops.way])
-    trips["access_differs"] = (least < most)[stops.way]
-
-
-def _read_only(rows: Records) -> Records:
-    """To numba, an array that can be written is of another type."""
-    rows.flags.writeable = False
-    return rows

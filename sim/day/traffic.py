@@ -5,11 +5,13 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...scenarios import Ints, Scenario
-from ..delays.draws import DelayModel, Delays
+from ..delays.draws import Days, DelayModel, Delays
 from ..delays.reserve import Reserve
 from .journeys import lay_journeys
 from .layout import Layout
 from .stops import Stops, find_stops
+
+_DAYS_FOR_USUAL_DELAY = 10  # of a user's delay model: a truer mean, or a quicker start
 
 
 class Traffic:
@@ -17,7 +19,8 @@ class Traffic:
         self, scenario: Scenario, model: DelayModel | None, like: "Traffic | None" = None
     ) -> None:
         """That of an unseen day is `like` that of a typical one."""
-        self.scenario, self.journeys = scenario, lay_journeys(scenario)
+        self.usual_delay: float = like.usual_delay if like else _usual_delay(scenario, model)
+        self.scenario, self.journeys = scenario, lay_journeys(scenario, self.usual_delay)
         self.delays = Delays(self.journeys, model)
         self.reserve: Reserve = Reserve(self.delays, like.reserve if like else None)
         # What is kept for speed: each booking's rests, and the stops that were last asked for.
@@ -49,3 +52,15 @@ class Traffic:
         if booking not in self._booked:
             self._booked[booking] = booking(self)
         return layout.with_rests(self.scenario, *self._booked[booking])
+
+
+def _usual_delay(scenario: Scenario, model: DelayModel | None) -> float:
+    """The mean delay for each minute driven. It matters only for breaks and nights."""
+    sim = scenario.settings.sim
+    everyday = sim.delay_mean
+    if model is not None and scenario.rule.pause:
+        delays = Delays(lay_journeys(scenario, 0), model)
+        rng = np.random.default_rng([sim.seed, Days.RESERVE])
+        minutes = np.mean([delays.everyday(rng).sum() for _ in range(_DAYS_FOR_USUAL_DELAY)])
+        everyday = max(0.0, float(minutes / max(1e-9, delays.journeys.minutes.sum())))
+    return everyday + sim.slow_day_share * sim.slow_day_delay

@@ -21,7 +21,7 @@ class RoadClock:
         lengths = np.append(np.full(len(hours), HOUR), 2.0**60)  # the last stands for ever after
         self._real = hours[0] * HOUR + np.cumsum([0, *lengths])
         self._road = np.cumsum([0, *(lengths * np.append(pace[hours % 24], pace.mean()))])
-        # For compiled code, which has none where there is no congestion.
+        # For the replay, which has none where there is no congestion.
         self.marks = np.array([self._real, self._road] if self.congested else [[], []])
 
     def to_road(self, real: Any) -> Any:

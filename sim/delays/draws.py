@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...scenarios import HOUR, TICKS_PER_MIN, Floats, InputError, Ints, gather, offsets, owners
+from ...scenarios import (
+    HOUR,
+    TICKS_PER_MIN,
+    Floats,
+    InputError,
+    Ints,
+    gather,
+    offsets,
+    owners,
+    ticks,
+)
 from ..day.journeys import Journeys
 from ..driving.records import HOLD, Records
 from .congestion import RoadClock
@@ -49,17 +59,13 @@ class Delays:
             minutes += (
                 slow[journeys.route][journeys.truck] * settings.slow_day_delay * journeys.minutes
             )
-        driving = np.empty(len(minutes) + 1)
-        driving[0] = 0
-        np.cumsum(minutes, out=driving[1:])
-        driving *= TICKS_PER_MIN
-        np.rint(driving, out=driving)
-        driving += journeys.planned
-        start = journeys.depart.astype(float)
+        driving = journeys.planned.copy()
+        delay = np.cumsum(minutes, out=minutes)
+        delay *= TICKS_PER_MIN
+        np.add(driving[1:], np.rint(delay, out=delay), out=driving[1:], casting="unsafe")
+        start = journeys.depart
         if settings.late_start_min:
-            start += np.rint(
-                source(2).exponential(settings.late_start_min * TICKS_PER_MIN, len(start))
-            )
+            start = start + ticks(source(2).exponential(settings.late_start_min, len(start)))
         ignoring = np.zeros(len(start), dtype=bool)
         if settings.ignore_share:
             ignoring = source(3).random(len(start)) < settings.ignore_share
@@ -67,8 +73,8 @@ class Delays:
         if settings.incidents_per_day and len(start):
             holds = self._incidents(source(4))
         lots = np.zeros(len(start), dtype=np.int64)
-        if journeys.scenario.parks_by_chance:
-            lots = source(5).integers(1 << 63, size=len(journeys.scenario.trips))[journeys.trips]
+        if journeys.scenario.rule.pause:
+            lots = source(5).integers(1 << 32, size=len(journeys.scenario.trips))[journeys.trips]
         return Road(journeys, self.clock, start, driving, ignoring, lots, holds)
 
     def everyday(self, rng: np.random.Generator) -> Floats:
@@ -146,7 +152,9 @@ class Delays:
         kept = kept[np.argsort(leg[kept], kind="stable")]
         holds, incident = np.empty(len(kept), HOLD), incident[kept]
         holds["position"] = leg[kept] + 1
-        holds["begin"], holds["end"] = (self.clock.to_road(at)[incident] for at in (begin, end))
+        holds["begin"], holds["end"] = (
+            np.rint(self.clock.to_road(at))[incident] for at in (begin, end)
+        )
         return holds
 
     @cached_property

@@ -43,19 +43,30 @@ class Reserve:
 
     def after(self, legs: Ints, on_time: float | None = None) -> Floats:
         """The reserve in minutes for the rest of the route after each of these legs."""
+        minutes = self._journeys.left(legs) / TICKS_PER_MIN
+        return self._quantile(minutes, self._behind(legs), legs, on_time)
+
+    def at_origin(self, trucks: Ints, on_time: float | None = None) -> Floats:
+        """The reserve in minutes for each of these trucks' whole routes."""
+        journeys = self._journeys
+        minutes = np.diff(journeys.planned[journeys.starts])[trucks] / TICKS_PER_MIN
+        return self._quantile(minutes, 0 * minutes, len(journeys.leg) + trucks, on_time)
+
+    def _quantile(
+        self, minutes: Floats, behind: Floats, samples: Ints, on_time: float | None
+    ) -> Floats:
+        """For drives of so many minutes. Under a user's model they are columns of `_sampled`."""
         on_time = on_time or self._settings.on_time
-        if not len(legs):
+        if not len(minutes):
             return np.zeros(0)
         if self._delays.model is not None:
             # This plotting position is exceeded by a new day with just the probability asked for.
-            return np.quantile(self._sampled[:, legs], on_time, axis=0, method="weibull").astype(
-                float
-            )
-        minutes = self._journeys.left(legs) / TICKS_PER_MIN
+            own = self._sampled[:, samples]
+            return np.quantile(own, on_time, axis=0, method="weibull").astype(float)
         if self._occasional:
-            deviations = np.full(len(legs), ndtri(on_time))
+            deviations = np.full(len(minutes), ndtri(on_time))
             table = (self._like or self)._tabulated
-            return table(np.column_stack([minutes, self._behind(legs), deviations]))
+            return table(np.column_stack([minutes, behind, deviations]))
         mean, variance = self._settings.delay_mean, self._settings.delay_variance
         if not (mean and variance):
             return mean * minutes
@@ -76,7 +87,8 @@ class Reserve:
 
     def _behind(self, legs: Ints) -> Floats:
         """An incident holds trucks at its link's end, also those that rested part of the way."""
-        return self._journeys.into_link(legs) * bool(self._settings.incidents_per_day)
+        has_incidents = self._settings.incidents_per_day > 0
+        return self._journeys.into_link(legs) if has_incidents else np.zeros(len(legs))
 
     @cached_property
     def _tabulated(self) -> Callable[[Floats], Floats]:
@@ -106,18 +118,24 @@ class Reserve:
 
     @cached_property
     def _sampled(self) -> Floats:
-        """A user's model may differ by road and time, so each leg's reserve is measured."""
+        """A user's model may differ by road and time, so the delay to come is sampled.
+
+        There is a row for each day, and a column for each leg's end and then each truck's origin.
+        """
         journeys = self._journeys
         legs = np.arange(len(journeys.leg))
-        left, ends = journeys.left(legs) / TICKS_PER_MIN, journeys.starts[journeys.truck + 1]
-        days = int(np.clip(_SAMPLED_VALUES // max(1, len(legs)), _FEWEST_DAYS, _MOST_DAYS))
+        firsts = np.append(legs + 1, journeys.starts[:-1])
+        ends = np.append(journeys.starts[journeys.truck + 1], journeys.starts[1:])
+        left = (journeys.planned[ends] - journeys.planned[firsts]) / TICKS_PER_MIN
+        behind = np.append(self._behind(legs), np.zeros(len(journeys)))
+        days = int(np.clip(_SAMPLED_VALUES // max(1, len(left)), _FEWEST_DAYS, _MOST_DAYS))
         days = min(days, _DAYS_FOR_ONE_DAY) if self._like else days
-        to_come = np.empty((days, len(legs)), dtype=np.float32)
+        to_come = np.empty((days, len(left)), dtype=np.float32)
         for day in range(days):
             rng = np.random.default_rng([self._settings.seed, Days.RESERVE, day])
-            total = np.cumsum(self._delays.everyday(rng))
-            to_come[day] = total[ends - 1] - total
+            total = np.append(0, np.cumsum(self._delays.everyday(rng)))
+            to_come[day] = total[ends] - total[firsts]
             if self._occasional:
                 to_come[day] += self._delays.slow_days(rng, left)
-                to_come[day] += self._delays.incident_waits(rng, left + self._behind(legs))
+                to_come[day] += self._delays.incident_waits(rng, left + behind)
         return to_come

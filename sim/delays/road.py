@@ -5,28 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from ...scenarios import TICKS_PER_MIN, Bools, Floats, Frozen, Ints
+from ...scenarios import Bools, Floats, Frozen, Ints
 from ..day.journeys import Journeys
-from ..driving.clock import reached_at
 from ..driving.records import TRIP, Records
 from .congestion import RoadClock
 
 
 @dataclass(frozen=True, eq=False)
 class Road(Frozen):
-    """Times are whole ticks, held as floats."""
+    """Times are whole ticks."""
 
     journeys: Journeys
     clock: RoadClock
-    start: Floats  # by truck
-    driving: Floats  # by position: like `Journeys.planned`, with the day's delays
+    start: Ints  # by truck
+    driving: Ints  # by position: like `Journeys.planned`, with the day's delays
     ignoring: Bools  # by truck: whether its driver ignores the plan today
     lots: Ints  # by truck: the seed of its driver's likings for places
     holds: Records  # what incidents may do to trucks, by position
-
-    def drive(self, here: int, there: int, now: float) -> float:
-        """When a truck that leaves one position now reaches another."""
-        return reached_at(self.driving, self.holds, self.clock.marks, here, there, now)
 
     def without_rests(self, trucks: Ints, positions: Ints) -> Floats:
         """When trucks that never rest reach these positions of theirs, on the road clock."""
@@ -42,13 +37,18 @@ class Road(Frozen):
         journeys, trips = self.journeys, np.zeros(len(self.journeys), TRIP)
         trips["number"] = np.arange(len(trips))
         trips["rank"][np.argsort(self.start, kind="stable")] = trips["number"]
-        trips["origin"] = trips["here"] = journeys.starts[:-1]
-        due = np.where(journeys.is_due, journeys.due, journeys.depart)  # or it has no time in hand
-        trips["destination"], trips["due"] = journeys.starts[1:], self.clock.to_road(due)
-        trips["stretch"], trips["day"], duty = journeys.limits.T
-        trips["now"], trips["off_duty"] = self.start, self.start + duty
-        trips["lot"] = self.lots
-        trips["to_search"] = journeys.scenario.settings.sim.search_min * TICKS_PER_MIN
+        trips["lot"], trips["start"] = self.lots, self.start
+        trips["origin"], trips["destination"] = journeys.starts[:-1], journeys.starts[1:]
+        trips["first_hold"], trips["end_hold"] = self._first_holds[:-1], self._first_holds[1:]
+        trips["stretch"], trips["day"], trips["duty"] = journeys.limits.T
+        trips["drive"] = np.diff(journeys.planned[journeys.starts])
+        luck = journeys.usual - np.diff(self.driving[journeys.starts])
+        trips["luck"] = luck.clip(0) * journeys.is_due
+        trips["lead_in"] = journeys.stubs.length * journeys.scenario.trips.enters[journeys.trips]
+        trips["lead_out"] = journeys.stubs.length * ~journeys.is_due
+        no_time_in_hand = journeys.depart - journeys.stubs.length
+        due = np.where(journeys.is_due, journeys.due, no_time_in_hand)
+        trips["due"] = np.rint(self.clock.to_road(due))
         return trips
 
     @cached_property
@@ -57,7 +57,7 @@ class Road(Frozen):
 
     @cached_property
     def _offset(self) -> Floats:
-        return self.clock.to_road(self.start) - self.driving[self.journeys.starts[:-1]]
+        return self.clock.to_road(self.start * 1.0) - self.driving[self.journeys.starts[:-1]]
 
     @cached_property
     def _waited(self) -> Floats:

@@ -1,5 +1,5 @@
-"""What a truck does between two requests for a bay: it drives, and its driver decides.
+"""The driver's rules, as plain functions that both replays call.
 
-Trucks do not meet on the road, so this part needs no shared clock. It is compiled with numba, and
-both the SimPy replay and the screen call it. Start with `trip.py`.
+`sim/truck.py` shows how they make up a journey. They use only numbers, tuples and indexing, so
+Python runs them on lists and numba compiles them for arrays.
 """

@@ -1,136 +1,141 @@
-"""The records that compiled code reads and changes. Times are ticks, held as floats."""
+"""What a day of the replay is made of. Times are whole ticks.
+
+A *place* is a listed site, an unlisted stop, or a stop beyond a gateway. A *pass* is an open place
+on one truck's route, and `at` is always the number of a pass.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios import Floats, Ints
+from ...scenarios import ENDLESS, Rule
 
-Record = Any  # one row of an array of these types, whose fields read as attributes
-Records = Any
+Record = Any  # one row of a table below, whose fields read as attributes
+Records = Any  # an array of such rows, or a list
+Numbers = Any  # an array of numbers, or a list
 
+NOWHERE = ENDLESS  # in place of a pass
+NOT_HELD = ENDLESS  # in place of a time
 REFUSED, SKIPPED = -1, 0  # in place of the length of a stay
-SHOULDER, UNLISTED = -1, -2  # in place of a stop
-SHORT, NIGHT = range(2)  # the kinds of stop
+LISTED, UNLISTED, SHOULDER, OUTSIDE = range(4)  # the ground that a truck stands on
+VOLUNTARY, COMPULSORY, SQUEEZED = range(3)  # a rest; a break or night; one beyond the bays
 FIRST_FREE, PLAN, RIGID, OWN = range(4)  # who drives
+VISITS, CALENDAR_STEPS = range(2)  # what `Today.used` counts
 
 
-def _record(**fields: Any) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+def _table(**fields: type) -> np.dtype[Any]:
+    kinds = [(name, np.int64 if kind is int else kind) for name, kind in fields.items()]
+    return np.dtype(kinds, align=True)
 
 
-# An open site on a route.
-STOP = _record(
-    site=np.int32,
-    leg=np.int32,  # how many legs of the route lie behind it
-    rest=float,
-    way_in=float,  # half of the access
-    left=float,  # the planned driving to the destination
-    reserve=float,  # for that driving
+PLACE = _table(
+    ground=int,
+    exists=bool,  # today, so that drivers count on it
+    has_other_traffic=bool,
+    overflow=float,  # the trucks that may squeeze in beyond its bays
+    log_break_pull=float,
+    log_night_pull=float,
 )
 
-SITE = _record(
-    first=np.int64,  # its part of `Today.leaving`
-    end=np.int64,
-    overflow=float,  # the trucks beyond its bays that may squeeze in
-    room=(float, 24),  # by hour of the day: the bays that other traffic leaves
-    pull=(float, 2),  # by kind of stop
-    own_share=(float, 2),  # of the trucks that pick it; the others park next door
-)
-
-# A rest that a truck's schedule has.
-BOOKING = _record(
-    stop=np.int64,
-    stay=float,
-    compulsory=float,  # the break or night that it is, or 0
+PASS = _table(
+    place=int,
+    leg=int,  # how many legs of the route lie behind it
+    beyond=int,  # the driving from a gateway to it: negative before the route, and 0 inside
+    rest=int,
+    way_in=int,  # half of the access
+    left=int,  # the planned driving to the destination
+    reserve=int,  # for that driving
 )
 
 # What an incident does to one truck: if it reaches `position` between `begin` and `end` on the
 # road clock, it waits until `end`.
-HOLD = _record(position=np.int64, begin=float, end=float)
+HOLD = _table(position=int, begin=int, end=int)
 
-TRIP = _record(
-    # What it is given. Each range includes its first item, and not its end.
-    number=np.int32,
-    rank=np.int32,  # by departure; of two trucks that want a bay at one moment, the lower is first
-    origin=np.int64,  # its first position
-    destination=np.int64,
-    due=float,  # on the road clock
-    end_stop=np.int32,
-    booking=np.int32,  # the next of its schedule
-    end_booking=np.int32,
-    usual_way_in=float,  # what it counts on at the sites ahead
-    lot=np.uint64,  # from which its driver's likings follow
-    # Where it is.
-    now=float,
-    here=np.int64,
-    stop=np.int32,
-    to_make_up=np.int32,
-    # Its tachograph: the driving that is left before a break and a night, and when its duty ends.
-    stretch=float,
-    day=float,
-    off_duty=float,
-    grace=float,  # how far it may now pass the longest drive
-    # What it is offered at its stop, as in an `Offer`, and what it makes of that.
-    rest_min=float,
-    in_hand_min=float,
-    due_stay=float,  # the break or night that the rule has it take here
-    stay=float,  # what it asks the site for
-    urgency=float,  # up to 1, at its last chance of a stop that it must make
-    scheduled=np.bool_,
-    break_due=np.bool_,
-    # What it remembers.
-    to_search=float,  # the driving in which it may yet pass an unlisted stop
-    breaks=np.int16,
-    nights=np.int16,
-    driver=np.int8,
-    has_schedule=np.bool_,
-    leaves=np.bool_,  # by a gateway, so its trip goes on beyond its last site
-    access_differs=np.bool_,  # among the open sites of its route
-    overdue=np.bool_,  # a break was refused
-    had_grace=np.bool_,
-    on_plan=np.bool_,  # it has had each night where its schedule has it
-    booked_night=np.bool_,  # at this stop
+# Each range includes its first item, and not its end.
+TRIP = _table(
+    number=int,
+    rank=int,  # by departure; of two trucks that want a bay at one moment, the lower is first
+    driver=int,
+    lot=int,  # from which its driver's likings follow
+    origin=int,  # its first position
+    destination=int,
+    start=int,  # when it is at its origin, unless it stops before that
+    due=int,  # on the road clock
+    drive=int,  # as planned
+    lead_in=int,  # the driving on the road beyond a gateway, before its origin
+    lead_out=int,  # and after its destination
+    luck=int,  # by how much less than usual it is delayed today
+    stretch=int,  # what is left of the limits at its origin
+    day=int,
+    duty=int,
+    first_pass=int,
+    end_pass=int,
+    first_booking=int,
+    end_booking=int,
+    first_hold=int,
+    end_hold=int,
 )
 
-# A stop at a site, on the shoulder or at an unlisted place, or a refused or skipped one.
-VISIT = _record(
-    truck=np.int32,
-    stop=np.int32,
-    time=float,
-    stay=float,
-    wanted=float,  # the stay that it asked for
-    where=float,  # as planned driving, like `Journeys.planned`
+# A stop at a place or on the roadside, or a refused or skipped one.
+VISIT = _table(
+    truck=int,
+    place=int,  # -1 on the roadside
+    ground=int,
+    need=int,
+    time=int,
+    stay=int,
+    wanted=int,  # the stay that it asked for
+    way_in=int,  # the driving that it spent in pulling in, and again in pulling out
+    position=int,  # with `driven`, as in a `Spot`
+    driven=int,
+    driving_left=int,  # of its day
 )
 
-# The fields of a `Rule`, and the other terms that all trucks share.
-TERMS = _record(
-    limit=float,
-    pause=float,
-    margin=float,
-    day=float,
-    duty=float,
-    night=float,
-    grace=float,
-    search=float,
-    shortest=float,
-    by_pull=np.bool_,
-    unlisted=float,  # the stops that a driver can expect to pass during a whole search
-    visits=np.int64,  # how many there have been
-)
+
+class Habits(NamedTuple):
+    """What all drivers have in common."""
+
+    search: int  # how long before a limit they look for a place
+    shortest_stay: int
+    log_roadside_pull: float
+
+
+class Bookings(NamedTuple):
+    """The scheduled stops, by truck and in driving order. The last three change during the day."""
+
+    at: Numbers
+    stay: Numbers
+    compulsory: Numbers  # the length of the break or night that it is, or 0
+    held: Numbers  # from when the place's calendar holds a bay for it
+
+
+class Calendars(NamedTuple):
+    """The trucks at each place over time. `loads[step]` holds from `times[step]` until the next.
+
+    A place has `size` steps from its `first`, and space for `capacity`.
+    """
+
+    first: Numbers
+    size: Numbers
+    capacity: Numbers
+    times: Numbers
+    loads: Numbers
+    room: Numbers  # by place and hour of the day: the bays that other traffic leaves
 
 
 class Today(NamedTuple):
     """One day of one layout."""
 
+    rule: Rule
+    habits: Habits
     trips: Records
-    sites: Records
-    leaving: Floats
-    stops: Records
-    bookings: Records
-    terms: Records  # one row
-    visits: Records
-    driving: Floats  # by position, with the day's delays
-    planned: Ints
+    places: Records
+    passes: Records
+    bookings: Bookings
+    calendars: Calendars
+    driving: Numbers  # by position: the driving so far on the road clock, with the day's delays
     holds: Records
-    clock: Floats  # the marks of the road clock
+    real_marks: Numbers  # the same moments in real time and on the road clock, if it runs slow
+    road_marks: Numbers
+    visits: Numbers  # a row of numbers for each, with the columns of `VISIT`
+    used: Numbers  # of the space for visits and for calendars; a day that needs more is repeated

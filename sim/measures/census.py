@@ -5,34 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import HOUR, Floats
-from ..day.stops import Stops
-from ..driving.records import SHOULDER, UNLISTED, Records
+from ..day.day import Day
+from ..driving.records import LISTED, VOLUNTARY
+
+_REST = 2  # after breaks and nights
 
 
 class Census(NamedTuple):
-    """The first axis of each is for short stops and for nights. Other traffic is left out."""
+    """Other traffic is left out."""
 
-    trucks: Floats  # by site and hour: the mean number present
-    places: Floats  # the breaks and nights at listed sites, at unlisted stops and on the shoulder
+    trucks: Floats  # the mean number present: for breaks, nights and rests, by listed site and hour
+    places: Floats  # the breaks and the nights, at listed sites, unlisted stops and on the shoulder
 
 
-def census(stops: Stops, visits: Records) -> Census:
-    scenario, sites = stops.journeys.scenario, len(stops.layout.bays)
+def census(day: Day) -> Census:
+    scenario = day.journeys.scenario
+    sites = int(scenario.sites.is_listed.sum())
     opens, closes = (0, scenario.period) if scenario.period else (-np.inf, np.inf)
-    visits = visits[visits["stay"] > 0]
-    stop, time, stay = visits["stop"], visits["time"], visits["stay"]
-    kind = (stay >= (scenario.rule.night or np.inf)).astype(np.int64)
+    visits = day.visits[day.visits["stay"] > 0]
+    ground, time, stay = visits["ground"], visits["time"], visits["stay"]
+    kind = np.where(visits["need"] == VOLUNTARY, _REST, stay >= (scenario.rule.night or np.inf))
+    places = np.bincount(3 * kind + ground, day.is_counted(time), 9).reshape(3, 3)[:_REST]
 
-    place = (stop == UNLISTED) + 2 * (stop == SHOULDER)
-    compulsory = (stay >= (scenario.rule.pause or np.inf)) & (opens <= time) & (time < closes)
-    places = np.bincount(3 * kind + place, compulsory, 6).reshape(2, 3)
-
-    listed = stop >= 0
-    cell = kind[listed] * sites + stops.site[stop[listed]]
+    listed = ground == LISTED
+    cell = kind[listed] * sites + visits["place"][listed]
     begin, end = (each[listed].clip(opens, closes) for each in (time, time + stay))
-    held = _time_in_each_hour(cell, end, 2 * sites) - _time_in_each_hour(cell, begin, 2 * sites)
+    held = _time_in_each_hour(cell, end, 3 * sites) - _time_in_each_hour(cell, begin, 3 * sites)
     days = scenario.trips.calendar.worth
-    return Census(held.reshape(2, sites, 24).clip(0) / HOUR / days, places / days)
+    return Census(held.reshape(3, sites, 24).clip(0) / HOUR / days, places / days)
 
 
 def _time_in_each_hour(cell: np.ndarray, until: Floats, cells: int) -> Floats:

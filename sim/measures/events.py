@@ -2,34 +2,43 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...scenarios import TICKS_PER_MIN, Ints, ticks
-from ..day.stops import Stops
-from ..day.today import Day
-from ..delays.road import Road
-from ..driving.records import REFUSED, SKIPPED
+from ..day.day import Day
+from ..driving.records import (
+    LISTED,
+    OUTSIDE,
+    REFUSED,
+    SHOULDER,
+    SKIPPED,
+    UNLISTED,
+    VOLUNTARY,
+    Record,
+)
+from ..driving.travel import Progress, Spot, arrival, at_departure
 
-_NO_STAY: dict[float, str] = {REFUSED: "refused", SKIPPED: "skipped"}
-_Visit = tuple[int, int, float, float]  # position, site, time, stay
-_Elsewhere = tuple[float, float, float, str]  # time, planned position, stay, event
-_Event = tuple[int, str, float, float, int]  # truck, what, time, planned position, site
+_STAYS = {LISTED: "rest", UNLISTED: "unlisted", SHOULDER: "shoulder"}
+_NO_STAY = {REFUSED: "refused", SKIPPED: "skipped"}
 
 
-def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
-    journeys, scenario = road.journeys, road.journeys.scenario
-    visits, elsewhere = defaultdict(list), defaultdict(list)
-    own = np.flatnonzero(np.isin(day.truck, trucks))
-    for visit in own[np.argsort(day.stop[own])]:
-        number, row = day.truck[visit], stops.rows[day.stop[visit]]
-        position = journeys.starts[number] + row["leg"]
-        visits[number].append((position, row["site"], day.time[visit], day.stay[visit]))
-    for event, stays in ("shoulder", day.shoulders), ("unlisted", day.unlisted):
-        for number, time, where, length in stays[np.isin(stays[:, 0], trucks)].tolist():
-            elsewhere[int(number)].append((time, where, length, event))
-    rows = [row for t in trucks for row in _follow(road, day, t, visits[t], elsewhere[t], passes)]
+class _Event(NamedTuple):
+    truck: int
+    event: str
+    time: int
+    planned: float  # the position, on the scale of `Journeys.planned`
+    site: int = -1
+
+
+def log_day(day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
+    journeys, scenario = day.journeys, day.journeys.scenario
+    visits = defaultdict(list)
+    for visit in day.every_visit[np.isin(day.every_visit["truck"], trucks)].view(np.recarray):
+        visits[visit.truck].append(visit)
+    rows = [row for truck in trucks for row in _Story(day, truck, passes).of(visits[truck])]
     frame = pd.DataFrame(rows, columns=["truck", "event", "time", "planned", "site"])
     truck, site = frame["truck"].to_numpy(int), frame["site"].to_numpy(int)
 
@@ -65,31 +74,80 @@ def log_day(road: Road, stops: Stops, day: Day, trucks: Ints, passes: bool) -> p
     return log.sort_values("time_min", kind="stable", ignore_index=True)
 
 
-def _follow(
-    road: Road,
-    day: Day,
-    truck: int,
-    visits: list[_Visit],
-    elsewhere: list[_Elsewhere],
-    passes: bool,
-) -> Iterator[_Event]:
-    journeys, planned = road.journeys, road.journeys.planned
-    here, end = journeys.starts[truck : truck + 2]
-    now, due = road.start[truck], journeys.due[truck]
-    yield truck, "depart", now, planned[here], -1
-    at_the_end = "arrive" if journeys.is_due[truck] else "leave"
-    for there, site, time, stay in [*visits, (end, -1, day.arrival[truck], SKIPPED)]:
-        stopped = sorted(stop for stop in elsewhere if now <= stop[0] < time)
-        for when, where, length, event in stopped:
-            yield truck, event, when, where, -1
-            yield truck, "resume", when + length, where, -1
-        for between in range(here + 1, there) if passes and not stopped else ():
-            yield truck, "pass", road.drive(here, between, now), planned[between], -1
-        what = at_the_end if site < 0 else _NO_STAY.get(stay, "rest")
-        yield truck, what, time, planned[there], site
-        here, now = there, time + max(stay, 0)
-        if stay > 0:
-            yield truck, "resume", now, planned[here], site
-        now += journeys.scenario.sites.access[site] / 2 if stay != SKIPPED else 0
-    if journeys.is_due[truck]:
-        yield truck, "late" if now > due else "received", max(now, due), planned[end], -1
+class _Story:
+    """One truck's events inside the study area."""
+
+    def __init__(self, day: Day, truck: int, passes: bool) -> None:
+        self.journeys, self.truck, self.passes = day.journeys, truck, passes
+        self.today = day.today._replace(holds=day.today.holds.view(np.recarray))
+        self.trip = day.today.trips.view(np.recarray)[truck]
+        self.progress = at_departure(self.today, self.trip)  # when it last set out
+        self.position = self.trip.origin  # the next that it comes to
+
+    def of(self, visits: list[Record]) -> Iterator[_Event]:
+        for number, visit in enumerate(visits):
+            if visit.stay == REFUSED and visit.need != VOLUNTARY:
+                yield from self._favourite_was_full(visit, visits[number + 1 :])
+                continue
+            yield from self._drive_to(visit)
+            if visit.ground != OUTSIDE:
+                yield from self._stop(visit)
+            back_on_the_road = visit.time + max(0, visit.stay) + visit.way_in
+            spot = Spot(visit.position, visit.driven)
+            self.progress = Progress(back_on_the_road, spot, self.progress.clock)
+        yield from self._drive_past(self.trip.destination)
+
+    def _favourite_was_full(self, visit: Record, later: list[Record]) -> Iterator[_Event]:
+        """That is logged when the truck passes the place, or when it stops short of it."""
+        if visit.ground != OUTSIDE:
+            stops = (each.time for each in later if each.need != VOLUNTARY and each.stay > 0)
+            time = min(visit.time, next(stops, visit.time))
+            yield _Event(self.truck, "refused", time, self._planned(visit), self._site(visit))
+
+    def _drive_to(self, visit: Record) -> Iterator[_Event]:
+        is_past_it = visit.driven > self.today.driving[visit.position]
+        is_at_origin = visit.position == self.trip.origin and visit.ground != OUTSIDE
+        yield from self._drive_past(visit.position - (not (is_past_it or is_at_origin)))
+        if visit.ground in (LISTED, UNLISTED):  # whose event stands for the passing
+            self.position = max(self.position, visit.position + 1)
+
+    def _drive_past(self, last: int) -> Iterator[_Event]:
+        origin, destination = self.trip.origin, self.trip.destination
+        for position in range(self.position, last + 1):
+            if not (self.passes or position in (origin, destination)):
+                continue
+            spot = Spot(position, self.today.driving[position])
+            time = arrival(self.today, self.trip, self.progress, spot)
+            planned = self.journeys.planned[position]
+            if position == origin:
+                yield _Event(self.truck, "depart", time, planned)
+            if position == destination:
+                yield from self._at_the_end(time, planned)
+            elif position != origin:
+                yield _Event(self.truck, "pass", time, planned)
+        self.position = max(self.position, last + 1)
+
+    def _stop(self, visit: Record) -> Iterator[_Event]:
+        where = self._planned(visit), self._site(visit)
+        yield _Event(self.truck, _NO_STAY.get(visit.stay, _STAYS[visit.ground]), visit.time, *where)
+        if visit.stay > 0:
+            yield _Event(self.truck, "resume", visit.time + visit.stay, *where)
+
+    def _at_the_end(self, time: int, planned: float) -> Iterator[_Event]:
+        if not self.journeys.is_due[self.truck]:
+            yield _Event(self.truck, "leave", time, planned)
+            return
+        due = self.journeys.due[self.truck]
+        yield _Event(self.truck, "arrive", time, planned)
+        yield _Event(self.truck, "late" if time > due else "received", max(time, due), planned)
+
+    def _planned(self, visit: Record) -> float:
+        leg = slice(visit.position, visit.position + 2)
+        if visit.ground != SHOULDER:
+            return self.journeys.planned[visit.position]
+        return np.interp(visit.driven, self.today.driving[leg], self.journeys.planned[leg])
+
+    @staticmethod
+    def _site(visit: Record) -> int:
+        """No table of sites has the unlisted stops, so the log does not name them."""
+        return visit.place if visit.ground == LISTED else -1

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ...scenarios import HOUR, TICKS_PER_MIN, Bools, Dates, Floats, Frozen, Ints
+from ...scenarios import HOUR, TICKS_PER_MIN, Dates, Floats, Frozen, Ints
 from ..corridors.use import CorridorUse
 from ..day.journeys import Journeys, lay_journeys
 
@@ -23,9 +23,6 @@ class Grid(Frozen):
     last_due: int
     period: int  # if the day repeats, only what happens within one counts
     corridors: CorridorUse
-
-    def holds(self, times: Floats) -> Bools:
-        return (times >= 0) & (times < (self.period or np.inf))
 
     def spans_until(self, latest: float) -> Floats:
         """With one span more, of whole steps, for any truck that is later still."""
@@ -66,7 +63,7 @@ def _of_any_day(typical: Journeys) -> tuple[int, int]:
     scenario = typical.scenario
     if isinstance(dates := scenario.demand, Dates):
         every = dates.overlaid(np.array(dates.trips.calendar.whole))
-        journeys = lay_journeys(replace(scenario, trips=every))
+        journeys = lay_journeys(replace(scenario, trips=every), scenario.settings.sim.delay_mean)
         first, last = journeys.depart.min(), journeys.due.max()
     else:  # the longest trip may leave last
         first = typical.depart.min()

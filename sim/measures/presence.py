@@ -14,7 +14,6 @@ class Presence(NamedTuple):
     trucks: Ints  # how many were there at any moment of the span
     peak: Ints
     time_above: Floats  # by place: how long it held more than its threshold
-    excess: Floats  # by place: the trucks beyond it, times how long
 
 
 def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: Floats) -> Presence:
@@ -25,7 +24,7 @@ def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: 
     places, spans = len(threshold), len(edges) - 1
     if not len(place):
         nobody = np.zeros((places, spans), dtype=np.int64)
-        return Presence(nobody * 0.0, nobody, nobody, np.zeros(places), np.zeros(places))
+        return Presence(nobody * 0.0, nobody, nobody, np.zeros(places))
     width = int(edges[-1] - edges[0]) + 1
 
     def on_one_line(place: Ints, time: Floats) -> Ints:
@@ -51,8 +50,7 @@ def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: 
     np.maximum.at(peak.reshape(-1), where * spans + span, level[arrivals])
     at = moment // width
     above = np.bincount(at, lasts * (level > threshold[at]), places)
-    excess = np.bincount(at, lasts * (level - threshold[at]).clip(0), places)
-    return Presence(time.astype(float), trucks, peak, above.astype(float), excess.astype(float))
+    return Presence(time.astype(float), trucks, peak, above.astype(float))
 
 
 def beyond_the_room(

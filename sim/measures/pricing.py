@@ -31,7 +31,8 @@ def street_left(
     truck = np.searchsorted(journeys.trips[everyone], trips)
     access = scenario.sites.access[scenario.legs.site[legs]]
     legs = legs + (journeys.starts[:-1] - scenario.legs.starts[journeys.route])[truck]
-    aside = np.broadcast_to(aside, len(scenario.trips))[journeys.trips[everyone]]
+    for_delay = journeys.slack - scenario.slack  # the stops that only the usual delay brings
+    aside = (aside + for_delay)[journeys.trips[everyone]]
     due = journeys.due[everyone] - aside
     latest = np.inf if rigid else traffic.reserve.latest_leave(legs, on_time) - aside[truck]
     size = max(1, len(legs), len(journeys.leg))

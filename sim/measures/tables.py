@@ -19,7 +19,8 @@ def tabulate(
     tally: Tally, journeys: Journeys, grid: Grid, layout: Layout, by_chance: bool, trucks: float
 ) -> Outcome:
     """`trucks` is how many there are on a day."""
-    scenario, is_open = journeys.scenario, layout.is_open
+    scenario = journeys.scenario
+    is_open = layout.is_open & scenario.sites.is_listed
     same_trips = "trips.late_share" in tally.moments
     scales = _scales(journeys, layout, trucks, same_trips) if by_chance else {}
     edges = grid.spans_until(tally.latest)
@@ -73,7 +74,7 @@ def tabulate(
         has_rule=bool(scenario.rule.pause),
         _scales=scales,
         _corridors=partial(
-            corridor_table, grid.corridors, layout.bays, peak, parked, causes, scales
+            corridor_table, grid.corridors, layout.bays * is_open, peak, parked, causes, scales
         ),
     )
 
@@ -114,10 +115,10 @@ def _scales(
 ) -> dict[str, Scale]:
     """What one truck can add to each measure, by its name alone or with its table's."""
     scenario, one = journeys.scenario, Scale(1)
-    wait = float(_longest_wait(scenario)) / HOUR
+    wait = float(_longest_wait(journeys)) / HOUR
     jump = _longest_jump(scenario, layout) if same_trips else np.inf
     longest_stop = max(scenario.rule.pause, scenario.rule.night)
-    standing = max(longest_stop, int(scenario.slack.max(initial=0))) / HOUR
+    standing = max(longest_stop, int(journeys.slack.max(initial=0))) / HOUR
     scales = {
         "on_street_hours": Scale(wait, jump=jump),
         "on_street_min": Scale(60 * wait, jump=60 * jump),
@@ -154,13 +155,13 @@ def _longest_jump(scenario: Scenario, layout: Layout) -> float:
 def _scales_of_the_rule(scenario: Scenario) -> dict[str, Scale]:
     """A delay can force a break or a night on a trip that would need none."""
     rule = scenario.rule
-    nights, breaks = (int(each.max(initial=1)) for each in scenario.fewest_stops)
+    nights, breaks = scenario.fewest_stops(scenario.drive).max(axis=1, initial=1).tolist()
     hours = Scale((nights * rule.night + breaks * rule.pause) / HOUR)
     return {
         "shoulder_breaks": Scale(breaks),
         **dict.fromkeys(["nights", "shoulder_nights"], Scale(nights)),
         **dict.fromkeys(["shoulder_hours", "overflow_hours"], hours),
-    }
+    } | ({"lost_drive_hours": Scale(rule.day / HOUR)} if rule.night else {})
 
 
 def _most_sites_passed(scenario: Scenario, layout: Layout) -> int:
@@ -169,11 +170,12 @@ def _most_sites_passed(scenario: Scenario, layout: Layout) -> int:
     return int(np.bincount(owners(legs.starts)[at_open_site]).max(initial=1))
 
 
-def _longest_wait(scenario: Scenario) -> int:
-    """A night is always taken, so its time is never left over."""
-    nights = scenario.slack - ticks(scenario.trips.buffer_min)
+def _longest_wait(journeys: Journeys) -> int:
+    """A night is nearly always taken, so its time is not left over."""
+    scenario = journeys.scenario
+    nights = journeys.slack - ticks(scenario.trips.buffer_min)
     nights -= nights % (scenario.rule.night or ENDLESS)
-    return int((scenario.slack - nights).max(initial=0, where=~scenario.trips.leaves))
+    return int((journeys.slack - nights).max(initial=0, where=~scenario.trips.leaves))
 
 
 def _within(table: pd.DataFrame, bays: Floats, *measures: str) -> pd.DataFrame:

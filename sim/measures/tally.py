@@ -8,9 +8,8 @@ import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
 from ..corridors.demand import shortage
-from ..day.stops import Stops
-from ..day.today import Day
-from ..driving.records import REFUSED
+from ..day.day import Day
+from ..driving.records import REFUSED, SHOULDER, UNLISTED, Records
 from ..outcome import UNAUTHORISED
 from .grid import Grid
 from .presence import beyond_the_room, presence
@@ -21,7 +20,7 @@ _DAILY = [
     *("on_street_hours", "on_street_trucks", "on_street_peak", "late_share", "late_trucks"),
     *("late_hours", "rests", "rest_hours", "refusals", "shoulder_breaks", "shoulder_hours"),
     *("nights", "shoulder_nights", "overflow_hours", UNAUTHORISED),
-    *("unlisted_hours", "unauthorised_peak"),
+    *("unlisted_hours", "unauthorised_peak", "lost_drive_hours"),
 ]
 Figures = dict[str, np.ndarray]
 Stays = tuple[Ints, Floats, Floats]  # the day, the beginning and the end of each
@@ -41,25 +40,23 @@ class Tally:
             self.moments[name] += moments
 
 
-Played = tuple[Stops, Day]
-
-
-def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
+def count(days: Sequence[Day], grid: Grid, same_trips: bool) -> Tally:
     """Several days are counted in one pass, as if each had places of its own."""
+    scenario = days[0].journeys.scenario
     daily, moments, waits = _of_trucks(days, grid, same_trips)
-    at_sites, by_site, latest, squeezed = _of_sites(days, grid)
-    if days[0][0].journeys.scenario.rule.pause:
-        daily["unauthorised_peak"] = _most_at_once(
-            [waits, squeezed, _on_shoulders(days)], days, grid
-        )
-    daily |= at_sites | _of_shoulders(days, grid)
-    if days[0][0].journeys.scenario.has_unlisted_stops:
-        stays = [day.unlisted[grid.holds(day.unlisted[:, 1]), 3].sum() for _, day in days]
-        daily["unlisted_hours"] = np.array(stays) / HOUR
+    at_sites, by_site, latest = _of_sites(days, grid)
+    daily |= at_sites | _of_stops_elsewhere(days)
+    squeezed, beyond = _beyond_the_bays(days, grid.spans_until(latest))
+    if scenario.rule.night or scenario.settings.sites.overflow_share:
+        by_site["sites.overflow_hours"] = beyond[:, _listed_and_open(days[0])]
+        daily["overflow_hours"] = beyond.sum(axis=1)
+    if scenario.rule.pause:
+        on_shoulders = _stays(days, lambda day: day.on_shoulders)[1:]
+        daily["unauthorised_peak"] = _most_at_once([waits, squeezed, on_shoulders], days, grid)
     daily[UNAUTHORISED] = (
         daily["on_street_hours"] + daily["shoulder_hours"] + daily.get("overflow_hours", 0)
     )
-    peak, hours = shortage(days, grid.corridors, by_site.get("sites.overflow_hours"))
+    peak, hours = shortage(days, grid.corridors, beyond)
     moments |= {
         "corridors.peak": peak,
         "corridors.hours": hours.sum(axis=1),
@@ -75,30 +72,47 @@ def count(days: Sequence[Played], grid: Grid, same_trips: bool) -> Tally:
     )
 
 
-def _joined(days: Sequence[Played], part: Callable[[Stops, Day], Any]) -> Any:
-    return np.concatenate([part(*played) for played in days])
+def _joined(days: Sequence[Day], part: Callable[[Day], Any]) -> Any:
+    return np.concatenate([part(day) for day in days])
 
 
-def _of_trucks(
-    days: Sequence[Played], grid: Grid, same_trips: bool
-) -> tuple[Figures, Figures, Stays]:
-    counts = np.array([stops.journeys.counted for stops, _ in days])
-    day = np.repeat(np.arange(len(days)), counts)
-    early = [stops.journeys.early(own.arrival) for stops, own in days]
-    counted = np.concatenate([own[:count] for own, count in zip(early, counts, strict=True)])
-    waited, late = counted.clip(0), (-counted).clip(0)
-    due = np.array([np.count_nonzero(s.journeys.is_due[: s.journeys.counted]) for s, _ in days])
+def _day_numbers(days: Sequence[Day], part: Callable[[Day], Any]) -> Ints:
+    """For each item of `_joined`, its day."""
+    return np.repeat(np.arange(len(days)), [len(part(day)) for day in days])
+
+
+def _stays(
+    days: Sequence[Day], visits: Callable[[Day], Records]
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """The place, the day, the beginning and the end of those visits that are stays."""
+    place, time, stay = (
+        _joined(days, lambda day, name=name: visits(day)[name])  # type: ignore[misc]
+        for name in ("place", "time", "stay")
+    )
+    stayed = stay > 0
+    return place[stayed], _day_numbers(days, visits)[stayed], time[stayed], (time + stay)[stayed]
+
+
+def _listed_and_open(day: Day) -> Ints:
+    return np.flatnonzero(day.stops.layout.is_open & day.journeys.scenario.sites.is_listed)
+
+
+def _of_trucks(days: Sequence[Day], grid: Grid, same_trips: bool) -> tuple[Figures, Figures, Stays]:
+    day = np.repeat(np.arange(len(days)), [own.journeys.counted for own in days])
+    waited = _joined(days, lambda own: own.on_street[: own.journeys.counted])
+    late = _joined(days, lambda own: -own.early[: own.journeys.counted]).clip(0)
+    due = np.array([own.journeys.is_due[: own.journeys.counted].sum() for own in days])
 
     # Those of other days wait on the same streets.
-    every_day = np.repeat(np.arange(len(days)), [len(stops.journeys) for stops, _ in days])
-    arrival = _joined(days, lambda _, d: d.arrival)
-    waits = arrival, arrival + np.concatenate(early)
-    ends = _joined(days, lambda s, _: s.journeys.destination)
+    every_day = _day_numbers(days, lambda own: own.arrival)
+    begin, end = np.hstack([own.street_stays for own in days])
+    ends = _joined(days, lambda own: own.journeys.destination)
     none, places = np.full(len(days), np.inf), every_day * len(grid.streets)
-    anywhere = presence(every_day, *waits, none, grid.hours[[0, -1]])
+    anywhere = presence(every_day, begin, end, none, grid.hours[[0, -1]])
     streets = presence(
         places + np.searchsorted(grid.streets, ends),
-        *waits,
+        begin,
+        end,
         none.repeat(len(grid.streets)),
         grid.hours,
     )
@@ -122,35 +136,31 @@ def _of_trucks(
         "streets.trucks": streets.trucks,
         "streets.peak": streets.peak,
     }
-    return daily, (by_trip if same_trips else {}) | by_street, (every_day, *waits)
+    return daily, (by_trip if same_trips else {}) | by_street, (every_day, begin, end)
 
 
-def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, float, Stays]:
-    layout, scenario = days[0][0].layout, days[0][0].journeys.scenario
-    sites = np.flatnonzero(layout.is_open)
-    time, stay = _joined(days, lambda _, d: d.time), _joined(days, lambda _, d: d.stay)
-    day = np.repeat(np.arange(len(days)), [len(d.stop) for _, d in days])
-    places = day * len(sites) + np.searchsorted(sites, _joined(days, lambda s, d: s.site[d.stop]))
-    rested, room = stay > 0, np.tile(layout.bays[sites], len(days))
-    began, refused = rested & grid.holds(time), (stay == REFUSED) & grid.holds(time)
+def _of_sites(days: Sequence[Day], grid: Grid) -> tuple[Figures, Figures, float]:
+    """The use of the listed sites, and when a truck was last at one."""
+    scenario, sites = days[0].journeys.scenario, _listed_and_open(days[0])
+    time = _joined(days, lambda own: own.at_sites["time"])
+    stay = _joined(days, lambda own: own.at_sites["stay"])
+    day = _day_numbers(days, lambda own: own.at_sites)
+    site = _joined(days, lambda own: own.at_sites["place"])
+    places = day * len(sites) + np.searchsorted(sites, site)
+    rested, room = stay > 0, np.tile(days[0].stops.layout.bays[sites], len(days))
+    is_counted = days[0].is_counted(time)
+    began, refused = rested & is_counted, (stay == REFUSED) & is_counted
     latest = float((time + stay.clip(0))[rested | refused].max(initial=0))
     edges = grid.spans_until(latest)
     stays = places[rested], time[rested], (time + stay)[rested]
     own = everyone = presence(*stays, CRITICAL_SHARE * room, edges)
-    taken = np.tile(scenario.other_traffic(layout.bays)[sites], (len(days), 1))
-
-    def with_other_traffic(spans: Floats) -> tuple[Ints, Floats, Floats]:
-        if not taken.any():
-            return stays
-        place, begin, end = _other_traffic(taken, spans)
-        return np.append(stays[0], place), np.append(stays[1], begin), np.append(stays[2], end)
-
+    taken = np.tile(days[0].stops.others[sites], (len(days), 1))
     if taken.any():
         until_due = grid.spans[grid.spans < grid.last_due + edges[1] - edges[0]]
-        everyone = presence(*with_other_traffic(until_due), CRITICAL_SHARE * room, edges)
-    cells = places[refused] * (len(edges) - 1) + np.searchsorted(
-        edges[1:-1], time[refused], "right"
-    )
+        with_others = _with_other_traffic(stays, taken, until_due)
+        everyone = presence(*with_others, CRITICAL_SHARE * room, edges)
+    span = np.searchsorted(edges[1:-1], time[refused], "right")
+    cells = places[refused] * (len(edges) - 1) + span
     refusals = np.bincount(cells, minlength=own.peak.size).reshape(own.peak.shape)
     rests, site_refusals = np.bincount(places[began], minlength=len(room)), refusals.sum(axis=1)
 
@@ -174,44 +184,58 @@ def _of_sites(days: Sequence[Played], grid: Grid) -> tuple[Figures, Figures, flo
         "rate.both": rests + 2 * site_refusals,
     }
     if scenario.rule.night:
-        daily["nights"] = np.bincount(
-            day[began & (stay >= scenario.rule.night)], minlength=len(days)
-        )
-    squeezed = day[:0], time[:0], time[:0]
-    if scenario.rule.night or scenario.settings.sites.overflow_share:
-        parked = with_other_traffic(edges)
-        place, begin, end = beyond_the_room(*parked, room)
-        squeezed = place // max(1, len(sites)), begin, end
-        beyond = presence(*parked, room * 1.0, edges).excess
-        moments["sites.overflow_hours"] = beyond / HOUR
-        daily["overflow_hours"] = by_day(moments["sites.overflow_hours"])
-    return daily, moments, latest, squeezed
+        is_night = began & (stay >= scenario.rule.night)
+        daily["nights"] = np.bincount(day[is_night], minlength=len(days))
+    return daily, moments, latest
 
 
-def _of_shoulders(days: Sequence[Played], grid: Grid) -> Figures:
-    night = days[0][0].journeys.scenario.rule.night
-    lengths = [day.shoulders[grid.holds(day.shoulders[:, 1]), 3] for _, day in days]
-    nights = np.array([(own == night).sum() for own in lengths])
-    return {
-        "shoulder_breaks": np.array([len(own) for own in lengths]) - nights,
-        "shoulder_hours": np.array([own.sum() for own in lengths]) / HOUR,
-    } | ({"shoulder_nights": nights} if night else {})
+def _beyond_the_bays(days: Sequence[Day], edges: Floats) -> tuple[Stays, Floats]:
+    """The stays beyond the bays of all sites, listed or not, and their hours by day and site."""
+    scenario, bays = days[0].journeys.scenario, days[0].stops.layout.bays
+    if not scenario.settings.sites.overflow_share:
+        none = np.zeros(0, np.int64)
+        return (none, np.zeros(0), np.zeros(0)), np.zeros((len(days), len(bays)))
+    site, day, begin, end = _stays(days, lambda own: own.visits[own.visits["ground"] != SHOULDER])
+    taken = np.tile(days[0].stops.others, (len(days), 1))
+    if not scenario.period:
+        edges = np.append(edges, max(edges[-1], end.max(initial=0)))
+    parked = _with_other_traffic((day * len(bays) + site, begin, end), taken, edges)
+    place, begin, end = beyond_the_room(*parked, np.tile(bays, len(days)))
+    lengths = end.clip(edges[0], edges[-1]) - begin.clip(edges[0], edges[-1])
+    hours = np.bincount(place, lengths, len(days) * len(bays)).reshape(len(days), -1) / HOUR
+    return (place // max(1, len(bays)), begin, end), hours
 
 
-def _on_shoulders(days: Sequence[Played]) -> Stays:
-    begin, length = _joined(days, lambda _, day: day.shoulders[:, [1, 3]]).T
-    number = np.repeat(np.arange(len(days)), [len(day.shoulders) for _, day in days])
-    return number, begin, begin + length
+def _of_stops_elsewhere(days: Sequence[Day]) -> Figures:
+    """The stops on the shoulder and at unlisted places, and the driving that nights cut off."""
+    scenario = days[0].journeys.scenario
+    night = scenario.rule.night
+    shoulders = [day.on_shoulders["stay"][day.is_counted(day.on_shoulders["time"])] for day in days]
+    nights = np.array([(own == night).sum() for own in shoulders])
+    daily = {
+        "shoulder_breaks": np.array([len(own) for own in shoulders]) - nights,
+        "shoulder_hours": np.array([own.sum() for own in shoulders]) / HOUR,
+        "lost_drive_hours": np.array([day.lost_driving for day in days]) / HOUR,
+    }
+    if night:
+        daily["shoulder_nights"] = nights
+    if scenario.settings.sites.unlisted_bays_per_km:
+        daily["unlisted_hours"] = np.array([day.time_on(UNLISTED) for day in days]) / HOUR
+    return daily
 
 
-def _most_at_once(kinds: Sequence[Stays], days: Sequence[Played], grid: Grid) -> Ints:
+def _most_at_once(kinds: Sequence[Stays], days: Sequence[Day], grid: Grid) -> Ints:
     day, begin, end = map(np.concatenate, zip(*kinds, strict=True))
     return presence(day, begin, end, np.full(len(days), np.inf), grid.hours[[0, -1]]).peak[:, 0]
 
 
-def _other_traffic(taken: Ints, spans: Floats) -> tuple[Ints, Floats, Floats]:
-    """Bays that are taken, by place and hour of the day, as stays of an hour within the spans."""
+def _with_other_traffic(stays: Stays, taken: Ints, spans: Floats) -> Stays:
+    """`taken` has the bays by place and hour of the day. They become stays of an hour each."""
+    if not taken.any():
+        return stays
     hours = np.arange(spans[0] // HOUR, -(-spans[-1] // HOUR), dtype=np.int64)
     place, hour = np.divmod(owners(offsets(taken[:, hours % 24].ravel())), len(hours))
     begin = hours[hour] * float(HOUR)
-    return place, begin.clip(spans[0]), (begin + HOUR).clip(max=spans[-1])
+    others = place, begin.clip(spans[0]), (begin + HOUR).clip(max=spans[-1])
+    place, begin, end = map(np.append, stays, others)
+    return place, begin, end

@@ -216,6 +216,8 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         summary = describe_scenario(self.scenario)
+        if self.plan.of_another_draw:  # so that its folder never claims this draw for its schedule
+            summary["draw"] = "another"
         if self.first is not None:
             summary["plan"] = describe_plan(self.first)
         if headline := self.headline:

@@ -51,6 +51,7 @@ def describe_scenario(scenario: Scenario) -> dict[str, Any]:
             "split_nodes": network.split_nodes,
         },
         "trips": len(scenario.trips),
+        "draw": scenario.draw,
         "sample_share": scenario.settings.trips.sample_share,
         "warnings": list(scenario.warnings),
         "settings": scenario.settings.model_dump(mode="json"),

@@ -2,6 +2,9 @@
 
 First its two constants are scaled, step by step, by the counted over the modelled trucks. What
 the modelled trips still cannot explain is then taken to be other traffic.
+
+A low constant only passes trucks on to places with room. So where several sites stay too full
+however low their pull, the roads have too few bays, and the density of unlisted stops is raised.
 """
 
 from collections.abc import Iterable, Mapping
@@ -11,52 +14,60 @@ import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
 from .counts import Counts
+from .parameters import UNLISTED
 from .trials import Parked, Trials
 from .uncounted import with_uncounted_sites
 
 # Each step replays days of its own, so more of them leave less noise in the constants.
-_STEPS, _FEWEST_STEPS, _ROUNDS_FOR_OTHERS = 16, 8, 3
+_STEPS, _FEWEST_STEPS, _MOST_STEPS, _ROUNDS_FOR_OTHERS = 16, 8, 30, 3
 _SIZE_OF_A_STEP, _SIZE_FOR_OTHERS = 2, 8  # in trials
 _FIRST_DAY = 1000  # after those that the parameters were fitted on
-_MOST_CONSTANT = 20  # a site with more draws nearly every truck in reach already
-_MOST_IN_TURN = 1.5  # without pull, more than 1 only keeps noise from pushing it below 1
+# A site with a higher constant draws nearly every truck in reach already. One with a lower would
+# have drivers pass its empty bays for the roadside, of which counts at sites say nothing.
+_MOST_CONSTANT, LEAST_CONSTANT = 20, 0.05
 _FULL = 0.95  # such a count shows only that no fewer trucks come, so it lowers no constant
 _CLOSE_ENOUGH = 0.03  # of the counted trucks; the model is then left as it is
 _TELLING = 0.2  # the share of the trucks that a kind of stop must have in an hour, to be fitted
 # Other traffic can make up for too few trucks, but not for too many. So an hour in which the model
 # is above the count by this share weighs so many times more.
 _EXCESS, _WEIGHT_OF_EXCESS = 0.2, 10
+# The density is raised while so many sites, with constants this low, have this share of all counted
+# trucks too many. Stricter values fit single sites better, with stops that may not exist.
+_SEVERAL_SITES, _LOW_CONSTANT, _TOLERATED_EXCESS = 3, 0.3, 0.01
+_LEAST_DENSITY = 0.1  # bays for each km, from which it is raised
 
 Anchors = list[dict[str, Any]]
 
 
-def anchors_for(trials: Trials, counts: Counts, settings: Mapping[str, Any]) -> Anchors:
-    """As the key `calibration.anchors` holds them."""
+def anchored_settings(
+    trials: Trials, counts: Counts, settings: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The settings with `calibration.anchors`, and with any higher density of unlisted stops."""
     fit = _Anchoring(trials, counts, settings)
     if fit.matches():
-        return []
+        return {**settings, "calibration.anchors": []}
     fit.aim_at(with_uncounted_sites(counts, fit.first))
-    for step in range(_STEPS if trials.days(_SIZE_FOR_OTHERS) > 1 else _FEWEST_STEPS):
-        fit.scale_constants(min(1, 4 / (1 + step)))
+    if trials.scenario.rule.pause:  # no rest goes by pull
+        fit.settle_constants()
     for _ in range(_ROUNDS_FOR_OTHERS):
         fit.fill_with_other_traffic()
-    return fit.anchors()
+    return fit.anchored()
 
 
 class _Anchoring:
     """Its arrays are by the scenario's sites. A constant that no count tells is NaN."""
 
     def __init__(self, trials: Trials, counts: Counts, settings: Mapping[str, Any]) -> None:
-        self.trials, self.settings = trials, settings
-        self.sites, self.day = trials.scenario.sites, _FIRST_DAY
+        self.trials, self.settings = trials, dict(settings)
+        self.sites, self.day = trials.scenario.sites.listed, _FIRST_DAY
         self.constants = np.full((len(self.sites), 2), np.nan)
         self.is_counted: Bools = np.isin(np.arange(len(self.sites)), counts.site)
         self.first = trials.screened(settings, self._next_days(_SIZE_FOR_OTHERS))
         self.others: Ints = self.first.others
         fitted = trials.scenario.behaving(settings)
-        self.by_pull = fitted.by_pull
         overflow = fitted.settings.sites.overflow_share * bool(fitted.period)
         self.most_others = np.floor((1 + overflow) * self.sites.built[:, None])
+        self.density = fitted.settings.sites.unlisted_bays_per_km
         self.aim_at(counts)
         room = counts.bays * (1 + fitted.settings.sites.overflow_share)
         self._is_full = np.isin(
@@ -72,14 +83,36 @@ class _Anchoring:
         allowed = _CLOSE_ENOUGH * self.counts.trucks + self._noise(self.first)
         return bool(errors.sum() <= allowed.sum() and (errors <= 3 * allowed + 0.5).all())
 
-    def scale_constants(self, damping: float) -> None:
-        parked = self._trial(_SIZE_OF_A_STEP)
-        most = _MOST_CONSTANT if self.by_pull else _MOST_IN_TURN
-        least = np.where(self._is_full, 1, 1 / _MOST_CONSTANT**2)
+    def settle_constants(self) -> None:
+        """The steps grow smaller, but only from the last time that the density was raised."""
+        steps = _STEPS if self.trials.days(_SIZE_FOR_OTHERS) > 1 else _FEWEST_STEPS
+        step = 0
+        for _ in range(_MOST_STEPS):
+            parked = self._trial(_SIZE_OF_A_STEP)
+            has_raised = self._raise_density(parked)
+            self._scale_constants(parked, damping=min(1, 4 / (1 + step)))
+            step = min(step, 2) if has_raised else step + 1
+            if step == steps:
+                break
+
+    def _raise_density(self, parked: Parked) -> bool:
+        """In proportion to the excess at the counted sites whose pull can hardly go lower."""
+        peak = self.counts.among(self.counts.at_the_peak & self.is_counted[self.counts.site])
+        excess = parked.beside(peak) - (1 + _EXCESS) * peak.trucks
+        is_stuck = (np.fmin(*self.constants.T)[peak.site] <= _LOW_CONSTANT) & (excess > 1)
+        share = excess[is_stuck].sum() / max(1, peak.trucks.sum())
+        if len(set(peak.site[is_stuck])) < _SEVERAL_SITES or share < _TOLERATED_EXCESS:
+            return False
+        raised = max(self.density, _LEAST_DENSITY) * min(2, 1.1 + 4 * share)
+        self.density = self.settings[UNLISTED.key] = round(min(UNLISTED.most, raised), 2)
+        return True
+
+    def _scale_constants(self, parked: Parked, damping: float) -> None:
+        least = np.where(self._is_full, 1, LEAST_CONSTANT)
         for kind in range(2):
             constants = np.nan_to_num(self.constants[:, kind], nan=1)
             scaled = constants * self._ratios(parked, kind) ** damping
-            self.constants[:, kind] = scaled.clip(least, most)
+            self.constants[:, kind] = scaled.clip(least, _MOST_CONSTANT)
         self.so_far += (parked.beside(self.counts) - self.so_far) / 3
 
     def _ratios(self, parked: Parked, kind: int) -> Floats:
@@ -106,9 +139,12 @@ class _Anchoring:
         lacking = _in_all_hours(lacking, (parked.trucks + parked.others).sum(axis=0))
         self.others = np.rint(self.others + lacking).clip(0, self.most_others).astype(np.int64)
 
-    def anchors(self) -> Anchors:
+    def anchored(self) -> dict[str, Any]:
+        return self.settings | {"calibration.anchors": self._anchors()}
+
+    def _anchors(self) -> Anchors:
         """A kind has the median of its counted sites' constants, or else that of all."""
-        found, every = [], self.constants if self.by_pull else np.minimum(self.constants, 1)
+        found, every = [], self.constants
         for owner in "public", "private":
             own = self.is_counted & (self.sites.is_private == (owner == "private"))
             medians = map(_median, every[own if own.any() else self.is_counted].T)
@@ -121,8 +157,7 @@ class _Anchoring:
         return [anchor for anchor in found if len(anchor) > 1]
 
     def _trial(self, size: int) -> Parked:
-        settings = {**self.settings, "calibration.anchors": self.anchors()}
-        return self.trials.screened(settings, self._next_days(size))
+        return self.trials.screened(self.anchored(), self._next_days(size))
 
     def _next_days(self, size: int) -> range:
         days = range(self.day, self.day + self.trials.days(size))

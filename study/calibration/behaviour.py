@@ -10,7 +10,7 @@ import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
 from .counts import Counts
-from .linear import LEAST_VARIANCE, WORTH_MOVING, Linear, steadied, tempered, variance_of
+from .linear import LEAST_VARIANCE, WORTH_MOVING, Linear, steadied, tempered
 from .parameters import OVERFLOW, SEARCH, SHIFT_END, UNLISTED, Parameter, parameters_of
 from .scoring import units_of
 from .timing import lag_min
@@ -31,30 +31,24 @@ class Behaviour(NamedTuple):
     values: dict[str, float]  # by key, for every parameter
     told: frozenset[str]  # the keys that the counts say something about
     settings: dict[str, Any]  # those that differ from the scenario's
-    errors: Floats  # that are left, by site or square
+
+    def with_density_of(self, settings: dict[str, Any]) -> "Behaviour":
+        """Anchoring the sites may raise the density of unlisted stops."""
+        if UNLISTED.key not in settings:
+            return self
+        values = self.values | {UNLISTED.key: settings[UNLISTED.key]}
+        return self._replace(values=values, told=self.told | {UNLISTED.key})
 
 
 def fit_behaviour(trials: Trials, counts: Counts) -> Behaviour:
-    """Drivers who try each site in turn stay so, unless unlisted stops fit clearly better."""
-    scenario, every = trials.scenario, parameters_of(trials.scenario)
-    if scenario.by_pull or UNLISTED not in every:
-        return _Fit(trials, counts, every, {}).run()
-    plain = _Fit(trials, counts, [each for each in every if each is not UNLISTED], {}).run()
-    plain = plain._replace(values={UNLISTED.key: 0.0} | plain.values)
-    if (plain.errors**2).mean() < LEAST_VARIANCE / 2:
-        return plain
-    by_pull = _Fit(trials, counts, every, {"sim.by_pull": True}).run()
-    gain = (plain.errors**2 - by_pull.errors**2).sum() / variance_of(by_pull.errors, len(every))
-    return by_pull if gain > WORTH_MOVING else plain
+    return _Fit(trials, counts, parameters_of(trials.scenario)).run()
 
 
 class _Fit:
     """A point holds the parameters on their scales. All its trials are on the same days."""
 
-    def __init__(
-        self, trials: Trials, counts: Counts, parameters: list[Parameter], fixed: dict[str, Any]
-    ) -> None:
-        self.trials, self.scenario, self.counts, self.fixed = trials, trials.scenario, counts, fixed
+    def __init__(self, trials: Trials, counts: Counts, parameters: list[Parameter]) -> None:
+        self.trials, self.scenario, self.counts = trials, trials.scenario, counts
         self.parameters = [each for each in parameters if each is not SHIFT_END]
         self.before = {each.key: each.value_in(self.scenario) for each in parameters}
         self.start = np.array([each.scaled(self.before[each.key]) for each in self.parameters])
@@ -62,7 +56,6 @@ class _Fit:
         self.unit: Ints = units_of(counts.sites.iloc[self.peak.row])
         self.observed = self._levels(self.peak.trucks)
         self.shift_end, self.told = self.before.get(SHIFT_END.key), set[str]()
-        self.by_pull = fixed.get("sim.by_pull", self.scenario.by_pull)
         self._tried: dict[str, Parked] = {}
 
     def run(self) -> Behaviour:
@@ -79,9 +72,7 @@ class _Fit:
         moved = point != self.start
         told = moved | ((linear.standard_errors(moved) < _VAGUE) & ~is_search)
         self.told |= {each.key for each, own in zip(self.parameters, told, strict=True) if own}
-        values, settings = self._values(point), self._settings(point)
-        errors = tempered(self._plain_errors(point), by_pull=True)  # so that two fits compare
-        return Behaviour(values, frozenset(self.told), settings, errors)
+        return Behaviour(self._values(point), frozenset(self.told), self._settings(point))
 
     def _first_try(self) -> Floats:
         """Counts above the bays need an overflow, but a small one has no slope to follow."""
@@ -137,10 +128,7 @@ class _Fit:
         self.told.add(SHIFT_END.key)
 
     def _errors(self, point: Floats) -> Floats:
-        return tempered(self._plain_errors(point), self.by_pull)
-
-    def _plain_errors(self, point: Floats) -> Floats:
-        return self.observed - self._levels(self._trial(point).beside(self.peak))
+        return tempered(self.observed - self._levels(self._trial(point).beside(self.peak)))
 
     def _levels(self, trucks: Floats) -> Floats:
         """By unit, of its sites' mean trucks around the peak."""
@@ -148,7 +136,7 @@ class _Fit:
         return steadied(np.bincount(self.unit, trucks / hours).astype(float))
 
     def _trial(self, point: Floats) -> Parked:
-        settings = {"sim.by_pull": self.by_pull} | self._settings(point)
+        settings = self._settings(point)
         if (key := repr(settings)) not in self._tried:
             self._tried[key] = self.trials.screened(settings, range(self.trials.days(_SIZE)))
         return self._tried[key]
@@ -160,7 +148,7 @@ class _Fit:
 
     def _settings(self, point: Floats) -> dict[str, Any]:
         by_key = {each.key: each for each in (*self.parameters, SHIFT_END)}
-        return self.fixed | {
+        return {
             key: by_key[key].setting(self.scenario, value)
             for key, value in self._values(point).items()
             if value != self.before[key]

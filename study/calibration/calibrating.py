@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Findings, InputError, Scenario, readable
+from ...scenarios import Findings, InputError, Scenario, counted, listing, readable
 from ...sim import Calibration, DelayFit
 from ..progress import Progress
 from ..running import tracked_workers
+from .anchoring import LEAST_CONSTANT
 from .cleaning import cleaned
 from .counts import Counts
 from .delays import fit_delays
@@ -19,6 +20,8 @@ from .fitting import fit_all, splits_of, without_anchors
 from .readings import Source, can_be_fitted, existing_sites, minute_of, read_counts
 from .tables import tables_of
 from .trials import Trials
+
+_TOO_FULL = 0.25  # of a site's count; the means of two fortnights can differ by half as much
 
 
 def calibrate(
@@ -109,14 +112,31 @@ def _to_counts(
     name = "a table" if isinstance(counts, pd.DataFrame) else Path(counts).name
     settings = fits[0].settings | {"calibration.counts": name}
     fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told))
+    tables = tables_of(start, fitted, fits, minute)
+    findings.warnings += _of_sites_too_full(tables["sites"])
     return Calibration(
         scenario=fitted,
         at=at or f"{minute // 60:02.0f}:{int(minute % 60):02}",
         replayed_share=thinned.share,
         treatment=tuple(treatment),
         dates=usable["date"].nunique(),
-        **tables_of(start, fitted, fits, minute),
+        **tables,
     )
+
+
+def _of_sites_too_full(sites: pd.DataFrame) -> list[str]:
+    """No stop is invented to take such a site's trucks."""
+    has_least_pull = sites[["night", "short"]].min(axis=1) <= LEAST_CONSTANT
+    excess = sites["trucks"] - sites["observed"]
+    names = sites["name"].where(sites["name"] != "", sites["site"])
+    too_full = names[has_least_pull & (excess > 2 + _TOO_FULL * sites["observed"])].tolist()
+    if not too_full:
+        return []
+    return [
+        f"The model has too many trucks at {counted(len(too_full), 'site')}, even with the lowest "
+        f"pull: {listing(too_full)}. Drivers there probably use a stop nearby that the inventory "
+        "lacks. Add it to the sites, and calibrate again."
+    ]
 
 
 def _minute_shown(counts: Counts, at: str | None) -> float:

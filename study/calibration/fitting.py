@@ -10,7 +10,7 @@ import pandas as pd
 from ...scenarios import Floats, Scenario
 from ...sim import Mapper
 from ..progress import Progress
-from .anchoring import anchors_for
+from .anchoring import anchored_settings
 from .behaviour import Behaviour, fit_behaviour
 from .cleaning import cleaned
 from .counts import Counts
@@ -92,7 +92,7 @@ def fit_all(
     for split, behaviour, found in zip(
         splits, behaviours, mapper(_Anchoring(trials), tasks), strict=True
     ):
-        fits.append(Fit(split, behaviour, *found))
+        fits.append(Fit(split, behaviour.with_density_of(found[0]), *found))
         if len(fits) == 1:
             keep(fits[0].settings)
     return fits
@@ -112,14 +112,14 @@ class _Anchoring:
 
     def __call__(self, task: tuple[Split, dict[str, Any]]) -> tuple[dict[str, Any], Parked]:
         split, settings = task
-        anchors = anchors_for(self.trials, split.training.on_the_network, settings)
-        settings = settings | {"calibration.anchors": anchors}
+        settings = anchored_settings(self.trials, split.training.on_the_network, settings)
         days = self.trials.days(_REPLAYED if split.test == FITTED else _REPLAYED_FOR_A_TEST)
         return settings, self.trials.replayed(settings, max(1 + (split.test == FITTED), days))
 
 
 def without_anchors(scenario: Scenario) -> Scenario:
-    """Those of an earlier calibration would tell each fit the counts that it leaves out."""
-    if not scenario.settings.calibration.anchors:
-        return scenario
-    return scenario.with_settings({"calibration.anchors": []})
+    """Those of an earlier calibration would tell each fit the counts that it leaves out.
+
+    The version is stated, so that a scenario file of the fit has it.
+    """
+    return scenario.with_settings({"calibration.anchors": [], "calibration.version": 2})

@@ -16,7 +16,7 @@ WORTH_MOVING = 6  # in chi-squared, which is about two and a half standard error
 LEAST_VARIANCE = 0.012  # of a steadied count: that of the root of a Poisson mean over 20 days
 _RIDGE = 0.2  # of equally good fits, the nearest to the start is taken
 _MEDIAN_OF_A_SQUARE = 0.455  # of a standard normal
-_LARGE_ERROR, _LARGE_EXCESS = 0.4, 0.1  # on the steadied scale
+_LARGE_ERROR = 0.4  # on the steadied scale
 _MANY_TRUCKS = 15  # beyond these, a count is known to about a tenth however large it is
 
 
@@ -25,14 +25,9 @@ def steadied(trucks: Floats) -> Floats:
     return np.sqrt(_MANY_TRUCKS) * np.arcsinh(np.sqrt(trucks / _MANY_TRUCKS))
 
 
-def tempered(errors: Floats, by_pull: bool) -> Floats:
-    """Large errors count for less, since a site that is far off is left to its constants.
-
-    Without pull, a constant can send trucks away but cannot draw any. So too many trucks are then
-    the lesser fault.
-    """
-    limit = np.where((errors < 0) & (not by_pull), _LARGE_EXCESS, _LARGE_ERROR)
-    return limit * np.arcsinh(errors / limit)
+def tempered(errors: Floats) -> Floats:
+    """Large errors count for less, since a site that is far off is left to its constants."""
+    return _LARGE_ERROR * np.arcsinh(errors / _LARGE_ERROR)
 
 
 def variance_of(errors: Floats, parameters: int) -> float:

@@ -42,11 +42,11 @@ SHIFT_END = Parameter("rules.shift_end_min", "Minute of the day at which shifts 
 
 def parameters_of(scenario: Scenario) -> list[Parameter]:
     """Those that the scenario uses. A table of trips says itself who needs a night."""
-    settings, sites = scenario.settings, scenario.sites
+    settings, sites = scenario.settings, scenario.sites.listed
     by_share = np.array_equal(sites.taken, bays_taken(sites.built, settings.sites.taken_share))
     used = {
         SLEEPERS: scenario.draws_shifts,
-        UNLISTED: scenario.rule.pause and settings.sim.by_pull is not False,
+        UNLISTED: scenario.rule.pause,
         OVERFLOW: True,
         SEARCH: settings.rules.nights,
         OTHERS: sites.taken.any() and by_share,

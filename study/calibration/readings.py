@@ -49,7 +49,8 @@ def minute_of(at: str) -> float:
 
 def existing_sites(scenario: Scenario) -> pd.DataFrame:
     """`site`, `name`, `owner`, `capacity`, `lon`, `lat`, and `number`: -1 off the network."""
-    known, number = scenario.sites, np.flatnonzero(scenario.sites.existing)
+    known = scenario.sites.listed
+    number = np.flatnonzero(known.existing)
     if not len(number):
         raise InputError(
             "No site of the scenario exists, so none can be counted. Set sites.existing."

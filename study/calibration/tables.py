@@ -27,7 +27,7 @@ def tables_of(start: Scenario, fitted: Scenario, fits: list[Fit], minute: float)
         "sites": sites,
         "left_out": left_out,
         "scores": scores_of(left_out) if left_out["model"].notna().all() else pd.DataFrame(),
-        "by_hour": _by_hour(whole, fitted.sites.built.astype(float)),
+        "by_hour": _by_hour(whole, fitted.sites.listed.built.astype(float)),
         "counted": cells.drop(columns="row"),
         "places": _places(fits),
     }

@@ -12,9 +12,9 @@ _CLEAR_WAVE = 0.05  # of the counted trucks; a day that is flatter has no such t
 
 def lag_min(counts: Counts, parked: Parked) -> float | None:
     """By how long the counted nights lag behind the modelled ones, if the counts can tell."""
-    short, nights = parked.by_kind
+    breaks, nights, rests = parked.by_kind
     modelled = counts.modelled(nights, np.zeros_like(nights))
-    observed = counts.trucks - counts.modelled(short, parked.others)
+    observed = counts.trucks - counts.modelled(breaks + rests, parked.others)
     seen, own = (_daily_wave(counts, trucks) for trucks in (observed, modelled))
     is_flat = min(abs(seen), abs(own)) < _CLEAR_WAVE * max(1, counts.trucks.sum())
     if is_flat or len(set(counts.hour)) < _FEWEST_HOURS:

@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios import Findings, Floats, Ints, Scenario, anchored, bays_taken, owners
+from ...scenarios import (
+    Findings,
+    Floats,
+    Ints,
+    Scenario,
+    anchored,
+    bays_taken,
+    owners,
+    with_unlisted_stops,
+)
 from ...sim import Census, Layout
 from ..judging.evaluation import evaluation_of
 from .counts import Counts
@@ -18,9 +27,9 @@ _TRUCK_DAYS, _MOST_DAYS = 25_000, 12  # for each trial: less noise, or speed
 
 
 class Parked(NamedTuple):
-    """Trucks are by site and hour of the day."""
+    """Trucks are by listed site and hour of the day."""
 
-    by_day: Floats  # by day first, and then for short stops and for nights
+    by_day: Floats  # by day first, and then as in a `Census`
     others: Ints
     places: Floats  # as in a `Census`, by day
 
@@ -43,7 +52,9 @@ class Trials:
 
     def thinned(self) -> "Trials":
         scenario, trips = self.scenario, self.scenario.settings.trips
-        at_a_site = np.append(scenario.sites.built > 0, False)[scenario.legs.site]
+        at_a_site = np.append((scenario.sites.built > 0) & scenario.sites.is_listed, False)[
+            scenario.legs.site
+        ]
         passing = np.isin(scenario.trips.route, owners(scenario.legs.starts)[at_a_site]).sum()
         if passing <= _MOST_TRUCKS or not (trips.has_volumes and scenario.has_fresh_trips):
             return self
@@ -64,22 +75,24 @@ class Trials:
         return self._parked(scenario, [screen.census(self._layout(scenario, n), n) for n in days])
 
     def replayed(self, changes: Mapping[str, Any], days: int) -> Parked:
-        """In SimPy, on the first of the days that a run reports."""
+        """On the first of the days that a run reports."""
         evaluation = evaluation_of(self._with(changes))
         found = [evaluation.simulator.census(evaluation.today, day) for day in range(days)]
         return self._parked(evaluation.scenario, found)
 
     def _parked(self, scenario: Scenario, days: list[Census]) -> Parked:
         trucks, places = (np.array(part) / self.share for part in zip(*days, strict=True))
-        return Parked(trucks, scenario.other_traffic(scenario.sites.built), places)
+        others = scenario.other_traffic(scenario.sites.built)[scenario.sites.is_listed]
+        return Parked(trucks, others, places)
 
     def _with(self, changes: Mapping[str, Any]) -> Scenario:
         """As `with_settings`, but it reads no file, which a worker may not have."""
-        scenario, sites = self.scenario.behaving(changes), self.scenario.sites
+        scenario, sites = self.scenario.behaving(changes), self.scenario.sites.listed
         shares, ids = changes.get(OTHERS.key), list(sites.ids)
         taken = sites.taken if shares is None else bays_taken(sites.built, shares)
         constants, taken = anchored(ids, sites.is_private, taken, scenario.settings, Findings())
-        return replace(scenario, sites=replace(sites, taken=taken, constants=constants))
+        sites = replace(sites, taken=taken, constants=constants)
+        return replace(scenario, sites=with_unlisted_stops(sites, scenario.settings))
 
     def _layout(self, scenario: Scenario, day: int) -> Layout:
         """A thinned site's last bay is there on a share of the days, so that its mean is right."""

@@ -63,7 +63,7 @@ def curve_of(rounds: Rounds, final: Trial, order: Sequence[str]) -> Curve:
 def _first_works(plan: Plan, order: Sequence[str], budget: Budget) -> Plan:
     """The plan's sites, with only those of its works that the budget pays for, taken in order."""
     sites = plan.sites.assign(today=plan.sites["capacity"] - plan.sites["added_bays"])
-    left, built = budget.less(Budget(0, (sites["today"] > 0).sum(), 0)), list[str]()
+    left, built = budget, list[str]()
     for work in sites.set_index("site").loc[list(order)].itertuples():
         if min(after := left.less(Budget(work.cost, int(not work.today), 1))) >= 0:
             left, built = after, [*built, work.Index]
@@ -98,7 +98,5 @@ def _budgets(rounds: Rounds, best: Plan) -> list[Budget]:
     if sites.have_costs:
         most, limits = 2 * max(best.cost, sites.cost.max()), budget_of(rounds.scenario) or Budget()
         return [Budget(most * point, works=limits.works) for point in points]
-    existing = int(sites.existing.sum())
-    most = max(2 * len(rounds.first.plan.sites) - existing, len(best.sites), existing + 4)
-    counts = np.unique((existing + points * (most - existing)).round())
-    return [Budget(count - existing, count) for count in counts]
+    most = max(2 * Budget.of(rounds.first.plan).sites, Budget.of(best).sites, 4)
+    return [Budget(count, count) for count in np.unique((points * most).round())]

@@ -12,12 +12,13 @@ _PATIENCE, _SLIGHT = 2, 0.003
 
 
 def improve(rounds: Rounds) -> tuple[Trial, str]:
-    """The best plan that the rounds find, and why they ended."""
-    scenario, best, in_vain = rounds.scenario, rounds.first, 0
+    """The best plan that the rounds find from the best so far, and why they ended."""
+    scenario, best, in_vain = rounds.scenario, rounds.best, 0
     settings, most = scenario.settings.feedback, rounds.evaluation.effort.rounds
     if not rounds.can_help:
         return best, "No trip has a buffer to spend and a site to spend it at."
-    budget = budget_of(scenario) or with_extra_sites(scenario, best.plan, settings.extra_sites)
+    first = rounds.first.plan
+    budget = budget_of(scenario) or with_extra_sites(scenario, first, settings.extra_sites)
     for _ in range(most):
         if best.hours == 0:
             return best, "No parking was left to remove."
@@ -41,4 +42,4 @@ def with_extra_sites(scenario: Scenario, plan: Plan, extra: int) -> Budget:
     bays = np.where(sites.existing | (not len(new)), sites.max_capacity, sites.capacity.clip(1))
     prices = (sites.cost + sites.bay_cost * (bays - sites.built)) * (sites.max_capacity > 0)
     dearest = np.sort(prices.clip(new.mean() if len(new) else 0))[::-1][:extra]
-    return Budget(plan.cost + dearest.sum(), len(plan.sites) + extra)
+    return Budget(plan.cost + dearest.sum(), Budget.of(plan).sites + extra)

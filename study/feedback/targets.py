@@ -3,7 +3,6 @@
 from bisect import bisect_left
 
 import numpy as np
-import pandas as pd
 
 from ...optimize import Budget, Plan, budget_of
 from ...scenarios import Ints, Scenario, counted, owners, ranges
@@ -155,8 +154,7 @@ class _Search:
         return with_extra_sites(self.scenario, self.rounds.first.plan, extra)
 
     def _bays(self, plan: Plan) -> Ints:
-        by_site = pd.Series(plan.sites["capacity"].to_numpy(), plan.sites["site"])
-        return by_site.reindex(self.scenario.sites.ids, fill_value=0).to_numpy(np.int64, copy=True)
+        return self.scenario.sites.bays_of(plan.sites)
 
     def _enlarged(self, plan: Plan, site: Ints, bays: Ints) -> Plan:
         sites, total = self.scenario.sites, self._bays(plan)

@@ -128,7 +128,7 @@ class Rescheduler:
         return self._rivals[key]
 
     def _bays(self, plan: Plan) -> Ints:
-        return Layout.of(self._scenario, plan).bays
+        return self._scenario.sites.bays_of(plan.sites)
 
     def _screened(self, plan: Plan) -> float:
         layout = replace(Layout.of(self._scenario, plan), on_time=self._on_time)

@@ -1,4 +1,4 @@
-"""The optimiser for unseen days."""
+"""The optimiser for drivers with no schedule."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,11 +12,12 @@ from ...optimize import (
     Chooser,
     Plan,
     first_plan,
+    left_to_the_drivers,
     schedule_at,
 )
-from ...scenarios import Dates, Floats, Ints
+from ...scenarios import Dates, Ints
 from ...sim import Layout, Traffic, street_left
-from ..judging.evaluation import UnseenDays
+from ..judging.evaluation import Evaluation, UnseenDays
 from ..progress import Stage
 from .optimiser import Trial, bays_with, solved
 from .siting import Siting
@@ -28,7 +29,7 @@ _MOST_TRIPS_FOR_A_FIRST_PLAN = 5000  # where it is only a start; with more it ta
 class SiteChooser:
     """A MIP chooses sites and bays, and the replay improves on its choice."""
 
-    def __init__(self, evaluation: UnseenDays) -> None:
+    def __init__(self, evaluation: Evaluation) -> None:
         self._evaluation, self._scenario = evaluation, evaluation.scenario
         self._siting = Siting(evaluation)
         self._on_time: float | None = None
@@ -89,18 +90,19 @@ class SiteChooser:
             yield replace(final, bays=bays, is_open=bays > 0)
 
     def scheduled(self, plan: Plan) -> Plan:
+        """A study of given trips has this optimiser only once its schedule was dropped."""
+        if not isinstance(self._evaluation, UnseenDays):
+            return left_to_the_drivers(self._scenario, self._bays(plan))
         if plan is self._first and not self._scenario.settings.feedback.rounds:
             return plan
         self._evaluation.progress.say("Scheduling the given trips at those sites", Stage.RESULT)
         start = plan if plan is self._first else replace(plan, rests=plan.rests[:0])
-        return schedule_at(self._scenario, start, self._prices_of_given_trips)
-
-    def _prices_of_given_trips(self, trips: Ints, legs: Ints, rest: Ints) -> tuple[Floats, Floats]:
         given = self._evaluation.given.simulator.traffic
         rigid = self._scenario.settings.sim.drivers == "rigid"
-        return street_left(
-            given, trips, legs, rest, self._on_time, _pricing_days(given), rigid=rigid
+        pricing = partial(
+            street_left, given, on_time=self._on_time, most_days=_pricing_days(given), rigid=rigid
         )
+        return schedule_at(self._scenario, start, pricing)
 
     @cached_property
     def _chooser(self) -> Chooser:
@@ -114,7 +116,7 @@ class SiteChooser:
         )
 
     def _bays(self, plan: Plan) -> Ints:
-        return Layout.of(self._scenario, replace(plan, rests=plan.rests[:0])).bays
+        return self._scenario.sites.bays_of(plan.sites)
 
 
 def _pricing_days(traffic: Traffic) -> int:

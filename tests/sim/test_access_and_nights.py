@@ -10,7 +10,6 @@ from small import NO_DELAY, line, rests_of
 from restarea.optimize import check_plan, solve
 from restarea.scenarios import InputError, Rule
 from restarea.sim import event_log, simulate
-from restarea.sim.driving.nights import still_to_stand
 from restarea.study import run
 
 NIGHTS = NO_DELAY | {"rules.preset": "eu", "rules.nights": True}

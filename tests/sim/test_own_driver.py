@@ -11,7 +11,7 @@ from small import MILD, NO_DELAY, line
 from restarea.optimize import solve
 from restarea.scenarios import InputError, load
 from restarea.sim import Offer, event_log, simulate
-from restarea.sim.drivers import DRIVERS
+from restarea.sim import drivers
 from restarea.study import replay, run
 
 
@@ -67,7 +67,7 @@ def test_a_built_in_driver_does_the_same_when_it_is_asked_at_every_site(name):
         if len(served):
             scenario = made.scenario({"sim.drivers": name, "sim.days": 20}).with_trips(served)
             own = plan if name != "first_free" else replace(plan, rests=plan.rests[:0])
-            asked = simulate(scenario, own, driver=DRIVERS[name])
+            asked = simulate(scenario, own, driver=getattr(drivers, name))
             # Congestion rounds to a millisecond wherever a truck is asked.
             pd.testing.assert_frame_equal(asked.days, simulate(scenario, plan).days, atol=1e-5)
 

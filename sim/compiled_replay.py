@@ -1,0 +1,104 @@
+"""The twin of `truck.py`: the same journeys in one compiled loop, without SimPy.
+
+Trucks meet only in the places' calendars. So each drives ahead on its own until it may need one,
+and waits in a heap for that moment. A user's driver cannot be compiled, and never runs here.
+"""
+
+from heapq import heapify, heappop, heapreplace
+from typing import NamedTuple
+
+from ..scenarios import Ints, compiled
+from .by_reference import by_reference
+from .drivers import first_free, plan, rigid
+from .driving.next_stop import NextStop, after_passing, choose_place, must_use_roadside, next_stop
+from .driving.offers import Prospect, offer_at, prospect_at
+from .driving.parking import pull_in, pull_over, skip, stay_wanted
+from .driving.records import PLAN, RIGID, Record, Today
+from .driving.schedule import hold_scheduled_stops
+from .driving.travel import Progress, after_stay, arrival, at_departure, driven_to, end_of, spot_of
+
+
+class _Waiting(NamedTuple):
+    """A truck that comes to the pass `at` at this time, or else to its destination."""
+
+    time: int
+    at: int
+    progress: Progress
+    stop: NextStop
+
+
+def _drive_on(today: Today, trip: Record, progress: Progress, stop: NextStop, at: int) -> _Waiting:
+    """Drive until the truck comes to a place at which it may act."""
+    while True:
+        if must_use_roadside(today, trip, progress, stop, at):
+            arrived = pull_over(today, trip, progress, stop)
+            progress = after_stay(today, arrived, 0, stop.kind.length)
+            stop = next_stop(today, trip, progress, at)
+        elif at == trip.end_pass:
+            return _Waiting(arrival(today, trip, progress, end_of(today, trip)), at, progress, stop)
+        else:
+            arrived = driven_to(today, trip, progress, spot_of(today, trip, at))
+            if at == stop.search_from or _may_stop(today, trip, arrived, stop, at):
+                return _Waiting(arrived.time, at, progress, stop)
+            at += 1
+
+
+def _may_stop(today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int) -> bool:
+    prospect = prospect_at(today, trip, arrived, stop, at)
+    return prospect.scheduled or stay_wanted(today, stop, prospect, _answer(trip, prospect)) > 0
+
+
+def _come_to_place(today: Today, trip: Record, truck: _Waiting) -> _Waiting:
+    """As `Truck.come_to_place`."""
+    _, at, progress, stop = truck
+    arrived = driven_to(today, trip, progress, spot_of(today, trip, at))
+    if at == stop.search_from:
+        stop = choose_place(today, trip, progress, stop, at)
+    offer = offer_at(today, trip, arrived, stop, at)
+    wanted = stay_wanted(today, stop, offer, _answer(trip, offer))
+    stay = 0
+    if wanted:
+        stay = pull_in(today, trip, arrived, stop, at, wanted)
+        progress = after_stay(today, arrived, today.passes[at].way_in, stay)
+    elif offer.scheduled:
+        skip(today, trip, arrived, at)
+    if wanted or offer.scheduled:
+        stop = after_passing(today, trip, progress, stop, at, stay)
+    return _drive_on(today, trip, progress, stop, at + 1)
+
+
+def _answer(trip: Record, offer: Prospect) -> float:
+    if trip.driver == PLAN:
+        return plan(offer)
+    return rigid(offer) if trip.driver == RIGID else first_free(offer)
+
+
+def _set_out(today: Today, trip: Record) -> _Waiting:
+    progress = at_departure(today, trip)
+    stop = next_stop(today, trip, progress, trip.first_pass)
+    return _drive_on(today, trip, progress, stop, trip.first_pass)
+
+
+@compiled
+def replay_compiled(arrays: Today, arrivals: Ints) -> None:
+    """Play the day, and write when each truck arrives."""
+    today = by_reference(arrays)
+    for trip in today.trips:
+        hold_scheduled_stops(today, trip)
+    trucks = [_set_out(today, trip) for trip in today.trips]
+    turns = [
+        (trucks[trip.number].time, trip.rank, trip.number)
+        for trip in today.trips
+        if trucks[trip.number].at < trip.end_pass
+    ]
+    heapify(turns)
+    while turns:
+        _, rank, number = turns[0]
+        trip = today.trips[number]
+        truck = trucks[number] = _come_to_place(today, trip, trucks[number])
+        if truck.at < trip.end_pass:
+            heapreplace(turns, (truck.time, rank, number))
+        else:
+            heappop(turns)
+    for number in range(len(trucks)):
+        arrivals[number] = trucks[number].time

@@ -1,0 +1,87 @@
+"""What happened on one day."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...scenarios import Bools, Ints
+from ..driving.records import (
+    LISTED,
+    OUTSIDE,
+    REFUSED,
+    SHOULDER,
+    VISIT,
+    VISITS,
+    Records,
+    Today,
+)
+from .stops import Stops
+
+
+class Day:
+    """Each truck's visits are in the order in which they were made."""
+
+    def __init__(self, today: Today, stops: Stops, arrival: Ints) -> None:
+        self.today, self.stops, self.journeys = today, stops, stops.journeys
+        self.arrival = arrival  # by truck
+        self.every_visit: Records = today.visits[: today.used[VISITS]].view(VISIT).ravel()
+
+    @cached_property
+    def visits(self) -> Records:
+        """Those inside the study area. Nothing that happens beyond a gateway is counted."""
+        is_outside = self.every_visit["ground"] == OUTSIDE
+        return self.every_visit[~is_outside] if is_outside.any() else self.every_visit
+
+    @cached_property
+    def at_sites(self) -> Records:
+        return self._on(LISTED)
+
+    @cached_property
+    def on_shoulders(self) -> Records:
+        return self._on(SHOULDER)
+
+    @cached_property
+    def early(self) -> Ints:
+        """By truck, how long before it is due it arrives: negative if late, and 0 if it leaves."""
+        return (self.journeys.due - self.arrival) * self.journeys.is_due
+
+    @cached_property
+    def on_street(self) -> Ints:
+        """By truck, its wait at the destination, and the access time of its refused rests.
+
+        A refused truck is cruising for a place. Else turning trucks away would look like a gain.
+        """
+        visits = self.every_visit
+        refused = (visits["stay"] == REFUSED) & (visits["ground"] != OUTSIDE)
+        lost = np.bincount(visits["truck"][refused], visits["way_in"][refused], len(self.arrival))
+        return self.early.clip(0) + 2 * lost.astype(np.int64) * self.journeys.is_due
+
+    @property
+    def street_stays(self) -> tuple[Ints, Ints]:
+        """That time as one stay at the destination, which ends when the truck is received."""
+        received = self.arrival + self.early.clip(0)
+        return received - self.on_street, received
+
+    @property
+    def lost_driving(self) -> int:
+        """The driving time that drivers had left when they stopped for the night."""
+        visits, night = self.every_visit, self.today.rule.night
+        if not night:
+            return 0
+        is_night = (visits["stay"] >= night) & (visits["ground"] != OUTSIDE)
+        return int(visits["driving_left"][is_night & self.is_counted(visits["time"])].sum())
+
+    def is_counted(self, times: Ints) -> Bools:
+        """Where the day repeats, only what begins within one day counts."""
+        period = self.journeys.scenario.period
+        return (times >= 0) & (times < period) if period else np.ones(len(times), dtype=bool)
+
+    def time_on(self, ground: int) -> int:
+        """The length of the counted stays on one kind of ground."""
+        visits = self.every_visit
+        counted = (visits["ground"] == ground) & self.is_counted(visits["time"])
+        return int(visits["stay"][counted].clip(0).sum())
+
+    def _on(self, ground: int) -> Records:
+        is_own = self.every_visit["ground"] == ground
+        return self.every_visit if is_own.all() else self.every_visit[is_own]
