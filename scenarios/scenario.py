@@ -105,6 +105,11 @@ class Scenario(Frozen):
         """The volumes that were estimated from `trips.counts`, and how well they fit."""
         return self._of_trips.count_fit
 
+    @property
+    def beyond_min(self) -> float:
+        """The mean drive beyond a gateway."""
+        return self._of_trips.beyond_min
+
     @cached_property
     def legs(self) -> Legs:
         return cut_legs(self.trips.routes, self.sites)
@@ -194,7 +199,7 @@ class Scenario(Frozen):
 
     def _on(self, trips: Trips, rng: np.random.Generator) -> "Scenario":
         if isinstance(self.demand, Volumes | RandomTrips):
-            trips = with_shifts(trips, self.settings, self._of_trips.beyond_min, rng)
+            trips = with_shifts(trips, self.settings, self.beyond_min, rng)
         return replace(self, trips=trips)
 
     @property

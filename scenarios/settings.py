@@ -361,7 +361,7 @@ class SimSettings(Section):
         60, "How long before their limit drivers look for a place for a break or a night"
     )
     roadside_pull: Amount = _key(
-        0.001, "The roadside's pull for such a stop, where a public site of 50 bays has 1", le=1000
+        0.0001, "The roadside's pull for such a stop, where a public site of 50 bays has 1", le=1000
     )
     fresh_trips: bool | None = _key(
         None,

@@ -11,6 +11,8 @@ from generated import FEATURES, generate
 from restarea.optimize import solve
 from restarea.sim import simulate
 from restarea.sim.corridors.demand import shortage
+from restarea.sim.day.replay import in_compiled_code
+from restarea.sim.day.today import lay_out_day
 from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, two sites in one place,
@@ -53,9 +55,28 @@ def folded(scenario, plan):
 
 def with_no_time_for_breaks(*arguments):
     """Drivers who think that they are due a break later."""
-    today = _at_first(*arguments)
-    today.trips["due"] += today.terms["pause"]
+    today = lay_out_day(*arguments)
+    today.trips["due"] += today.rule.pause
     return today
+
+
+def with_pull_from_the_plan(road, stops, space):
+    """Drivers who shun a place for every bay that it has."""
+    today = lay_out_day(road, stops, space)
+    places, bays = today.places.copy(), stops.layout.bays
+    for pull in "log_break_pull", "log_night_pull":
+        places[pull][: len(bays)] -= np.where(bays > 400, bays - 400, bays > 20) * 9
+    return today._replace(places=places)
+
+
+def in_reverse_order(today, stops):
+    today.trips["rank"] = len(today.trips) - today.trips["rank"]
+    return in_compiled_code(today, stops)
+
+
+def with_no_way_to_stop(scenario, **_):
+    """Advice whose drivers never rest."""
+    return run(scenario, driver=lambda _: 0, workers=1)
 
 
 def without_names(plan, scenario):
@@ -73,12 +94,15 @@ FAULTS = {
     laws.without_delay_the_replay_is_the_plan: (["rules"], solving({"plan.model": "ralm"})),
     laws.a_driver_with_no_schedule_is_no_later_than_the_rule_forces: (
         ["rules"],
-        ("restarea.sim.day.today._at_first", with_no_time_for_breaks),
+        ("restarea.sim.day.replay.lay_out_day", with_no_time_for_breaks),
     ),
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
     laws.the_corridors_add_up_to_the_totals: (
         ["nights"],
-        ("restarea.sim.measures.tally.shortage", lambda days, use, _: shortage(days, use, None)),
+        (
+            "restarea.sim.measures.tally.shortage",
+            lambda days, use, beyond: shortage(days, use, 0 * beyond),
+        ),
     ),
     laws.what_chance_can_move_has_an_interval: (
         [],
@@ -96,6 +120,27 @@ FAULTS = {
     laws.sites_for_unseen_days_keep_the_budget_and_do_no_worse: (
         ["budget"],
         ("laws.run", lambda s, **_: replace(run(s), plan=with_every_site(solve(s), s))),
+    ),
+    laws.the_twin_gives_the_events_of_simpy: ([], ("twins.in_compiled_code", in_reverse_order)),
+    laws.advice_is_no_worse_than_today_or_than_its_sites_with_no_schedule: (
+        ["existing"],
+        ("laws.run", with_no_way_to_stop),
+    ),
+    laws.no_work_adds_to_the_hours_without_a_bay: (
+        [],
+        ("restarea.sim.day.replay.lay_out_day", with_pull_from_the_plan),
+    ),
+    laws.a_bay_that_stays_empty_removes_nothing: (
+        [],
+        ("restarea.sim.day.replay.lay_out_day", with_pull_from_the_plan),
+    ),
+    laws.stops_do_the_same_whether_or_not_they_are_listed: (
+        [],
+        ("restarea.scenarios.sites.unlisted._bays_by_slot", lambda slots, _: np.full(slots, 9999)),
+    ),
+    laws.a_stretch_has_the_hours_that_it_has_in_the_whole_road: (
+        [],
+        ("restarea.sim.day.stubs._SHARE_OF_BAYS", 1000),
     ),
     laws.the_screen_agrees_with_simpy: (
         ["rules"],

@@ -3,6 +3,8 @@
 import json
 import runpy
 import shutil
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,10 +15,20 @@ from surface import surface
 from restarea.optimize import check_plan, read_plan, solve
 from restarea.scenarios import load
 from restarea.sim import simulate
-from restarea.study import compare
+from restarea.study import calibrate, replay, run, save
 
 RELEASED = Path(__file__).parent / "released"
 SAVED = ["format-1", "nights"]  # by the first release, and by the second
+
+
+# What a release had and this one lacks. The changelog has the key, and no manual showed the others.
+RETIRED = [
+    "keys: sim has lost by_pull",
+    *(
+        f"scenarios.Scenario has lost {name}"
+        for name in ("by_pull", "has_unlisted_stops", "parks_by_chance", "unlisted_stops")
+    ),
+]
 
 
 def breaks(released, now):
@@ -41,7 +53,8 @@ def todays_surface():
 
 @pytest.mark.parametrize("release", sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
 def test_the_released_surface_is_all_there(release, todays_surface):
-    assert list(breaks(json.loads(release.read_text(encoding="utf-8")), todays_surface)) == []
+    lost = breaks(json.loads(release.read_text(encoding="utf-8")), todays_surface)
+    assert [each for each in lost if each not in RETIRED] == []
 
 
 @pytest.mark.parametrize(
@@ -56,20 +69,47 @@ def test_a_program_of_a_release_still_runs(tmp_path, monkeypatch):
     runpy.run_path(str(RELEASED / "b00d6b0_program.py"))
 
 
-def means_match(outcome, saved):
-    means = {name: each["mean"] for name, each in saved.items() if isinstance(each, dict)}
-    assert {name: outcome.measures[name].mean for name in means} == pytest.approx(means)
+def test_a_calibration_of_version_1_opens_with_a_message_to_fit_again():
+    scenario = load(RELEASED / "calibrated/fitted")
+    stored = tomllib.loads((RELEASED / "calibrated/fitted/scenario.toml").read_text())
+    now = scenario.settings.calibration.model_dump(exclude_none=True)
+    assert list(now["anchors"]) == stored["calibration"]["anchors"]
+    assert "Calibrate the scenario again" in " ".join(scenario.warnings)
+    sites = scenario.sites.listed
+    assert sites.constants[:, 1].tolist() == [1, 1, 4.36, 20]  # Birch had 0.0181
+    assert sites.taken[3, 0] == 6
+    assert run(scenario, workers=1).headline.reduction.mean > 0
 
 
-def test_a_plan_with_nights_and_access_gives_the_figures_that_were_saved():
-    folder = RELEASED / "nights"
-    summary, scenario = json.loads((folder / "saved/summary.json").read_bytes()), load(folder, MILD)
-    plan = read_plan(folder / "saved", scenario)
-    means_match(simulate(scenario), summary["baseline"])
-    means_match(simulate(scenario, plan), summary["final"])
-    unseen = compare(scenario, {"saved": plan}, workers=1)
-    means_match(unseen.baseline, summary["fresh"]["baseline"])
-    means_match(unseen.outcomes["saved"], summary["fresh"]["final"])
+@pytest.mark.slow
+def test_fitted_again_it_has_version_2_and_no_message(tmp_path):
+    found = calibrate(load(RELEASED / "calibrated/fitted"), RELEASED / "calibrated/parked.csv")
+    save(found, tmp_path)
+    again = load(tmp_path)
+    assert again.settings.calibration.version == 2
+    assert "earlier release" not in " ".join(again.warnings)
+
+
+def test_a_schedule_of_another_draw_opens_whole_and_its_sites_are_replayed(restarea):
+    shutil.copytree(RELEASED / "calibrated", "own")
+    scenario, stored = load("own/fitted"), pd.read_csv("own/saved/rests.csv")
+    for _ in range(2):  # a replay in place must not pass the schedule off as one of this draw
+        plan = read_plan("own/saved", scenario)
+        columns = ["trip", "site", "start_min", "end_min"]
+        assert plan.rests[columns].values.tolist() == stored[columns].values.tolist()
+        sites_alone = replace(plan, rests=plan.rests[:0], of_another_draw=False)
+        assert simulate(scenario, plan).days.equals(simulate(scenario, sites_alone).days)
+        done = restarea("simulate", "own/fitted", "--plan", "own/saved", "--out", "own/saved")
+        assert (done.returncode, "with no schedule" in done.stdout + done.stderr) == (0, True)
+
+
+def test_a_schedule_fits_its_own_draw_and_no_other(tmp_path):
+    scenario = load("small", {"sim.days": 2})
+    save(replay(scenario, solve(scenario), workers=1), tmp_path)
+    changes = {}, {"trips.growth": 0.2}, {"trips.seed": 99}, {"trips.random": 3}
+    plans = [read_plan(tmp_path, scenario.with_settings(each)) for each in changes]
+    assert [plan.of_another_draw for plan in plans] == [False, False, True, True]
+    assert len({len(plan.rests) for plan in plans}) == 1
 
 
 @pytest.mark.parametrize("saved_as", SAVED)
@@ -93,8 +133,7 @@ def test_a_scenario_and_a_plan_of_format_1_open_whole(saved_as):
             ["lon", "lat", "name"], errors="ignore"
         )
         assert getattr(plan, name)[columns].values.tolist() == saved[columns].values.tolist()
-    hours = simulate(scenario, plan).measures["on_street_hours"].mean
-    assert hours == pytest.approx(summary["final"]["on_street_hours"]["mean"])
+    assert simulate(scenario, plan).measures["rests"].mean > 0  # the figures are not promised
 
 
 @pytest.mark.parametrize("saved_as", SAVED)

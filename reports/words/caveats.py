@@ -35,7 +35,9 @@ def caveats(result: Result) -> list[str]:
     found = _of_the_days(result)
     if not result.fresh:
         found += [*_of_the_unserved(result), *_of_the_gap(result)]
-    if result.faults:
+    if result.plan.of_another_draw:
+        found.append(result.faults[0])
+    elif result.faults:
         found.append(
             "The plan fails its check, with "
             f"{counted(len(result.faults), 'fault')}. {result.faults[0]}"
@@ -63,7 +65,14 @@ def notes(result: Result) -> list[str]:
 
 
 def _of_the_unserved(result: Result) -> Iterator[str]:
-    if len(causes := why_unserved(result.plan.unserved).value_counts()):
+    unserved = result.plan.unserved
+    is_left_free = unserved["cause"] == "no schedule"
+    if is_left_free.any():
+        yield (
+            "The plan has no schedule. Its sites leave less parking when drivers choose their "
+            "own stops than with the best schedule that was found."
+        )
+    if len(causes := why_unserved(unserved[~is_left_free]).value_counts()):
         yield (
             f"{causes.sum():,} of {counted(len(result.scenario.trips), 'trip')} cannot rest as "
             f"they need to, {'mostly ' * (len(causes) > 1)}because {causes.index[0]}."
@@ -101,7 +110,8 @@ def of_the_schedule(result: Result) -> list[str]:
     scenario, plan, found = result.scenario, result.plan, []
     if result.first is not None and result.first.status != "optimal":
         found.append(proof(scenario, result.first))
-    for cause, trips in plan.unserved.groupby("cause", sort=False)["trip"]:
+    unserved = plan.unserved[plan.unserved["cause"] != "no schedule"]
+    for cause, trips in unserved.groupby("cause", sort=False)["trip"]:
         fate = "left out of the replay" if cause == "no route" else "still counted in the replay"
         found.append(
             f"{counted(len(trips), 'trip')} not served ({cause}): {listing(list(trips), 5)}"

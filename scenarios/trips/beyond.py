@@ -19,10 +19,13 @@ def km_per_min(network: Network, speed_kmh: float) -> float:
 
 
 def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> float:
-    """The mean drive beyond a gateway that gives whole trips their stated mean length."""
+    """The mean drive beyond a gateway, which is that of a whole trip.
+
+    Long trips cross more borders than short ones. With exponential lengths, a truck that is met at
+    any point of a road has a mean trip behind it, wherever the border was drawn.
+    """
     network, routes, whole_km = trips.network, trips.routes, settings.trips.mean_trip_km
-    crossings = trips.enters.sum() + trips.leaves.sum()
-    if not crossings:
+    if not (trips.enters | trips.leaves).any():
         if whole_km and not settings.trips.counts:
             findings.warnings.append(
                 "trips.mean_trip_km has no effect, as there are no counts and no trip starts or "
@@ -31,14 +34,12 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
         return 0
     km = link_km(network, settings.network.speed_kmh)
     inside_km = np.bincount(owners(routes.starts), km[routes.arcs // 2], len(routes))[trips.route]
-    if whole_km is None:
-        beyond_km = float(USUAL_BEYOND_KM)
-    elif (beyond_km := (whole_km * len(trips) - inside_km.sum()) / crossings) <= 0:
+    if whole_km and inside_km.mean() > whole_km:
         findings.warnings.append(
             f"trips.mean_trip_km is {whole_km:g}, but the trips average {inside_km.mean():,.0f} km "
-            "inside the network alone. So they start and end right at the gateways. Raise it."
+            "inside the network alone. Raise it."
         )
-        return 0
+    beyond_km = whole_km or USUAL_BEYOND_KM
     source = "assumed, as trips.mean_trip_km is unset" if whole_km is None else "trips.mean_trip_km"
     findings.note(
         "Gateways",

@@ -45,3 +45,20 @@ def list_stops(rule: Rule, left: Ints, driving: Ints) -> Ints:
             clock = after_stop(rule, after_driving(clock, run), kind)
             kind = stop_at_limit(rule, clock, driving[trip] - driven)
     return stops[:, :count]
+
+
+@compiled
+def left_after(rule: Rule, left: Ints, driven: Ints, driving: Ints) -> Ints:
+    """What is left of the three limits once the first part of each trip has been `driven`."""
+    after = np.empty_like(left)
+    for trip in range(len(driving)):
+        clock = clock_with(rule, left[0, trip], left[1, trip], left[2, trip])
+        done = 0
+        while done + max(0, may_drive(clock)) <= driven[trip]:
+            kind = stop_at_limit(rule, clock, driving[trip] + 1 - done)
+            run = max(0, may_drive(clock))
+            clock = after_stop(rule, after_driving(clock, run), kind)
+            done += run
+        clock = after_driving(clock, driven[trip] - done)
+        after[:, trip] = clock.stretch, clock.day, clock.duty
+    return after

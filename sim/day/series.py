@@ -8,6 +8,7 @@ from ...scenarios import Dates, Floats, InputError, Scenario
 from ..delays.draws import Days, DelayModel
 from ..delays.road import Road
 from .layout import Layout
+from .stops import find_stops
 from .traffic import Traffic
 
 # The legs of the days that are kept for the next replay, at about 40 bytes each: speed, or memory.
@@ -41,8 +42,17 @@ class Series:
 
     def by_chance(self, layout: Layout) -> bool:
         """Whether one day can differ from another."""
-        chooses_places = self.scenario.rule.pause > 0 and bool(layout.is_open.any())
-        return self.fresh or self.typical.delays.by_chance or chooses_places
+        return self.fresh or self.typical.delays.by_chance or self._has_a_choice(layout)
+
+    def _has_a_choice(self, layout: Layout) -> bool:
+        """Whether some driver who needs a stop can choose among places and the roadside."""
+        scenario, journeys = self.scenario, self.typical.journeys
+        if not scenario.rule.pause:
+            return False
+        stops = find_stops(journeys, self.typical.reserve, layout)
+        choices = np.diff(stops.starts)[stops.way] + (scenario.settings.sim.roadside_pull > 0)
+        must_stop = journeys.limits.min(axis=1) < journeys.usual + journeys.stubs.length
+        return bool((choices[must_stop] > 1).any())
 
     def dates(self, series: Days) -> int:
         """How many dates of a table these days go through, or 0 if they are drawn."""

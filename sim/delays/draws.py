@@ -75,7 +75,13 @@ class Delays:
         lots = np.zeros(len(start), dtype=np.int64)
         if journeys.scenario.rule.pause:
             lots = source(5).integers(1 << 32, size=len(journeys.scenario.trips))[journeys.trips]
-        return Road(journeys, self.clock, start, driving, ignoring, lots, holds)
+        beyond = np.zeros_like(lots)
+        if journeys.scenario.rule.pause and not journeys.is_due.all():
+            drawn = source(6).exponential(
+                journeys.scenario.beyond_min, len(journeys.scenario.trips)
+            )
+            beyond = ticks(drawn)[journeys.trips] * ~journeys.is_due
+        return Road(journeys, self.clock, start, driving, ignoring, lots, beyond, holds)
 
     def everyday(self, rng: np.random.Generator) -> Floats:
         """Minutes of delay on each leg, from the user's model or else from the gamma."""

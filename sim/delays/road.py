@@ -21,6 +21,7 @@ class Road(Frozen):
     driving: Ints  # by position: like `Journeys.planned`, with the day's delays
     ignoring: Bools  # by truck: whether its driver ignores the plan today
     lots: Ints  # by truck: the seed of its driver's likings for places
+    beyond: Ints  # by truck: its driving after the gateway by which it leaves
     holds: Records  # what incidents may do to trucks, by position
 
     def without_rests(self, trucks: Ints, positions: Ints) -> Floats:
@@ -42,10 +43,12 @@ class Road(Frozen):
         trips["first_hold"], trips["end_hold"] = self._first_holds[:-1], self._first_holds[1:]
         trips["stretch"], trips["day"], trips["duty"] = journeys.limits.T
         trips["drive"] = np.diff(journeys.planned[journeys.starts])
+        trips["slack"] = journeys.slack[journeys.trips]
         luck = journeys.usual - np.diff(self.driving[journeys.starts])
         trips["luck"] = luck.clip(0) * journeys.is_due
         trips["lead_in"] = journeys.stubs.length * journeys.scenario.trips.enters[journeys.trips]
         trips["lead_out"] = journeys.stubs.length * ~journeys.is_due
+        trips["onward"] = (self.beyond - trips["lead_out"]).clip(0)
         no_time_in_hand = journeys.depart - journeys.stubs.length
         due = np.where(journeys.is_due, journeys.due, no_time_in_hand)
         trips["due"] = np.rint(self.clock.to_road(due))

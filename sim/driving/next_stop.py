@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ...scenarios import (
     NO_STOP,
-    Clock,
     StopKind,
     kind_of_stay,
+    least_standing,
     may_drive,
     stop_at_limit,
 )
@@ -18,8 +18,19 @@ from .schedule import (
     give_up_hold,
     leave_schedule,
     next_compulsory_booking,
+    scheduled_after,
 )
-from .travel import Progress, arrival, driven_to, driving_to_go, end_of, spot_of, time_of_limit
+from .travel import (
+    Progress,
+    arrival,
+    driven_to,
+    driving_in_sight,
+    driving_to_go,
+    end_of,
+    real_time,
+    spot_of,
+    time_of_limit,
+)
 from .visits import record_at_place
 
 
@@ -49,9 +60,9 @@ def next_stop(today: Today, trip: Record, progress: Progress, at: int) -> NextSt
     kind, search_from, last = NO_STOP, NOWHERE, trip.end_pass - 1
     if not today.rule.pause:
         return NextStop(kind, search_from, last, NO_BAY)
-    kind = stop_at_limit(today.rule, progress.clock, driving_to_go(today, trip, progress))
-    if kind.length:
-        last = _last_in_reach(today, trip, progress, at)
+    if driving_in_sight(today, trip, progress) > max(0, may_drive(progress.clock)):
+        kind = stop_at_limit(today.rule, progress.clock, driving_to_go(today, trip, progress))
+        last = _last_by(today, trip, progress, at, time_of_limit(progress))
         search_from = _start_of_search(today, trip, progress, at, last)
     booking = next_compulsory_booking(today, trip, at)
     if booking < trip.end_booking and today.bookings.at[booking] <= last:
@@ -69,7 +80,7 @@ def choose_place(
         kind = kind_of_stay(today.rule, today.bookings.compulsory[booking])
         scheduled = Bay(today.bookings.at[booking], 0, True, False)
         bay = _with_room(today, trip, progress, at, kind, scheduled)
-        if bay.at != NOWHERE:
+        if bay.at != NOWHERE and not _can_spare_a_break(today, trip, progress, stop, at):
             return _entered(today, kind, bay)
         leave_schedule(today, trip)
     if not stop.kind.length:
@@ -116,7 +127,7 @@ def can_keep_stop(today: Today, trip: Record, later: Progress, stop: NextStop, a
     if stop.bay.at == NOWHERE:
         if stop.search_from == NOWHERE or stop.last == at:
             return True
-        return _last_in_reach(today, trip, later, at + 1) >= stop.last
+        return _last_by(today, trip, later, at + 1, time_of_limit(later)) >= stop.last
     place = today.passes[stop.bay.at].place
     strike_out(today, place, stop.bay.begin, stop.kind.length)
     moved = _with_room(today, trip, later, at + 1, stop.kind, stop.bay)
@@ -124,8 +135,8 @@ def can_keep_stop(today: Today, trip: Record, later: Progress, stop: NextStop, a
     return moved.at != NOWHERE
 
 
-def _last_in_reach(today: Today, trip: Record, progress: Progress, at: int) -> int:
-    limit = time_of_limit(progress)
+def _last_by(today: Today, trip: Record, progress: Progress, at: int, limit: int) -> int:
+    """The last pass from `at` on that the truck reaches by a time, or else the one before `at`."""
     beyond = trip.end_pass
     while at < beyond:
         middle = (at + beyond) // 2
@@ -155,17 +166,38 @@ def _start_of_search(today: Today, trip: Record, progress: Progress, at: int, la
     return start
 
 
+def _can_spare_a_break(
+    today: Today, trip: Record, progress: Progress, stop: NextStop, at: int
+) -> bool:
+    """Whether the schedule spends buffer on a break that delay has left the driver no time for."""
+    passing = today.passes[at]
+    scheduled, _ = scheduled_after(today, trip, at - 1)
+    now = arrival(today, trip, progress, spot_of(today, trip, at))
+    in_hand = real_time(today, trip.due - passing.left - passing.reserve) - now
+    if not in_hand < scheduled <= trip.slack:
+        return False
+    to_go = driving_to_go(today, trip, progress)
+    if scheduled < least_standing(today.rule, progress.clock, to_go) + today.rule.pause:
+        return False
+    if not stop.kind.length:
+        return True
+    ranking = rank_places(today, trip, progress, stop.kind, range(at, stop.last + 1), 0)
+    return ranking.with_a_bay != NOWHERE and not ranking.strands
+
+
 def _best_bay(today: Today, trip: Record, progress: Progress, stop: NextStop, at: int) -> Bay:
     """A driver who does not get his favourite counts as refused there, and loses no time by it."""
-    ranking = rank_places(today, trip, progress, stop.kind, at, stop.last)
+    ranking = rank_places(today, trip, progress, stop.kind, range(at, stop.last + 1), 0)
     if ranking.favourite == NOWHERE:
         return NO_BAY
     is_all_full = ranking.with_a_bay == NOWHERE and ranking.beyond_the_bays == NOWHERE
     favourite = ranking.favourite
-    if is_all_full and progress.clock.grace:
-        graced = Progress(progress.time, progress.spot, _with_grace(progress.clock))
-        last = _last_in_reach(today, trip, graced, at)
-        ranking = rank_places(today, trip, graced, stop.kind, at, last)
+    grace = progress.clock.grace
+    if is_all_full and grace:
+        widened = range(
+            at, _last_by(today, trip, progress, at, time_of_limit(progress) + grace) + 1
+        )
+        ranking = rank_places(today, trip, progress, stop.kind, widened, grace)
     squeezes = ranking.with_a_bay == NOWHERE
     chosen = ranking.beyond_the_bays if squeezes else ranking.with_a_bay
     if chosen != favourite:
@@ -175,10 +207,6 @@ def _best_bay(today: Today, trip: Record, progress: Progress, stop: NextStop, at
         return NO_BAY
     time = arrival(today, trip, progress, spot_of(today, trip, chosen))
     return Bay(chosen, time + today.passes[chosen].way_in, False, squeezes)
-
-
-def _with_grace(clock: Clock) -> Clock:
-    return Clock(clock.stretch + clock.grace, clock.day, clock.duty, 0)
 
 
 def _with_room(

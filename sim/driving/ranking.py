@@ -36,27 +36,30 @@ class Ranking(NamedTuple):
     favourite: int
     with_a_bay: int
     beyond_the_bays: int
+    strands: bool  # whether that with a bay leaves him with no place for a later stop
 
 
 def rank_places(
-    today: Today, trip: Record, progress: Progress, kind: StopKind, first: int, last: int
+    today: Today, trip: Record, progress: Progress, kind: StopKind, passes: range, grace: int
 ) -> Ranking:
-    """Rank the passes from `first` to `last` that the clock lets the truck reach."""
+    """Rank those of these passes that the truck can reach, with so much grace on its stretch."""
     roadside = today.habits.log_roadside_pull + _gumbel(trip, _ROADSIDE, kind)
     to_go = driving_to_go(today, trip, progress)
     favourite = with_a_bay = beyond_the_bays = NOWHERE
     best = best_with_a_bay = best_beyond = (-math.inf, -math.inf)
-    for at in range(last, first - 1, -1):
+    clock = progress.clock
+    reach = min(clock.stretch + grace, clock.day, clock.duty)
+    for at in range(passes.stop - 1, passes.start - 1, -1):
         place, way_in = today.passes[at].place, today.passes[at].way_in
         drive = arrival(today, trip, progress, spot_of(today, trip, at)) - progress.time
-        given_up = may_drive(progress.clock) - drive - way_in
+        given_up = abs(may_drive(clock) - drive - way_in)
         liking = _liking(today, trip, place, kind)
         score = liking - given_up / max(1, today.habits.search)
-        if given_up < 0 or liking <= roadside or (0.0, score) <= best_with_a_bay:
+        if drive + way_in > reach or liking <= roadside or (0.0, score) <= best_with_a_bay:
             continue
-        if _costs_a_stop(today.rule, progress.clock, kind, drive, way_in, to_go):
+        if _costs_a_stop(today.rule, clock, kind, drive, way_in, to_go):
             continue
-        rested = _after_stop_at(today.rule, progress.clock, kind, drive, way_in)
+        rested = _after_stop_at(today.rule, clock, kind, drive, way_in)
         rank = -float(_roadside_to_come(today, trip, rested, at, to_go - drive)), score
         begin = progress.time + drive + way_in
         if rank > best:
@@ -66,7 +69,7 @@ def rank_places(
         may_help = with_a_bay == NOWHERE and rank > best_beyond
         if may_help and has_room(today, place, begin, kind.length, True):
             beyond_the_bays, best_beyond = at, rank
-    return Ranking(favourite, with_a_bay, beyond_the_bays)
+    return Ranking(favourite, with_a_bay, beyond_the_bays, best_with_a_bay[0] < 0)
 
 
 def _liking(today: Today, trip: Record, place: int, kind: StopKind) -> float:
@@ -106,7 +109,7 @@ def _roadside_to_come(today: Today, trip: Record, clock: Clock, at: int, to_go: 
     rule, driven = today.rule, spot_of(today, trip, at).driven
     on_roadside = 0
     kind = stop_at_limit(rule, clock, to_go)
-    while kind.length:
+    while kind.length and to_go - trip.onward > may_drive(clock):
         run = max(0, may_drive(clock))
         before = at
         while at + 1 < trip.end_pass and spot_of(today, trip, at + 1).driven <= driven + run:

@@ -78,16 +78,19 @@ def after_stay(today: Today, arrived: Progress, way_in: int, stay: int) -> Progr
     return Progress(time, arrived.spot, after_driving(rested, way_in))
 
 
-def driving_to_go(today: Today, trip: Record, progress: Progress) -> int:
-    """The driving for which the driver plans his breaks and nights.
+def driving_in_sight(today: Today, trip: Record, progress: Progress) -> int:
+    """The driving for which the driver looks for places.
 
     On a lucky day he still counts on the usual delay. So he makes every stop that his due time
     allows for, rather than arrive a whole night early.
     """
-    end = end_of(today, trip)
-    return (
-        arrival(today, trip, progress, Spot(end.position, end.driven + trip.luck)) - progress.time
-    )
+    position, driven = end_of(today, trip)
+    return arrival(today, trip, progress, Spot(position, driven + trip.luck)) - progress.time
+
+
+def driving_to_go(today: Today, trip: Record, progress: Progress) -> int:
+    """That of his whole trip, which may go on where the replay does not follow him."""
+    return driving_in_sight(today, trip, progress) + trip.onward
 
 
 def road_time(today: Today, real: int) -> int:

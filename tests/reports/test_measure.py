@@ -14,26 +14,28 @@ from restarea.sim import Fresh
 from restarea.study import compare, replay, run, sweep
 
 RULE = {"rules.max_drive_min": 60, "rules.break_min": 30}
+CERTAIN = NO_DELAY | {"sim.roadside_pull": 0}
 
 
 def road(settings):
-    """Sites B and F stand 30 and 85 minutes along a road of 110. D, at 55, could be built.
+    """Sites F and H exist, with one bay each for rests of 25. D could be built, for rests of 5.
 
-    T1 drives it all, with 30 minutes to spare. Today it needs a break at both B and F, and arrives
-    just in time. With D it needs one break, rests 5 minutes at B and at F, and is 20 minutes early.
+    T1 has 25 minutes to spare, and today spends them at F. T3 comes just after it, and rests at H.
+    With D, T1 rests there first, finds T3 at F, and is 20 minutes early.
     T2 passes only D, and is 10 minutes early. Without D it takes its break on the shoulder.
 
     So with D, the street goes from 10 to 30 minutes, the shoulder from 30 to 0, and the sum falls
     from 40 to 30.
     """
-    trips = [("A", "G", 0, 30, {"driven_min": 0}), ("C", "E", 200, 10, {"driven_min": 50})]
-    sites = [{"node": at, "existing": at != "D", "capacity": 1, "rest_min": 5} for at in "BDF"]
-    return line([30, 20, 5, 10, 20, 25], trips, sites, {"sim.drivers": "first_free"} | settings)
+    trips = [("A", "G", 0, 25), ("C", "E", 200, 10, {"driven_min": 50}), ("E", "I", 27, 25)]
+    sites = [{"node": at, "existing": True, "capacity": 1, "rest_min": 25} for at in "FH"]
+    sites.append({"node": "D", "existing": False, "capacity": 1, "rest_min": 5})
+    return line([5, 5, 5, 10, 10, 5, 5, 5], trips, sites, {"sim.drivers": "first_free"} | settings)
 
 
 @pytest.fixture(scope="module")
 def ruled():
-    return run(road(NO_DELAY | RULE), workers=1)
+    return run(road(CERTAIN | RULE), workers=1)
 
 
 def page_of(result):
@@ -81,7 +83,7 @@ def test_its_tables_and_figures_are_of_the_sum(ruled):
 
 
 def test_the_works_alone_are_of_the_sum():
-    answer = page_of(run(road(NO_DELAY | RULE | {"sim.drivers": "plan"}), workers=1)).answer
+    answer = page_of(run(road(CERTAIN | RULE | {"sim.drivers": "plan"}), workers=1)).answer
     assert "The works alone, with drivers who follow no schedule, remove 25.0%" in answer[-1]
 
 
@@ -98,16 +100,16 @@ def test_a_comparison_prefers_building(ruled):
 
 
 def test_a_sweep_of_the_rule_has_one_measure():
-    """With no rule there are 30 minutes on the street today. D gives each truck 5 more of rest."""
-    scenario = road(NO_DELAY | {"sites.force": ["D"]})
+    """With no rule there are 10 minutes on the street today. With D, T1 waits 20 and T2 5."""
+    scenario = road(CERTAIN | {"sites.force": ["D"]})
     swept = sweep(scenario, {"rules": [{}, {"max_drive_min": 60, "break_min": 30}]}, workers=1)
     page, table = page_of(swept), block(swept, "Every combination")
-    assert "remove 25.0% to 33.3% of unauthorised parking, with 0.0% of trucks" in page.answer[2]
+    assert "remove -150.0% to 25.0% of unauthorised parking, with 0.0% of trucks" in page.answer[2]
     assert page.answer[3].endswith("outside a bay: on the street or on the shoulder.")
     assert "differs from cell to cell" in page.caveats[-4]
     assert page.caveats[-3].startswith("With no rule, as in 1 cell")
-    assert column(table, "Truck-hours a day today") == ["0.50", "0.67"]
-    assert column(table, "Unauthorised truck-hours a day") == ["0.33", "0.50"]
+    assert column(table, "Truck-hours a day today") == ["0.17", "0.67"]
+    assert column(table, "Unauthorised truck-hours a day") == ["0.42", "0.50"]
     assert column(table, "Days simulated") == ["2", "2"]
 
 

@@ -14,7 +14,7 @@ from restarea.study import replay
 def ten_or_so_trucks(count):
     """All need a break 70 minutes after B, where the plan builds four bays."""
     sites = pd.DataFrame([{"node": "B", "capacity": 4}])
-    settings = NO_DELAY | {"rules.preset": "eu"}
+    settings = NO_DELAY | {"rules.preset": "eu", "sim.roadside_pull": 0}
     scenario = line([200, 100, 100], [("A", "D", 0, 0)] * count, sites, settings)
     return replay(scenario, by_hand(scenario, {"B": 4}), workers=1)
 

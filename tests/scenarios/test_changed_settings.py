@@ -49,7 +49,9 @@ def test_volumes_that_draw_the_same_trips_differ_in_their_fingerprints(tmp_path)
     ],
 )
 def test_keys_override_the_daily_limits(tmp_path, keys, minutes):
-    assert written(tmp_path, FILES, KEYS | keys).rule == tuple(60_000 * each for each in minutes)
+    assert written(tmp_path, FILES, KEYS | keys).rule[:6] == tuple(
+        60_000 * each for each in minutes
+    )
 
 
 @pytest.mark.parametrize(

@@ -39,21 +39,23 @@ def test_a_truck_that_leaves_has_no_buffer():
     assert (trips.leaves.tolist(), trips.buffer_min.tolist()) == ([True, False], [0, 20])
 
 
-def test_trucks_enter_part_way_but_none_must_stop_just_past_the_border(tmp_path):
+def test_trucks_enter_at_any_point_of_their_drive(tmp_path):
     scenario = volumes(tmp_path, "A,D,2000\nD,A,50", NIGHTS | {"network.gateways": "A"})
     for day in scenario, scenario.unseen_day(0, 0), scenario.with_settings({"rules.nights": False}):
         trips = day.trips
-        assert trips.left_at_start(day.rule)[:, trips.enters].min() >= 60 * 60_000
+        assert trips.left_at_start(day.rule)[:, trips.enters].min() == 15 * 60_000
         by_hour = np.bincount(trips.driven_min[trips.enters].astype(int) // 60)
         assert (by_hour[:3] > 300).all()
     assert not trips.driven_min[~trips.enters].any()
 
 
-def test_the_drive_before_the_gateway_makes_up_the_mean_trip_length(tmp_path):
-    """Trips of 300 km have 60 km, or 45 minutes, outside. They count in steps of 15 minutes."""
-    keys = EU | {"network.gateways": "A", "trips.mean_trip_km": 300}
+def test_a_truck_that_enters_has_a_mean_trip_behind_it(tmp_path):
+    """300 km take 225 minutes. The US allows 480, after which a driver is fresh again."""
+    keys = {"rules.preset": "us", "network.gateways": "A", "trips.mean_trip_km": 300}
     driven = volumes(tmp_path, "A,D,4000", keys).trips.driven_min
-    assert (driven >= 45).mean() == pytest.approx(np.exp(-1), abs=0.03)
+    assert (driven < 225).mean() == pytest.approx(
+        (1 - np.exp(-1)) / (1 - np.exp(-480 / 225)), abs=0.03
+    )
 
 
 def test_the_chance_of_sleeping_on_the_road_follows_the_whole_trip(tmp_path):

@@ -8,7 +8,7 @@ from files import written
 from small import NO_DELAY, line, rests_of
 
 from restarea.optimize import check_plan, solve
-from restarea.scenarios import InputError, Rule
+from restarea.scenarios import InputError
 from restarea.sim import event_log, simulate
 from restarea.study import run
 
@@ -129,13 +129,14 @@ def test_drivers_fill_a_site_beyond_its_bays_and_then_park_on_the_shoulder(share
     assert means(scenario, None, "overflow_hours", "shoulder_hours") == hours
 
 
-@pytest.mark.parametrize(("search", "site"), [(0, "D"), (45, "C"), (80, "B")])
-def test_a_driver_looks_for_a_place_before_the_limit(search, site):
+@pytest.mark.parametrize(("search", "used"), [(0, "D"), (45, "CD"), (80, "BCD")])
+def test_a_driver_looks_for_a_place_before_the_limit(search, used):
     sites = [{"node": node, "existing": True} for node in "BCD"]
     scenario = line(
         [20, 30, 30, 60], [("A", "E", 0, 0, TIRED)], sites, NIGHTS | {"sim.search_min": search}
     )
-    assert event_log(scenario).query("event == 'rest'")["site"].tolist() == [site]
+    use = simulate(scenario.with_settings({"sim.days": 50})).sites
+    assert "".join(use["site"][use["rests"] > 0]) == used
 
 
 def test_a_study_without_nights_has_no_trace_of_them():
@@ -207,12 +208,3 @@ def test_with_too_many_nights_to_list_sites_are_still_chosen_and_scheduled(monke
     assert result.fresh.baseline.difference(
         result.fresh.final, "shoulder_hours"
     ).mean == pytest.approx(33, abs=3)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_a_driver_counts_the_same_stops_to_come_as_the_due_time_allows_for(seed):
-    rng = np.random.default_rng(seed)
-    rule = Rule(*rng.integers([100, 10, 0, 400, 500, 300], [400, 60, 1, 700, 900, 700]).tolist())
-    for driving, *left in rng.integers([3000, rule.limit, rule.day, rule.duty], size=(200, 4)):
-        nights, breaks = rule.stopping(np.array([driving]), np.array(left))
-        assert still_to_stand(driving, left, rule) == nights * rule.night + breaks * rule.pause

@@ -175,7 +175,7 @@ def test_a_refused_break_is_taken_at_the_next_site_or_else_on_the_shoulder():
     assert stops[["event", "time_min"]].values.tolist() == [
         ["rest", 200],
         ["rest", 220],
-        ["shoulder", 270],
+        ["shoulder", 240],
     ]
 
 

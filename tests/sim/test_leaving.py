@@ -61,3 +61,22 @@ def test_a_truck_that_gains_time_neither_rests_nor_waits():
 def test_where_all_leave_no_wait_or_lateness_is_uncertain():
     measures = simulate(line([60, 60, 60], [("A", "D", 0, 30)], settings=GATEWAY)).measures
     assert {measures[name] for name in ("on_street_hours", "late_share", "late_min")} == {(0, 0, 0)}
+
+
+def test_a_stop_beyond_a_gateway_is_made_and_not_counted():
+    """With a site every 30 minutes, each stub has two. The limit falls 10 minutes inside."""
+    sites = [{"node": node, "existing": True, "capacity": 40} for node in "BC"]
+    settings = NO_DELAY | {"rules.preset": "eu", "network.gateways": ["A", "D"]}
+    scenario = line([20, 30, 10], [("A", "D", 100, 0, {"driven_min": 260})], sites, settings)
+    assert not simulate(scenario).days[["rests", "unauthorised_hours"]].to_numpy().any()
+    log = event_log(scenario)
+    assert log[["event", "time_min"]].values.tolist() == [["depart", 145], ["leave", 205]]
+
+
+def test_a_limit_just_beyond_the_gateway_fills_the_last_site_inside():
+    """The limit falls 5 minutes beyond D, before the first place there."""
+    sites = [{"node": node, "existing": True, "capacity": 40} for node in "BC"]
+    settings = NO_DELAY | GATEWAY | {"rules.preset": "eu", "sim.search_min": 30}
+    scenario = line([20, 30, 10], [("A", "D", 100, 0, {"driven_min": 205})], sites, settings)
+    at_b, at_c = simulate(scenario.with_settings({"sim.days": 20})).sites["rests"]
+    assert at_b == 0 and at_c > 0.7  # a few drive on, as a break there would cost them another

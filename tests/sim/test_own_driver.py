@@ -10,8 +10,7 @@ from small import MILD, NO_DELAY, line
 
 from restarea.optimize import solve
 from restarea.scenarios import InputError, load
-from restarea.sim import Offer, event_log, simulate
-from restarea.sim import drivers
+from restarea.sim import Offer, drivers, event_log, simulate
 from restarea.study import replay, run
 
 
@@ -29,7 +28,7 @@ def test_what_an_offer_holds():
     plan = solve(scenario.with_settings({"sites.forbid": "B"}))
     plan = replace(plan, sites=scenario.sites.table[:2])
     assert offers(scenario, plan, lambda _: 7) == [
-        Offer("T1", "B", time_min=17, rest_min=5, in_hand_min=32, scheduled=False, sites_ahead=1),
+        Offer("T1", "B", 17, 5, 32, scheduled=False, sites_ahead=1, scheduled_later_min=40),
         Offer("T1", "D", time_min=48, rest_min=40, in_hand_min=25, scheduled=True, sites_ahead=0),
     ]
     assert offers(scenario, plan, lambda _: 50)[1].in_hand_min == 0

@@ -143,11 +143,11 @@ def test_every_job_gives_the_headlines_figure(unseen, tmp_path):
 
 @BOTH_KINDS
 def test_no_layout_is_replayed_twice_on_one_day(unseen, monkeypatch):
-    replayed, in_simpy = Counter(), simulator.replay
+    replayed, replay = Counter(), simulator.replay
 
-    def counted(road, stops):
+    def counted(road, stops, engine):
         replayed[stops.layout.key, road.driving.tobytes()] += 1
-        return in_simpy(road, stops)
+        return replay(road, stops, engine)
 
     monkeypatch.setattr(simulator, "replay", counted)
     monkeypatch.setattr(simulator.Simulator, "log", lambda *_, **__: None)

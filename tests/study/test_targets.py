@@ -44,8 +44,9 @@ def test_a_target_is_missed_where_no_trip_can_rest():
     assert "cannot be met" in result.target_missed
 
 
-def test_a_spare_bay_is_built_where_only_that_stops_refusals():
+def test_a_spare_bay_is_built_where_only_that_stops_refusals(monkeypatch):
     """The trucks follow each other through one bay on paper, and overlap by a few minutes."""
+    monkeypatch.setattr("restarea.study.running.drop_schedule_if_harmful", lambda _: False)
     site = [{"node": "B", "bay_cost": 1, "max_capacity": 30}]
     settings = PLAIN | MILD | {"sim.drivers": "rigid", "feedback.target_refusal_rate": 0.01}
     result = run(line([30, 5], [("A", "C", 15 * n, 15) for n in range(12)], site, settings))

@@ -226,10 +226,10 @@ def gateways(rng, made):
 
 
 def pull(rng, made):
-    """Kinds of site, unlisted stops, and the constants of a calibration."""
+    """Kinds of site, and the constants of a calibration. `highways.py` has unlisted stops."""
     for site in made.sites:
         site["owner"] = rng.choice(["public", "private"])
-    made.settings["sites.unlisted_bays_per_km"] = rng.choice([0, 1, 50])
+    made.settings["sim.roadside_pull"] = rng.choice([0, 0.0001, 0.3])
     names = [{"owner": "private"}, {"site": rng.choice(made.sites)["id"]}]
     made.settings["calibration.anchors"] = [
         name | {kind: rng.choice([0.3, 1, 4]) for kind in ("short", "night")} for name in names

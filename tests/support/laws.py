@@ -11,6 +11,7 @@ from functools import cached_property
 from operator import attrgetter
 from unittest.mock import patch
 
+import highways
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from generated import generate
 from pytest import approx
 from quick import speed_up
 from small import trip_table
+from twins import assert_same_events
 
 from restarea.optimize import check_plan, solve
 from restarea.optimize.solver.deadline import Deadline
@@ -310,10 +312,8 @@ def a_target_is_missed_only_where_nothing_helps(s):
     removed = result.headline.reduction.mean
     missed = removed < target and result.headline.baseline.mean > 0
     assert bool(result.target_missed) == missed
-    if missed and not has_budget(s.settings) and not scenario.parks_by_chance:  # or days differ
+    if missed and not has_budget(s.settings) and not scenario.rule.pause:  # or days differ
         assert "no further site or bay helps" in result.target_missed
-        if "access" in s.made.features:
-            return  # even a site that refuses everyone uses up their time
         usable = np.flatnonzero(scenario.sites.max_capacity)
         everything = scenario.sites.with_bays(usable, scenario.sites.max_capacity[usable])
         most = simulate(scenario, replace(result.plan, sites=everything))
@@ -354,6 +354,67 @@ def the_advice_is_the_best_that_the_replay_can_find(s):
     best = max(others, key=np.mean)
     assert studies.is_at_least(own, 0.95, best), f"{own.mean():.2f} h of {best.mean():.2f}"
     assert studies.is_at_least(own, 1, with_less), f"{own.mean():.2f} h, or {with_less.mean():.2f}"
+
+
+def advice_is_no_worse_than_today_or_than_its_sites_with_no_schedule(s):
+    """On a road of several hours, and on the generated tree unless a site is forced there."""
+    scenarios = [studies.study(s.made.seed).scenario()]
+    if "forced" not in s.made.features:
+        scenarios.append(s.made.scenario(studies.QUICK | {"sim.days": 30, "feedback.rounds": 1}))
+    for scenario in scenarios:
+        with patch("restarea.sim.delays.reserve._DRAWS", 200):
+            result = run(scenario, workers=1)
+        outcomes = result.reported
+        final = outcomes["final"].daily(outcomes["final"].measure)
+        for name in {"baseline", "unscheduled"} & set(outcomes):
+            other = outcomes[name].daily(outcomes[name].measure)
+            assert studies.is_at_least(1.02 * other, 1, final), f"{final.mean():.2f} h; {name}"
+
+
+def no_work_adds_to_the_hours_without_a_bay(s):
+    """By more than 5%, and the noise of the days."""
+    scenario = highways.network(s.made.seed).scenario()
+    sites = s.rng.sample(np.flatnonzero(scenario.sites.is_listed).tolist(), 4)
+    works = [
+        highways.with_more_bays(scenario.sites.built, at, s.rng.choice([1, 25])) for at in sites
+    ]
+    today, *others = map(highways.without_a_bay, highways.replayed(scenario, works))
+    for hours in others:
+        assert studies.is_at_least(1.05 * today, 1, hours), (
+            f"{today.mean():.1f}, {hours.mean():.1f}"
+        )
+
+
+def a_bay_that_stays_empty_removes_nothing(s):
+    """No site can use 400 bays, so 100 more stay empty."""
+    scenario = highways.network(s.made.seed).scenario({"sim.days": 3})
+    site = s.rng.choice(np.flatnonzero(scenario.sites.is_listed).tolist())
+    layouts = [highways.with_more_bays(scenario.sites.built, site, more) for more in (400, 480)]
+    _, ample, more = highways.replayed(scenario, layouts)
+    assert ample.sites["peak"].max() < 400
+    assert more.days.equals(ample.days)
+
+
+def stops_do_the_same_whether_or_not_they_are_listed(s):
+    """Where the last stop before a destination falls is worth a few minutes to each truck."""
+    pair = [each.scenario() for each in highways.listed_and_unlisted(s.made.seed)]
+    listed, unlisted = (highways.replayed(each)[0].daily("unauthorised_hours") for each in pair)
+    allowed = 0.25 * listed.mean() + len(pair[0].trips) * 4 / 60 + 3 * (listed - unlisted).std()
+    assert abs(unlisted.mean() - listed.mean()) <= allowed, f"{listed.mean()}, {unlisted.mean()}"
+
+
+def a_stretch_has_the_hours_that_it_has_in_the_whole_road(s):
+    ring, stretch, share = highways.ring_and_stretch(s.made.seed)
+    whole, cut = (highways.replayed(each.scenario())[0] for each in (ring, stretch))
+    ratio = highways.without_a_bay(cut).mean() / highways.without_a_bay(whole).mean() / share
+    assert 0.7 < ratio < 1.4, ratio
+
+
+def the_twin_gives_the_events_of_simpy(s):
+    with patch("restarea.sim.delays.reserve._DRAWS", 200):
+        for simulator in map(Simulator, (s.scenario, s.calm)):  # a calm day has many ties
+            for plan in None, s.plan:
+                assert_same_events(simulator, plan)
 
 
 def the_screen_agrees_with_simpy(s):
@@ -436,7 +497,13 @@ LAWS = {
     units_names_order_and_clock_change_nothing: 1,
     a_further_candidate_never_makes_a_plan_worse: 1,
     the_reserve_covers_the_delays: 0.25,
+    the_twin_gives_the_events_of_simpy: 1,
     the_screen_agrees_with_simpy: 1,
+    advice_is_no_worse_than_today_or_than_its_sites_with_no_schedule: 0.1,
+    no_work_adds_to_the_hours_without_a_bay: 0.1,
+    a_bay_that_stays_empty_removes_nothing: 0.1,
+    stops_do_the_same_whether_or_not_they_are_listed: 0.04,
+    a_stretch_has_the_hours_that_it_has_in_the_whole_road: 0.04,
     a_target_is_missed_only_where_nothing_helps: 0.2,
     the_advice_is_the_best_that_the_replay_can_find: 0.05,
     sites_for_unseen_days_keep_the_budget_and_do_no_worse: 0.1,

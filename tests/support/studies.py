@@ -60,6 +60,11 @@ def study(seed):
         settings["plan.max_works"] = rng.randint(1, 2)
         for site in (site for site in sites if site["bay_cost"]):
             site |= {"min_added_bays": rng.choice([0, 2]), "enlarge_cost": rng.choice([0, 2])}
+    if rng.random() < 0.3:
+        settings["calibration.anchors"] = [
+            {"site": site["node"]} | {kind: rng.choice([0.05, 1, 5]) for kind in ("short", "night")}
+            for site in sites
+        ]
     return Study(graph, trips, sites, settings)
 
 

@@ -68,7 +68,7 @@ def _outputs(scenario):
     rule = {"rules.max_drive_min": 40, "rules.break_min": 20}
     scenario = scenario.with_settings(
         rule | {"sim.days": 2, "plan.max_sites": 2, "sites.capacity": 1}
-    )
+    ).with_settings({"feedback.sensitivity": True})
     result = run(scenario)
     tables = {
         "events.csv": event_log(scenario, result.plan),
