@@ -174,7 +174,8 @@ def _can_spare_a_break(
     scheduled, _ = scheduled_after(today, trip, at - 1)
     now = arrival(today, trip, progress, spot_of(today, trip, at))
     in_hand = real_time(today, trip.due - passing.left - passing.reserve) - now
-    if not in_hand < scheduled <= trip.slack:
+    of_whole_trip, _ = scheduled_after(today, trip, trip.first_pass - 1)
+    if in_hand >= scheduled or of_whole_trip > trip.slack:  # then the sites force it on him
         return False
     to_go = driving_to_go(today, trip, progress)
     if scheduled < least_standing(today.rule, progress.clock, to_go) + today.rule.pause:

@@ -198,11 +198,18 @@ def without_delay_the_replay_is_the_plan(s):
     # A rigid driver's last rest, taken in full, may outlast the duty.
     other = "plan" if "nights" in s.made.features else s.rng.choice(["plan", "rigid"])
     for plan, drivers in (s.plan, "plan"), (s.large_plan, other), (s.unlisted_plan, "plan"):
-        if not len(plan.rests):
+        kept = {
+            name: rests
+            for name, rests in plan.rests.groupby("trip")
+            if _has_all_its_stops(s, name, rests, drivers)
+        }
+        if not kept:
             continue
-        log = event_log(s.calm_day_of(set(plan.rests["trip"]), drivers), plan)
+        log = event_log(
+            s.calm_day_of(set(kept), drivers), replace(plan, rests=pd.concat(kept.values()))
+        )
         assert not log["event"].isin(["refused", "skipped", "shoulder"]).any()
-        for name, rests in plan.rests.groupby("trip"):
+        for name, rests in kept.items():
             trip, own = s.trips[name], log[log["trip"] == name]
             times = {event: rows["time_min"].tolist() for event, rows in own.groupby("event")}
             assert own["site"][own["event"] == "rest"].tolist() == rests["site"].tolist()
@@ -212,23 +219,31 @@ def without_delay_the_replay_is_the_plan(s):
             assert stood == (booked if drivers == "rigid" else min(booked, trip.time))
 
 
+def _has_all_its_stops(s, name, rests, drivers):
+    """Else its driver adds some: for time that is left over, or for a limit beyond a gateway."""
+    trip, (_, destination, *_) = s.trips[name], s.made.trips[int(name[1:]) - 1]
+    if trip.pause and destination in s.settings.get("network.gateways", ()):
+        return False
+    return drivers == "rigid" or _taken(trip, rests) >= trip.time - trip.crumb
+
+
 def a_driver_with_no_schedule_is_no_later_than_the_rule_forces(s):
+    """He takes the fewest breaks, and has a bay for each if the sites are placed for so few."""
+    if "gateways" in s.made.features:
+        return  # he also stops beyond them
     name = s.rng.choice(list(s.trips))
+    scenario = s.calm.behaving({"sim.roadside_pull": 0})
     trip, log = (
         s.trips[name],
-        event_log(s.calm, replace(s.plan, rests=s.plan.rests[:0]), trips=[name]),
+        event_log(scenario, replace(s.plan, rests=s.plan.rests[:0]), trips=[name]),
     )
     least, nights = trip.least_stopping(set(s.plan.sites["site"]), 0)
-    # It does not weigh one site's access against another's, nor plan its breaks around a night.
-    simple = len(set(map(trip.access, trip.passed))) <= 1 and not nights
-    if least is not None and simple and "refused" not in set(log["event"]):
+    # He does not weigh one site's access against another's, nor plan his breaks around a night.
+    if any(map(trip.access, trip.passed)) or nights or "refused" in set(log["event"]):
+        return
+    assert log["time_min"][log["event"] == "arrive"].item() <= trip.depart + trip.drive + trip.slack
+    if least is not None and least <= trip.slack - s.made.trips[int(name[1:]) - 1][3]:
         assert "shoulder" not in set(log["event"])
-        stood = (
-            log["time_min"][log["event"].isin(["arrive", "leave"])].item()
-            - trip.depart
-            - trip.drive
-        )
-        assert stood <= max(trip.slack, least)
 
 
 def occupancy_keeps_to_the_bays_and_adds_up(s):
