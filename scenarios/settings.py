@@ -18,7 +18,7 @@ from pydantic_core import ErrorDetails
 from .arrays import TICKS_PER_MIN
 from .errors import InputError, suggestion
 from .readers.limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
-from .trips.rules import DAILY, GRACE, NO_RULE, PRESETS, Rule
+from .trips.rules import DAILY, GRACE, NO_RULE, PARTS, PRESETS, Rule
 
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -278,6 +278,9 @@ class RuleSettings(Section):
     max_drive_min: Duration | None = _key(None, "Longest drive without a break", ge=1)
     break_min: Duration | None = _key(None, "Length of a break")
     margin_min: Minutes = _key(0, "Plan each stretch this much shorter than the limit")
+    split_break: bool = _key(
+        False, "Whether drivers with no schedule may take the break in the preset's parts"
+    )
 
     nights: bool = _key(False, "Apply the daily limits: the preset's, or the next three")
     day_drive_min: DayPart | None = _key(None, "Most driving between two nights")
@@ -296,6 +299,9 @@ class RuleSettings(Section):
             return NO_RULE
         rule = Rule.of(drive, pause, self.margin_min, *(self._daily_min if self.nights else ()))
         grace = GRACE.get(self.preset or "", 0) if drive == usual[0] else 0
+        if self.split_break and self.preset in PARTS:
+            first, last = (minutes * TICKS_PER_MIN for minutes in PARTS[self.preset])
+            rule = rule._replace(first_part=first, last_part=last)
         return rule._replace(grace=grace * TICKS_PER_MIN)
 
     @property
@@ -313,6 +319,11 @@ class RuleSettings(Section):
         daily = [key for key in _DAILY_KEYS if getattr(self, key)]
         if daily and "nights" not in self.model_fields_set:
             raise ValueError(f"{daily[0]} has no effect without nights. Set nights = true")
+        if self.split_break and not 0 < self.rule.last_part < self.rule.pause:
+            raise ValueError(
+                'split_break needs the preset "eu" or "japan", and a break that is longer than '
+                "its last part. Set one of those, or remove split_break"
+            )
         if self.nights:
             self._check_nights()
         if self.rule.margin >= min(self.rule.limit, self.rule.day):

@@ -15,7 +15,7 @@ FREE: Limits = ENDLESS, ENDLESS, ENDLESS
 def limits_after(rule: Rule, limits: Limits, at: int, access: int, stay: int) -> Limits:
     """The limits after a stay at this point of the route, by the driver's clock."""
     clock = clock_with(rule, limits[0], limits[1], limits[2])
-    kind = kind_of_stay(rule, stay)
+    kind = kind_of_stay(rule, clock, stay)
     in_the_bay = after_driving(clock, at + access // 2)
     clock = after_driving(after_stop(rule, in_the_bay, kind), access // 2)
     # A plan stays within each limit by the margin, which a stop that resets it takes anew.

@@ -16,6 +16,8 @@ class Clock(NamedTuple):
     day: int  # the driving until a night
     duty: int  # the time until a night, driving or standing
     grace: int  # how far he may still overrun the stretch if the places are full
+    pause: int  # the stop that will end the stretch: a whole break, or the rest of a split one
+    may_split: bool
 
 
 class StopKind(NamedTuple):
@@ -24,14 +26,15 @@ class StopKind(NamedTuple):
     length: int
     ends_stretch: bool
     ends_day: bool
+    is_a_part: bool  # of a split break, which it does not end
 
 
-NO_STOP = StopKind(0, False, False)
+NO_STOP = StopKind(0, False, False, False)
 
 
-def clock_with(rule: Rule, stretch: int, day: int, duty: int) -> Clock:
+def clock_with(rule: Rule, stretch: int, day: int, duty: int, may_split: bool = False) -> Clock:
     """The clock of a driver who sets out with so much left of each limit."""
-    return Clock(stretch, day, duty, rule.grace)
+    return Clock(stretch, day, duty, rule.grace, rule.pause, may_split)
 
 
 def may_drive(clock: Clock) -> int:
@@ -41,22 +44,27 @@ def may_drive(clock: Clock) -> int:
 
 def after_driving(clock: Clock, time: int) -> Clock:
     """Delay counts as driving, and so does pulling in and out of a site."""
-    return Clock(clock.stretch - time, clock.day - time, clock.duty - time, clock.grace)
+    stretch, day, duty, grace, pause, may_split = clock
+    return Clock(stretch - time, day - time, duty - time, grace, pause, may_split)
 
 
-def kind_of_stay(rule: Rule, stay: int) -> StopKind:
-    """Any stay that is long enough counts as a break, or as a night."""
-    return StopKind(stay, 0 < rule.pause <= stay, 0 < rule.night <= stay)
+def kind_of_stay(rule: Rule, clock: Clock, stay: int) -> StopKind:
+    """Any stay that is long enough counts as a part of a break, as a break, or as a night."""
+    ends_stretch = 0 < clock.pause <= stay
+    is_a_part = clock.may_split and rule.first_part <= stay and not ends_stretch
+    return StopKind(stay, ends_stretch, 0 < rule.night <= stay, is_a_part)
 
 
 def after_stop(rule: Rule, clock: Clock, kind: StopKind) -> Clock:
+    stretch, day, duty, grace, pause, may_split = clock
     if kind.ends_day:
-        return clock_with(rule, rule.limit, rule.day, rule.duty)
-    duty = clock.duty - kind.length
+        return clock_with(rule, rule.limit, rule.day, rule.duty, may_split)
     if kind.ends_stretch:
-        grace = clock.grace if clock.stretch >= 0 else 0  # it is granted once between two nights
-        return Clock(rule.limit, clock.day, duty, grace)
-    return Clock(clock.stretch, clock.day, duty, clock.grace)
+        grace = grace if stretch >= 0 else 0  # it is granted once between two nights
+        stretch, pause = rule.limit, rule.pause
+    elif kind.is_a_part:
+        pause = max(rule.last_part, pause - kind.length)
+    return Clock(stretch, day, duty - kind.length, grace, pause, may_split)
 
 
 def stop_at_limit(rule: Rule, clock: Clock, driving: int) -> StopKind:
@@ -67,7 +75,7 @@ def stop_at_limit(rule: Rule, clock: Clock, driving: int) -> StopKind:
     run = max(0, may_drive(clock))
     if driving <= run:
         return NO_STOP
-    pause, night = kind_of_stay(rule, rule.pause), kind_of_stay(rule, rule.night)
+    pause, night = kind_of_stay(rule, clock, clock.pause), kind_of_stay(rule, clock, rule.night)
     if not rule.night:
         return pause
     at_limit = after_driving(clock, run)
@@ -84,7 +92,8 @@ def standing_with(rule: Rule, clock: Clock, kind: StopKind, driving: int) -> int
 def least_standing(rule: Rule, clock: Clock, driving: int) -> int:
     """The time of the fewest nights and breaks that so much driving needs."""
     nights, breaks = fewest_stops(rule, clock, driving)
-    return nights * rule.night + breaks * rule.pause
+    taken_already = rule.pause - clock.pause if breaks and clock.stretch < clock.day else 0
+    return nights * rule.night + breaks * rule.pause - taken_already
 
 
 def fewest_stops(rule: Rule, clock: Clock, driving: int) -> tuple[int, int]:

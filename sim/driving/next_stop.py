@@ -77,7 +77,7 @@ def choose_place(
     booking = next_compulsory_booking(today, trip, at)
     if booking < trip.end_booking:
         give_up_hold(today, booking)
-        kind = kind_of_stay(today.rule, today.bookings.compulsory[booking])
+        kind = kind_of_stay(today.rule, progress.clock, today.bookings.compulsory[booking])
         scheduled = Bay(today.bookings.at[booking], 0, True, False)
         bay = _with_room(today, trip, progress, at, kind, scheduled)
         if bay.at != NOWHERE and not _can_spare_a_break(today, trip, progress, stop, at):
@@ -104,15 +104,17 @@ def after_passing(
     today: Today, trip: Record, progress: Progress, stop: NextStop, at: int, stay: int
 ) -> NextStop:
     """The next stop, once a stay, a refusal or a skipped rest at `at` has changed the timing."""
-    bay, is_rested = stop.bay, kind_of_stay(today.rule, stay).ends_stretch
+    bay = stop.bay
+    is_rested = 0 < stop.kind.length <= stay
     if bay.at == at:
         return next_stop(today, trip, progress, at + 1)
     if bay.at != NOWHERE:
         strike_out(today, today.passes[bay.at].place, bay.begin, stop.kind.length)
         if bay.is_scheduled or not is_rested:
-            moved = _with_room(today, trip, progress, at + 1, stop.kind, bay)
+            kind = _as_now_owed(today, progress, stop.kind)
+            moved = _with_room(today, trip, progress, at + 1, kind, bay)
             if moved.at != NOWHERE:
-                return _entered(today, stop.kind, moved)
+                return _entered(today, kind, moved)
         if bay.is_scheduled:
             leave_schedule(today, trip)
     anew = next_stop(today, trip, progress, at + 1)
@@ -130,9 +132,14 @@ def can_keep_stop(today: Today, trip: Record, later: Progress, stop: NextStop, a
         return _last_by(today, trip, later, at + 1, time_of_limit(later)) >= stop.last
     place = today.passes[stop.bay.at].place
     strike_out(today, place, stop.bay.begin, stop.kind.length)
-    moved = _with_room(today, trip, later, at + 1, stop.kind, stop.bay)
+    moved = _with_room(today, trip, later, at + 1, _as_now_owed(today, later, stop.kind), stop.bay)
     enter(today, place, stop.bay.begin, stop.kind.length)
     return moved.at != NOWHERE
+
+
+def _as_now_owed(today: Today, progress: Progress, kind: StopKind) -> StopKind:
+    """A rest that counts as a part of the break shortens what is left of it."""
+    return kind if kind.ends_day else kind_of_stay(today.rule, progress.clock, progress.clock.pause)
 
 
 def _last_by(today: Today, trip: Record, progress: Progress, at: int, limit: int) -> int:

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 from ...scenarios import (
     TICKS_PER_MIN,
+    Clock,
+    Rule,
     after_driving,
     after_stop,
     fewest_stops,
+    kind_of_stay,
     least_standing,
     may_drive,
 )
@@ -85,12 +88,22 @@ def _within_rule(
     kept = (
         max(standing, scheduled_stops) if is_scheduled else max(standing + access, scheduled_stops)
     )
-    if nights:
-        return in_hand - kept if is_scheduled else min(in_hand - kept, due_here)
-    if is_scheduled and scheduled_stops >= rule.night > 0:
+    if is_scheduled and (nights or scheduled_stops >= rule.night > 0):
         return in_hand - kept
-    duty_to_spare = clock.duty - to_go - passing.way_in
-    return min(in_hand, due_here + duty_to_spare) - kept
+    if nights:
+        free = min(in_hand - kept, due_here)
+    else:
+        free = min(in_hand, due_here + clock.duty - to_go - passing.way_in) - kept
+    return free if due_here else _with_part_of_break(rule, clock, stop, free, passing.rest)
+
+
+def _with_part_of_break(rule: Rule, clock: Clock, stop: NextStop, free: int, rest: int) -> int:
+    """A stay that counts as a part of the next break comes off that break, and so costs no time."""
+    if not stop.kind.length or stop.kind.ends_day:
+        return free
+    most_saved = clock.pause - rule.last_part
+    stay = min(rest, free + most_saved)
+    return stay if kind_of_stay(rule, clock, stay).is_a_part else free
 
 
 def _is_harmless(

@@ -89,9 +89,10 @@ def leave_schedule(today: Today, trip: Record) -> None:
 def _mark_breaks_and_nights(today: Today, trip: Record) -> None:
     """A stay of a break's length is a mere rest if the truck would keep its limit without it."""
     rule, bookings = today.rule, today.bookings
+    clock = clock_with(rule, trip.stretch, trip.day, trip.duty)
     next_needed = trip.end_booking
     for booking in range(trip.end_booking - 1, trip.first_booking - 1, -1):
-        kind = kind_of_stay(rule, bookings.stay[booking])
+        kind = kind_of_stay(rule, clock, bookings.stay[booking])
         if kind.ends_day:
             bookings.compulsory[booking] = rule.night
         elif kind.ends_stretch and _stretch_left(today, trip, booking, next_needed) < rule.margin:
@@ -111,7 +112,7 @@ def _stretch_left(today: Today, trip: Record, skipped: int, until: int) -> int:
         if booking == until:
             return clock.stretch
         if booking < skipped:
-            clock = after_stop(rule, clock, kind_of_stay(rule, bookings.stay[booking]))
+            clock = after_stop(rule, clock, kind_of_stay(rule, clock, bookings.stay[booking]))
         clock = after_driving(clock, passing.way_in)
         left = passing.left
     return clock.stretch - left

@@ -30,7 +30,8 @@ def at_departure(today: Today, trip: Record) -> Progress:
     time = trip.start
     if trip.lead_in:
         time = real_time(today, road_time(today, trip.start) - trip.lead_in)
-    at_origin = clock_with(today.rule, trip.stretch, trip.day, trip.duty)
+    has_no_schedule = trip.first_booking == trip.end_booking
+    at_origin = clock_with(today.rule, trip.stretch, trip.day, trip.duty, has_no_schedule)
     spot = Spot(trip.origin, today.driving[trip.origin] - trip.lead_in)
     return Progress(time, spot, after_driving(at_origin, time - trip.start))
 
@@ -73,7 +74,7 @@ def time_of_limit(progress: Progress) -> int:
 def after_stay(today: Today, arrived: Progress, way_in: int, stay: int) -> Progress:
     """The truck when it is back on the road, after pulling in, standing and pulling out."""
     in_the_bay = after_driving(arrived.clock, way_in)
-    rested = after_stop(today.rule, in_the_bay, kind_of_stay(today.rule, stay))
+    rested = after_stop(today.rule, in_the_bay, kind_of_stay(today.rule, in_the_bay, stay))
     time = arrived.time + way_in + stay + way_in
     return Progress(time, arrived.spot, after_driving(rested, way_in))
 

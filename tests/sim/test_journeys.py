@@ -6,11 +6,13 @@ import sys
 from pathlib import Path
 
 import highways
+import numpy as np
 import pytest
 from small import NO_DELAY, line
 from twins import assert_same_events
 
-from restarea.scenarios import load
+from restarea.optimize import solve
+from restarea.scenarios import InputError, load
 from restarea.sim import Simulator, event_log, simulate, simulator
 from restarea.study import run
 
@@ -97,3 +99,29 @@ def test_a_modeller_can_step_through_the_twin_and_the_scheduler():
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
     done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)
     assert done.returncode == 0, done.stdout.decode()
+
+
+@pytest.mark.parametrize(
+    ("preset", "rest_min", "stays"),
+    [
+        ("eu", 15, {"B": 15, "D": 30}),
+        ("eu", 10, {"D": 45}),
+        ("japan", 10, {"B": 10, "C": 10, "D": 10}),
+        ("japan", 12, {"B": 12, "D": 18}),
+    ],
+)
+def test_a_split_break_is_taken_in_parts_and_costs_no_more_time(preset, rest_min, stays):
+    sites = [{"node": node, "existing": True, "rest_min": rest_min} for node in "BCD"]
+    settings = NO_DELAY | {"rules.preset": preset, "rules.split_break": True}
+    scenario = line([60, 60, 110, 100], [("A", "E", 0, 0)], sites, settings)
+    log = event_log(scenario)
+    assert log[log["site"] != ""].groupby("site")["time_min"].agg(np.ptp).to_dict() == stays
+    assert log["event"].iloc[-1] == "received" and log["time_min"].iloc[-2] == 330 + sum(
+        stays.values()
+    )
+    assert (solve(scenario).rests.eval("end_min - start_min") == sum(stays.values())).all()
+
+
+def test_a_rule_with_no_parts_cannot_be_split():
+    with pytest.raises(InputError, match='needs the preset "eu" or "japan"'):
+        line([9], [("A", "B", 0, 0)], None, {"rules.preset": "us", "rules.split_break": True})

@@ -35,6 +35,7 @@ class Highway(NamedTuple):
 def _behaviour(rng, seed):
     settings = rng.choice(_RULES) | {"sim.seed": seed, "trips.seed": seed, "sim.days": 12}
     settings |= {"sites.overflow_share": rng.choice([0, 0, 0.5])}
+    settings |= {"rules.split_break": settings["rules.preset"] != "us" and seed % 3 == 1}
     return settings | {"sites.access_min": rng.choice([0, 0, 4])}
 
 
