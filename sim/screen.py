@@ -17,7 +17,7 @@ from .day.series import Series
 from .delays.draws import Days
 from .driving.records import SHOULDER
 from .measures.census import Census, census
-from .measures.site_hours import time_in_bays, time_unmet
+from .measures.site_hours import idle_bays, time_in_bays, time_unmet
 
 
 class Shortage(NamedTuple):
@@ -55,6 +55,11 @@ class Screen:
         unmet, held = total / days / HOUR
         beyond = _others_beyond(self.scenario.other_traffic(layout.bays), layout)
         return Shortage(unmet + self.scenario.within_reach_of_others(beyond), held)
+
+    def idle_bays(self, layout: Layout, days: int) -> Ints:
+        """By site, the bays that no truck used on any of these days."""
+        each = [idle_bays(self._play(layout, Days.CHOOSING, number)) for number in range(days)]
+        return np.min(each, axis=0).astype(np.int64)
 
     def census(self, layout: Layout, day: int) -> Census:
         return census(self._play(layout, Days.CHOOSING, day))

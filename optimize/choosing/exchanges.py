@@ -40,6 +40,9 @@ class Judge(Protocol):
     def shortage(self, bays: Ints, days: int) -> tuple[Floats, Floats]:
         """By site and hour of the day, the trucks that lacked a place there, and those with one."""
 
+    def idle_bays(self, bays: Ints) -> Ints:
+        """By site, those that no truck uses on any of its days."""
+
 
 class Exchanges:
     def __init__(self, scenario: Scenario) -> None:
@@ -61,11 +64,13 @@ class Exchanges:
         search = _Search(objective, judge, starts[0])
         for bays in starts[1:]:
             search.offer(bays, whole=True)
+        search.give_up_idle_bays()
         last_day = judge.played + days
         while search.in_vain < _PATIENCE and judge.played < last_day:
             if end.passed() or (step := search.next_layout()) is None:
                 break
             search.offer(step)
+        search.give_up_idle_bays()
         return search.best, end.met
 
 
@@ -98,6 +103,13 @@ class _Search:
         better = len(gains) == self._judge.days and gains.mean() > _SURE * _error(gains) + 1e-12
         self._remember(bays, best.mean() - (gains.mean() if better else min(0, gains.mean())))
         self.best, self.in_vain = (bays, 0) if better else (self.best, self.in_vain + 1)
+
+    def give_up_idle_bays(self) -> None:
+        """All at once, as a large study has no time for the steps that would find each."""
+        problem = self._objective.problem
+        if (problem.sized & (self.best > problem.least)).any():
+            used = np.maximum(self.best - self._judge.idle_bays(self.best), problem.least)
+            self.offer(np.where(problem.sized, problem.rounded_up(used), self.best), whole=True)
 
     def _remember(self, bays: Ints, value: float) -> None:
         self._seen.add(bays.tobytes())

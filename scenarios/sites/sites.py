@@ -133,6 +133,11 @@ class Sites(Frozen):
         by_site = (name for name, own in values.items() if isinstance(own, np.ndarray | tuple))
         return replace(self, **{name: values[name][:count] for name in by_site})
 
+    def with_listed(self, bays: Ints) -> Ints:
+        """The listed sites' part of these bays, which may be of other unlisted stops, and today's."""
+        listed = len(self.listed)
+        return np.append(bays[:listed], self.built[listed:])
+
     def bays_of(self, table: pd.DataFrame) -> Ints:
         """By site, the bays that a plan's table of sites gives it. Unlisted stops keep theirs."""
         bays = self.built * ~self.is_listed

@@ -85,15 +85,18 @@ class Layout(Frozen):
 
     def carried(self, own: Scenario, other: Scenario) -> Self:
         """For a variant of its scenario. A trip keeps its schedule if the variant has that trip."""
-        if own.trips is other.trips or not len(self.scheduled):
-            return self
+        bays = other.sites.with_listed(self.bays)
+        carried = replace(self, bays=bays, is_open=bays > 0)
+        if not len(self.scheduled):
+            return carried
         trip, site = np.divmod(self.scheduled, len(self.bays))
         found = pd.Index(other.trips.ids).get_indexer(pd.Index(own.trips.ids))[trip]
-        kept = found >= 0
+        site = pd.Index(other.sites.ids).get_indexer(pd.Index(own.sites.ids))[site]
+        kept = (found >= 0) & (site >= 0)
         for name in "origin", "destination":
             kept &= getattr(other.trips, name)[found] == getattr(own.trips, name)[trip]
-        scheduled = (found * len(self.bays) + site)[kept]
-        return replace(self, scheduled=scheduled, lengths=self.lengths[kept])
+        scheduled = (found * len(bays) + site)[kept]
+        return replace(carried, scheduled=scheduled, lengths=self.lengths[kept])
 
     def unscheduled(self) -> Self:
         return replace(self, scheduled=_NONE, lengths=_NONE, booking=None)

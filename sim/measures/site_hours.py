@@ -25,6 +25,14 @@ def time_in_bays(day: Day) -> tuple[Floats, Floats]:
     return held, beyond
 
 
+def idle_bays(day: Day) -> Floats:
+    """By site, the fewest bays that were free at any moment."""
+    room = day.stops.room[: len(day.stops.layout.bays)]
+    idle = room.min(axis=1)
+    _lower_to_calendars(day.today.calendars, idle)
+    return idle.clip(0)
+
+
 def time_unmet(day: Day, every: Stops) -> Floats:
     """The unauthorised time that more bays at each site might have spared.
 
@@ -78,6 +86,17 @@ def _add_calendars(calendars: Calendars, window: Window, held: Floats, beyond: F
                 held[site, hour % 24] += trucks * length
                 beyond[site, hour % 24] += max(0.0, trucks - room) * length
                 time += length
+
+
+@compiled
+def _lower_to_calendars(calendars: Calendars, idle: Floats) -> None:
+    for site in range(len(idle)):
+        first = calendars.first[site]
+        for step in range(first + 1, first + calendars.size[site] - 1):
+            begin, end = calendars.times[step], calendars.times[step + 1]
+            for hour in range(begin // HOUR, min((end - 1) // HOUR + 1, begin // HOUR + 24)):
+                free = calendars.room[24 * site + hour % 24] - calendars.loads[step]
+                idle[site] = min(idle[site], free)
 
 
 @compiled

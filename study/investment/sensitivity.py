@@ -63,7 +63,9 @@ def with_sensitivity(result: Result, evaluation: Evaluation, budget: Budget) -> 
     first = ["key", "value", "reduction"]
     table = table[[*first, *table.columns.drop(first)]]
     result = replace(result, sensitivity=table, skipped_variants=skipped)
-    return with_choices(result, evaluation, np.array(choices)) if chooses else result
+    if not chooses:
+        return result
+    return with_choices(result, evaluation, np.array([*map(scenario.sites.with_listed, choices)]))
 
 
 def _scenarios(

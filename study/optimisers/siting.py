@@ -46,5 +46,8 @@ class Siting:
     def shortage(self, bays: Ints, days: int) -> tuple[Floats, Floats]:
         return self._screen.shortage(self._layout(bays), days)
 
+    def idle_bays(self, bays: Ints) -> Ints:
+        return self._screen.idle_bays(self._layout(bays), self.days)
+
     def _layout(self, bays: Ints) -> Layout:
         return Layout.of_bays(self._scenario, bays, self._on_time)
