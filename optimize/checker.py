@@ -178,9 +178,10 @@ class _Checker:
             trips.depart_min,
             trips.buffer_min,
             self.scenario.slack / 60_000,
+            trips.until_window_min + trips.window_min,
             limits,
         )
-        for trip, number, depart, buffer, due, left in zip(
+        for trip, number, depart, buffer, due, until_end, left in zip(
             trips.ids, *(c.tolist() for c in columns), strict=True
         ):
             rests = sorted(self.rests.get(trip, ()))
@@ -189,6 +190,8 @@ class _Checker:
             route = self.routes.get(number) or self.routes.setdefault(number, self._drive(number))
             forced = self._forced(number, -1, 0, _Left(*left))
             allowed = max(due, forced) if forced < math.inf else due
+            if route.end > min(left) + _TOLERANCE_MIN and until_end - route.end > allowed:
+                allowed = until_end - route.end  # its breaks may run into its window
             for fault in self._follow(route, depart, _Left(*left), allowed, rests):
                 yield f'Trip "{trip}" {fault}.'
             rested = sum(rest.end - rest.start + self._access(rest.site) for rest in rests)

@@ -106,5 +106,8 @@ def _is_of_another_draw(folder: Path, scenario: Scenario) -> bool:
         return False
     if "draw" in summary:
         return summary["draw"] not in (None, scenario.draw)
-    # Earlier releases did not record it. They drew other shifts for the trucks that enter.
-    return scenario.rule.pause > 0 and bool(scenario.trips.enters.any())
+    # Earlier releases did not record it. They drew other shifts for the trucks that enter, and
+    # other random routes for scaled-up buffers.
+    trips = scenario.settings.trips
+    has_other_routes = bool(trips.random) and trips.buffer_scale > 1
+    return has_other_routes or (scenario.rule.pause > 0 and bool(scenario.trips.enters.any()))

@@ -18,6 +18,7 @@ from .readers.conventions.headers import (
     OD_COLUMNS,
     SITE_COLUMNS,
     TRIP_COLUMNS,
+    ZONE_COLUMNS,
 )
 from .readers.formats.text import file_hash
 from .readers.networks.choosing import read_roads
@@ -104,7 +105,13 @@ def _has_the_trips(earlier: Scenario, sources: Sources, settings: Settings) -> b
     """Whether all that they are made from is the same. Random ones depend on the sites too."""
     read = earlier._of_trips
     before, now = (
-        (_stated(each.trips), each.rules, each.sim.search_min) for each in (read.settings, settings)
+        (
+            _stated(each.trips),
+            each.rules,
+            each.sim.search_min,
+            each.sim.usual_delay * each.rules.rule.pause,
+        )
+        for each in (read.settings, settings)
     )
     return (
         before == now
@@ -126,7 +133,7 @@ def _files_unchanged(earlier: Scenario, findings: Findings) -> bool:
 
 def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
     for section, known in [
-        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers, "zone_id"]),
+        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers, *ZONE_COLUMNS.headers]),
         ("sites", list(SITE_COLUMNS.headers)),
         ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers, **COUNT_COLUMNS.headers})),
     ]:

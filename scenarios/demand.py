@@ -28,8 +28,9 @@ from .trips.beyond import mean_beyond_min
 from .trips.checks import check_routes
 from .trips.demand import demand_of, grown
 from .trips.drawn import RandomTrips, Volumes, read_volumes
+from .trips.reading import read_trips
 from .trips.shifts import with_shifts, with_unstated_shifts
-from .trips.trips import read_trips
+from .trips.windows import with_drawn_windows, with_stated_windows
 
 
 class _Tables(NamedTuple):
@@ -71,12 +72,16 @@ def _trips(
     if drawn is not None:
         trips = drawn.given()
     elif tables.trips is not None:
-        trips = read_trips(tables.trips, network, section)
+        trips, times = read_trips(tables.trips, network, section)
     else:
         return None
     beyond_min = mean_beyond_min(trips, settings, findings)
-    into_shifts = with_shifts if drawn else with_unstated_shifts
-    trips = into_shifts(trips, settings, beyond_min, np.random.default_rng([section.seed, 3]))
+    rng = np.random.default_rng([section.seed, 3])
+    if drawn:
+        trips = with_drawn_windows(with_shifts(trips, settings, beyond_min, rng), settings, rng)
+    elif not findings.problems:
+        trips = with_unstated_shifts(trips, settings, beyond_min, rng)
+        trips = with_stated_windows(trips, times, settings)
     names = [table.name for table in (tables.trips, tables.od, tables.counts) if table is not None]
     if names and not findings.problems:
         check_routes(trips, names[0], findings)

@@ -25,6 +25,7 @@ from .trips.legs import Legs, cut_legs
 from .trips.rules import Rule
 from .trips.shifts import with_shifts
 from .trips.trips import Trips
+from .trips.windows import with_drawn_windows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,6 +40,7 @@ _FILE_KEYS = [
     ("trips", "counts"),
     ("sites", "file"),
 ]
+_OF_RECEIVERS = "received_early_share", "street_share"  # keys that hold for any trips
 _TRIPS = 9  # sets their generators apart from those of the delays
 
 
@@ -123,23 +125,30 @@ class Scenario(Frozen):
         """By trip, the ticks of driving with no delay."""
         return self.legs.at_ends(self.legs.clock)[self.trips.route]
 
-    def fewest_stops(self, drive: Ints) -> Ints:
-        """By trip, the nights and the breaks that so much driving needs if it can stop anywhere."""
-        if not self.rule.pause:
-            return np.zeros((2, len(drive)), dtype=np.int64)
-        from .trips.open_road import count_stops  # numba is slow to import
-
-        return count_stops(self.rule, self.trips.left_at_start(self.rule), np.array(drive))
-
     def slack_with(self, drive: Ints) -> Ints:
-        """By trip, its buffer and the ticks of those stops."""
-        nights, breaks = self.fewest_stops(drive)
-        return ticks(self.trips.buffer_min) + breaks * self.rule.pause + nights * self.rule.night
+        """By trip, the ticks of its buffer and of the stops that so much driving needs."""
+        return ticks(self.trips.buffer_min) + self.trips.time_of_stops(self.rule, drive)
 
     @cached_property
     def slack(self) -> Ints:
         """By trip, the ticks that it may stand on a day with no delay, for which plans are made."""
         return self.slack_with(self.drive)
+
+    @cached_property
+    def most_standing(self) -> Ints:
+        """By trip, the ticks that it may stand on such a day before it is late."""
+        until_end = self.trips.until_window_min + self.trips.window_min
+        in_window = ticks(np.nan_to_num(until_end)) - self.drive
+        return np.where(np.isnan(until_end), self.slack, np.maximum(self.slack, in_window))
+
+    @cached_property
+    def street_share(self) -> Floats:
+        """By trip, of its wait: as it states, or else its destination's zone, or else the key."""
+        by_node = np.full(len(self.network.ids), float(self.settings.trips.street_share))
+        of_zones = self.network.places.street_shares
+        by_node[list(of_zones)] = list(of_zones.values())
+        own = self.trips.street_share
+        return np.where(np.isnan(own), by_node[self.trips.destination], own)
 
     @property
     def period(self) -> int:
@@ -181,10 +190,13 @@ class Scenario(Frozen):
         return self.settings.sim.search_min / 2
 
     @property
+    def draws_trips(self) -> bool:
+        return isinstance(self.demand, Volumes | RandomTrips)
+
+    @property
     def draws_shifts(self) -> bool:
         """Whether it is drawn anew for each day who needs a night, and when."""
-        is_drawn = isinstance(self.demand, Volumes | RandomTrips)
-        return self.settings.rules.nights and is_drawn and self.has_fresh_trips
+        return self.settings.rules.nights and self.draws_trips and self.has_fresh_trips
 
     def unseen_day(self, series: int, day: int) -> "Scenario":
         """With the trips of another day. Series 0 is the one that is reported."""
@@ -198,8 +210,9 @@ class Scenario(Frozen):
         return self._on(trips, rng), weights
 
     def _on(self, trips: Trips, rng: np.random.Generator) -> "Scenario":
-        if isinstance(self.demand, Volumes | RandomTrips):
+        if self.draws_trips:
             trips = with_shifts(trips, self.settings, self.beyond_min, rng)
+            trips = with_drawn_windows(trips, self.settings, rng)
         return replace(self, trips=trips)
 
     @property
@@ -250,7 +263,11 @@ class Scenario(Frozen):
         Raises:
             InputError: The table cannot be used.
         """
-        values = {key: value for key, value in self._sources.values.items() if key != "trips"}
+        stated = self.settings.trips.model_dump(exclude_unset=True)
+        values = {
+            **self._sources.values,
+            "trips": {k: stated[k] for k in _OF_RECEIVERS if k in stated},
+        }
         return self._assemble(replace(self._sources, values=values, trips=trips.copy()), self)
 
     def behaving(self, changes: Mapping[str, Any]) -> "Scenario":

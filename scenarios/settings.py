@@ -172,6 +172,17 @@ class TripSettings(FileSection):
     )
     buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
     buffer_scale: Amount = _key(1, "Multiply that buffer, by whichever rule, by this", le=100)
+    buffer_spread: Amount = _key(
+        0, "Standard deviation of the logarithm of a drawn trip's buffer", le=5
+    )
+    window_share: Share = _key(0, "Share of drawn trips that have a window, not a fixed time")
+    window_min: Minutes = _key(240, "Length of that window", le=10_080)
+    received_early_share: Share = _key(
+        0, "Share of early trucks that are taken in before their window"
+    )
+    street_share: Share = _key(
+        1, "Share of waiting at the destination that is on the street, unless a trip or zone says"
+    )
 
     @property
     def has_volumes(self) -> bool:
@@ -189,6 +200,11 @@ class TripSettings(FileSection):
                 raise ValueError(f"{' and '.join(given)} are both set. Keep one")
         if self.sample_share < 1 and not self.has_volumes:
             raise ValueError("sample_share is for volumes. Set od, or remove it")
+        if self.file and (self.buffer_spread or self.window_share):
+            raise ValueError(
+                "buffer_spread and window_share are for drawn trips. Remove them, and give the "
+                "file the columns buffer_min, window_start and window_end"
+            )
         if self.counts and not (self.od or self.mean_trip_km):
             raise ValueError(
                 "counts do not say how long trips are, and long ones need the rests. "
@@ -394,6 +410,11 @@ class SimSettings(Section):
         None, "Replay more days until on-street hours are known to ± this"
     )
     max_days: Count = _key(10_000, "Most days to replay for that precision", ge=2, le=1_000_000)
+
+    @property
+    def usual_delay(self) -> float:
+        """The mean for each minute driven, with slow days."""
+        return self.delay_mean + self.slow_day_share * self.slow_day_delay
 
 
 class FeedbackSettings(Section):

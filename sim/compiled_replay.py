@@ -10,24 +10,28 @@ from typing import NamedTuple
 from ..scenarios import Ints, compiled
 from .by_reference import by_reference
 from .drivers import first_free, plan, rigid
+from .driving.long_wait import NO_WAIT, Wait, has_hours_to_spare, offer_with, plan_wait
 from .driving.next_stop import NextStop, after_passing, choose_place, must_use_roadside, next_stop
 from .driving.offers import Prospect, offer_at, prospect_at
 from .driving.parking import pull_in, pull_over, skip, stay_wanted
-from .driving.records import PLAN, RIGID, Record, Today
+from .driving.records import NOWHERE, PLAN, RIGID, Record, Today
 from .driving.schedule import hold_scheduled_stops
 from .driving.travel import Progress, after_stay, arrival, at_departure, driven_to, end_of, spot_of
 
 
-class _Waiting(NamedTuple):
+class _Approach(NamedTuple):
     """A truck that comes to the pass `at` at this time, or else to its destination."""
 
     time: int
     at: int
     progress: Progress
     stop: NextStop
+    wait: Wait
 
 
-def _drive_on(today: Today, trip: Record, progress: Progress, stop: NextStop, at: int) -> _Waiting:
+def _drive_on(
+    today: Today, trip: Record, progress: Progress, stop: NextStop, wait: Wait, at: int
+) -> _Approach:
     """Drive until the truck comes to a place at which it may act."""
     while True:
         if must_use_roadside(today, trip, progress, stop, at):
@@ -35,26 +39,31 @@ def _drive_on(today: Today, trip: Record, progress: Progress, stop: NextStop, at
             progress = after_stay(today, arrived, 0, stop.kind.length)
             stop = next_stop(today, trip, progress, at)
         elif at == trip.end_pass:
-            return _Waiting(arrival(today, trip, progress, end_of(today, trip)), at, progress, stop)
+            time = arrival(today, trip, progress, end_of(today, trip))
+            return _Approach(time, at, progress, stop, wait)
         else:
             arrived = driven_to(today, trip, progress, spot_of(today, trip, at))
-            if at == stop.search_from or _may_stop(today, trip, arrived, stop, at):
-                return _Waiting(arrived.time, at, progress, stop)
+            thinks = at == stop.search_from or at <= wait.at < NOWHERE
+            if thinks or _may_stop(today, trip, arrived, stop, at):
+                return _Approach(arrived.time, at, progress, stop, wait)
             at += 1
 
 
 def _may_stop(today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int) -> bool:
     prospect = prospect_at(today, trip, arrived, stop, at)
-    return prospect.scheduled or stay_wanted(today, stop, prospect, _answer(trip, prospect)) > 0
+    if prospect.scheduled or stay_wanted(today, stop, prospect, _answer(trip, prospect)) > 0:
+        return True
+    return has_hours_to_spare(today, trip, arrived, stop, at, prospect)
 
 
-def _come_to_place(today: Today, trip: Record, truck: _Waiting) -> _Waiting:
+def _come_to_place(today: Today, trip: Record, truck: _Approach) -> _Approach:
     """As `Truck.come_to_place`."""
-    _, at, progress, stop = truck
+    _, at, progress, stop, wait = truck
     arrived = driven_to(today, trip, progress, spot_of(today, trip, at))
     if at == stop.search_from:
         stop = choose_place(today, trip, progress, stop, at)
-    offer = offer_at(today, trip, arrived, stop, at)
+    wait = plan_wait(today, trip, arrived, stop, at, wait)
+    offer = offer_with(wait, offer_at(today, trip, arrived, stop, at), stop, at)
     wanted = stay_wanted(today, stop, offer, _answer(trip, offer))
     stay = 0
     if wanted:
@@ -64,7 +73,7 @@ def _come_to_place(today: Today, trip: Record, truck: _Waiting) -> _Waiting:
         skip(today, trip, arrived, at)
     if wanted or offer.scheduled:
         stop = after_passing(today, trip, progress, stop, at, stay)
-    return _drive_on(today, trip, progress, stop, at + 1)
+    return _drive_on(today, trip, progress, stop, wait, at + 1)
 
 
 def _answer(trip: Record, offer: Prospect) -> float:
@@ -73,10 +82,10 @@ def _answer(trip: Record, offer: Prospect) -> float:
     return rigid(offer) if trip.driver == RIGID else first_free(offer)
 
 
-def _set_out(today: Today, trip: Record) -> _Waiting:
+def _set_out(today: Today, trip: Record) -> _Approach:
     progress = at_departure(today, trip)
     stop = next_stop(today, trip, progress, trip.first_pass)
-    return _drive_on(today, trip, progress, stop, trip.first_pass)
+    return _drive_on(today, trip, progress, stop, NO_WAIT, trip.first_pass)
 
 
 @compiled

@@ -10,7 +10,8 @@ class Offer(NamedTuple):
     """What a driver knows on coming to an open site. Whether it has a free bay is not among it.
 
     - `trip` and `site` are ids, and `time_min` is the time now.
-    - `rest_min`: how long a stop here lasts, by the site or by the schedule.
+    - `rest_min`: how long a stop here lasts, by the site or by the schedule. For a driver with
+      hours to spare it is his whole wait at the last site that has room for it, and 0 before.
     - `in_hand_min`: how long it can stay and keep its reserve, and time for its breaks to come.
       It is 0 where a rest would cost it a further break, or its bay for the next one.
     - `scheduled`: whether its schedule has it stop here.

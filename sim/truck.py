@@ -10,6 +10,7 @@ import simpy
 
 from ..scenarios import TICKS_PER_MIN
 from .drivers import Driver, Offer
+from .driving.long_wait import NO_WAIT, offer_with, plan_wait
 from .driving.next_stop import after_passing, choose_place, must_use_roadside, next_stop
 from .driving.offers import Prospect, offer_at
 from .driving.parking import pull_in, pull_over, skip, stay_wanted
@@ -35,6 +36,7 @@ class Truck:
         self.driver, self.name, self.place_ids = driver, name, place_ids
         self.progress = at_departure(today, trip)  # when and where it last set out
         self.stop = next_stop(today, trip, self.progress, trip.first_pass)  # a break or a night
+        self.wait = NO_WAIT  # where it will spend the hours that it has to spare
         self.to_make_up = 0  # refused rests of its schedule
         self.arrival = 0
 
@@ -47,7 +49,8 @@ class Truck:
         yield from self.use_roadside_before(trip.end_pass)
         self.arrival = driven_to(today, trip, self.progress, end_of(today, trip)).time
         yield self.until(self.arrival)
-        yield self.until(max(self.arrival, real_time(today, trip.due)))  # on the street
+        if not trip.is_taken_early:  # it waits for its window, on the street or in a yard
+            yield self.until(max(self.arrival, real_time(today, trip.due)))
 
     def come_to_place(self, at: int) -> Process:
         """Drive to an open place, and stop there if the rule demands it or the driver wishes to."""
@@ -57,7 +60,8 @@ class Truck:
 
         if at == self.stop.search_from:
             self.stop = choose_place(today, trip, self.progress, self.stop, at)
-        offer = offer_at(today, trip, arrived, self.stop, at)
+        self.wait = plan_wait(today, trip, arrived, self.stop, at, self.wait)
+        offer = offer_with(self.wait, offer_at(today, trip, arrived, self.stop, at), self.stop, at)
         wanted = stay_wanted(today, self.stop, offer, self.ask_driver(at, offer))
 
         if wanted:

@@ -118,8 +118,11 @@ def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
 
 
 def _same_trips(one: Scenario, other: Scenario) -> bool:
+    if one.trips is other.trips:
+        return True
     names = ["origin", "destination", "depart_min", "buffer_min", "driven_min", "route"]
-    return one.trips is other.trips or one.trips.table[names].equals(other.trips.table[names])
+    first, second = (each.trips.table.filter([*names, "window_end"]) for each in (one, other))
+    return first.equals(second)
 
 
 class _Store:

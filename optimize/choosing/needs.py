@@ -7,6 +7,7 @@ import numpy as np
 
 from ...scenarios import (
     ENDLESS,
+    HOUR,
     TICKS_PER_MIN,
     Floats,
     Ints,
@@ -41,10 +42,9 @@ def needs_of_day(scenario: Scenario, weights: Floats, measure: Measuring) -> tup
     starts, passing = gather(offsets(legs.site >= 0)[legs.starts], trips.route)
     trip, leg = owners(starts), at_site[passing]
     site, aside = legs.site[leg], scenario.slack - ticks(trips.buffer_min)
-    longest = np.append(
-        ticks(scenario.sites.rest_min)[site] + scenario.sites.access[site],
-        np.full(len(leg), ENDLESS),
-    )
+    rest = ticks(scenario.sites.rest_min)[site] + scenario.sites.access[site]
+    waits_in_one_stay = ticks(trips.buffer_min)[trip] > np.maximum(rest, HOUR) + HOUR
+    longest = np.append(np.where(waits_in_one_stay, ENDLESS, rest), np.full(len(leg), ENDLESS))
     left, without = measure(np.tile(trip, 2), np.tile(leg, 2), longest, aside)
     parts = [(trip, site, *(without[trip] - left.reshape(2, -1)).clip(0))]
     weight, at_stake = [weights], float(without @ weights)

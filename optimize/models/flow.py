@@ -60,6 +60,7 @@ class _Flow:
         self.unit = int(np.gcd.reduce([*problem.rest, problem.pause, *set(problem.buffer[breaks])]))
         plain = not (problem.access.any() or problem.rule.night or problem.lag)
         fits = (problem.buffer > 0) & (problem.buffer <= _MOST_UNITS * self.unit)
+        fits &= problem.leeway == 0  # or its stays could come later than any that are priced
         self.trips = np.flatnonzero(chosen & fits & plain)
         self.depart = problem.depart - problem.depart.min()
         last = (self.depart + problem.drive[problem.route] + problem.buffer)[self.trips]

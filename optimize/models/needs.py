@@ -56,7 +56,7 @@ def needs_of(problem: Problem, trips: Ints) -> dict[int, tuple[Need, ...]]:
 
 def bays_for_spans(problem: Problem) -> int:
     """The bays that all sites together need, to hold the stays that must fall in some span."""
-    trips = np.flatnonzero(problem.possible & (problem.buffer > 0))
+    trips = np.flatnonzero(problem.possible & (problem.buffer > 0) & (problem.leeway == 0))
     if not len(trips) or not problem.sized.any() or problem.access.any():
         return 0
     route, buffer = problem.route[trips], problem.buffer[trips]

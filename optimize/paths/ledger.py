@@ -83,7 +83,7 @@ def _trips(problem: Problem, paths: Ints) -> Records:
         depart=problem.depart,
         buffer=buffer,
         # A trip with breaks and no buffer is one whose route cannot take its buffer.
-        time=np.where(buffer > 0, buffer + problem.crumb[route], ENDLESS // 2),
+        time=np.where(buffer > 0, problem.most_time, ENDLESS // 2),
         reach=problem.limits[:, 0],
         day=problem.limits[:, 1],
         duty=problem.limits[:, 2],
@@ -124,7 +124,7 @@ def _most_stops(problem: Problem) -> Ints:
     """By trip. Its last stop may outlast its time, and one other may be cut short."""
     places = np.diff(problem.passes)[problem.route]
     shortest = max(1, min(problem.rest.min(initial=ENDLESS), problem.pause or ENDLESS))
-    by_time = (problem.buffer + problem.crumb[problem.route]) // shortest + 2
+    by_time = problem.most_time // shortest + 2
     return np.where(problem.buffer > 0, np.minimum(places, by_time), places) * problem.needy
 
 
@@ -139,7 +139,8 @@ def _cells(problem: Problem) -> tuple[int, int]:
 
 def _span(problem: Problem) -> int:
     """Whole days that hold every stay."""
-    standing = np.where(problem.buffer > 0, problem.buffer, problem.on_offer * problem.must_break)
+    allowed = problem.buffer + problem.leeway
+    standing = np.where(problem.buffer > 0, allowed, problem.on_offer * problem.must_break)
     last = (problem.depart + problem.drive[problem.route] + standing).max(initial=0)
     overrun = max(problem.spends.max(initial=0), problem.pause) + problem.lag
     return (int(last + overrun - problem.depart.min(initial=last)) // _DAY + 1) * _DAY

@@ -47,6 +47,7 @@ class Problem(Frozen):
     # What it has to spend: its buffer and the breaks that its due time allows for, or else the
     # stops that its route forces on it, if those take longer; less its route's `crumb`.
     buffer: Ints
+    leeway: Ints  # how far into its window the stops of a trip with breaks may run
     limits: Ints  # in three columns, as `Limits`
     rule: Rule
     period: int  # after which the day repeats, or 0
@@ -84,8 +85,8 @@ class Problem(Frozen):
         np.minimum.at(least, owners(self.passes), self.access[self.pass_site])
         return np.where(least < ENDLESS, least, 0)
 
-    def with_buffer(self, buffer: Ints) -> "Problem":
-        changed = replace(self, buffer=buffer)
+    def with_buffer(self, buffer: Ints, leeway: Ints | None = None) -> "Problem":
+        changed = replace(self, buffer=buffer, leeway=self.leeway if leeway is None else leeway)
         vars(changed)["forced"] = self.forced  # which is slow to find, and stays as it is
         return changed
 
@@ -118,13 +119,16 @@ class Problem(Frozen):
         return self.drive[self.route] > self.reach
 
     @cached_property
+    def most_time(self) -> Ints:
+        """By trip, the time that all its stops may take."""
+        return self.buffer + self.crumb[self.route] + self.leeway
+
+    @cached_property
     def near_a_limit(self) -> Bools:
         """Which trips need a break, or might after the access and the duty of their stops."""
         spare = self.limits - self.drive[self.route, None]
-        time = self.buffer + self.crumb[self.route]
-        return (spare - np.outer(time, [self.access.any(), self.access.any(), True])).min(
-            axis=1
-        ) < 0
+        uses_up = [self.access.any(), self.access.any(), True]
+        return (spare - np.outer(self.most_time, uses_up)).min(axis=1) < 0
 
     @cached_property
     def needy(self) -> Bools:
@@ -208,17 +212,20 @@ def make_problem(scenario: Scenario) -> Problem:
         route=trips.route,
         depart=(2 * depart + step) // (2 * step) * step if paper else depart,
         buffer=scenario.slack,
+        leeway=np.zeros_like(scenario.slack),
         limits=(trips.left_at_start(rule).T - rule.margin).clip(0),
         rule=rule,
         period=scenario.period,
         lag=step if paper else 0,
     )
     forced = np.where(problem.too_far, 0, problem.forced[0]).astype(np.int64)
-    buffer = (np.maximum(problem.buffer, forced) - problem.crumb[problem.route]).clip(0)
+    standing = np.maximum(problem.buffer, forced)
+    leeway = (scenario.most_standing - standing).clip(0) * problem.must_break
+    buffer = (standing - problem.crumb[problem.route]).clip(0)
     if not settings.has_budget:
         # A trip whose route cannot take its whole buffer is unserved, but still gets its breaks.
         buffer = np.where(problem.must_break & (problem.on_offer < buffer), 0, buffer)
-    return problem.with_buffer(buffer)
+    return problem.with_buffer(buffer, leeway)
 
 
 def least_problem() -> Problem:
@@ -226,5 +233,5 @@ def least_problem() -> Problem:
     one, none = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
     taken = np.zeros((1, 24), dtype=np.int64)
     by_site = one, none, taken, one, none, np.ones(1), np.zeros(1), one, one < 0, one < 0
-    by_trip = none, none, one, np.array([FREE])
+    by_trip = none, none, one, none, np.array([FREE])
     return Problem(*by_site, np.arange(2), none, none, one, *by_trip, NO_RULE, 0, 0)

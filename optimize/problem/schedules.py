@@ -7,6 +7,7 @@ state to another, and a schedule is a path of stays, in route order, from START 
 Under a driving-time rule a stay may be a break or a night, and a path never takes longer than its
 truck has time for. The last stay holds its bay in full, as any does, though the truck leaves when
 its time is up. An earlier one is cut short if that leaves just the time for the breaks that follow.
+A trip with breaks and a window has time until that ends, and is served once its buffer is spent.
 """
 
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ class Kind(NamedTuple):
     rests: tuple[int, ...]  # by place; 0 where it does not stop
     access: tuple[int, ...]
     buffer: int
+    leeway: int
     route: int  # -1 if no limit can matter, so that many routes share the graph
     limits: Limits
 
@@ -53,10 +55,10 @@ class Graph(NamedTuple):
     depth: int  # the most stays on a path
 
 
-def kind_of(problem: Problem, route: int, buffer: int, limits: Limits) -> Kind:
+def kind_of(problem: Problem, route: int, buffer: int, leeway: int, limits: Limits) -> Kind:
     sites = problem.pass_site[problem.passes_of(route)]
     rests, access = (tuple(each[sites].tolist()) for each in (problem.rest, problem.access))
-    return Kind(rests, access, buffer, -1 if limits == FREE else route, limits)
+    return Kind(rests, access, buffer, leeway, -1 if limits == FREE else route, limits)
 
 
 def make_graph(kind: Kind, problem: Problem, partial: bool, frugal: bool) -> Graph:
@@ -117,7 +119,8 @@ class _Stops:
         self.pause = 0 if self.arrives(kind.limits) else rule.pause
         nights = self.course.least(-1, kind.limits).nights if self.course else 0
         self.night = rule.night if nights else 0
-        self.time = kind.buffer + min(kind.access, default=0) if kind.buffer else ENDLESS // 2
+        time = kind.buffer + min(kind.access, default=0) + kind.leeway
+        self.time = time if kind.buffer else ENDLESS // 2
         most = (r and max(r, self.pause) + a for r, a in zip(kind.rests, kind.access, strict=True))
         self.ahead = list(accumulate(reversed(list(most)), initial=nights * self.night))[:0:-1]
         self.later = self._totals_after_each_place() if self.pause and kind.buffer else None

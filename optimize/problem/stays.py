@@ -177,8 +177,12 @@ def _joined(
     """The trips' graphs end to end. Trips that differ only in when they leave share one."""
     route = problem.route[trips]
     limits = np.where(problem.near_a_limit[:, None], problem.limits, ENDLESS)[trips]
-    cases, case = distinct_rows(np.column_stack([route, problem.buffer[trips], limits]))
-    graphs = [graph_of(r, kind_of(problem, r, b, (x, y, z))) for r, b, x, y, z in cases.tolist()]
+    times = problem.buffer[trips], problem.leeway[trips]
+    cases, case = distinct_rows(np.column_stack([route, *times, limits]))
+    graphs = [
+        graph_of(own, kind_of(problem, own, buffer, leeway, (stretch, day, duty)))
+        for own, buffer, leeway, stretch, day, duty in cases.tolist()
+    ]
     sizes = np.array([len(graph.arcs) for graph in graphs], dtype=np.int64)
     if (total := sizes[case].sum()) > MOST_STAYS:
         raise TooManyStays(

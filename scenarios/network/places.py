@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -20,6 +20,7 @@ class Places:
     names: Mapping[str, str]  # by id
     numbered: bool  # the ids are not the file's: they count the nodes from west to east
     are_drawn: bool = False  # the zones are from a map, so no node has a zone's id
+    street_shares: Mapping[int, float] = field(default_factory=dict)  # by node, as its zones say
 
     @cached_property
     def _by_name(self) -> dict[str, int]:

@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import scipy
 import shapely
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Ints
 from ..errors import Findings, counted, listing
+from ..readers.cells.amounts import shares
 from ..readers.cells.coordinates import points, shapes
 from ..readers.conventions.headers import ZONE_COLUMNS
 from ..readers.files import read_table
@@ -48,7 +50,9 @@ def with_zones(
     zones = dict(
         zip((zone.removesuffix(".0") for zone in ids), usable[chosen].tolist(), strict=True)
     )
-    return replace(network, places=replace(network.places, zones=zones, are_drawn=True))
+    by_node = pd.Series(shares(table, "street_share")).groupby(usable[chosen]).mean().dropna()
+    places = replace(network.places, zones=zones, are_drawn=True, street_shares=by_node.to_dict())
+    return replace(network, places=places)
 
 
 def _connected(network: Network) -> Ints:

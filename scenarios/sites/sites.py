@@ -134,7 +134,7 @@ class Sites(Frozen):
         return replace(self, **{name: values[name][:count] for name in by_site})
 
     def with_listed(self, bays: Ints) -> Ints:
-        """The listed sites' part of these bays, which may be of other unlisted stops, and today's."""
+        """These bays at the listed sites, and this scenario's own at its unlisted stops."""
         listed = len(self.listed)
         return np.append(bays[:listed], self.built[listed:])
 

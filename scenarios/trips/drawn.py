@@ -80,7 +80,9 @@ class RandomTrips:
             found = fastest_routes(network, pairs[:, 0], pairs[:, 1])
             number = {path: at for at, path in enumerate(dict.fromkeys(filter(None, found)))}
             routes = Routes.of(list(number))
+            # Scaled-up buffers are waited out in long stays, and must not change the draw.
             buffers = default_buffers(routes.minutes(network), settings)
+            buffers /= max(1, settings.buffer_scale)
             fits = cut_legs(routes, sites).rest_on_offer(sites) >= buffers
             for pair, path in zip(pairs.tolist(), found, strict=True):
                 if path and (fits[number[path]] or network.is_gateway[pair[1]]):

@@ -3,29 +3,23 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, Frozen, Ints, gather, ticks
-from ..errors import InputError, counted, suggestion
+from ..errors import counted
 from ..network.network import Network
-from ..network.routes import Route, Routes, fastest_routes
-from ..readers.cells.amounts import durations
-from ..readers.cells.times import departures
+from ..network.routes import Route, Routes
 from ..readers.limits import within_limit
-from ..readers.table import Table
-from ..readers.unused import name_telling_columns
 from ..settings import TripSettings
-from .days import ONE_DAY, Calendar, explain_days, find_days
-from .ends import read_ends
-from .rows import trucks_only, warn_of_several_trucks
+from .days import ONE_DAY, Calendar
 from .rules import Rule
 
 BEHIND = "driven_min", "driven_today_min", "duty_min"  # what a driver has done before a trip
-BY_TRIP = "day", "origin", "destination", "depart_min", "buffer_min", *BEHIND
+_RECEIVING = "until_window_min", "window_min", "street_share"
+BY_TRIP = "day", "origin", "destination", "depart_min", "buffer_min", *BEHIND, *_RECEIVING
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +35,9 @@ class Trips(Frozen):
     driven_min: Floats  # since its last break, when it leaves
     driven_today_min: Floats  # and since its last night
     duty_min: Floats
+    until_window_min: Floats  # from its departure; NaN if it is due when its buffer is spent
+    window_min: Floats
+    street_share: Floats  # NaN if the trip states none
     route: Ints  # into `routes`
     routes: Routes
     day: Ints  # its number in the `calendar`
@@ -82,6 +79,22 @@ class Trips(Frozen):
         behind = ticks([self.driven_min, today, np.maximum(today, self.duty_min)])
         return (np.array([[rule.limit], [rule.day], [rule.duty]]) - behind).clip(0)
 
+    def fewest_stops(self, rule: Rule, drive: Ints) -> Ints:
+        """The nights and the breaks that so many ticks of driving need, if any spot will do."""
+        if not rule.pause:
+            return np.zeros((2, len(drive)), dtype=np.int64)
+        from .open_road import count_stops  # numba is slow to import
+
+        return count_stops(rule, self.left_at_start(rule), np.array(drive))
+
+    def time_of_stops(self, rule: Rule, drive: Ints) -> Ints:
+        nights, breaks = self.fewest_stops(rule, drive)
+        return breaks * rule.pause + nights * rule.night
+
+    @property
+    def drive_min(self) -> Floats:
+        return self.routes.minutes(self.network)[self.route]
+
     @property
     def routed(self) -> Bools:
         """Which trips can reach their destination."""
@@ -104,6 +117,12 @@ class Trips(Frozen):
         ids = np.array(network.ids, dtype=object)
         arcs = (self.routes[route] for route in range(len(self.routes)))
         nodes = [" ".join([*ids[network.tails[a[:1]]], *ids[network.heads[a]]]) for a in arcs]
+        start = self.depart_min + self.until_window_min
+        receiving = {
+            "window_start": start,
+            "window_end": start + self.window_min,
+            "street_share": self.street_share,
+        }
         return pd.DataFrame(
             {
                 "id": self.ids,
@@ -112,9 +131,7 @@ class Trips(Frozen):
                 "depart_min": self.depart_min,
                 "buffer_min": self.buffer_min,
                 "driven_min": self.driven_min,
-                "drive_min": np.where(
-                    self.routed, self.routes.minutes(network)[self.route], np.nan
-                ),
+                "drive_min": np.where(self.routed, self.drive_min, np.nan),
                 "route": np.array(nodes, dtype=object)[self.route],
             }
             | {
@@ -122,6 +139,7 @@ class Trips(Frozen):
                 for name in BEHIND[1:]
                 if getattr(self, name).any() or self.enters.any()
             }
+            | {name: values for name, values in receiving.items() if np.isfinite(values).any()}
         )
 
 
@@ -157,85 +175,9 @@ def make_trips(
     depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
     buffer = np.where(np.isnan(buffer), default, buffer) * ~network.is_gateway[ends[1]]
-    none = np.zeros(len(route))
+    none, unstated = np.zeros(len(route)), np.full(len(route), np.nan)
+    behind, receiving = (none, none, none), (unstated, none, unstated)
     day = np.zeros_like(route)
-    return Trips(network, tuple(ids), *ends, depart, buffer, none, none, none, route, routes, day)
-
-
-def read_trips(table: Table, network: Network, settings: TripSettings) -> Trips:
-    """What is `BEHIND` a truck that enters at a gateway is NaN where its row does not say."""
-    table = trucks_only(table, network)
-    origin, destination = read_ends(table, network, settings)
-    if not len(table):
-        raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
-    ids = table.ids("id", numbered(len(table)))
-    name_telling_columns(table, "trips")
-    warn_of_several_trucks(table)
-    (depart, dated), buffer = departures(table), durations(table, "buffer_min")
-    calendar, day = find_days(depart, dated=dated)
-    explain_days(table, calendar, day)
-    has_rule = settings.buffer_min is not None or settings.buffer_share is not None
-    is_due = ~network.is_gateway[destination]
-    if not has_rule and (unstated := int(np.isnan(buffer[is_due]).sum())):
-        table.findings.warnings.append(
-            f"{table.name}: no buffer_min for {counted(unstated, 'trip')}, so it is 15 minutes "
-            "for each started 120 of driving."
-        )
-
-    known = (origin >= 0) & (destination >= 0)
-    paths = table.parsed(
-        "route",
-        lambda row, text: (
-            _parse_route(text, network, origin[row], destination[row]) if known[row] else None
-        ),
+    return Trips(
+        network, tuple(ids), *ends, depart, buffer, *behind, *receiving, route, routes, day
     )
-    open_rows = np.flatnonzero(known & np.array([path is None for path in paths]))
-    fastest = fastest_routes(network, origin[open_rows], destination[open_rows])
-    for row, path in zip(open_rows.tolist(), fastest, strict=True):
-        paths[row] = path
-    trips = make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
-    stated = (durations(table, column) for column in BEHIND)
-    driven, today, duty = (np.where(trips.enters, own, np.nan_to_num(own)) for own in stated)
-    return replace(
-        trips,
-        driven_min=driven,
-        driven_today_min=today,
-        duty_min=duty,
-        day=day,
-        calendar=calendar,
-    )
-
-
-def _parse_route(text: str, network: Network, origin: int, destination: int) -> Route:
-    nodes = [node for node, _ in groupby(_route_nodes(text.split(), network))]  # merged nodes
-    if (nodes[0], nodes[-1]) != (origin, destination):
-        raise ValueError(
-            f'must run from "{network.ids[origin]}" to "{network.ids[destination]}". '
-            "List both ends in it"
-        )
-    if len(set(nodes)) < len(nodes):
-        again = next(node for node in nodes if nodes.count(node) > 1)
-        raise ValueError(f'passes "{network.ids[again]}" twice. Split it into two trips')
-    try:
-        return tuple(map(network.arc_between.__getitem__, pairwise(nodes)))
-    except KeyError as gap:
-        tail, head = (network.ids[node] for node in gap.args[0])
-        raise ValueError(
-            f'goes from "{tail}" to "{head}", but no link does. '
-            "List every node, or leave the route empty for the fastest"
-        ) from None
-
-
-def _route_nodes(words: list[str], network: Network) -> list[int]:
-    """Node ids may hold spaces, so a word that is no node is joined to those that follow."""
-    nodes, pending = [], ""
-    for word in words:
-        pending = f"{pending} {word}" if pending else word
-        if pending in network.index:
-            nodes.append(network.index[pending])
-            pending = ""
-    if pending:
-        word = pending.split()[0]
-        hint = suggestion(word, network.index, "Separate node ids with spaces.")
-        raise ValueError(f'has "{word}", which is not a node of {network.name}. {hint}'.rstrip("."))
-    return nodes

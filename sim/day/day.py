@@ -12,6 +12,7 @@ from ..driving.records import (
     SHOULDER,
     VISIT,
     VISITS,
+    VOLUNTARY,
     Records,
     Today,
 )
@@ -42,25 +43,39 @@ class Day:
 
     @cached_property
     def early(self) -> Ints:
-        """By truck, how long before it is due it arrives: negative if late, and 0 if it leaves."""
-        return (self.journeys.due - self.arrival) * self.journeys.is_due
+        """By truck, how long before its window it arrives, or as a negative time, after it.
+
+        It is 0 within the window, and for a truck that leaves by a gateway.
+        """
+        journeys = self.journeys
+        return (self.arrival.clip(journeys.due, journeys.deadline) - self.arrival) * journeys.is_due
+
+    @cached_property
+    def waits(self) -> Ints:
+        """By truck, how long it waits at its destination, on the street or in a yard."""
+        return self.early.clip(0) * ~self.today.trips["is_taken_early"]
+
+    @cached_property
+    def street_waits(self) -> Ints:
+        share = self.journeys.scenario.street_share[self.journeys.trips]
+        return np.rint(share * self.waits).astype(np.int64)
 
     @cached_property
     def on_street(self) -> Ints:
-        """By truck, its wait at the destination, and the access time of its refused rests.
+        """By truck, its wait on the street, and the access time of its refused rests.
 
         A refused truck is cruising for a place. Else turning trucks away would look like a gain.
         """
         visits = self.every_visit
         refused = (visits["stay"] == REFUSED) & (visits["ground"] != OUTSIDE)
         lost = np.bincount(visits["truck"][refused], visits["way_in"][refused], len(self.arrival))
-        return self.early.clip(0) + 2 * lost.astype(np.int64) * self.journeys.is_due
+        return self.street_waits + 2 * lost.astype(np.int64) * self.journeys.is_due
 
     @property
     def street_stays(self) -> tuple[Ints, Ints]:
-        """That time as one stay at the destination, which ends when the truck is received."""
-        received = self.arrival + self.early.clip(0)
-        return received - self.on_street, received
+        """That time as one stay at the destination, which ends when the truck is let in."""
+        let_in = self.arrival + self.street_waits
+        return let_in - self.on_street, let_in
 
     @property
     def lost_driving(self) -> int:
@@ -68,7 +83,8 @@ class Day:
         visits, night = self.every_visit, self.today.rule.night
         if not night:
             return 0
-        is_night = (visits["stay"] >= night) & (visits["ground"] != OUTSIDE)
+        is_night = (visits["stay"] >= night) & (visits["need"] != VOLUNTARY)
+        is_night &= visits["ground"] != OUTSIDE
         return int(visits["driving_left"][is_night & self.is_counted(visits["time"])].sum())
 
     def is_counted(self, times: Ints) -> Bools:

@@ -42,7 +42,7 @@ class Journeys(Frozen):
     leg: Ints
     planned: Ints  # by position: ticks of driving, summed over all trucks
     depart: Ints
-    due: Ints
+    due: Ints  # when its window starts
     limits: Ints  # in three columns, as `Trips.left_at_start`
     counted: int
     usual: Ints  # by truck: its driving on the road clock, with the usual delay
@@ -78,6 +78,16 @@ class Journeys(Frozen):
     def is_due(self) -> Bools:
         """A truck that leaves by a gateway is not. Its `due` only says when to expect it there."""
         return ~self.scenario.trips.leaves[self.trips]
+
+    @cached_property
+    def expected(self) -> Ints:
+        """When it is due, or if that is sooner than it can drive there, when it can."""
+        return self.depart + (self.scenario.drive + self.slack)[self.trips]
+
+    @cached_property
+    def deadline(self) -> Ints:
+        """When its window ends."""
+        return self.due + ticks(self.scenario.trips.window_min)[self.trips]
 
     @cached_property
     def one_of_each_route(self) -> tuple[Ints, Ints]:
@@ -116,21 +126,23 @@ class Journeys(Frozen):
 def lay_journeys(scenario: Scenario, usual_delay: float) -> Journeys:
     """`usual_delay` is the mean delay for each minute driven.
 
-    A trip is due after its planned driving, its buffer, and the fewest breaks and nights that it
-    needs with that delay and with congestion.
+    A trip with no stated time is due after its planned driving, its buffer, and the fewest breaks
+    and nights that it needs with that delay and with congestion.
     """
     trips, legs = np.flatnonzero(scenario.trips.routed), scenario.legs
     lengths = np.diff(legs.clock, prepend=0)
     firsts = legs.starts[:-1][np.diff(legs.starts) > 0]
     lengths[firsts] = legs.clock[firsts]
     usual = (scenario.drive * (1 + usual_delay)).astype(np.int64)
-    slack = scenario.slack_with(_with_congestion(scenario, usual))
+    by_buffer = scenario.drive + scenario.slack_with(_with_congestion(scenario, usual))
+    stated = scenario.trips.until_window_min
+    until_due = np.where(np.isnan(stated), by_buffer, ticks(np.nan_to_num(stated)))
+    slack = (until_due - scenario.drive).clip(0)
     depart = ticks(scenario.trips.depart_min[trips])
-    lasts = (scenario.drive + slack)[trips]
     count = len(trips)
     if scenario.period:
-        copy, depart = _on_repeated_days(depart, lasts, scenario.period)
-        trips, lasts = trips[copy], lasts[copy]
+        copy, depart = _on_repeated_days(depart, (scenario.drive + slack)[trips], scenario.period)
+        trips = trips[copy]
     starts, leg = gather(legs.starts, scenario.trips.route[trips])
     leg = leg.astype(np.int32)  # the largest array of a large day
     limits = scenario.trips.left_at_start(scenario.rule).T[trips]
@@ -141,7 +153,7 @@ def lay_journeys(scenario: Scenario, usual_delay: float) -> Journeys:
         leg=leg,
         planned=offsets(lengths[leg]),
         depart=depart,
-        due=depart + lasts,
+        due=depart + until_due[trips],
         limits=limits,
         counted=count,
         usual=usual[trips],

@@ -57,10 +57,10 @@ class Traffic:
 def _usual_delay(scenario: Scenario, model: DelayModel | None) -> float:
     """The mean delay for each minute driven. It matters only for breaks and nights."""
     sim = scenario.settings.sim
-    everyday = sim.delay_mean
-    if model is not None and scenario.rule.pause:
-        delays = Delays(lay_journeys(scenario, 0), model)
-        rng = np.random.default_rng([sim.seed, Days.RESERVE])
-        minutes = np.mean([delays.everyday(rng).sum() for _ in range(_DAYS_FOR_USUAL_DELAY)])
-        everyday = max(0.0, float(minutes / max(1e-9, delays.journeys.minutes.sum())))
-    return everyday + sim.slow_day_share * sim.slow_day_delay
+    if model is None or not scenario.rule.pause:
+        return sim.usual_delay
+    delays = Delays(lay_journeys(scenario, 0), model)
+    rng = np.random.default_rng([sim.seed, Days.RESERVE])
+    minutes = np.mean([delays.everyday(rng).sum() for _ in range(_DAYS_FOR_USUAL_DELAY)])
+    everyday = max(0.0, float(minutes / max(1e-9, delays.journeys.minutes.sum())))
+    return sim.model_copy(update={"delay_mean": everyday}).usual_delay

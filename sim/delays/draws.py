@@ -44,7 +44,8 @@ class Delays:
     def __init__(self, journeys: Journeys, model: DelayModel | None) -> None:
         self.journeys, self.model = journeys, model
         self.settings = journeys.scenario.settings.sim
-        self.clock = RoadClock(self.settings.congestion, int(journeys.due.max(initial=0)))
+        last = np.maximum(journeys.expected, journeys.deadline)
+        self.clock = RoadClock(self.settings.congestion, int(last.max(initial=0)))
 
     def draw(self, series: Days, day: int) -> Road:
         journeys, settings = self.journeys, self.settings
@@ -81,7 +82,12 @@ class Delays:
                 journeys.scenario.beyond_min, len(journeys.scenario.trips)
             )
             beyond = ticks(drawn)[journeys.trips] * ~journeys.is_due
-        return Road(journeys, self.clock, start, driving, ignoring, lots, beyond, holds)
+        taken_early = np.zeros(len(start), dtype=bool)
+        if share := journeys.scenario.settings.trips.received_early_share:
+            taken_early = source(7).random(len(journeys.scenario.trips))[journeys.trips] < share
+        return Road(
+            journeys, self.clock, start, driving, ignoring, taken_early, lots, beyond, holds
+        )
 
     def everyday(self, rng: np.random.Generator) -> Floats:
         """Minutes of delay on each leg, from the user's model or else from the gamma."""
@@ -120,6 +126,7 @@ class Delays:
             (sim.delay_mean and sim.delay_variance)
             or (0 < sim.slow_day_share < 1 and sim.slow_day_delay)
             or 0 < sim.ignore_share < 1
+            or 0 < self.journeys.scenario.settings.trips.received_early_share < 1
             or sim.late_start_min
             or sim.incidents_per_day
         )
@@ -168,7 +175,7 @@ class Delays:
         """The spans within a day of some trip: when each opens, and the length of those before."""
         opens, closes = (
             np.sort(self.journeys.depart) - 24 * HOUR,
-            np.sort(self.journeys.due) + 24 * HOUR,
+            np.sort(self.journeys.expected) + 24 * HOUR,
         )
         apart = opens[1:] > closes[:-1]
         opens, closes = opens[np.append(True, apart)], closes[np.append(apart, True)]

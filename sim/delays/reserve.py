@@ -38,8 +38,9 @@ class Reserve:
     def latest_leave(self, legs: Ints, on_time: float | None = None) -> Floats:
         """The last moment at which a driver is content to leave the end of each of these legs."""
         journeys, clock = self._journeys, self._delays.clock
-        needed = journeys.left(legs) + np.rint(self.after(legs, on_time) * TICKS_PER_MIN)
-        return clock.to_real(clock.to_road(journeys.due)[journeys.truck[legs]] - needed)
+        truck, reserve = journeys.truck[legs], np.rint(self.after(legs, on_time) * TICKS_PER_MIN)
+        due, deadline = (clock.to_road(each)[truck] for each in (journeys.due, journeys.deadline))
+        return clock.to_real(np.minimum(due, deadline - reserve) - journeys.left(legs))
 
     def after(self, legs: Ints, on_time: float | None = None) -> Floats:
         """The reserve in minutes for the rest of the route after each of these legs."""

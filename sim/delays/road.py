@@ -20,6 +20,7 @@ class Road(Frozen):
     start: Ints  # by truck
     driving: Ints  # by position: like `Journeys.planned`, with the day's delays
     ignoring: Bools  # by truck: whether its driver ignores the plan today
+    taken_early: Bools  # by truck: whether its receiver would take it in before its window
     lots: Ints  # by truck: the seed of its driver's likings for places
     beyond: Ints  # by truck: its driving after the gateway by which it leaves
     holds: Records  # what incidents may do to trucks, by position
@@ -52,6 +53,8 @@ class Road(Frozen):
         no_time_in_hand = journeys.depart - journeys.stubs.length
         due = np.where(journeys.is_due, journeys.due, no_time_in_hand)
         trips["due"] = np.rint(self.clock.to_road(due))
+        trips["deadline"] = np.rint(self.clock.to_road(due + journeys.deadline - journeys.due))
+        trips["is_taken_early"] = self.taken_early
         return trips
 
     @cached_property

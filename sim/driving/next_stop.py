@@ -180,9 +180,10 @@ def _can_spare_a_break(
     passing = today.passes[at]
     scheduled, _ = scheduled_after(today, trip, at - 1)
     now = arrival(today, trip, progress, spot_of(today, trip, at))
-    in_hand = real_time(today, trip.due - passing.left - passing.reserve) - now
+    in_hand = real_time(today, trip.deadline - passing.left - passing.reserve) - now
     of_whole_trip, _ = scheduled_after(today, trip, trip.first_pass - 1)
-    if in_hand >= scheduled or of_whole_trip > trip.slack:  # then the sites force it on him
+    is_forced_by_sites = of_whole_trip > trip.slack + trip.deadline - trip.due
+    if in_hand >= scheduled or is_forced_by_sites:
         return False
     to_go = driving_to_go(today, trip, progress)
     if scheduled < least_standing(today.rule, progress.clock, to_go) + today.rule.pause:

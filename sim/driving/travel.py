@@ -94,6 +94,12 @@ def driving_to_go(today: Today, trip: Record, progress: Progress) -> int:
     return driving_in_sight(today, trip, progress) + trip.onward
 
 
+def latest_leave(today: Today, trip: Record, at: int) -> int:
+    """From a pass. A driver aims for his window's start, and keeps his reserve against its end."""
+    passing = today.passes[at]
+    return real_time(today, min(trip.due, trip.deadline - passing.reserve) - passing.left)
+
+
 def road_time(today: Today, real: int) -> int:
     return _converted(real, today.real_marks, today.road_marks) if len(today.real_marks) else real
 

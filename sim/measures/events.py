@@ -78,6 +78,7 @@ class _Story:
     """One truck's events inside the study area."""
 
     def __init__(self, day: Day, truck: int, passes: bool) -> None:
+        self.is_late, self.wait = day.early[truck] < 0, day.waits[truck]
         self.journeys, self.truck, self.passes = day.journeys, truck, passes
         self.today = day.today._replace(holds=day.today.holds.view(np.recarray))
         self.trip = day.today.trips.view(np.recarray)[truck]
@@ -137,9 +138,8 @@ class _Story:
         if not self.journeys.is_due[self.truck]:
             yield _Event(self.truck, "leave", time, planned)
             return
-        due = self.journeys.due[self.truck]
         yield _Event(self.truck, "arrive", time, planned)
-        yield _Event(self.truck, "late" if time > due else "received", max(time, due), planned)
+        yield _Event(self.truck, "late" if self.is_late else "received", time + self.wait, planned)
 
     def _planned(self, visit: Record) -> float:
         leg = slice(visit.position, visit.position + 2)

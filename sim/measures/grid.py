@@ -39,7 +39,7 @@ class Grid(Frozen):
         """
         scenario, period = journeys.scenario, journeys.scenario.period
         streets = np.unique(scenario.trips.destination[journeys.trips])
-        first, last = int(journeys.depart.min()), int(journeys.due.max()) + 1
+        first, last = int(journeys.depart.min()), int(journeys.expected.max()) + 1
         if typical:
             streets, (first, last) = np.arange(len(scenario.network.ids)), _of_any_day(journeys)
         first, last = (0, period) if period else (first, last)
@@ -64,8 +64,8 @@ def _of_any_day(typical: Journeys) -> tuple[int, int]:
     if isinstance(dates := scenario.demand, Dates):
         every = dates.overlaid(np.array(dates.trips.calendar.whole))
         journeys = lay_journeys(replace(scenario, trips=every), scenario.settings.sim.delay_mean)
-        first, last = journeys.depart.min(), journeys.due.max()
+        first, last = journeys.depart.min(), journeys.expected.max()
     else:  # the longest trip may leave last
         first = typical.depart.min()
-        last = typical.depart.max() + (typical.due - typical.depart).max()
+        last = typical.depart.max() + (typical.expected - typical.depart).max()
     return max(0, int(first) - HOUR), int(last) + 1 + HOUR

@@ -47,6 +47,8 @@ def street_left(
         leave = clock.to_road(now + np.minimum(latest - now, rest) * (latest - now > access))
         after_stop += (due[truck] - clock.to_real(leave + end[truck] - there)).clip(0)
         without[journeys.trips[everyone]] += (due - clock.to_real(end)).clip(0)
-    after_stop *= journeys.is_due[truck]
-    without[scenario.trips.leaves] = 0
+    not_taken_early = 1 - scenario.settings.trips.received_early_share
+    on_street = not_taken_early * scenario.street_share * ~scenario.trips.leaves
+    after_stop *= on_street[trips]
+    without *= on_street
     return after_stop / days / TICKS_PER_MIN, without / days / TICKS_PER_MIN

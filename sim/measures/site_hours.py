@@ -50,7 +50,7 @@ def time_unmet(day: Day, every: Stops) -> Floats:
     left = at_leg_end - (failed["driven"] - today.driving[failed["position"]])
     _blame_for_stops(failed, left, *lists, today.places, today.habits.search, _window(day), unmet)
     refused = visits[(visits["stay"] == REFUSED) & (visits["need"] == VOLUNTARY)]
-    waits = day.early.clip(0)
+    waits = day.street_waits
     is_open = day.stops.layout.bays > 0
     _blame_for_waits(refused, waits, day.arrival, *lists, is_open, _window(day), unmet)
     return unmet
@@ -143,7 +143,10 @@ def _blame_for_waits(
         _add(unmet, visit.place, visit.time, visit.time + stay, window)
     for truck in range(len(waits)):
         for passing in passes[first_pass[truck] : end_pass[truck] if waits[truck] else 0]:
-            stay = min(passing.rest, waits[truck] - passing.reserve) - 2 * passing.way_in
-            if stay > 0 and passing.place < len(is_open) and not is_open[passing.place]:
+            stay = waits[truck] - passing.reserve
+            is_long = stay > passing.rest + HOUR  # it asks only where there is room for it
+            stay = (stay if is_long else min(stay, passing.rest)) - 2 * passing.way_in
+            is_inside = passing.place < len(is_open)
+            if stay > 0 and is_inside and (is_long or not is_open[passing.place]):
                 begin = arrival[truck] - passing.left
                 _add(unmet, passing.place, begin, begin + stay, window)

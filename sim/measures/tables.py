@@ -155,7 +155,9 @@ def _longest_jump(scenario: Scenario, layout: Layout) -> float:
 def _scales_of_the_rule(scenario: Scenario) -> dict[str, Scale]:
     """A delay can force a break or a night on a trip that would need none."""
     rule = scenario.rule
-    nights, breaks = scenario.fewest_stops(scenario.drive).max(axis=1, initial=1).tolist()
+    nights, breaks = (
+        scenario.trips.fewest_stops(rule, scenario.drive).max(axis=1, initial=1).tolist()
+    )
     hours = Scale((nights * rule.night + breaks * rule.pause) / HOUR)
     return {
         "shoulder_breaks": Scale(breaks),
@@ -173,7 +175,7 @@ def _most_sites_passed(scenario: Scenario, layout: Layout) -> int:
 def _longest_wait(journeys: Journeys) -> int:
     """A night is nearly always taken, so its time is not left over."""
     scenario = journeys.scenario
-    nights = journeys.slack - ticks(scenario.trips.buffer_min)
+    nights = (journeys.slack - ticks(scenario.trips.buffer_min)).clip(0)
     nights -= nights % (scenario.rule.night or ENDLESS)
     return int((journeys.slack - nights).max(initial=0, where=~scenario.trips.leaves))
 

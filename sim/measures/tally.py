@@ -9,7 +9,7 @@ import numpy as np
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
 from ..corridors.demand import shortage
 from ..day.day import Day
-from ..driving.records import REFUSED, SHOULDER, UNLISTED, Records
+from ..driving.records import REFUSED, SHOULDER, UNLISTED, VOLUNTARY, Records
 from ..outcome import UNAUTHORISED
 from .grid import Grid
 from .presence import beyond_the_room, presence
@@ -184,7 +184,8 @@ def _of_sites(days: Sequence[Day], grid: Grid) -> tuple[Figures, Figures, float]
         "rate.both": rests + 2 * site_refusals,
     }
     if scenario.rule.night:
-        is_night = began & (stay >= scenario.rule.night)
+        need = _joined(days, lambda own: own.at_sites["need"])
+        is_night = began & (stay >= scenario.rule.night) & (need != VOLUNTARY)
         daily["nights"] = np.bincount(day[is_night], minlength=len(days))
     return daily, moments, latest
 

@@ -82,3 +82,13 @@ def with_unit(
     except ValueError:
         return None
     return sum(sizes), units[-1]
+
+
+def shares(table: Table, column: str) -> Floats:
+    """From 0 to 1, written as in 0.25 or 25%. An empty cell is NaN."""
+    number, is_percent = table.style(column), "%" in table.titles.get(column, "")
+
+    def parse(text: str) -> float:
+        return number(text.rstrip("% ")) / (100 if is_percent or text.endswith("%") else 1)
+
+    return table.numbers(column, high=1, parse=parse)

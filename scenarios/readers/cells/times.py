@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -30,18 +31,49 @@ _COUNTS = [
 
 
 def departures(table: Table, column: str = "depart_min") -> tuple[Floats, bool]:
-    """Minutes, and whether they are from dates, which count from the midnight before the first."""
-    cells = table.text(column)
-    texts = {t: t if _NUMBER.fullmatch(t) and len(t) < 8 else _plain(t) for t in set(cells) - {""}}
-    unit = unit_named(table.titles.get(column, ""), TIME)
-    texts = _numbers_explained(dict(sorted(texts.items())), unit, table, column)
-    if "date" in table and not any(is_date(t) and past_midnight(t) is None for t in texts.values()):
-        return _of_the_clock(texts, unit, table, column) + dates(table), True
-    dated = [texts[cell] for cell in cells if cell and past_midnight(texts[cell]) is None]
-    if not any(map(is_date, set(dated))):
-        return _of_the_clock(texts, unit, table, column), False
-    since = _since(since_first_midnight(dated, table, column), texts)
-    return table.numbers(column, None, high=MOST_MINUTES, parse=since), True
+    """`times_on_one_clock` of one column, which has no empty cell."""
+    require_times(table, column)
+    (minutes,), dated = times_on_one_clock(table, [column])
+    return minutes, dated
+
+
+def require_times(table: Table, column: str) -> None:
+    cells = table.text(column, required=True)
+    is_a_gap = np.array([bool(cell) for cell in cells]) & (np.array(table.optional(column)) == "")
+    table.reject(is_a_gap, lambda row: f'{column} "{cells[row]}" is not a time. {_WRITE}.')
+
+
+def times_on_one_clock(table: Table, columns: Sequence[str]) -> tuple[list[Floats], bool]:
+    """The minutes of each column, with NaN for an empty cell, and whether they are from dates.
+
+    Dates count from the midnight before the first. A column with no unit has that of another.
+    """
+    stated = {column: unit_named(table.titles.get(column, ""), TIME) for column in columns}
+    units = {
+        column: stated[column] or next(filter(None, stated.values()), None) for column in columns
+    }
+    texts = {column: _texts(table, column, units[column]) for column in columns}
+    cells = (own[cell] for column, own in texts.items() for cell in table.optional(column) if cell)
+    uses = Counter(cells)
+    dated = Counter({text: count for text, count in uses.items() if past_midnight(text) is None})
+    if any(map(is_date, dated)):
+        named = " and ".join(column for column in columns if column in table)
+        minutes = since_first_midnight(dated.elements(), table, named)
+        return [
+            table.numbers(column, high=MOST_MINUTES, parse=_since(minutes, own))
+            for column, own in texts.items()
+        ], True
+    midnight = dates(table) if "date" in table else 0
+    return [
+        midnight + _of_the_clock(own, units[column], table, column) for column, own in texts.items()
+    ], "date" in table
+
+
+def _texts(table: Table, column: str, unit: str | None) -> dict[str, str]:
+    """By cell, the same in plain figures."""
+    cells = sorted(set(table.text(column)) - {""})
+    texts = {t: t if _NUMBER.fullmatch(t) and len(t) < 8 else _plain(t) for t in cells}
+    return _numbers_explained(texts, unit, table, column)
 
 
 def _plain(text: str) -> str:
@@ -84,10 +116,10 @@ def _of_the_clock(texts: dict[str, str], unit: str | None, table: Table, column:
             raise ValueError(f"is not a time. {_WRITE}")
         return number(text) * TIME.sizes[unit or "min"]
 
-    values = table.numbers(column, None, high=MOST_MINUTES, parse=parse)
+    values = table.numbers(column, high=MOST_MINUTES, parse=parse)
     if len(zones) > 1:
         table.warn(f"the offsets from UTC in {column} are not used without dates. Add the dates.")
-    if unit not in (None, "min"):
+    if texts and unit not in (None, "min"):
         table.note(f"{column} is in {unit}")
     return values
 
@@ -115,7 +147,7 @@ def _numbers_explained(
         say = table.note if sure else table.warn
         say(
             f'"{title}" is read as times of day, 730 as 07:30. If it holds minutes, call it '
-            "depart_min."
+            f"{column.removesuffix('_min')}_min."
         )
         return texts | {cell: f"{int(t) // 100}:{int(t) % 100:02}" for cell, t in bare.items()}
     like_hours = values.max() <= 24 and ((values % 1).any() or "time" in fold(title))

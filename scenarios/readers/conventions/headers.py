@@ -72,6 +72,7 @@ NODE_COLUMNS = columns(
 )
 ZONE_COLUMNS = columns(
     zone_id="zone taz taz_id zone_no zone_code id geoid fips nuts_id no code name",
+    street_share="on_street_share",
     **point_headers(),
 )
 SITE_COLUMNS = columns(
@@ -112,6 +113,10 @@ TRIP_COLUMNS = columns(
     depart_min="depart departure departure_min depart_time departure_time start_time dep_time "
     "departure_datetime",
     date="departure_date depart_date start_date trip_date",
+    due="due_time due_at due_date deadline appointment appointment_time delivery_time",
+    window_start="window_open window_from tw_start earliest earliest_arrival earliest_delivery",
+    window_end="window_close window_to tw_end latest latest_arrival latest_delivery",
+    street_share="on_street_share",
     buffer_min="buffer buffer_time",
     route="path",
     driven_min="driven",

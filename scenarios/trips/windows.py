@@ -1,0 +1,121 @@
+"""When trips are received: the windows of a table, and the buffers and windows of drawn trips."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import TICKS_PER_MIN, Floats, ticks
+from ..readers.cells.times import require_times, times_on_one_clock
+from ..readers.table import Table
+from ..settings import Settings
+from .days import DAY_MIN
+from .trips import Trips, default_buffers
+
+_LONGEST_DRAWN_MIN = 3 * DAY_MIN  # a wide spread would otherwise draw buffers of weeks
+_NEXT_DAY = "For a time on the next day, write dates, or hours past 24 as in 26:00."
+
+
+class Times(NamedTuple):
+    """A table's minutes, with NaN where a row states none."""
+
+    depart: Floats
+    start: Floats
+    end: Floats
+    dated: bool
+
+    @property
+    def of_its_day(self) -> Floats:
+        """The time that says which day a trip belongs to."""
+        return np.where(np.isnan(self.depart), self.start, self.depart)
+
+
+def read_times(table: Table) -> Times:
+    """Each row needs a departure, a due time or a window."""
+    columns = "depart_min", "due", "window_start", "window_end"
+    if not any(column in table for column in columns[1:]):
+        require_times(table, "depart_min")
+    (depart, due, start, end), dated = times_on_one_clock(table, columns)
+    if not table.findings.problems:
+        _check_times(table, depart, due, start, end)
+    start, end = (np.where(np.isnan(due), own, due) for own in (start, end))
+    return Times(depart, start, end, dated)
+
+
+def _check_times(table: Table, depart: Floats, due: Floats, start: Floats, end: Floats) -> None:
+    has_due, has_start, has_end = np.isfinite([due, start, end])
+    for rows, fault in [
+        (
+            has_start != has_end,
+            "its window has only one end. Give window_start and window_end, or due alone.",
+        ),
+        (has_due & has_start & has_end, "it has both due and a window. Keep one."),
+        (end < start, f"its window ends before it starts. Correct it. {_NEXT_DAY}"),
+        (np.fmax(due, end) < depart, f"it is due before it leaves. Correct it. {_NEXT_DAY}"),
+        (
+            np.isnan(depart) & ~(has_due | has_start | has_end),
+            "it has no departure, due time or window. Fill in one of them.",
+        ),
+    ]:
+        table.reject(rows, lambda _, fault=fault: fault)  # type: ignore[misc]
+
+
+def with_stated_windows(trips: Trips, times: Times, settings: Settings) -> Trips:
+    """A trip with a window and a departure has what is left between them as its buffer.
+
+    One with no departure leaves in time for its driving, its stops and its buffer. If that is
+    before the table's first midnight, all times count from an earlier one.
+    """
+    if np.isnan(times.start).all():
+        return trips
+    usual = _driving_and_stops(trips, settings, settings.sim.usual_delay)
+    is_worked_back = np.isnan(times.depart)
+    depart = np.where(is_worked_back, times.start - usual - trips.buffer_min, times.depart)
+    until = times.start - depart
+    # A window that is too tight for a stop which only delay brings is not taken to allow for it.
+    spare = np.where(until >= usual, until - usual, until - _driving_and_stops(trips, settings, 0))
+    is_given = np.isfinite(until) & ~is_worked_back & ~trips.leaves
+    trips = replace(
+        trips,
+        depart_min=depart,
+        buffer_min=np.where(is_given, spare.clip(0).round(6), trips.buffer_min),
+        until_window_min=np.where(trips.leaves, np.nan, until),
+        window_min=np.nan_to_num(times.end - times.start) * ~trips.leaves,
+    )
+    return _from_an_earlier_midnight(trips) if is_worked_back.any() else trips
+
+
+def _from_an_earlier_midnight(trips: Trips) -> Trips:
+    """No trip leaves before time 0, or before the midnight of the day that it belongs to."""
+    depart = trips.depart_min - DAY_MIN * min(0, trips.depart_min.min() // DAY_MIN)
+    earlier = int(min(0, (depart // DAY_MIN - trips.day).min()))
+    whole = tuple(day + earlier for day in trips.calendar.whole)
+    calendar = replace(trips.calendar, whole=whole)
+    return replace(trips, depart_min=depart, day=trips.day + earlier, calendar=calendar)
+
+
+def with_drawn_windows(trips: Trips, settings: Settings, rng: np.random.Generator) -> Trips:
+    """Buffers are lognormal, with the usual one as their median. A share of trips gets a window."""
+    section, is_due = settings.trips, trips.routed & ~trips.leaves
+    buffer = default_buffers(trips.drive_min, section) * ~trips.leaves
+    if not (section.buffer_spread or section.window_share):
+        return replace(trips, buffer_min=buffer)
+    deviation, lot = rng.standard_normal(len(trips)), rng.random(len(trips))
+    if section.buffer_spread:
+        drawn = np.rint(buffer * np.exp(section.buffer_spread * deviation))
+        buffer = drawn.clip(np.minimum(buffer, 1), np.maximum(buffer, _LONGEST_DRAWN_MIN))
+    has_window = is_due & (lot < section.window_share)
+    until = buffer + _driving_and_stops(trips, settings, settings.sim.usual_delay)
+    return replace(
+        trips,
+        buffer_min=buffer,
+        until_window_min=np.where(has_window, until, np.nan),
+        window_min=has_window * float(section.window_min),
+    )
+
+
+def _driving_and_stops(trips: Trips, settings: Settings, delay: float) -> Floats:
+    """The planned driving, and the breaks and nights that it needs with this share of delay."""
+    drive = ticks(trips.drive_min)
+    stops = trips.time_of_stops(settings.rules.rule, (drive * (1 + delay)).astype(np.int64))
+    return (drive + stops) / TICKS_PER_MIN
