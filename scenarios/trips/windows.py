@@ -72,9 +72,9 @@ def with_stated_windows(trips: Trips, times: Times, settings: Settings) -> Trips
     is_worked_back = np.isnan(times.depart)
     depart = np.where(is_worked_back, times.start - usual - trips.buffer_min, times.depart)
     until = times.start - depart
-    # A window that is too tight for a stop which only delay brings is not taken to allow for it.
-    spare = np.where(until >= usual, until - usual, until - _driving_and_stops(trips, settings, 0))
-    is_given = np.isfinite(until) & ~is_worked_back & ~trips.leaves
+    spare = until - _driving_and_stops(trips, settings, 0)
+    fits_its_buffer = np.isclose(until, usual + trips.buffer_min, rtol=0, atol=1e-3)
+    is_given = np.isfinite(until) & ~fits_its_buffer & ~trips.leaves
     trips = replace(
         trips,
         depart_min=depart,

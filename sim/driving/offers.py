@@ -16,7 +16,7 @@ from ...scenarios import (
 from .next_stop import NextStop, can_keep_stop
 from .records import Record, Today
 from .schedule import next_booking, scheduled_after
-from .travel import Progress, after_stay, driving_to_go, latest_leave
+from .travel import Progress, after_stay, driving_to_go, latest_leave, real_time
 
 
 class Prospect(NamedTuple):
@@ -46,7 +46,10 @@ def prospect_at(today: Today, trip: Record, arrived: Progress, stop: NextStop, a
     is_scheduled = booking < trip.end_booking and today.bookings.at[booking] == at
     rest = today.bookings.stay[booking] if is_scheduled else passing.rest
     compulsory_later, rests_later = scheduled_after(today, trip, at)
-    in_hand = latest_leave(today, trip, at) - arrived.time - 2 * passing.way_in
+    leave = latest_leave(today, trip, at)
+    if is_scheduled and compulsory_later:  # a schedule may let its breaks run into the window
+        leave = real_time(today, trip.deadline - passing.left - passing.reserve)
+    in_hand = leave - arrived.time - 2 * passing.way_in
     if today.rule.pause and in_hand > 0:
         in_hand = _within_rule(
             today, trip, arrived, stop, at, (in_hand, compulsory_later), is_scheduled

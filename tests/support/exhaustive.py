@@ -3,7 +3,8 @@
 The rule, in its own words: a driver never drives longer than the limit without a break, nor longer
 than a day's driving or duty without a night. Pulling in and out is driving. A truck is due after
 its driving, its buffer and the fewest breaks and nights that so much driving needs. Nobody is made
-later than that, unless no choice of sites avoids it. With nights, the day repeats.
+later than that, unless no choice of sites avoids it. With nights, the day repeats. A trip with
+breaks may stand until the end of its window, and is owed only the time until the start.
 """
 
 import math
@@ -105,7 +106,10 @@ class Trip:
         self.passed, self.drive = _passed(graph, origin, destination, sites)
         self.slack = buffer + self._on_an_open_road(self.drive, *self.behind)
         self.forced, self.nights = self.least_stopping(self.passed, self.margin)
-        self.time = max(self.slack, self.forced or 0)  # that its stops may take
+        self.time = max(self.slack, self.forced or 0)  # that it is owed
+        _, window_end = dict(*trip[4:]).get("after_leaving", (0, 0))
+        is_due = destination not in settings.get("network.gateways", ())
+        self.most = max(self.time, (window_end - self.drive) * (is_due and self.forced != 0))
         self.crumb = min(map(self.access, self.passed), default=0)  # too little for any stop
         self.by_minutes = has_budget(settings)
 
@@ -181,7 +185,7 @@ class Trip:
         """Every way to stop, as its loss and a list of (site, taken from, freed at)."""
         owed = 0 if self.only_breaks else max(0, self.time - self.crumb)
         yield owed if self.by_minutes else int(owed > 0 or self.forced != 0), []
-        for stops in self._stops(list(self.passed), self.time, self.nights):
+        for stops in self._stops(list(self.passed), self.most, self.nights):
             unspent = max(0, owed - self.taken(stops))
             if stops and self._can_be_driven(stops) and (self.by_minutes or not unspent):
                 stays, delay = [], 0
@@ -207,7 +211,7 @@ class Trip:
 
     def _can_be_driven(self, stops):
         # A truck leaves its last stop when its time is up.
-        (last, length), over = stops[-1], max(0, self.taken(stops) - self.time)
+        (last, length), over = stops[-1], max(0, self.taken(stops) - self.most)
         if not self.keeps_rule([*stops[:-1], (last, length - over)], self.margin):
             return False
         for at, (site, length) in enumerate(stops):
@@ -217,7 +221,7 @@ class Trip:
                 whole = [(s, n if n == self.night else self.pause) for s, n in later]
                 return (
                     not self.keeps_rule(stops[: at + 1], self.margin)
-                    and self.taken(stops[: at + 1] + whole) == self.time
+                    and self.taken(stops[: at + 1] + whole) == self.most
                     and later[:-1] == whole[:-1]
                     and later[-1][1] in (self.night, self.longest(last))
                 )

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
-from exhaustive import money
+from exhaustive import Trip, candidates, money
 from small import scenario_of
 
 from restarea.scenarios import Scenario
@@ -54,7 +54,7 @@ def generate(seed, features=None):
 
 def _lot(rng, seed, name):
     """Some features have lots of their own, so that a seed's scenario is otherwise the same."""
-    own = name in ("daily_limits", "several_days", "gateways", "pull", "works")
+    own = name in ("daily_limits", "several_days", "gateways", "pull", "works", "windows")
     return (random.Random(f"{name} {seed}") if own else rng).random()
 
 
@@ -248,6 +248,17 @@ def works(rng, made):
         made.settings["plan.max_works"] = forced + rng.randint(0, 2)
 
 
+def windows(rng, made):
+    """Each window starts when its trip would have been due. Receivers take some of the waiting."""
+    sites, unit = candidates(made.case, made.settings), 60 if "nights" in made.features else 1
+    for trip in made.trips:
+        own = Trip(made.graph, trip, sites, made.settings)
+        start = own.drive + own.slack
+        trip[4]["after_leaving"] = start, start + unit * rng.choice([0, 1, 3, 8])
+        trip[4]["street_share"] = rng.choice([None, None, 0, 0.5])
+    made.settings["trips.received_early_share"] = rng.choice([0, 0, 0.5])
+
+
 def counted(seed):
     """A network with loops and one-way links, a known matrix, and the exact counts of some links.
 
@@ -302,5 +313,6 @@ FEATURES = {
         (gateways, 0.2),
         (pull, 0.3),
         (works, 0.35),
+        (windows, 0.3),
     ]
 }

@@ -70,6 +70,8 @@ def network(seed):
             for site in sites
             if site["existing"]
         ]
+    if seed % 4 == 3:
+        settings |= {"trips.buffer_scale": 5, "trips.buffer_spread": 1, "trips.window_share": 0.5}
     tables = {
         "network.links": _links(graph),
         "trips.od": pd.DataFrame(volumes, columns=["origin", "destination", "volume"]),

@@ -34,6 +34,8 @@ CALM = dict.fromkeys(["sim.delay_mean", "sim.delay_variance", "sim.late_start_mi
     "sim.ignore_share": 0,
     "sim.congestion": None,
 }
+_LONG_BUFFERS = {"trips.buffer_scale": 6, "trips.buffer_spread": 1, "trips.window_share": 0.5}
+_WINDOW = ["window_start", "window_end"]
 # The thresholds that send a small case down each path that a larger one takes.
 PATHS = {
     "whole": {"TINY": math.inf},
@@ -216,7 +218,8 @@ def without_delay_the_replay_is_the_plan(s):
             assert times["rest"] == rests["start_min"].tolist()
             stood = times.get("arrive", times.get("leave"))[0] - trip.depart - trip.drive
             booked = _taken(trip, rests)
-            assert stood == (booked if drivers == "rigid" else min(booked, trip.time))
+            least, most = (min(booked, time) for time in (trip.time, trip.most))
+            assert stood == booked if drivers == "rigid" else least <= stood <= most
 
 
 def _has_all_its_stops(s, name, rests, drivers):
@@ -246,6 +249,17 @@ def a_driver_with_no_schedule_is_no_later_than_the_rule_forces(s):
         assert "shoulder" not in set(log["event"])
 
 
+def a_truck_waits_only_before_its_window_and_is_late_only_after_it(s):
+    if "windows" not in s.made.features:
+        return
+    log, table = event_log(s.calm, s.plan), trip_table(s.made.trips).set_index("id")
+    for name, own in log[log["event"].isin(["arrive", "received", "late"])].groupby("trip"):
+        (arrived, ended), start, end = own["time_min"], *table.loc[name, _WINDOW]
+        assert own["event"].iloc[-1] == ("late" if arrived > end else "received")
+        may_be_taken_early = s.settings["trips.received_early_share"] > 0
+        assert ended == max(arrived, start) or (may_be_taken_early and ended == arrived)
+
+
 def occupancy_keeps_to_the_bays_and_adds_up(s):
     outcome = s.outcome
     spans = outcome.occupancy.merge(outcome.sites[["site", "capacity"]])
@@ -261,8 +275,9 @@ def occupancy_keeps_to_the_bays_and_adds_up(s):
 
 def the_corridors_add_up_to_the_totals(s):
     """On the given trips, on unseen days, and on a table of three days."""
-    table = trip_table(s.made.trips)
-    longer = pd.concat(table.assign(depart_min=table["depart_min"] + 1440 * n) for n in range(3))
+    longer = trip_table(
+        [(o, d, at + 1440 * day, *more) for day in range(3) for o, d, at, *more in s.made.trips]
+    )
     unseen = Simulator(s.calm, fresh=True)
     for outcome in (
         s.outcome,
@@ -430,6 +445,8 @@ def the_twin_gives_the_events_of_simpy(s):
         for simulator in map(Simulator, (s.scenario, s.calm)):  # a calm day has many ties
             for plan in None, s.plan:
                 assert_same_events(simulator, plan)
+    if s.made.seed % 10 == 0:  # with long waits, among crowded places
+        assert_same_events(Simulator(highways.network(s.made.seed).scenario(_LONG_BUFFERS)), None)
 
 
 def the_screen_agrees_with_simpy(s):
@@ -493,7 +510,7 @@ def a_further_candidate_never_makes_a_plan_worse(s):
     site = s.rng.choice(spare)
     others = {name: each for name, each in s.sites.items() if name != site}
     without = [Trip(s.made.graph, trip, others, s.settings) for trip in s.made.trips]
-    owed = attrgetter("time", "crumb", "only_breaks")
+    owed = attrgetter("time", "most", "crumb", "only_breaks")
     if list(map(owed, without)) == list(map(owed, s.trips.values())):
         assert s.value(s.plan) <= s.value_of(s.scenario.with_settings({"sites.forbid": [site]}))
 
@@ -506,6 +523,7 @@ LAWS = {
     nothing_is_built_that_removes_nothing: 1,
     without_delay_the_replay_is_the_plan: 1,
     a_driver_with_no_schedule_is_no_later_than_the_rule_forces: 1,
+    a_truck_waits_only_before_its_window_and_is_late_only_after_it: 1,
     occupancy_keeps_to_the_bays_and_adds_up: 1,
     the_corridors_add_up_to_the_totals: 0.5,
     what_chance_can_move_has_an_interval: 1,

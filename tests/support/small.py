@@ -22,10 +22,14 @@ def line(minutes, trips, sites=None, settings=None):
 
 def trip_table(trips):
     names = "origin", "destination", "depart_min", "buffer_min"
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"id": f"T{n}", **dict(zip(names, trip, strict=False)), **(trip[4] if trip[4:] else {})}
         for n, trip in enumerate(trips, 1)
     )
+    if "after_leaving" in table:  # the window, in minutes from the departure
+        start, end = zip(*table.pop("after_leaving"), strict=True)
+        table["window_start"], table["window_end"] = (table["depart_min"] + t for t in (start, end))
+    return table
 
 
 def rests_of(plan):
