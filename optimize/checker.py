@@ -190,9 +190,8 @@ class _Checker:
             route = self.routes.get(number) or self.routes.setdefault(number, self._drive(number))
             forced = self._forced(number, -1, 0, _Left(*left))
             allowed = max(due, forced) if forced < math.inf else due
-            if route.end > min(left) + _TOLERANCE_MIN and until_end - route.end > allowed:
-                allowed = until_end - route.end  # its breaks may run into its window
-            for fault in self._follow(route, depart, _Left(*left), allowed, rests):
+            leeway = max(0, until_end - route.end - allowed)  # 0 if it has no window
+            for fault in self._follow(route, depart, _Left(*left), (allowed, leeway), rests):
                 yield f'Trip "{trip}" {fault}.'
             rested = sum(rest.end - rest.start + self._access(rest.site) for rest in rests)
             too_little = route.least_access  # for any stop
@@ -231,13 +230,22 @@ class _Checker:
                     break
 
     def _follow(
-        self, route: _Route, depart: float, limits: _Left, allowed: float, rests: list[_Rest]
+        self,
+        route: _Route,
+        depart: float,
+        limits: _Left,
+        times: tuple[float, float],
+        rests: list[_Rest],
     ) -> Iterator[str]:
-        """`allowed` is how long its stops may take: until it is due, or as the rule forces."""
+        """`times` has how long its stops may take, until it is due or as the rule forces.
+
+        It also has how far they may run into its window, if it has breaks and no stay is cut.
+        """
         clock = self._whole_steps(depart / self.step) * self.step if self.paper else depart
-        driven, left = 0.0, allowed
         seen: set[str] = set()
         must_break = route.end > min(limits) + _TOLERANCE_MIN
+        allowed, leeway = times[0], times[1] * must_break
+        driven, left = 0.0, allowed + leeway
         for number, (start, end, site, node) in enumerate(rests, 1):
             if fault := self._misplaced(site, route, seen):
                 yield fault
@@ -251,7 +259,10 @@ class _Checker:
                 yield f'starts its rest at "{site}" at minute {start:g}, but is there at {clock:g}'
             if min(limits) < -_TOLERANCE_MIN:
                 yield f'drives {-min(limits):g} min past its limit before "{site}"'
-            length = self._length(at, end - start, left if must_break else math.inf, rests[number:])
+            until_due = left - leeway if must_break else math.inf
+            length = self._length(at, end - start, until_due, rests[number:])
+            if length != self._length(at, end - start, math.inf, []):  # it is cut short
+                left, leeway = until_due, 0
             if not abs(end - start - length) <= _TOLERANCE_MIN:
                 yield f'rests {end - start:g} min at "{site}", where a stop is {length:g}'
             if node != self.known.nodes[at]:

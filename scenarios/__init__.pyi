@@ -16,6 +16,7 @@ from .arrays import (
 )
 from .compiling import compiled as compiled
 from .counts.fit import GOOD_GEH as GOOD_GEH, CountFit as CountFit
+from .counts.placing import links_at_points as links_at_points
 from .errors import (
     Findings as Findings,
     InputError as InputError,
@@ -28,16 +29,29 @@ from .errors import (
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
+from .network.routes import fastest_routes as fastest_routes
 from .network.signs import signed_directions as signed_directions
 from .network.towns import (
     near_towns as near_towns,
     time_zone as time_zone,
     well_known_towns as well_known_towns,
 )
-from .readers.cells.amounts import durations as durations
+from .readers.cells.amounts import amounts as amounts, durations as durations
+from .readers.cells.headcounts import require_trucks as require_trucks
 from .readers.cells.parked import PARKED_COLUMNS as PARKED_COLUMNS, parked_trucks as parked_trucks
-from .readers.cells.times import dates as dates, departures as departures
-from .readers.columns import Columns as Columns, columns as columns, fold as fold
+from .readers.cells.times import (
+    dates as dates,
+    departures as departures,
+    times_on_one_clock as times_on_one_clock,
+)
+from .readers.columns import (
+    Columns as Columns,
+    columns as columns,
+    fold as fold,
+    unit_named as unit_named,
+)
+from .readers.conventions.counts import ROADSIDE_COLUMNS as ROADSIDE_COLUMNS
+from .readers.conventions.units import LENGTH as LENGTH
 from .readers.files import read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
 from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
@@ -80,5 +94,9 @@ from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
 from .trips.open_road import list_stops as list_stops
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
-from .trips.trips import default_buffers as default_buffers
+from .trips.trips import (
+    default_buffers as default_buffers,
+    stops_needed as stops_needed,
+    time_of_stops as time_of_stops,
+)
 from .writing import csv_text as csv_text, geojson_text as geojson_text

@@ -24,7 +24,7 @@ from .trips.drawn import RandomTrips, Volumes
 from .trips.legs import Legs, cut_legs
 from .trips.rules import Rule
 from .trips.shifts import with_shifts
-from .trips.trips import Trips
+from .trips.trips import Trips, default_buffers, time_of_stops
 from .trips.windows import with_drawn_windows
 
 if TYPE_CHECKING:
@@ -127,7 +127,8 @@ class Scenario(Frozen):
 
     def slack_with(self, drive: Ints) -> Ints:
         """By trip, the ticks of its buffer and of the stops that so much driving needs."""
-        return ticks(self.trips.buffer_min) + self.trips.time_of_stops(self.rule, drive)
+        stops = time_of_stops(self.rule, self.trips.left_at_start(self.rule), drive)
+        return ticks(self.trips.buffer_min) + stops
 
     @cached_property
     def slack(self) -> Ints:
@@ -192,6 +193,14 @@ class Scenario(Frozen):
     @property
     def draws_trips(self) -> bool:
         return isinstance(self.demand, Volumes | RandomTrips)
+
+    @property
+    def assumes_buffers(self) -> bool:
+        """Whether its trips are drawn, or most have the buffer of a trip that states none."""
+        trips = self.trips
+        usual = default_buffers(trips.drive_min, self.settings.trips)
+        is_usual = ((trips.buffer_min == usual) & (usual > 0))[trips.routed & ~trips.leaves]
+        return self.draws_trips or bool(2 * is_usual.sum() > len(is_usual))
 
     @property
     def draws_shifts(self) -> bool:

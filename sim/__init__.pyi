@@ -5,7 +5,7 @@ from .day.traffic import Traffic as Traffic
 from .delays.draws import Days as Days, DelayModel as DelayModel
 from .delays.reserve import gamma_reserve as gamma_reserve
 from .drivers import Driver as Driver, Offer as Offer
-from .measures.census import Census as Census
+from .measures.census import Census as Census, Roadside as Roadside
 from .measures.pricing import street_left as street_left
 from .measures.statistics import (
     Estimate as Estimate,
@@ -20,7 +20,11 @@ from .outcome import (
     with_interval as with_interval,
 )
 from .results.appraisal import Appraisal as Appraisal
-from .results.calibration import Calibration as Calibration, DelayFit as DelayFit
+from .results.calibration import (
+    Calibration as Calibration,
+    DelayFit as DelayFit,
+    DeliveryFit as DeliveryFit,
+)
 from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
 from .results.result import (
     Fresh as Fresh,

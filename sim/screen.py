@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..scenarios import HOUR, Floats, Ints
 from .day.day import Day
@@ -17,6 +18,7 @@ from .day.series import Series
 from .delays.draws import Days
 from .driving.records import SHOULDER
 from .measures.census import Census, census
+from .measures.deliveries import deliveries
 from .measures.site_hours import idle_bays, time_in_bays, time_unmet
 
 
@@ -63,6 +65,9 @@ class Screen:
 
     def census(self, layout: Layout, day: int) -> Census:
         return census(self._play(layout, Days.CHOOSING, day))
+
+    def deliveries(self, layout: Layout, series: Days, day: int) -> pd.DataFrame:
+        return deliveries(self._play(layout, series, day))
 
     def totals(self, layout: Layout, days: int, series: Days) -> Floats:
         """By day: that measure, the share of late trucks, and their hours of lateness."""

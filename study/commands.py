@@ -247,16 +247,25 @@ def calibrate(
     times: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Drives: planned_min and actual_min.")
     ] = None,
+    deliveries: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Loads: departure, arrival, window_start, window_end."),
+    ] = None,
+    roadside: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Trucks on ramps and shoulders: place, time and trucks."),
+    ] = None,
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Fit a scenario to counted trucks or measured drives, and write it to plan from."""
+    """Fit a scenario to counted trucks, drives or deliveries, and write it to plan from."""
     scenario = _load(source, changes)
     folder = _folder(out, source, "-calibrated")
+    data = counts, times, deliveries, roadside
     with (
-        study.Output.claim(folder, scenario, "calibrate", counts=[counts, times]) as output,
+        study.Output.claim(folder, scenario, "calibrate", counts=data) as output,
         study.Unfinished(folder, scenario, source, changes or ()) as so_far,
     ):
         result = study.calibrate(
@@ -264,6 +273,8 @@ def calibrate(
             counts,
             at,
             times=times,
+            deliveries=deliveries,
+            roadside=roadside,
             workers=workers,
             scheduler=scheduler,
             progress=True,

@@ -43,7 +43,8 @@ _FILES = {
     "compare": ("compare.csv",),
     "calibrate": (
         *("predicted.csv", "regions.csv", "by_hour.csv", "counted.csv", "validation.csv"),
-        *("delays.csv", "scenario.toml"),
+        *("delays.csv", "delivery_scores.csv", "deliveries_by_length.csv", "roadside_fit.csv"),
+        "scenario.toml",
     ),
 }
 

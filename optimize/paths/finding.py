@@ -93,6 +93,11 @@ def _may_fill(terms: Record, time: int, nights: int) -> bool:
     return False
 
 
+def _time_for(trip: Record, state: Record) -> int:
+    """For all stops of a path through this state."""
+    return trip.time - trip.leeway * state.only_breaks
+
+
 def _length(terms: Record, trip: Record, state: Record, rest: int, left: int, may_cut: bool) -> int:
     """The length of the state's next option, at a site where it has `left` for a stay."""
     option, longest = state.next_option, max(rest, terms.pause * trip.must_break)
@@ -112,6 +117,7 @@ def _length(terms: Record, trip: Record, state: Record, rest: int, left: int, ma
         return longest if rest < left < longest else _SKIP
     if not may_cut:
         return _NO_MORE
+    left -= trip.leeway
     cut = (left - 1) % terms.grain + 1 + (option - _FIRST_CUT) * terms.grain
     if cut >= min(longest, left):
         return _NO_MORE
@@ -122,16 +128,17 @@ def _stop(ledger: Ledger, trip: Record, state: Record, then: Record, length: int
     """Make `then` the state after a stay at the next place. Access counts as driving."""
     terms, place = ledger.terms[0], ledger.places[state.next_place]
     access = ledger.sites[place.site].access
-    stood = min(length, trip.time - state.rested - access)  # it leaves when its time is up
+    then.only_breaks = state.only_breaks or state.next_option >= _FIRST_CUT
+    time = _time_for(trip, then)
+    stood = min(length, time - state.rested - access)  # it leaves when its time is up
     then.place, then.length, then.stops = state.next_place, length, state.stops + 1
     then.begin = trip.depart + place.at + state.rested - state.stops * terms.lag + access // 2
     then.rested = state.rested + length + access
-    then.only_breaks = state.only_breaks or state.next_option >= _FIRST_CUT
     then.nights = state.nights - (state.next_option == _NIGHT)
     limits = state.reach, state.day, state.duty
     reach, day, duty = limits_after(terms, limits, place.at, access, stood)
     # Limits that can no longer be met are all alike, so that more states compare as equal.
-    left = max(0, trip.time - then.rested)
+    left = max(0, time - then.rested)
     beyond = trip.end + (left if terms.most_access else 0)
     then.reach, then.day, then.duty = (
         min(reach, beyond),
@@ -185,7 +192,7 @@ def _next_length(ledger: Ledger, trip: Record, state: Record, to_beat: int, may_
     """That of the next option, if the next place is in reach and a path from it could be best."""
     terms, place = ledger.terms[0], ledger.places[state.next_place]
     site = ledger.sites[place.site]
-    left = trip.time - state.rested - site.access
+    left = _time_for(trip, state) - state.rested - site.access
     in_reach = place.at + site.access // 2 <= min(state.reach, state.day, state.duty)
     most = state.rested + place.ahead + state.nights * terms.night
     if left <= 0 or not in_reach or most <= to_beat:
@@ -238,7 +245,8 @@ def _search(ledger: Ledger, trip: Record, partial: bool, may_cut: bool) -> None:
         state.next_option += 1
         if possible:
             then.before = current
-            may_end = not then.owed and (then.rested >= trip.time or not then.only_breaks)
+            is_time_up = then.rested >= _time_for(trip, then)
+            may_end = not then.owed and (is_time_up or not then.only_breaks)
             if may_end and then.rested > trip.rested and (partial or then.rested >= enough):
                 _write_path(ledger, trip, then)
             current = _keep(ledger, trip)
@@ -247,7 +255,7 @@ def _search(ledger: Ledger, trip: Record, partial: bool, may_cut: bool) -> None:
 def _can_stay(ledger: Ledger, trip: Record, state: Record, then: Record, length: int) -> bool:
     """Whether a stay has a bay, and leaves time for the breaks and nights that must follow."""
     _stop(ledger, trip, state, then, length)
-    if then.owed > max(0, trip.time - then.rested):
+    if then.owed > max(0, _time_for(trip, then) - then.rested):
         return False
     if state.next_option >= _FIRST_CUT and not then.owed:  # it would be cut short for nothing
         return False

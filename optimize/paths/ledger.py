@@ -84,6 +84,7 @@ def _trips(problem: Problem, paths: Ints) -> Records:
         buffer=buffer,
         # A trip with breaks and no buffer is one whose route cannot take its buffer.
         time=np.where(buffer > 0, problem.most_time, ENDLESS // 2),
+        leeway=problem.leeway * (buffer > 0),  # of that time, which no path with a cut stay uses
         reach=problem.limits[:, 0],
         day=problem.limits[:, 1],
         duty=problem.limits[:, 2],

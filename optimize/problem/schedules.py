@@ -8,6 +8,7 @@ Under a driving-time rule a stay may be a break or a night, and a path never tak
 truck has time for. The last stay holds its bay in full, as any does, though the truck leaves when
 its time is up. An earlier one is cut short if that leaves just the time for the breaks that follow.
 A trip with breaks and a window has time until that ends, and is served once its buffer is spent.
+A stay is still cut short only so that the truck arrives as its window starts.
 """
 
 from collections.abc import Iterator
@@ -131,10 +132,11 @@ class _Stops:
     def at(self, place: int, state: _State) -> Iterator[tuple[int, _State | None]]:
         """Each length of a stay here, and the state that follows: None if the trip is served."""
         course, access = self.course, self.kind.access[place]
-        left = self.time - state.rested - access  # for the stay
-        if left <= 0 or (course and not course.reaches(place, state.limits)):
+        most = self.time - state.rested - access  # for the stay
+        if most <= 0 or (course and not course.reaches(place, state.limits)):
             return
-        for length, cut in self._lengths(place, left, state):
+        for length, cut in self._lengths(place, most, state):
+            left = most - self.kind.leeway * cut
             rested = state.rested + length + access
             limits = course.after(place, min(length, left), state.limits) if course else FREE
             if course and not self._is_of_use(course, place, length, cut, state, limits):
@@ -160,7 +162,8 @@ class _Stops:
 
     def _lengths(self, place: int, left: int, state: _State) -> list[tuple[int, bool]]:
         """Each with whether only breaks and nights may follow it."""
-        rest = self.kind.rests[place]
+        rest, until_window = self.kind.rests[place], left - self.kind.leeway
+        left = until_window if state.only_breaks else left
         whole = [stay for stay in (self.pause, self.night) if 0 < stay <= left]
         if state.only_breaks:
             return sorted({(stay if stay < left else max(stay, rest), True) for stay in whole})
@@ -170,7 +173,7 @@ class _Stops:
         ):
             return [(rest, False)]
         longest = max(rest, self.pause)
-        cuts = (left - total for total in self.later[place]) if self.later else ()
+        cuts = (until_window - total for total in self.later[place]) if self.later else ()
         lengths = {cut: True for cut in cuts if 0 < cut < longest}
         return sorted(
             (

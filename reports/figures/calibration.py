@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...scenarios import counted
-from ...sim import Calibration, DelayFit
+from ...sim import Calibration, DelayFit, DeliveryFit
 from ..words.numbers import number
 from .canvas import Canvas
 from .style import (
@@ -26,6 +26,7 @@ from .style import (
 )
 
 _LENGTH_AXIS = {"title": "Planned drive, min", "rangemode": "tozero"}
+SOURCES = {"observed": "Recorded", "model": "Replayed"}
 _MOST_IN_THE_MENU = 100  # the busiest sites; more make the page larger
 
 
@@ -129,6 +130,53 @@ def exceeded_figure(fit: DelayFit, aim: float) -> go.Figure:
     return figure(traces, xaxis=_LENGTH_AXIS, yaxis=axis)
 
 
+def arrivals_figure(fit: DeliveryFit) -> go.Figure:
+    """The three shares, in the records and in the replay."""
+    names = {"early_share": "Early", "within_share": "Within the window", "late_share": "Late"}
+    scores = fit.scores[fit.scores["test"] == "fitted"].set_index("source")
+    traces = [
+        go.Bar(x=list(names.values()), y=scores.loc[source, list(names)].tolist(), **look)
+        for source, look in _looks()
+    ]
+    return figure(traces, yaxis={"title": "Share of deliveries", "tickformat": ".0%"})
+
+
+def waits_figure(fit: DeliveryFit) -> go.Figure:
+    """The mean wait of all deliveries, and by the length of their trips."""
+    whole = fit.scores[fit.scores["test"] == "fitted"].assign(driving="All")
+    rows, traces = pd.concat([whole, fit.by_length]), []
+    for source, look in _looks():
+        own = rows[rows["source"] == source]
+        bars = {"x": own["driving"].tolist(), "y": own["wait_min"].round(1).tolist()}
+        traces.append(go.Bar(**bars, error_y=error_bars(own, "wait_min"), **look))
+    return figure(traces, xaxis={"title": "Driving"}, yaxis={"title": "Minutes"})
+
+
+def _looks() -> list[tuple[str, dict[str, str]]]:
+    colours = {"observed": MUTED, "model": PLAN}
+    return [
+        (source, {"name": name, "marker_color": colours[source]})
+        for source, name in SOURCES.items()
+    ]
+
+
+def roadside_figure(calibration: Calibration) -> go.Figure:
+    """The modelled against the surveyed trucks of each stretch."""
+    cells = calibration.roadside
+    most = 1.05 * max(1, cells[["observed", "model"]].to_numpy().max())
+    line = {"color": INK, "dash": "dash", "width": 1}
+    agreement = {"x": [0, most], "y": [0, most], "mode": "lines", "line": line, "hoverinfo": "skip"}
+    points = {
+        "x": cells["observed"].round(2).tolist(),
+        "y": cells["model"].round(2).tolist(),
+        "mode": "markers",
+        "marker": {"color": PLAN, "size": 8},
+        **hover(f"{plain(cell.place)}, {cell.hour:02}:00" for cell in cells.itertuples()),
+    }
+    axes = {"xaxis": {"title": "Surveyed trucks"}, "yaxis": {"title": "Modelled trucks"}}
+    return figure([agreement, points], showlegend=False, **axes)
+
+
 def errors_figure(calibration: Calibration) -> go.Figure:
     """The counted sites on the map, by their error for each bay when they were left out."""
     scenario, sites = calibration.scenario, calibration.left_out
@@ -158,7 +206,7 @@ def errors_figure(calibration: Calibration) -> go.Figure:
 
 def day_figure(calibration: Calibration) -> go.Figure:
     """The trucks at all sites through the day, against their bays."""
-    hours, bays = calibration.by_hour, int(calibration.scenario.sites.built.sum())
+    hours, bays = calibration.by_hour, int(calibration.scenario.sites.listed.built.sum())
     trucks = {
         "x": (60 * hours["hour"] + 30).tolist(),
         "y": hours["trucks"].round(1).tolist(),

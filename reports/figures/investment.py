@@ -26,7 +26,7 @@ def tornado_figure(result: Result) -> go.Figure:
         raise InputError("This result has no variants to draw. Use one from run.")
     usual, order = result.headline.reduction.mean, list(spans(result).index)
     variants = result.sensitivity.assign(words=result.sensitivity.apply(value_in_words, axis=1))
-    is_low = variants["value"] == variants.groupby("assumption")["value"].transform("min")
+    is_low = variants["value"] <= variants["usual"]
     traces = []
     for name, own, colour, offset in [
         ("Low value", variants[is_low], FIRST, -0.2),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...sim import Calibration, DelayFit
+from ...sim import Calibration, DelayFit, DeliveryFit
 from ..figures import calibration as figures
 from ..words.calibration import TESTS, doubts, hour_of, left_out, verdict
 from ..words.caveats import data_caveats
@@ -23,11 +23,19 @@ def calibration_page(calibration: Calibration, command: str | None) -> Page:
         record = [_sites(calibration), *record]
     if calibration.delays:
         sections.append(Section("Measured delays", [*_delays(calibration, calibration.delays)]))
+    if calibration.deliveries:
+        sections.append(Section("Deliveries", [*_deliveries(calibration.deliveries)]))
+    if len(calibration.roadside):
+        sections.append(Section("The roadside", [*_roadside(calibration)]))
     sections.append(Section("What was fitted", [*_fitted(calibration)]))
     sections.append(Section("The evidence", record, folded=True))
     caveats = [*doubts(calibration), *data_caveats(calibration.scenario, calibrating=True)]
     title = calibration.scenario.name
-    return Page(title, verdict(calibration), caveats, sections, notes=calibration.treatment)
+    notes = [
+        *calibration.treatment,
+        *(calibration.deliveries.treatment if calibration.deliveries else ()),
+    ]
+    return Page(title, verdict(calibration), caveats, sections, notes=notes)
 
 
 def _trucks(calibration: Calibration) -> Iterator[Block]:
@@ -84,6 +92,43 @@ def _delays(calibration: Calibration, fit: DelayFit) -> Iterator[Block]:
     yield Chart("Drives that exceed the reserve", figures.exceeded_figure(fit, aim), caption, True)
     shown = ["shortest_min", "longest_min", "drives", "exceeded_share", "before_share"]
     yield Table("By length of drive", fit.by_length, "delays.csv", shown)
+
+
+def _deliveries(fit: DeliveryFit) -> Iterator[Block]:
+    shown = ["source", "deliveries", "early_share", "within_share", "late_share", "wait_min"]
+    caption = "A wait ends when the window starts or the truck leaves, whichever is first."
+    yield Chart("Early, within the window and late", figures.arrivals_figure(fit), "", True)
+    yield Chart("Mean wait for each delivery", figures.waits_figure(fit), caption, True)
+    scores = fit.scores.replace(TESTS | {"fitted": "All records"} | figures.SOURCES)
+    caption = "The last third of the dates is predicted by a fit to the earlier ones."
+    caption *= (fit.scores["test"] != "fitted").any().item()
+    yield Table(
+        "Recorded and replayed",
+        scores,
+        "delivery_scores.csv",
+        ["test", *shown],
+        caption,
+        fit.scores,
+    )
+    caption = (
+        "The fit does not aim at these. A replayed trip's driving is that inside the study area, "
+        "and a class that the scenario has too few trips of has no row for the model."
+    )
+    lengths, name = fit.by_length.replace(figures.SOURCES), "deliveries_by_length.csv"
+    yield Table("By length of trip", lengths, name, ["driving", *shown], caption, fit.by_length)
+    if fit.treatment:
+        yield Facts(
+            "What was done with faulty records", [("Records", text) for text in fit.treatment]
+        )
+
+
+def _roadside(calibration: Calibration) -> Iterator[Block]:
+    caption = "Each point is a stretch in one hour. Only their total is fitted."
+    yield Chart("Surveyed and modelled trucks", figures.roadside_figure(calibration), caption)
+    cells = calibration.roadside
+    yield Table(
+        "By stretch and hour", cells, "roadside_fit.csv", ["place", "hour", "observed", "model"]
+    )
 
 
 def _fitted(calibration: Calibration) -> Iterator[Block]:

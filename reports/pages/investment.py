@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ...scenarios import counted
 from ...sim import Result
 from ..figures.investment import tornado_figure
+from ..words.grounds import in_a_sentence, parts_of
 from ..words.investment import safety, value_in_words, what_matters
 from ..words.measure import measure_of
 from ..words.numbers import about, interval, money, percent
-from .layout import Block, Chart, Section, Table
+from .layout import Block, Chart, Facts, Section, Table
 
 
 def certainty_section(result: Result) -> Section:
@@ -25,7 +28,24 @@ def certainty_section(result: Result) -> Section:
         intro.append("Some assumptions could not be varied. The method section says which.")
     if result.steps and len(result.sensitivity) and result.choices.empty:
         intro.append("In a study of this size, the sites are not chosen again for each test.")
-    return Section("How sure it is", [*_variants(result)], " ".join(intro))
+    return Section("How sure it is", [*_grounds(result), *_variants(result)], " ".join(intro))
+
+
+def _grounds(result: Result) -> Iterator[Block]:
+    """A table of the hours, and beside it words, which a table would squeeze."""
+    parts = parts_of(result)
+    if len(parts) > 1:
+        hours = pd.DataFrame({"part": part.name} | part.hours for part in parts)
+        shown = ["part", "baseline_hours", "final_hours", "reduction"]
+        measure = measure_of(result.reported["final"])
+        yield Table("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
+    for part in parts:
+        items = [
+            ("Measured", in_a_sentence(part.grounds.measured) or "Nothing."),
+            ("Assumed", in_a_sentence(part.grounds.assumed) or "Nothing."),
+            ("What reduces it", part.remedy),
+        ]
+        yield Facts(f"{part.name}: what it rests on", items)
 
 
 def _variants(result: Result) -> Iterator[Block]:

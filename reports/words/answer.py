@@ -6,6 +6,7 @@ from functools import partial
 from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
 from ...sim import Estimate, Headline, Result
+from .grounds import what_it_rests_on
 from .investment import in_its_range, range_in_words, safety, what_matters, worth
 from .measure import in_parts, measure_of, negated
 from .numbers import about, interval, money, number, percent
@@ -82,6 +83,7 @@ def answer(result: Result) -> list[str]:
             _effect(result, headline),
             *_at_the_peak(result),
             *parts,
+            *what_it_rests_on(result.scenario),
             *_of_the_works(result),
             *worth(result),
         ]
@@ -159,6 +161,12 @@ def _of_the_breaks(result: Result) -> Iterator[str]:
         yield (
             f"Breaks on the shoulder, for want of a bay, go from {about(before)} to "
             f"{about(after)} a day ({interval(after)})."
+        )
+    if reported and rule.night:
+        before, after = (reported[n].measures["lost_drive_hours"] for n in ("baseline", "final"))
+        yield (
+            "The driving time that drivers give up by stopping early for the night goes from "
+            f"{about(before)} to {about(after)} hours a day ({interval(after)})."
         )
 
 

@@ -1,11 +1,12 @@
 """What a calibration found, and how far it can be trusted."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
-from ...scenarios import counted, listing
-from ...sim import Calibration, DelayFit
+from ...scenarios import Scenario, counted, listing
+from ...sim import Calibration, DelayFit, DeliveryFit
 from .numbers import number, percent
 
 TESTS = {
@@ -15,6 +16,7 @@ TESTS = {
 }
 _CLOSE, _ROUGH = 0.1, 0.25  # errors of the fitted sites, up to which the match is called so
 _CLEARLY = 0.02  # by which one error must be below another, to be called better
+_POINTS_OFF = 6  # by which a share of the deliveries may differ, and still be called a match
 _FEW_SITES, _FEW_TRUCKS = 5, 50
 _MUCH_OTHER_TRAFFIC = 0.1  # of the counted trucks
 
@@ -25,7 +27,46 @@ def hour_of(calibration: Calibration) -> int:
 
 def verdict(calibration: Calibration) -> list[str]:
     lines = [*_of_the_counts(calibration)] if len(calibration.sites) else []
-    return [*lines, *(_of_the_drives(calibration) if calibration.delays else ())]
+    lines += _of_the_drives(calibration) if calibration.delays else ()
+    lines += _of_the_deliveries(calibration.deliveries) if calibration.deliveries else ()
+    return [*lines, *(_of_the_roadside(calibration) if len(calibration.roadside) else ())]
+
+
+def _of_the_deliveries(fit: DeliveryFit) -> Iterator[str]:
+    def in_words(row: Any) -> str:
+        return (
+            f"{row.early_share:.0%} are early, {row.within_share:.0%} within their window and "
+            f"{row.late_share:.0%} late, with a mean wait of {row.wait_min:,.0f} minutes"
+        )
+
+    observed, model, *later = fit.scores.itertuples()
+    yield (
+        f"Of {fit.rows:,} recorded deliveries, {fit.rows - observed.deliveries:,} were left out. Of "
+        f"the others, {in_words(observed)}. In the replay, {in_words(model)}."
+    )
+    if later:
+        points, minutes = _apart(*later)
+        yield (
+            f"On dates that were left out of the fit, the three shares are within {points:.1f} "
+            f"points, and the mean wait is within {minutes:,.0f} minutes of the "
+            f"{later[0].wait_min:,.0f} recorded."
+        )
+
+
+def _apart(observed: Any, model: Any) -> tuple[float, float]:
+    """The largest difference of a share in points, and that of the mean wait."""
+    shares = "early_share", "within_share", "late_share"
+    most = max(abs(getattr(observed, share) - getattr(model, share)) for share in shares)
+    return 100 * most, abs(observed.wait_min - model.wait_min)
+
+
+def _of_the_roadside(calibration: Calibration) -> Iterator[str]:
+    cells, pull = calibration.roadside, calibration.scenario.settings.sim.roadside_pull
+    yield (
+        f"The survey's counts add up to {number(round(cells['observed'].sum(), 1))} trucks on the "
+        f"roadside. The model has {number(round(cells['model'].sum(), 1))} at those places and "
+        f"times, with a roadside's pull of {pull:g}."
+    )
 
 
 def _of_the_counts(calibration: Calibration) -> Iterator[str]:
@@ -93,7 +134,43 @@ def doubts(calibration: Calibration) -> Iterator[str]:
         yield from _about_the_fit(calibration)
     if calibration.delays:
         yield from _about_the_delays(calibration)
+    if calibration.deliveries:
+        yield from _about_the_deliveries(calibration.deliveries, calibration.scenario)
+    if len(calibration.roadside):
+        yield from _about_the_survey(calibration.roadside)
     yield from calibration.warnings
+
+
+def _about_the_deliveries(fit: DeliveryFit, scenario: Scenario) -> Iterator[str]:
+    observed, model, *_ = fit.scores.itertuples()
+    points, minutes = _apart(observed, model)
+    if not scenario.draws_trips:
+        yield (
+            "The scenario's trips are a table, so their buffers and windows are not fitted. Give "
+            "that table the columns window_start and window_end, or draw the trips from volumes."
+        )
+    elif points > _POINTS_OFF or minutes > _ROUGH * max(10, observed.wait_min):
+        yield (
+            "No buffers and windows make the replay match these records. Check that the scenario "
+            "has the delays and the parking that those trucks met."
+        )
+    if "trips.received_early_share" not in fit.settings:
+        yield (
+            "The records do not say when early trucks left, so all are taken to have waited for "
+            "their windows. Add a column leave."
+        )
+    yield "The records do not say whether a truck waited on the street or in a yard."
+
+
+def _about_the_survey(cells: pd.DataFrame) -> Iterator[str]:
+    observed, model = cells[["observed", "model"]].sum()
+    if observed < _FEW_TRUCKS:
+        yield "The survey found few trucks, so it fixes the roadside's pull only roughly."
+    if abs(model - observed) > _ROUGH * observed + 2 * (observed + 1) ** 0.5:
+        yield (
+            "No pull of the roadside gives the surveyed trucks. Check the times of the survey, "
+            "and that the scenario has the trips and the sites of those roads."
+        )
 
 
 def _about_the_sample(calibration: Calibration) -> Iterator[str]:
@@ -130,7 +207,7 @@ def _about_the_fit(calibration: Calibration) -> Iterator[str]:
     for row in (places[places["place"] == "the shoulder"] if len(places) else places)[
         -1:
     ].itertuples():
-        if row.highest >= 1:
+        if row.highest >= 1 and calibration.roadside.empty:
             ends = dict.fromkeys(f"{each:,.0f}" for each in (row.lowest, row.highest))
             others = f", and {' to '.join(ends)} in the fits to parts of the counts" * (
                 len(ends) > 1

@@ -10,6 +10,7 @@ import shapely
 from ...scenarios import Dates, Resampled, Scenario, called, counted, listing
 from ...sim import Result
 from .answer import proof
+from .grounds import is_surveyed
 from .numbers import about, clock, interval, percent
 
 _WIDE_GAP = 0.05  # of a plan's cost; a narrower one would hardly change a decision
@@ -180,7 +181,7 @@ def ways_out(scenario: Scenario) -> list[str]:
             "To plan for other days too, give several dates or volumes, or set "
             "sim.fresh_trips = true."
         )
-    if scenario.sites.built.any() and not scenario.settings.calibration.counts:
+    if scenario.sites.listed.built.any() and not scenario.settings.calibration.counts:
         found.append("To fit the scenario to counts of parked trucks, use restarea calibrate.")
     return found
 
@@ -204,14 +205,19 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
     settings = scenario.settings
     found = [settings.note] if settings.note else []
     if not (settings.calibration.counts or calibrating):
+        has_sites = scenario.sites.listed.built.any()
         found.append(
-            "The scenario is not calibrated: no count of parked trucks has checked how it "
-            "shows today." + _TO_CALIBRATE * bool(scenario.sites.built.any())
+            "The scenario is not calibrated to counts at rest areas."
+            + _TO_CALIBRATE * bool(has_sites)
+            if settings.calibration.fitted
+            else "The scenario is not calibrated: no count of parked trucks has checked how it "
+            "shows today." + _TO_CALIBRATE * bool(has_sites)
         )
     elif not calibrating:
+        unchecked = "street" + " or the shoulder" * (not is_surveyed(scenario))
         found.append(
             "The model was fitted to counts of trucks at rest areas. No count has checked the "
-            "parking on the street or the shoulder."
+            f"parking on the {unchecked}."
         )
     left_out = filter(None, map(_LEFT_OUT.search, scenario.warnings))
     if sites := sum(int(each[1].replace(",", "")) for each in left_out):

@@ -15,6 +15,8 @@ _VALUES = {
     "trips.mean_trip_km": "{:,.0f} km",
     "rules.sleeper_share": "{:.0%}",
     "sites.unlisted_bays_per_km": "{:g} bays/km",
+    "trips.street_share": "{:.0%}",
+    "sim.roadside_pull": "{:g} of a site's",
     "sim.incidents_per_day": "{:g} a day",
     "sim.delay_mean": "{:.0%} of the drive",
     "sim.slow_day_delay": "{:.0%} of the drive",
@@ -27,6 +29,8 @@ def value_in_words(variant: "pd.Series[object]") -> str:
     if key in _VALUES:
         return _VALUES[key].format(value)
     change = (1 + value) / (1 + usual) - 1 if key == "trips.growth" else value / usual - 1
+    if change >= 2:
+        return f"{1 + change:.2g} times as much"
     return f"{abs(change):.0%} {'more' if change > 0 else 'less'}"
 
 

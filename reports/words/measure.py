@@ -48,7 +48,7 @@ def measure_of_sweep(sweep: Sweep) -> Measure:
 def shown_columns(measure: Measure) -> list[str]:
     """For a table of outcomes: the measure with lateness beside it, and then its parts."""
     parts = list(_PARTS) if measure.has_parts else []
-    return [measure.column, "late_share", *parts, "refusals"]
+    return [measure.column, "late_share", *parts, "lost_drive_hours", "refusals"]
 
 
 def definition(columns: Container[str]) -> str:

@@ -49,6 +49,15 @@ def place(table: Table, network: Network, snap_m: float, is_network: bool) -> pd
     return pd.concat([at_points, along_lines], ignore_index=True)
 
 
+def links_at_points(table: Table, network: Network, snap_m: float) -> list[list[int]]:
+    """The `row`, `arc` and `twin` of each row whose point is near a link."""
+    network.coordinates(table.name)
+    rows = np.flatnonzero(table.has_point())
+    unnamed = np.full(len(rows), "", dtype=object)
+    placed = _Roads(network, snap_m).at_points(rows, points(table)[rows], unnamed)
+    return placed[["row", "arc", "twin"]].to_numpy().tolist()
+
+
 def _warn_of_junctions(table: Table, network: Network, placed: pd.DataFrame) -> None:
     share = placed["share"].to_numpy()
     node = network.ends[placed["arc"] // 2, share.round().astype(np.int64)]

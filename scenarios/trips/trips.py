@@ -79,18 +79,6 @@ class Trips(Frozen):
         behind = ticks([self.driven_min, today, np.maximum(today, self.duty_min)])
         return (np.array([[rule.limit], [rule.day], [rule.duty]]) - behind).clip(0)
 
-    def fewest_stops(self, rule: Rule, drive: Ints) -> Ints:
-        """The nights and the breaks that so many ticks of driving need, if any spot will do."""
-        if not rule.pause:
-            return np.zeros((2, len(drive)), dtype=np.int64)
-        from .open_road import count_stops  # numba is slow to import
-
-        return count_stops(rule, self.left_at_start(rule), np.array(drive))
-
-    def time_of_stops(self, rule: Rule, drive: Ints) -> Ints:
-        nights, breaks = self.fewest_stops(rule, drive)
-        return breaks * rule.pause + nights * rule.night
-
     @property
     def drive_min(self) -> Floats:
         return self.routes.minutes(self.network)[self.route]
@@ -141,6 +129,20 @@ class Trips(Frozen):
             }
             | {name: values for name, values in receiving.items() if np.isfinite(values).any()}
         )
+
+
+def stops_needed(rule: Rule, left: Ints, drive: Ints) -> Ints:
+    """The fewest nights and breaks if any spot will do. `left` is as `Trips.left_at_start`."""
+    if not rule.pause:
+        return np.zeros((2, len(drive)), dtype=np.int64)
+    from .open_road import count_stops  # numba is slow to import
+
+    return count_stops(rule, left, np.array(drive))
+
+
+def time_of_stops(rule: Rule, left: Ints, drive: Ints) -> Ints:
+    nights, breaks = stops_needed(rule, left, drive)
+    return breaks * rule.pause + nights * rule.night
 
 
 def numbered(count: int) -> list[str]:

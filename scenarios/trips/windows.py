@@ -10,7 +10,7 @@ from ..readers.cells.times import require_times, times_on_one_clock
 from ..readers.table import Table
 from ..settings import Settings
 from .days import DAY_MIN
-from .trips import Trips, default_buffers
+from .trips import Trips, default_buffers, time_of_stops
 
 _LONGEST_DRAWN_MIN = 3 * DAY_MIN  # a wide spread would otherwise draw buffers of weeks
 _NEXT_DAY = "For a time on the next day, write dates, or hours past 24 as in 26:00."
@@ -116,6 +116,6 @@ def with_drawn_windows(trips: Trips, settings: Settings, rng: np.random.Generato
 
 def _driving_and_stops(trips: Trips, settings: Settings, delay: float) -> Floats:
     """The planned driving, and the breaks and nights that it needs with this share of delay."""
-    drive = ticks(trips.drive_min)
-    stops = trips.time_of_stops(settings.rules.rule, (drive * (1 + delay)).astype(np.int64))
+    drive, rule = ticks(trips.drive_min), settings.rules.rule
+    stops = time_of_stops(rule, trips.left_at_start(rule), (drive * (1 + delay)).astype(np.int64))
     return (drive + stops) / TICKS_PER_MIN

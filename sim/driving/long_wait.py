@@ -19,6 +19,7 @@ from .calendars import enter, free_until, strike_out
 from .next_stop import NextStop
 from .offers import Prospect, prospect_at
 from .records import NOWHERE, RIGID, Record, Today
+from .schedule import scheduled_after
 from .travel import Progress, arrival, driving_to_go, latest_leave, spot_of
 
 
@@ -70,8 +71,11 @@ def has_hours_to_spare(
     """
     if trip.driver == RIGID or latest_leave(today, trip, at) - arrived.time <= HOUR:
         return False
-    rests = round((prospect.scheduled * prospect.rest_min) * TICKS_PER_MIN)
-    rests = max(0, rests - _due_at(stop, at)) + round(prospect.scheduled_later_min * TICKS_PER_MIN)
+    compulsory_later, rests = scheduled_after(today, trip, at)
+    if compulsory_later:  # he first keeps to his schedule
+        return False
+    if prospect.scheduled:
+        rests += max(0, round(prospect.rest_min * TICKS_PER_MIN) - _due_at(stop, at))
     if not rests:
         for later in range(at, trip.end_pass):
             rests += today.passes[later].rest
@@ -86,17 +90,22 @@ def _due_at(stop: NextStop, at: int) -> int:
 def _spare(
     today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int, prospect: Prospect
 ) -> int:
-    """The time in hand beyond a stop that is due here. Duty does not limit a stay of a night."""
+    """The time in hand beyond a stop that is due here.
+
+    There is none before his last night. After it his duty is a limit, unless he can stay a night.
+    """
     rule, passing, due_here = today.rule, today.passes[at], _due_at(stop, at)
     within_duty = round(prospect.in_hand_min * TICKS_PER_MIN) - due_here
-    whole = latest_leave(today, trip, at) - arrived.time - 2 * passing.way_in
-    if not 0 < rule.night <= whole:
+    if not rule.night:
         return within_duty
     to_go = driving_to_go(today, trip, arrived) + passing.way_in
     clock = after_driving(arrived.clock, passing.way_in)
     nights, _ = fewest_stops(rule, after_stop(rule, clock, stop.kind) if due_here else clock, to_go)
+    if nights:
+        return 0
+    whole = latest_leave(today, trip, at) - arrived.time - 2 * passing.way_in
     whole -= least_standing(rule, clock_with(rule, rule.limit, rule.day, rule.duty), to_go)
-    return whole - due_here if whole >= rule.night and not nights else within_duty
+    return whole - due_here if whole >= rule.night else within_duty
 
 
 def _best_wait(

@@ -4,11 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import HOUR, Floats
+from ...scenarios import HOUR, Floats, Ints
 from ..day.day import Day
 from ..driving.records import LISTED, VOLUNTARY
 
 _REST = 2  # after breaks and nights
+
+
+class Roadside(NamedTuple):
+    """Each stay on the roadside."""
+
+    arc: Ints
+    begin: Floats
+    end: Floats
+    days: float  # that their trips are worth
 
 
 class Census(NamedTuple):
@@ -16,6 +25,7 @@ class Census(NamedTuple):
 
     trucks: Floats  # the mean number present: for breaks, nights and rests, by listed site and hour
     places: Floats  # the breaks and the nights, at listed sites, unlisted stops and on the shoulder
+    roadside: Roadside
 
 
 def census(day: Day) -> Census:
@@ -32,7 +42,19 @@ def census(day: Day) -> Census:
     begin, end = (each[listed].clip(opens, closes) for each in (time, time + stay))
     held = _time_in_each_hour(cell, end, 3 * sites) - _time_in_each_hour(cell, begin, 3 * sites)
     days = scenario.trips.calendar.worth
-    return Census(held.reshape(3, sites, 24).clip(0) / HOUR / days, places / days)
+    trucks = held.reshape(3, sites, 24).clip(0) / HOUR / days
+    return Census(trucks, places / days, _roadside(day, opens, closes))
+
+
+def _roadside(day: Day, opens: float, closes: float) -> Roadside:
+    journeys, stays = day.journeys, day.on_shoulders
+    first, end = journeys.starts[stays["truck"]], journeys.starts[stays["truck"] + 1]
+    on_a_road = end > first
+    leg = journeys.leg[np.minimum(stays["position"], end - 1)[on_a_road]]
+    time, stay = stays["time"][on_a_road], stays["stay"][on_a_road]
+    times = (each.clip(opens, closes) for each in (time, time + stay))
+    scenario = journeys.scenario
+    return Roadside(scenario.legs.arc[leg], *times, scenario.trips.calendar.worth)
 
 
 def _time_in_each_hour(cell: np.ndarray, until: Floats, cells: int) -> Floats:

@@ -5,7 +5,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Bools, Floats, Ints, Scenario, owners, ticks
+from ...scenarios import (
+    ENDLESS,
+    HOUR,
+    TICKS_PER_MIN,
+    Bools,
+    Floats,
+    Ints,
+    Scenario,
+    owners,
+    stops_needed,
+    ticks,
+)
 from ..corridors.table import corridor_table
 from ..day.journeys import Journeys
 from ..day.layout import Layout
@@ -155,9 +166,8 @@ def _longest_jump(scenario: Scenario, layout: Layout) -> float:
 def _scales_of_the_rule(scenario: Scenario) -> dict[str, Scale]:
     """A delay can force a break or a night on a trip that would need none."""
     rule = scenario.rule
-    nights, breaks = (
-        scenario.trips.fewest_stops(rule, scenario.drive).max(axis=1, initial=1).tolist()
-    )
+    stops = stops_needed(rule, scenario.trips.left_at_start(rule), scenario.drive)
+    nights, breaks = stops.max(axis=1, initial=1).tolist()
     hours = Scale((nights * rule.night + breaks * rule.pause) / HOUR)
     return {
         "shoulder_breaks": Scale(breaks),

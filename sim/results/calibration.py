@@ -28,6 +28,22 @@ class DelayFit:
         return {"sim.delay_mean": self.mean, "sim.delay_variance": self.variance}
 
 
+@dataclass(frozen=True, eq=False)
+class DeliveryFit:
+    """The `settings` that were fitted to records of deliveries.
+
+    `scores` and `by_length` have the shares of early, within the window and late, and the mean
+    wait, with a row whose `source` is "observed" and one that is "model". The `test` of a score is
+    "fitted" or "left_out_dates". `treatment` says which of the file's `rows` were left out.
+    """
+
+    settings: dict[str, float]
+    scores: pd.DataFrame
+    by_length: pd.DataFrame
+    rows: int
+    treatment: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
     """`scenario` is the fitted one, to plan from. With no counts, their tables are empty.
@@ -41,7 +57,8 @@ class Calibration:
     - `by_hour` has the trucks at all sites through the day.
     - `places` has the share of breaks and nights at listed sites, unlisted stops and the shoulder.
     - `treatment` says what was done with faulty readings.
-    - `delays` is the fit to measured drives, if any were given.
+    - `delays` is the fit to measured drives, if any were given, and `deliveries` to their records.
+    - `roadside` has each surveyed `place` and `hour`: as `observed`, and by the `model`.
     """
 
     scenario: Scenario
@@ -59,6 +76,8 @@ class Calibration:
     treatment: tuple[str, ...] = ()
     dates: int = 0  # on which trucks were counted
     delays: DelayFit | None = None
+    deliveries: DeliveryFit | None = None
+    roadside: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         fitted = (f"{p.key} = {p.fitted:g}" for p in self.parameters.itertuples())
@@ -98,13 +117,19 @@ class Calibration:
             "counted.csv": self.counted,
             "validation.csv": self.validation,
         }
-        of_drives = {"delays.csv": self.delays.by_length} if self.delays else {}
-        return (of_counts if len(self.sites) else {}) | of_drives
+        tables = of_counts if len(self.sites) else {}
+        if self.delays:
+            tables["delays.csv"] = self.delays.by_length
+        if self.deliveries:
+            tables["delivery_scores.csv"] = self.deliveries.scores
+            if len(self.deliveries.by_length):
+                tables["deliveries_by_length.csv"] = self.deliveries.by_length
+        return tables | ({"roadside_fit.csv": self.roadside} if len(self.roadside) else {})
 
     def summary(self) -> dict[str, Any]:
         scores = self.scores.set_index("prediction") if len(self.scores) else self.scores
         keys = self.parameters["key"]
-        calibration = {
+        calibration: dict[str, Any] = {
             "at": self.at,
             "parameters": dict(zip(keys, self.parameters["fitted"].tolist(), strict=True)),
             "not_told": keys[~self.parameters["told"]].tolist(),
@@ -114,4 +139,12 @@ class Calibration:
             "off_network": self.off_network,
             "replayed_share": self.replayed_share,
         }
+        if self.deliveries:
+            calibration["deliveries"] = {
+                "rows": self.deliveries.rows,
+                "scores": json.loads(self.deliveries.scores.to_json(orient="records")),
+                "treatment": list(self.deliveries.treatment),
+            }
+        if len(self.roadside):
+            calibration["roadside"] = self.roadside[["observed", "model"]].sum().to_dict()
         return describe_scenario(self.scenario) | {"calibration": calibration}

@@ -14,7 +14,9 @@ import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
 from .counts import Counts
-from .parameters import UNLISTED
+from .parameters import LEAST_DENSITY, UNLISTED
+from .roadside import PULL, fit_roadside
+from .survey import Survey
 from .trials import Parked, Trials
 from .uncounted import with_uncounted_sites
 
@@ -34,24 +36,29 @@ _EXCESS, _WEIGHT_OF_EXCESS = 0.2, 10
 # The density is raised while so many sites, with constants this low, have this share of all counted
 # trucks too many. Stricter values fit single sites better, with stops that may not exist.
 _SEVERAL_SITES, _LOW_CONSTANT, _TOLERATED_EXCESS = 3, 0.3, 0.01
-_LEAST_DENSITY = 0.1  # bays for each km, from which it is raised
 
 Anchors = list[dict[str, Any]]
 
 
 def anchored_settings(
-    trials: Trials, counts: Counts, settings: Mapping[str, Any]
+    trials: Trials, counts: Counts, settings: Mapping[str, Any], survey: Survey | None
 ) -> dict[str, Any]:
-    """The settings with `calibration.anchors`, and with any higher density of unlisted stops."""
+    """The settings with `calibration.anchors`, and with any higher density of unlisted stops.
+
+    The roadside's pull and the constants depend on each other, so they are fitted in turns.
+    """
+    settings = fit_roadside(trials, survey, settings) if survey else settings
     fit = _Anchoring(trials, counts, settings)
     if fit.matches():
         return {**settings, "calibration.anchors": []}
     fit.aim_at(with_uncounted_sites(counts, fit.first))
     if trials.scenario.rule.pause:  # no rest goes by pull
         fit.settle_constants()
+    if survey and fit.follow(survey):
+        fit.settle_constants()
     for _ in range(_ROUNDS_FOR_OTHERS):
         fit.fill_with_other_traffic()
-    return fit.anchored()
+    return fit_roadside(trials, survey, fit.anchored(), False) if survey else fit.anchored()
 
 
 class _Anchoring:
@@ -95,6 +102,13 @@ class _Anchoring:
             if step == steps:
                 break
 
+    def follow(self, survey: Survey) -> bool:
+        """Fit the roadside with the present constants. Returns whether that moved it clearly."""
+        before = self.settings[PULL], self.density
+        self.settings = fit_roadside(self.trials, survey, self.anchored())
+        self.density = self.settings.get(UNLISTED.key, self.density)
+        return not np.allclose(before, (self.settings[PULL], self.density), _EXCESS, 0.001)
+
     def _raise_density(self, parked: Parked) -> bool:
         """In proportion to the excess at the counted sites whose pull can hardly go lower."""
         peak = self.counts.among(self.counts.at_the_peak & self.is_counted[self.counts.site])
@@ -103,7 +117,7 @@ class _Anchoring:
         share = excess[is_stuck].sum() / max(1, peak.trucks.sum())
         if len(set(peak.site[is_stuck])) < _SEVERAL_SITES or share < _TOLERATED_EXCESS:
             return False
-        raised = max(self.density, _LEAST_DENSITY) * min(2, 1.1 + 4 * share)
+        raised = max(self.density, LEAST_DENSITY) * min(2, 1.1 + 4 * share)
         self.density = self.settings[UNLISTED.key] = round(min(UNLISTED.most, raised), 2)
         return True
 

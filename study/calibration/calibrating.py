@@ -1,26 +1,37 @@
-"""The job: fit the delays, then the drivers and each site, and score what the fit has not seen."""
+"""The job: fit the delays, the deliveries, and then where drivers park, and score each fit."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...scenarios import Findings, InputError, Scenario, counted, listing, readable
-from ...sim import Calibration, DelayFit
+from ...sim import Calibration, Mapper
 from ..progress import Progress
 from ..running import tracked_workers
 from .anchoring import LEAST_CONSTANT
 from .cleaning import cleaned
 from .counts import Counts
 from .delays import fit_delays
-from .fitting import fit_all, splits_of, without_anchors
+from .deliveries import MEANINGS as OF_DELIVERIES, fit_deliveries, rescored
+from .delivery_records import read_deliveries
+from .fitting import Split, fit_all, splits_of, without_anchors
+from .parameters import UNLISTED
 from .readings import Source, can_be_fitted, existing_sites, minute_of, read_counts
+from .roadside import PULL, beside_the_survey, fit_roadside
+from .survey import Survey, read_survey
 from .tables import tables_of
 from .trials import Trials
 
+_MEANINGS = OF_DELIVERIES | {
+    "sim.delay_mean": "Mean of the delay, for each minute driven",
+    "sim.delay_variance": "Variance of the delay, for each minute driven",
+    PULL: "Pull of the roadside, where a public site of 50 bays has 1",
+    UNLISTED.key: UNLISTED.meaning,
+}
 _TOO_FULL = 0.25  # of a site's count; the means of two fortnights can differ by half as much
 
 
@@ -30,12 +41,14 @@ def calibrate(
     at: str | None = None,
     *,
     times: Source | None = None,
+    deliveries: Source | None = None,
+    roadside: Source | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
     on_fit: Callable[[Scenario], None] | None = None,
 ) -> Calibration:
-    """Fit a scenario to counts of parked trucks, to measured driving times, or to both.
+    """Fit a scenario to counts of parked trucks, driving times, deliveries, or several of them.
 
     Args:
         scenario: What to study, from `load` or `build`.
@@ -44,6 +57,10 @@ def calibrate(
         at: The time of day of counts that state none, as in "01:30". For a series, it only picks
             the hour that the tables by site show, in place of the fullest.
         times: A file or a DataFrame with `planned_min` and `actual_min` for each drive.
+        deliveries: The same with `departure`, `arrival`, `window_start` and `window_end` for each
+            load. `leave`, and a distance or a driving time, are optional.
+        roadside: The same with the `trucks` on ramps and shoulders at a `time`, at a point or on a
+            stretch `from` one node `to` another.
         workers: How many local processes to use. By default all cores, for a long job. The result
             does not depend on it.
         scheduler: The address of a Dask cluster, to run there instead.
@@ -57,36 +74,59 @@ def calibrate(
         InputError: A table cannot be used, or there is nothing to fit to.
         WorkerError: A task killed two workers, or the cluster was lost.
     """
-    if counts is None and times is None:
-        raise InputError("There is nothing to fit to. Give --counts, --times, or both.")
-    findings, given = Findings(), scenario
+    if all(source is None for source in (counts, times, deliveries, roadside)):
+        raise InputError(
+            "There is nothing to fit to. Give --counts, --times, --deliveries or --roadside."
+        )
+    findings, given, status = Findings(), scenario, Progress(progress)
     delays = None if times is None else fit_delays(scenario, times, findings)
+    records = None if deliveries is None else read_deliveries(deliveries, scenario, findings)
+    survey = None if roadside is None else read_survey(roadside, at, scenario, findings)
+    counted_sites = None if counts is None else _read_counts(scenario, counts, at, findings)
     if delays:
         scenario = _as_fitted(scenario, delays.settings, delays.settings)
-    if counts is None:
-        none = pd.DataFrame()
+    none, loads = pd.DataFrame(), None
+    with tracked_workers(scenario, workers, scheduler, status) as mapper:
+        if records:
+            status.say("Fitting buffers and windows to the deliveries")
+            loads = fit_deliveries(Trials(scenario).thinned(), records, mapper)
+            scenario = _as_fitted(scenario, loads.settings, loads.settings)
+        if survey:
+            status.say("Fitting the roadside to the survey")
+            scenario = _to_survey(scenario, survey, with_density=counts is None)
         found = Calibration(scenario, "", none, none, none, none, none)
-    else:
-        running = workers, scheduler, Progress(progress)
-        found = _to_counts(scenario, counts, at, findings, running, on_fit)
-    rows = [*found.parameters.to_dict("records"), *(_rows(delays, given) if delays else ())]
+        if counted_sites:
+            found = _to_counts(scenario, counted_sites, survey, findings, (mapper, status), on_fit)
+        if records and loads and (survey or counted_sites):
+            status.say("Replaying the deliveries with the fitted places")
+            loads = rescored(loads, Trials(found.scenario).thinned(), records)
+    keys = [key for fit in (delays, loads) if fit for key in fit.settings] + [PULL] * bool(survey)
+    if counts is None and found.scenario.settings.sites != given.settings.sites:
+        keys.append(UNLISTED.key)
+    rows = [*found.parameters.to_dict("records"), *_other_parameters(given, keys, found.scenario)]
     return replace(
         found,
         parameters=pd.DataFrame(rows),
         warnings=tuple(map(readable, findings.warnings)),
         count_files=tuple(findings.files),
         delays=delays,
+        deliveries=loads,
+        roadside=beside_the_survey(Trials(found.scenario), survey) if survey else none,
     )
 
 
-def _to_counts(
-    scenario: Scenario,
-    counts: Source,
-    at: str | None,
-    findings: Findings,
-    running: tuple[int | None, str | None, Progress],
-    on_fit: Callable[[Scenario], None] | None,
-) -> Calibration:
+class _CountedSites(NamedTuple):
+    name: str
+    splits: list[Split]
+    treatment: list[str]
+    dates: int
+    at: str
+    minute: float
+
+
+def _read_counts(
+    scenario: Scenario, counts: Source, at: str | None, findings: Findings
+) -> _CountedSites:
     sites = existing_sites(scenario)
     readings = read_counts(counts, at, sites, findings)
     usable, treatment = cleaned(readings, sites)
@@ -94,6 +134,24 @@ def _to_counts(
         raise InputError(*treatment, "That leaves no count to fit to. Add counts of other sites.")
     splits = splits_of(readings, sites)
     minute = _minute_shown(splits[0].scored, at)
+    name = "a table" if isinstance(counts, pd.DataFrame) else Path(counts).name
+    at = at or f"{minute // 60:02.0f}:{int(minute % 60):02}"
+    return _CountedSites(name, splits, treatment, usable["date"].nunique(), at, minute)
+
+
+def _to_survey(scenario: Scenario, survey: Survey, with_density: bool) -> Scenario:
+    settings = fit_roadside(Trials(scenario), survey, {}, with_density)
+    return _as_fitted(scenario, settings, settings)
+
+
+def _to_counts(
+    scenario: Scenario,
+    counts: _CountedSites,
+    survey: Survey | None,
+    findings: Findings,
+    running: tuple[Mapper, Progress],
+    on_fit: Callable[[Scenario], None] | None,
+) -> Calibration:
     if scenario.settings.calibration.counts:
         findings.warnings.append(
             "The scenario was calibrated before, and its parameters have seen those counts. So "
@@ -107,19 +165,17 @@ def _to_counts(
         if on_fit:
             on_fit(start.with_settings(settings))
 
-    with tracked_workers(start, *running) as mapper:
-        fits = fit_all(trials, thinned, splits, mapper, running[-1], keep)
-    name = "a table" if isinstance(counts, pd.DataFrame) else Path(counts).name
-    settings = fits[0].settings | {"calibration.counts": name}
-    fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told))
-    tables = tables_of(start, fitted, fits, minute)
+    fits = fit_all(trials, thinned, counts.splits, survey, *running, keep)
+    settings = fits[0].settings | {"calibration.counts": counts.name}
+    fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told) + [PULL] * bool(survey))
+    tables = tables_of(start, fitted, fits, counts.minute)
     findings.warnings += _of_sites_too_full(tables["sites"])
     return Calibration(
         scenario=fitted,
-        at=at or f"{minute // 60:02.0f}:{int(minute % 60):02}",
+        at=counts.at,
         replayed_share=thinned.share,
-        treatment=tuple(treatment),
-        dates=usable["date"].nunique(),
+        treatment=tuple(counts.treatment),
+        dates=counts.dates,
         **tables,
     )
 
@@ -157,10 +213,12 @@ def _as_fitted(scenario: Scenario, changes: Mapping[str, Any], told: Collection[
     return scenario.with_settings({**changes, "calibration.fitted": record})
 
 
-def _rows(delays: DelayFit, before: Scenario) -> Iterator[dict[str, Any]]:
-    for (key, value), what in zip(delays.settings.items(), ("Mean", "Variance"), strict=True):
+def _other_parameters(
+    before: Scenario, keys: Iterable[str], after: Scenario
+) -> Iterator[dict[str, Any]]:
+    for key in keys:
         yield (
-            {"key": key, "meaning": f"{what} of the delay, for each minute driven"}
-            | {"before": before.settings.value_of(key), "fitted": value}
+            {"key": key, "meaning": _MEANINGS[key]}
+            | {"before": before.settings.value_of(key), "fitted": after.settings.value_of(key)}
             | {"lowest": np.nan, "highest": np.nan, "told": True}
         )

@@ -16,6 +16,7 @@ from .cleaning import cleaned
 from .counts import Counts
 from .readings import can_be_fitted
 from .scoring import regions_of
+from .survey import Survey
 from .trials import Parked, Trials
 
 FITTED, OTHER_SITES, OTHER_DATES = "fitted_sites", "left_out_sites", "left_out_dates"
@@ -78,6 +79,7 @@ def fit_all(
     trials: Trials,
     thinned: Trials,
     splits: list[Split],
+    survey: Survey | None,
     mapper: Mapper,
     progress: Progress,
     keep: Callable[[dict[str, Any]], None],
@@ -90,7 +92,7 @@ def fit_all(
     tasks = [(split, each.settings) for split, each in zip(splits, behaviours, strict=True)]
     fits: list[Fit] = []
     for split, behaviour, found in zip(
-        splits, behaviours, mapper(_Anchoring(trials), tasks), strict=True
+        splits, behaviours, mapper(_Anchoring(trials, survey), tasks), strict=True
     ):
         fits.append(Fit(split, behaviour.with_density_of(found[0]), *found))
         if len(fits) == 1:
@@ -109,10 +111,13 @@ class _Behaving:
 @dataclass(frozen=True)
 class _Anchoring:
     trials: Trials
+    survey: Survey | None
 
     def __call__(self, task: tuple[Split, dict[str, Any]]) -> tuple[dict[str, Any], Parked]:
         split, settings = task
-        settings = anchored_settings(self.trials, split.training.on_the_network, settings)
+        settings = anchored_settings(
+            self.trials, split.training.on_the_network, settings, self.survey
+        )
         days = self.trials.days(_REPLAYED if split.test == FITTED else _REPLAYED_FOR_A_TEST)
         return settings, self.trials.replayed(settings, max(1 + (split.test == FITTED), days))
 

@@ -38,6 +38,7 @@ OVERFLOW = Parameter("sites.overflow_share", "How far beyond its bays drivers fi
 SEARCH = Parameter("sim.search_min", "Minutes before their limit that drivers start to look", 240)
 OTHERS = Parameter("sites.taken_share", "Share of bays that other traffic holds, at most", 1)
 SHIFT_END = Parameter("rules.shift_end_min", "Minute of the day at which shifts end", 1440)
+LEAST_DENSITY = 0.1  # of unlisted bays for each km, from which a fit raises it
 
 
 def parameters_of(scenario: Scenario) -> list[Parameter]:

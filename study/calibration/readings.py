@@ -72,7 +72,9 @@ def read_counts(
     minute = None if at is None else minute_of(at)
     table = table_from(counts, "counts", PARKED_COLUMNS, findings)
     table = table.without(table.totals() & ~np.isin(table.text("site"), sites["site"]), "of totals")
-    table = _in_local_time(without_other_vehicles(table, None), sites)
+    table = in_local_time(
+        without_other_vehicles(table, None), sites[["lon", "lat"]].to_numpy(float)
+    )
     names = table.text("site", required=True)
     check_repeats(table, ("site", "time", "date"), "a site and time", None, "averaged")
     bays = pd.Series(names, dtype=object).map(sites.set_index("site")["capacity"]).to_numpy(float)
@@ -82,7 +84,7 @@ def read_counts(
     else:
         table.ids("site")
         trucks = parked_trucks(table, bays, 0, MOST_BAYS).clip(0)
-    times = _times(table, minute) if is_series else np.full(len(table), _needed(minute, table))
+    times = times_of(table, minute) if is_series else np.full(len(table), _needed(minute, table))
     index = {site: row for row, site in enumerate(sites["site"])}
     rows = table.lookup("site", index, "an existing site of the scenario")
     findings.raise_problems()
@@ -101,13 +103,13 @@ def can_be_fitted(readings: pd.DataFrame, sites: pd.DataFrame) -> bool:
     return bool(((counted["number"] >= 0) & (counted["capacity"] > 0)).any())
 
 
-def _in_local_time(table: Table, sites: pd.DataFrame) -> Table:
+def in_local_time(table: Table, lonlat: Floats | None) -> Table:
     """Feeds state UTC, and a model's day is on the clock of its sites."""
     texts = table.text("time")
-    if not texts or not all(map(_IN_UTC.fullmatch, texts)):
+    if lonlat is None or not texts or not all(map(_IN_UTC.fullmatch, texts)):
         return table
     moments = pd.to_datetime(pd.Series(texts), utc=True, format="mixed", errors="coerce")
-    zone = time_zone(sites[["lon", "lat"]].to_numpy(float))
+    zone = time_zone(lonlat)
     if zone is None or moments.isna().any():
         return table
     table.warn(
@@ -118,10 +120,11 @@ def _in_local_time(table: Table, sites: pd.DataFrame) -> Table:
     return replace(table, cells=table.cells.assign(time=local.to_numpy(dtype=object)))
 
 
-def _times(table: Table, minute: float | None) -> Floats:
+def times_of(table: Table, minute: float | None) -> Floats:
     """Minutes from the first midnight. A whole hour of a column `hour` stands for its middle."""
     if "time" not in table and not any(":" in text for text in table.text("date")):
-        return dates(table) + _needed(minute, table)
+        midnights = dates(table) if "date" in table else np.zeros(len(table))
+        return midnights + _needed(minute, table)
     times, _ = departures(table, column := "time" if "time" in table else "date")
     if any("UTC+00:00" in note for note in table.findings.notes.get(table.name, [])):
         table.warn(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...scenarios import (
     Findings,
@@ -16,10 +17,11 @@ from ...scenarios import (
     owners,
     with_unlisted_stops,
 )
-from ...sim import Census, Layout
+from ...sim import Census, Days, Layout, Roadside
 from ..judging.evaluation import evaluation_of
 from .counts import Counts
 from .parameters import OTHERS
+from .survey import Survey
 
 # Of those that pass a site. More are thinned, with the bays: truer at small sites, or quicker.
 _MOST_TRUCKS = 50_000
@@ -32,6 +34,7 @@ class Parked(NamedTuple):
     by_day: Floats  # by day first, and then as in a `Census`
     others: Ints
     places: Floats  # as in a `Census`, by day
+    roadside: tuple[Roadside, ...]  # by day
 
     @property
     def by_kind(self) -> Floats:
@@ -43,6 +46,10 @@ class Parked(NamedTuple):
 
     def beside(self, counts: Counts) -> Floats:
         return counts.modelled(self.trucks, self.others)
+
+    def on_roadside(self, survey: Survey) -> Floats:
+        """By cell of the survey."""
+        return np.mean([survey.modelled(day) for day in self.roadside], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +87,22 @@ class Trials:
         found = [evaluation.simulator.census(evaluation.today, day) for day in range(days)]
         return self._parked(evaluation.scenario, found)
 
+    def delivered(
+        self, changes: Mapping[str, Any], days: int, series: Days = Days.CHOOSING
+    ) -> pd.DataFrame:
+        """The deliveries of some days. Drawn trips are drawn anew, with the tried buffers."""
+        anew = {"sim.fresh_trips": True} if self.scenario.draws_trips else {}
+        scenario = self._with({**changes, **anew})
+        screen = evaluation_of(scenario).screen
+        found = [screen.deliveries(self._layout(scenario, n), series, n) for n in range(days)]
+        return pd.concat(found, ignore_index=True)
+
     def _parked(self, scenario: Scenario, days: list[Census]) -> Parked:
-        trucks, places = (np.array(part) / self.share for part in zip(*days, strict=True))
+        trucks = np.array([day.trucks for day in days]) / self.share
+        places = np.array([day.places for day in days]) / self.share
+        roadside = (day.roadside._replace(days=day.roadside.days * self.share) for day in days)
         others = scenario.other_traffic(scenario.sites.built)[scenario.sites.is_listed]
-        return Parked(trucks, others, places)
+        return Parked(trucks, others, places, tuple(roadside))
 
     def _with(self, changes: Mapping[str, Any]) -> Scenario:
         """As `with_settings`, but it reads no file, which a worker may not have."""

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import Scenario, default_buffers
+from ...scenarios import Scenario
 
 # As multiples of the scenario's own value. They are judgements, not measurements.
 _DEMAND, _TRIP_LENGTH, _BY_HALF, _HALF_AND_TWICE = (0.8, 1.2), (0.7, 1.3), (0.5, 1.5), (0.5, 2.0)
 _SLIGHT = 0.2  # of the mean delay; incidents that add less are not worth two variants
 _SLEEPERS = 0.15  # is taken from their share, and added to it
+_RECORDED_BUFFERS = 9  # times the usual ones; one shipper's records show about that
+_LITTLE_STREET = 0.25  # of the street's share of the waiting, of which no measurement is known
+_SOME_PULL = 0.05  # of the roadside, at which a few drivers in a hundred pass a free site
 _SOME_UNLISTED = 1.0  # bays for each km, where a scenario has none; Iowa's counts show about that
 
 
@@ -57,11 +60,15 @@ def _assumptions(
         ),
         ("Delay on a slow day", "sim.slow_day_delay", sim.slow_day_share, _HALF_AND_TWICE),
         ("Incidents", "sim.incidents_per_day", _incidents_matter(scenario), _HALF_AND_TWICE),
-        ("Buffers", "trips.buffer_scale", _assumes_buffers(scenario), _BY_HALF),
         ("Mean trip length", "trips.mean_trip_km", _uses_trip_length(scenario), _TRIP_LENGTH),
     ]:
         if is_used and (usual := settings.value_of(key)):
             yield assumption, key, usual, [usual * factor for factor in factors]
+    yield from _of_the_deliveries(scenario)
+    if scenario.rule.pause:
+        pull = sim.roadside_pull
+        values = [pull / 10, pull * 10] if pull >= _SOME_PULL else [_SOME_PULL]
+        yield "The roadside's pull", "sim.roadside_pull", pull, values
     if scenario.draws_shifts:
         share = settings.rules.sleeper_share
         values = [max(0, share - _SLEEPERS), min(1, share + _SLEEPERS)]
@@ -72,13 +79,16 @@ def _assumptions(
         yield "Unlisted stops", "sites.unlisted_bays_per_km", unlisted, values
 
 
-def _assumes_buffers(scenario: Scenario) -> bool:
-    """Whether most trips have the buffer that they would get if they stated none."""
-    trips = scenario.trips
-    due = trips.routed & ~trips.leaves
-    usual = default_buffers(trips.routes.minutes(trips.network), scenario.settings.trips)
-    is_usual = (trips.buffer_min == usual[trips.route]) & (trips.buffer_min > 0)
-    return bool(2 * is_usual[due].sum() > due.sum())
+def _of_the_deliveries(scenario: Scenario) -> Iterator[tuple[str, str, float, list[float]]]:
+    trips, due = scenario.settings.trips, scenario.trips.routed & ~scenario.trips.leaves
+    if not due.any():
+        return
+    if scenario.assumes_buffers and (scale := trips.buffer_scale):
+        longer = min(100, max(_RECORDED_BUFFERS, 1.5 * scale))
+        yield "Buffers", "trips.buffer_scale", scale, [scale / 2, longer]
+    share = trips.street_share
+    values = [value for value in (share * _LITTLE_STREET, 1) if value != share]
+    yield "Waiting that is on the street", "trips.street_share", share, values
 
 
 def _incidents_matter(scenario: Scenario) -> bool:

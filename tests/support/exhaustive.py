@@ -209,19 +209,24 @@ class Trip:
                 ):
                     yield [(site, length), *later]
 
+    def _whole_lengths(self, site):
+        return self.sites[site]["rest_min"], self.longest(site), self.night
+
     def _can_be_driven(self, stops):
         # A truck leaves its last stop when its time is up.
-        (last, length), over = stops[-1], max(0, self.taken(stops) - self.most)
+        is_cut = any(n not in self._whole_lengths(site) for site, n in stops)
+        time = self.time if is_cut else self.most
+        (last, length), over = stops[-1], max(0, self.taken(stops) - time)
         if not self.keeps_rule([*stops[:-1], (last, length - over)], self.margin):
             return False
         for at, (site, length) in enumerate(stops):
-            if length not in (self.sites[site]["rest_min"], self.longest(site), self.night):
+            if length not in self._whole_lengths(site):
                 # It is cut short only for breaks and nights, and by no more than those take.
                 later = stops[at + 1 :]
                 whole = [(s, n if n == self.night else self.pause) for s, n in later]
                 return (
                     not self.keeps_rule(stops[: at + 1], self.margin)
-                    and self.taken(stops[: at + 1] + whole) == self.most
+                    and self.taken(stops[: at + 1] + whole) == self.time
                     and later[:-1] == whole[:-1]
                     and later[-1][1] in (self.night, self.longest(last))
                 )

@@ -30,6 +30,16 @@ COUNT_COLUMNS = columns(
     hour="",
     lane="",
 )
+ROADSIDE_COLUMNS = columns(
+    from_=" ".join(LINK_COLUMNS.headers["from"]),
+    to=" ".join(LINK_COLUMNS.headers["to"]),
+    node="node_id",
+    **point_headers(),
+    trucks="count observed vehicles parked",
+    time="timestamp time_stamp datetime date_time observed_at count_time time_of_day hour",
+    date="count_date survey_date",
+    vehicle="vehicle_type vehicle_class",
+)
 
 # In the header of a count, as in trucks_each_way.
 EACH_WAY = re.compile(r"(?:each|one|per|1)_?(?:way|direction|dir)(?![a-z])|(?<![a-z])directional")
