@@ -102,6 +102,12 @@ def _tables(sources: Sources, settings: Settings, findings: Findings) -> _Tables
             f"{sources.label}: there are no trips. Set trips.file, trips.random or trips.od, "
             "or trips.counts."
         )
+    if section.buffer_spread or section.window_share:
+        raise InputError(
+            f"{sources.label}: trips.buffer_spread and trips.window_share are for drawn trips. "
+            f"Remove them, and give {table.name} the columns buffer_min, or window_start and "
+            "window_end."
+        )
     return _Tables(trips=table)
 
 

@@ -196,11 +196,12 @@ class Scenario(Frozen):
 
     @property
     def assumes_buffers(self) -> bool:
-        """Whether its trips are drawn, or most have the buffer of a trip that states none."""
+        """Whether most trips have a buffer that follows from the keys, and not from a table."""
         trips = self.trips
         usual = default_buffers(trips.drive_min, self.settings.trips)
-        is_usual = ((trips.buffer_min == usual) & (usual > 0))[trips.routed & ~trips.leaves]
-        return self.draws_trips or bool(2 * is_usual.sum() > len(is_usual))
+        is_usual = ((trips.buffer_min == usual) | self.draws_trips) & (usual > 0)
+        is_usual = is_usual[trips.routed & ~trips.leaves]
+        return bool(2 * is_usual.sum() > len(is_usual))
 
     @property
     def draws_shifts(self) -> bool:

@@ -200,11 +200,6 @@ class TripSettings(FileSection):
                 raise ValueError(f"{' and '.join(given)} are both set. Keep one")
         if self.sample_share < 1 and not self.has_volumes:
             raise ValueError("sample_share is for volumes. Set od, or remove it")
-        if self.file and (self.buffer_spread or self.window_share):
-            raise ValueError(
-                "buffer_spread and window_share are for drawn trips. Remove them, and give the "
-                "file the columns buffer_min, window_start and window_end"
-            )
         if self.counts and not (self.od or self.mean_trip_km):
             raise ValueError(
                 "counts do not say how long trips are, and long ones need the rests. "

@@ -92,7 +92,7 @@ def _totals(day: Day) -> tuple[float, ...]:
         _, beyond = time_in_bays(day)
         time += beyond.sum() + HOUR * _others_beyond(day.stops.others, day.stops.layout).sum()
     late = -day.early[: journeys.counted].clip(max=0)
-    due = np.count_nonzero(journeys.is_due[: journeys.counted])
+    due = int(journeys.is_due[: journeys.counted].sum())
     a_day = HOUR * scenario.trips.calendar.worth
     return time / a_day, np.count_nonzero(late) / max(1, due), late.sum() / a_day
 

@@ -56,7 +56,8 @@ def folded(scenario, plan):
 def with_no_time_for_breaks(*arguments):
     """Drivers who think that they are due a break later."""
     today = lay_out_day(*arguments)
-    today.trips["due"] += today.rule.pause
+    for end in "due", "deadline":
+        today.trips[end] += today.rule.pause
     return today
 
 
@@ -95,6 +96,10 @@ FAULTS = {
     laws.a_driver_with_no_schedule_is_no_later_than_the_rule_forces: (
         ["rules"],
         ("restarea.sim.day.replay.lay_out_day", with_no_time_for_breaks),
+    ),
+    laws.a_truck_waits_only_before_its_window_and_is_late_only_after_it: (
+        ["windows", "rules"],
+        ("restarea.sim.day.journeys.Journeys.deadline", property(lambda own: own.due - 1)),
     ),
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
     laws.the_corridors_add_up_to_the_totals: (

@@ -26,7 +26,13 @@ RETIRED = [
     "keys: sim has lost by_pull",
     *(
         f"scenarios.Scenario has lost {name}"
-        for name in ("by_pull", "has_unlisted_stops", "parks_by_chance", "unlisted_stops")
+        for name in (
+            "by_pull",
+            "fewest_stops",
+            "has_unlisted_stops",
+            "parks_by_chance",
+            "unlisted_stops",
+        )
     ),
 ]
 

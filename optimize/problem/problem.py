@@ -127,7 +127,7 @@ class Problem(Frozen):
     def near_a_limit(self) -> Bools:
         """Which trips need a break, or might after the access and the duty of their stops."""
         spare = self.limits - self.drive[self.route, None]
-        uses_up = [self.access.any(), self.access.any(), True]
+        uses_up = np.array([self.access.any(), self.access.any(), True])
         return (spare - np.outer(self.most_time, uses_up)).min(axis=1) < 0
 
     @cached_property

@@ -6,6 +6,7 @@ logged, so that a site can be opened or closed on trial.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from .board import NONE, Board
 
 # Nothing here allocates. Without reference counting it compiles and runs several times faster.
 _entry = partial(compiled, allocates=False)
+# A number of another type, or a constant, would have its callee compiled a second time.
+_wide: Any = np.int64
 
 
 def _below(board: Board, limit: int) -> int:
@@ -69,7 +72,7 @@ def _undo(board: Board, logged: int) -> None:
     """Go back to when the log was this long."""
     counters = board.counters[0]
     while counters.logged > logged:
-        number = np.int64(board.log[counters.logged - 1])
+        number = _wide(board.log[counters.logged - 1])
         trip = board.trips[number]
         _occupy(board, number, -1)
         trip.length = board.log[counters.logged - 2]
@@ -151,7 +154,7 @@ def _settle(board: Board, number: int) -> float:
 
 def _occupant(board: Board, slot: int) -> int:
     """A random one of the trips that hold a bay in a slot."""
-    skip = _below(board, np.int64(board.slots[slot].load))
+    skip = _below(board, _wide(board.slots[slot].load))
     own = board.slots[slot].load - board.slots[slot].of_twin
     if skip >= own:
         skip, slot = skip - own, board.slots[slot].twin + 0
@@ -174,7 +177,7 @@ def _full_slot(board: Board, number: int) -> int:
         stay = board.stays[option]
         bays = board.sites[stay.site].bays
         if bays:
-            for slot in range(np.int64(stay.first), stay.last):
+            for slot in range(_wide(stay.first), stay.last):
                 if board.slots[slot].load >= bays - board.slots[slot].taken > 0:
                     seen += 1
                     if _below(board, seen) == 0:
@@ -211,7 +214,7 @@ def _may_gain(board: Board, at: int) -> bool:
     """Whether a visit has a free stay that is cheaper than its trip's path was when it took it."""
     visit = board.visits[at]
     paid = board.trips[visit.trip].paid
-    for option in range(np.int64(visit.start), visit.stop):
+    for option in range(_wide(visit.start), visit.stop):
         stay = board.stays[option]
         price = stay.price if stay.target == DONE else 0
         if price < paid and _is_free(board, option) and price + _crowding(board, option) < paid:
@@ -225,7 +228,7 @@ def reschedule(board: Board, trips: Ints, pushes: int) -> None:
     for number in trips:
         board.counters[0].logged = 0
         if _reschedule(board, number, pushes) > 0:
-            _undo(board, np.int64(0))
+            _undo(board, _wide(0))
 
 
 @_entry
@@ -282,7 +285,7 @@ def resize(
         if site.bays > before:
             board.counters[0].work += site.stop - site.start
             for at in range(site.start, site.stop):
-                number = np.int64(board.visits[at].trip)
+                number = _wide(board.visits[at].trip)
                 if board.trips[number].short or _may_gain(board, at):
                     change += _reschedule(board, number, pushes)
         else:
@@ -296,6 +299,6 @@ def resize(
         if value < least:
             choice, least = trial, value
         if value >= keep_below:
-            _undo(board, np.int64(0))
+            _undo(board, _wide(0))
             site.bays = before
     return choice, least

@@ -173,8 +173,8 @@ def roadside_figure(calibration: Calibration) -> go.Figure:
         "marker": {"color": PLAN, "size": 8},
         **hover(f"{plain(cell.place)}, {cell.hour:02}:00" for cell in cells.itertuples()),
     }
-    axes = {"xaxis": {"title": "Surveyed trucks"}, "yaxis": {"title": "Modelled trucks"}}
-    return figure([agreement, points], showlegend=False, **axes)
+    x, y = {"title": "Surveyed trucks"}, {"title": "Modelled trucks"}
+    return figure([agreement, points], showlegend=False, xaxis=x, yaxis=y)
 
 
 def errors_figure(calibration: Calibration) -> go.Figure:

@@ -36,7 +36,7 @@ def _grounds(result: Result) -> Iterator[Block]:
     parts = parts_of(result)
     if len(parts) > 1:
         hours = pd.DataFrame({"part": part.name} | part.hours for part in parts)
-        shown = ["part", "baseline_hours", "final_hours", "reduction"]
+        shown = ["part", "baseline_hours", "final_hours"]
         measure = measure_of(result.reported["final"])
         yield Table("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
     for part in parts:

@@ -14,6 +14,8 @@ _MOST_PLACES, _MOST_SITES = 5, 20  # the files have them all
 def unserved_table(result: Result) -> Table:
     """For each cause, the destinations with most such trips, where they are left to wait."""
     unserved, trips, network = result.plan.unserved, result.scenario.trips, result.scenario.network
+    # A plan with no schedule, or with one for other trips, leaves none of these trips out of it.
+    unserved = unserved[(unserved["cause"] != "no schedule") & (not result.plan.of_another_draw)]
     ends = trips.destination[pd.Index(trips.ids).get_indexer(unserved["trip"])]
     rows = []
     for cause, own in sorted(

@@ -83,8 +83,8 @@ def answer(result: Result) -> list[str]:
             _effect(result, headline),
             *_at_the_peak(result),
             *parts,
-            *what_it_rests_on(result.scenario),
             *_of_the_works(result),
+            *what_it_rests_on(result.scenario),
             *worth(result),
         ]
     return lines

@@ -41,8 +41,8 @@ def _of_the_deliveries(fit: DeliveryFit) -> Iterator[str]:
 
     observed, model, *later = fit.scores.itertuples()
     yield (
-        f"Of {fit.rows:,} recorded deliveries, {fit.rows - observed.deliveries:,} were left out. Of "
-        f"the others, {in_words(observed)}. In the replay, {in_words(model)}."
+        f"Of {fit.rows:,} recorded deliveries, {fit.rows - observed.deliveries:,} were left out. "
+        f"Of the others, {in_words(observed)}. In the replay, {in_words(model)}."
     )
     if later:
         points, minutes = _apart(*later)

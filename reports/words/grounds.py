@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Scenario
-from ...sim import Outcome, Result, Scale, mean_of, ratio_of, with_interval
+from ...sim import Outcome, Result, Scale, mean_of, with_interval
 
 _WAITING_REMEDY = (
     "Bays on the last stretch before the destinations, and receivers who widen their windows, take "
@@ -21,7 +21,7 @@ class Grounds(NamedTuple):
 
 class Part(NamedTuple):
     name: str
-    hours: dict[str, float]  # today and with the plan, and the share removed, with intervals
+    hours: dict[str, float]  # today and with the plan, with intervals
     grounds: Grounds
     remedy: str
 
@@ -42,7 +42,7 @@ def what_it_rests_on(scenario: Scenario) -> list[str]:
     if _is_fitted(scenario, "trips.buffer_scale"):
         waiting = "buffers that were fitted to delivery records"
     else:
-        waiting = "assumed buffers" if scenario.assumes_buffers else "the trips' own times"
+        waiting = "assumed buffers" if _are_buffers_assumed(scenario) else "the trips' own times"
     text = f"The hours on the street rest on {waiting}"
     if scenario.rule.pause and is_surveyed(scenario):
         text += ", and those on the shoulder on a survey"
@@ -55,11 +55,11 @@ def of_the_waiting(scenario: Scenario) -> Grounds:
     trips, share = scenario.trips, scenario.settings.trips.street_share
     is_known = np.isfinite(trips.street_share)
     is_known |= np.isin(trips.destination, list(scenario.network.places.street_shares))
-    states_shares = is_known[~trips.leaves].all()
+    states_shares = bool(is_known[~trips.leaves].all())
     return _sorted(
         {
             "buffers and windows": _is_fitted(scenario, "trips.buffer_scale")
-            or not scenario.assumes_buffers,
+            or not _are_buffers_assumed(scenario),
             "delays on the road": _is_fitted(scenario, "sim.delay_mean"),
             "how many early trucks are taken in": _is_fitted(
                 scenario, "trips.received_early_share"
@@ -94,6 +94,10 @@ def _is_fitted(scenario: Scenario, key: str) -> bool:
     return scenario.settings.origin_of(key) == "fitted"
 
 
+def _are_buffers_assumed(scenario: Scenario) -> bool:
+    return scenario.draws_trips or scenario.assumes_buffers
+
+
 def _sorted(is_measured: dict[str, bool]) -> Grounds:
     measured = [what for what, known in is_measured.items() if known]
     return Grounds(measured, [what for what in is_measured if what not in measured])
@@ -102,6 +106,4 @@ def _sorted(is_measured: dict[str, bool]) -> Grounds:
 def _hours(outcomes: tuple[Outcome, Outcome], columns: list[str]) -> dict[str, float]:
     today, final = (each.days.filter(columns).sum(axis=1).to_numpy() for each in outcomes)
     row = with_interval("baseline_hours", mean_of(today, Scale()))
-    row |= with_interval("final_hours", mean_of(final, Scale()))
-    removed = ratio_of(today - final, today, Scale(lowest=-np.inf, highest=1))
-    return row | (with_interval("reduction", removed) if today.any() else {})
+    return row | with_interval("final_hours", mean_of(final, Scale()))

@@ -39,7 +39,7 @@ def with_unlisted_stops(sites: Sites, settings: Settings) -> Sites:
         "constants": 1,
         "stated": np.nan,
     }
-    columns = {}
+    columns: dict[str, Any] = {}
     for name in (each.name for each in fields(sites)):
         if isinstance(listed := getattr(sites, name), np.ndarray):
             more = np.full((len(link), *listed.shape[1:]), own.get(name, 0), listed.dtype)

@@ -75,7 +75,7 @@ def _as_lists(value: Any) -> Any:
 
 @cache
 def _row_type(names: tuple[str, ...]) -> Any:
-    return namedtuple("Row", names)  # type: ignore[misc]
+    return namedtuple("Row", names)
 
 
 def _checked(driver: Driver) -> Driver:

@@ -68,7 +68,7 @@ def lay_out_day(road: Road, stops: Stops, space: Space) -> Today:
         holds=road.holds,
         real_marks=road.clock.marks[0],
         road_marks=road.clock.marks[1],
-        visits=np.empty((space.visits, len(VISIT)), np.int64),
+        visits=np.empty((space.visits, len(VISIT.names or ())), np.int64),
         used=np.array([0, len(stops.places)], np.int64),
     )
 

@@ -52,9 +52,9 @@ def _roadside(day: Day, opens: float, closes: float) -> Roadside:
     on_a_road = end > first
     leg = journeys.leg[np.minimum(stays["position"], end - 1)[on_a_road]]
     time, stay = stays["time"][on_a_road], stays["stay"][on_a_road]
-    times = (each.clip(opens, closes) for each in (time, time + stay))
+    begin, end = (each.clip(opens, closes) for each in (time, time + stay))
     scenario = journeys.scenario
-    return Roadside(scenario.legs.arc[leg], *times, scenario.trips.calendar.worth)
+    return Roadside(scenario.legs.arc[leg], begin, end, scenario.trips.calendar.worth)
 
 
 def _time_in_each_hour(cell: np.ndarray, until: Floats, cells: int) -> Floats:

@@ -238,5 +238,5 @@ def _with_other_traffic(stays: Stays, taken: Ints, spans: Floats) -> Stays:
     place, hour = np.divmod(owners(offsets(taken[:, hours % 24].ravel())), len(hours))
     begin = hours[hour] * float(HOUR)
     others = place, begin.clip(spans[0]), (begin + HOUR).clip(max=spans[-1])
-    place, begin, end = map(np.append, stays, others)
-    return place, begin, end
+    every: Any = tuple(map(np.append, stays, others))
+    return every

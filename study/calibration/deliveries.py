@@ -40,7 +40,7 @@ MEANINGS = {
 }
 
 # The replayed deliveries of a trial and of a score: less noise, or speed.
-_TRIED, _SCORED, _MOST_DAYS = 8000, 30_000, 300
+_TRIED, _SCORED, _MOST_DAYS = 8000, 30_000, 100
 _MOST_STEPS = 12
 # A share or the wait is matched once it is within this much, or within the records' own noise.
 # Closer limits bend the buffers and windows further from what the records show of them.

@@ -101,7 +101,6 @@ def _faults(frame: pd.DataFrame) -> Iterator[tuple[Bools, str]]:
     yield end < start, "the window ends before it starts"
     yield frame.duplicated().to_numpy(), "an earlier row is the same"
     yield arrival <= departure, "the truck arrives no later than it leaves"
-    yield end < departure, "the window closed before the truck left, and so must have been changed"
     yield (
         _is_far_off(frame),
         "the truck is over 72 hours off its window, which must have been changed",

@@ -94,7 +94,7 @@ def test_an_appraisal_that_cannot_be_meant_is_refused(appraisal, cause):
 
 
 def test_each_variant_replays_the_same_works():
-    """Of a buffer of 30, the delay takes 4 and the one rest 15."""
+    """Of a buffer of 30, the delay takes 4 and the one rest 15. One of 270 is one long stay."""
     settings = CALM | {"sim.delay_mean": 0.1, "trips.buffer_min": 30, "plan.max_sites": 1}
     trips = [("A", "C", 100 * n, "") for n in range(10)]
     result = run(line([20, 20], trips, [{"node": "B"}], settings), workers=1)
@@ -106,12 +106,14 @@ def test_each_variant_replays_the_same_works():
             ("sim.delay_mean", 0.05): 15 / 28,
             ("sim.delay_mean", 0.15): 15 / 24,
             ("trips.buffer_scale", 0.5): 1,
-            ("trips.buffer_scale", 1.5): 15 / 41,
+            ("trips.buffer_scale", 9): 1,
+            ("trips.street_share", 0.25): 15 / 26,
         }
     )
     assert found["baseline_hours"]["trips.growth"].tolist() == pytest.approx([8 * 26 / 60, 5.2])
-    assert result.range == pytest.approx((15 / 26, 15 / 41, 1))
-    assert "removes 58% of on-street parking (37% to 100% as the assumptions vary)" in said(result)
+    assert found["baseline_hours"]["trips.street_share"].item() == pytest.approx(10 * 6.5 / 60)
+    assert result.range == pytest.approx((15 / 26, 15 / 28, 1))
+    assert "removes 58% of on-street parking (54% to 100% as the assumptions vary)" in said(result)
     assert "most worth measuring: buffers" in said(result)
     assert "Buffers" in tornado_figure(result).layout.annotations[0].text
 
@@ -127,11 +129,14 @@ def test_what_data_has_fixed_or_the_scenario_does_not_use_is_not_varied(tmp_path
         scenario = written(tmp_path, BUSY_ROADS, settings)
         return {variant.key.partition(".")[2] for variant in variants_of(scenario, own_delays)}
 
-    usual = {"growth", "delay_mean", "delay_variance", "sleeper_share", "unlisted_bays_per_km"}
+    always = {"growth", "street_share", "roadside_pull", "unlisted_bays_per_km"}
+    usual = always | {"delay_mean", "delay_variance", "sleeper_share"}
     fitted = [{"key": "rules.sleeper_share", "value": 0.5}, {"key": "sim.delay_mean", "value": 0.3}]
     assert keys({}) == usual
     assert keys({"calibration.fitted": fitted}) == usual - {"sleeper_share"}
-    assert keys({"rules.nights": False}, own_delays=True) == {"growth", "unlisted_bays_per_km"}
+    assert keys({"rules.nights": False}, own_delays=True) == always
+    surveyed = [{"key": "sim.roadside_pull", "value": 0.0001}]
+    assert keys({"calibration.fitted": surveyed}) == usual - {"roadside_pull"}
     more = {"network.gateways": "A0", "trips.mean_trip_km": 400, "trips.buffer_min": 15}
     assert keys(more) == usual | {"mean_trip_km", "buffer_scale"}
     demo = load("tokyo")
@@ -149,17 +154,17 @@ def test_a_variant_that_cannot_be_made_is_named(tmp_path):
 def test_a_work_is_not_chosen_where_another_then_does_better():
     """B's twelve trucks drive 100 minutes, and have 15 − 10 to spare. D's three have 15 − 2.
 
-    With half as much delay again, or half the buffer, B's have none. With half the delay, or half
-    as much buffer again, they have more.
+    With half as much delay again, or half the buffer, B's have none. With half the delay, or nine
+    times the buffer, they have more. Demand and the street's share change no rank.
     """
     settings = CALM | {"sim.delay_mean": 0.1, "trips.buffer_min": 15, "plan.max_sites": 1}
     trips = [("A", "C", 100 * n, "") for n in range(12)] + [
         ("C", "E", 100 * n, "") for n in range(3)
     ]
     result = run(line([90, 10, 10, 10], trips, [{"node": "B"}, {"node": "D"}], settings), workers=1)
-    assert result.choices.values.tolist() == [["B", pytest.approx(4 / 6), pytest.approx(4 / 6), ""]]
-    assert result.build_order["chosen_share"].tolist() == pytest.approx([4 / 6])
-    assert "Chosen in 4 of 6 tests" in page_of(result, None).decision.works[0].note
+    assert result.choices.values.tolist() == [["B", pytest.approx(5 / 7), pytest.approx(5 / 7), ""]]
+    assert result.build_order["chosen_share"].tolist() == pytest.approx([5 / 7])
+    assert "Chosen in 5 of 7 tests" in page_of(result, None).decision.works[0].note
 
 
 @pytest.mark.parametrize(

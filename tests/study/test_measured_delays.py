@@ -38,7 +38,7 @@ def test_a_hand_case_in_other_units_with_rows_that_cannot_be_used():
         (drives(0.1, 0.7, 5), "needs at least 20"),
         (drives(0.1, 0.7).set_axis(["actual_min", "planned_min"], axis=1), "not swapped"),
         (drives(0.1, 0.7)[["planned_min"]], 'no column "actual_min"'),
-        (None, "Give --counts, --times, or both"),
+        (None, "Give --counts, --times, --deliveries or --roadside"),
     ],
 )
 def test_drives_that_cannot_be_fitted_are_refused(times, cause):

@@ -27,8 +27,8 @@ def trip_table(trips):
         for n, trip in enumerate(trips, 1)
     )
     if "after_leaving" in table:  # the window, in minutes from the departure
-        start, end = zip(*table.pop("after_leaving"), strict=True)
-        table["window_start"], table["window_end"] = (table["depart_min"] + t for t in (start, end))
+        after = pd.DataFrame(list(table.pop("after_leaving")))
+        table[["window_start", "window_end"]] = after.add(table["depart_min"], axis=0)
     return table
 
 
