@@ -18,7 +18,7 @@ from restarea.study import run
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
-RELEASE = "b00d6b0"
+RELEASE = "938655a"
 _PRELUDE = """
 from measure import case, timed
 from restarea.optimize import solve

@@ -18,15 +18,21 @@ from restarea.sim.simulator import Simulator
 DAYS = 20
 
 
-def stops_by_position(stops: Stops) -> dict[int, tuple[int, float, float, bool]]:
-    """The site, its rest, the last minute to leave it, and whether the schedule has it."""
-    journeys, (starts, bookings), found = stops.journeys, stops.bookings, {}
+def stops_by_position(stops: Stops) -> dict[int, tuple[int, float, float, float, bool]]:
+    """The site, its rest, the last minute to leave it, later scheduled rests, and if it is one."""
+    journeys, (starts, passes, stays), found = stops.journeys, stops.bookings, {}
     for truck, way in enumerate(stops.way):
-        booked = set(bookings["stop"][starts[truck] : starts[truck + 1]])
-        for stop in range(stops.starts[way], stops.starts[way + 1]):
-            site, leg, rest, _, left, reserve = stops.rows[stop].item()
-            latest = float(journeys.due[truck] - left - reserve) / 60_000
-            found[int(journeys.starts[truck] + leg)] = site, rest / 60_000, latest, stop in booked
+        own = slice(starts[truck], starts[truck + 1])
+        for at in range(stops.starts[way], stops.starts[way + 1]):
+            row = stops.rows[at]
+            times = row["rest"], journeys.due[truck] - row["left"] - row["reserve"]
+            times += (stays[own][passes[own] > at].sum(),)
+            position = int(journeys.starts[truck] + row["leg"])
+            found[position] = (
+                int(row["place"]),
+                *(float(t) / 60_000 for t in times),
+                at in passes[own],
+            )
     return found
 
 
@@ -41,15 +47,11 @@ def plain_replay(scenario: Scenario, plan: Plan) -> float:
 
     def truck(env: simpy.Environment, sites: dict, number: int) -> Iterator[simpy.Event]:
         yield env.timeout(journeys.depart[number] / 60_000)
-        to_make_up = 0
         for leg in range(starts[number], starts[number + 1]):
             yield env.timeout(minutes[leg] + rng.gammavariate(shape * minutes[leg], scale))
-            site, rest, latest, scheduled = stop_at.get(leg + 1, (0, 0, 0, False))
-            if (scheduled or to_make_up) and (stay := min(rest, latest - env.now)) >= 1:
-                if sites[site].count == sites[site].capacity:
-                    to_make_up += scheduled
-                    continue
-                to_make_up -= not scheduled
+            site, rest, latest, later, scheduled = stop_at.get(leg + 1, (0, 0, 0, 0, False))
+            stay = min(rest, latest - env.now - (0 if scheduled else later))
+            if stay >= 1 and sites[site].count < sites[site].capacity:
                 with sites[site].request() as bay:
                     yield bay
                     yield env.timeout(stay)

@@ -20,6 +20,7 @@ from .trials import Trials
 PULL = "sim.roadside_pull"
 LEAST_PULL, MOST_PULL = 0.0001, 100
 _SIZE, _FIRST_DAY = 4, 2000  # of each trial, and the days that no other fit replays
+_ENOUGH_TRUCKS = 300  # on all days of a trial, which then has an error of about 6%
 _PRECISION = 0.04  # of the logarithm of a value
 _EXCESS = 0.2  # over the surveyed trucks, which is put down to their noise and raises no density
 
@@ -28,7 +29,7 @@ def fit_roadside(
     trials: Trials, survey: Survey, settings: Mapping[str, Any], with_density: bool = True
 ) -> dict[str, Any]:
     """The settings with the pull, and with any higher density of unlisted stops."""
-    days = range(_FIRST_DAY, _FIRST_DAY + trials.days(_SIZE))
+    days = range(_FIRST_DAY, _FIRST_DAY + _days(trials, survey))
 
     def excess(changes: Mapping[str, float]) -> float:
         """As a logarithm, which makes it nearly linear in that of the pull."""
@@ -49,10 +50,16 @@ def fit_roadside(
 
 def beside_the_survey(trials: Trials, survey: Survey) -> pd.DataFrame:
     """Its cells, with the `model`'s trucks on days that no fit has seen."""
-    parked = trials.replayed({}, max(2, trials.days(_SIZE)))
+    parked = trials.replayed({}, max(2, _days(trials, survey)))
     days = np.array([survey.modelled(day) for day in parked.roadside])
     model = pd.DataFrame(with_interval("model", mean_of(cell, Scale(1))) for cell in days.T)
     return survey.cells[["place", "hour", "observed"]].astype({"hour": int}).join(model)
+
+
+def _days(trials: Trials, survey: Survey) -> int:
+    """A survey of few trucks needs more days, for the model's own count to be sure."""
+    usual = trials.days(_SIZE)
+    return int(np.clip(_ENOUGH_TRUCKS / (survey.trucks + 1), usual, 3 * usual))
 
 
 def _root(rising: Callable[[float], float], lowest: float, highest: float) -> float:

@@ -235,8 +235,8 @@ def test_what_the_counts_cannot_tell_stays_and_the_page_says_so(tmp_path, quick)
     assert found.scenario.settings.sites.overflow_share == 0.3
     page = save(found, tmp_path / "out").read_text()
     assert "so it stays as it was" in page and "1 site with 1 truck is too little" in page
-    kept = fits[-1].with_settings({"sim.days": 5}).sites.constants
-    assert kept.tolist() == found.scenario.sites.constants.tolist() and kept[0, 0] < 0.6
+    assert fits[-1].settings.calibration.anchors == found.scenario.settings.calibration.anchors
+    assert (found.scenario.sites.constants == 1).all()  # no rest goes by pull
 
 
 def test_only_a_scenario_that_is_not_calibrated_is_called_so(tmp_path):
