@@ -21,7 +21,17 @@ T = TypeVar("T")
 
 UNSAVED = "\0="  # starts a cell that holds a formula, but not its value
 _AXES = {"lon", "lat", "x", "y"}
-_LABELS = {"id", "site", "name", "node", "from", "origin", "destination", "date"} | _AXES
+_LABELS = {
+    "id",
+    "site",
+    "name",
+    "node",
+    "from",
+    "origin",
+    "destination",
+    "date",
+    "departure",
+} | _AXES
 
 
 @dataclass(frozen=True, eq=False)

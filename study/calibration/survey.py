@@ -71,9 +71,10 @@ def read_survey(source: Source, at: str | None, scenario: Scenario, findings: Fi
     table = table_from(source, "roadside", ROADSIDE_COLUMNS, findings)
     table = without_other_vehicles(table.without(table.totals(), "of totals"), None)
     require_trucks(table, "trucks")
-    table = table.without(
-        np.array(table.optional("trucks")) == "", "with no count, as not surveyed"
-    )
+    is_blank = np.array([not cell for cell in table.optional("trucks")], dtype=bool)
+    table = table.without(is_blank, "with no count, as not surveyed")
+    if not len(table):
+        raise InputError(f"{table.name}: it holds no count. Write 0 for a stretch that was empty.")
     table = in_local_time(table, scenario.network.lonlat)
     trucks = table.numbers("trucks", high=MOST_BAYS)
     times = times_of(table, None if at is None else minute_of(at))

@@ -29,9 +29,14 @@ def quick(monkeypatch):
 
 
 @pytest.fixture
-def untested(monkeypatch, quick):
+def only_the_whole_fit(monkeypatch):
     """With no fit to a part of the counts."""
     monkeypatch.setattr(calibrating, "splits_of", lambda *counts: splits_of(*counts)[:1])
+
+
+@pytest.fixture
+def untested(only_the_whole_fit, quick):
+    """Both of those."""
 
 
 def today(scenario, changes=None):
@@ -136,8 +141,8 @@ def test_germanys_study_has_every_site_under_its_own_id(shared):
     assert sites.built.sum() + sites.off_network["capacity"].sum() == 46_037
 
 
-def test_unlisted_stops_and_the_end_of_the_shifts_are_found_again(tmp_path, untested):
-    """Sites of unlike sizes lose unlike shares to unlisted stops, which tells those apart."""
+def test_unlisted_stops_and_the_end_of_the_shifts_are_found_again(tmp_path, only_the_whole_fit):
+    """More unlisted stops look much like fewer sleepers, so this takes all of a fit's days."""
     sizes = "".join(
         f"{n}{k},{0.35 * k:.2f},{n},{(8, 40, 200)[(n + k) % 3]},public\n"
         for n in ROADS

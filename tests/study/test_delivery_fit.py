@@ -179,6 +179,7 @@ def test_the_points_of_one_link_are_added_up_and_dates_are_averaged():
     ("settings", "row", "cause"),
     [
         ({}, {"node": "B"}, "no driving-time rule"),
+        ({"rules.preset": "eu"}, {"node": "B", "trucks": None}, "holds no count"),
         ({"rules.preset": "eu"}, {}, "nothing says where it is"),
         ({"rules.preset": "eu"}, {"from": "B", "to": "B"}, "no road leads from B to B"),
         ({"rules.preset": "eu"}, {"node": "X"}, '"X" is not a node'),
@@ -187,4 +188,4 @@ def test_the_points_of_one_link_are_added_up_and_dates_are_averaged():
 def test_a_survey_that_cannot_be_used_is_refused(settings, row, cause):
     scenario = line([40, 40], [("A", "C", 300, 0)], None, settings)
     with pytest.raises(InputError, match=cause):
-        calibrate(scenario, roadside=pd.DataFrame([row | {"trucks": 1, "time": "02:00"}]))
+        calibrate(scenario, roadside=pd.DataFrame([{"trucks": 1, "time": "02:00"} | row]))
