@@ -23,8 +23,9 @@ from ..driving.records import (
 from .stops import Stops
 
 _DRIVERS = {"first_free": FIRST_FREE, "plan": PLAN, "rigid": RIGID}
-# The space that a day gets at first. With less, more days are played twice.
-_VISITS_A_TRUCK, _STEPS_A_VISIT, _STEPS_A_PLACE = 6, 3, 16
+# The space that a day gets at first. With less, more days are played twice. What is never
+# written to takes no memory.
+_VISITS_A_TRUCK, _STEPS_A_VISIT, _STEPS_A_PLACE = 8, 8, 16
 
 
 class Space(NamedTuple):
@@ -80,7 +81,7 @@ def _empty_calendars(stops: Stops, steps: int) -> Calendars:
     times[:places] = -ENDLESS
     size, capacity = np.ones((2, places), np.int64)
     first = np.arange(places, dtype=np.int64)
-    return Calendars(first, size, capacity, times, np.zeros_like(times), stops.room.ravel())
+    return Calendars(first, size, capacity, times, np.zeros(steps, np.int64), stops.room.ravel())
 
 
 def _trips(road: Road, stops: Stops) -> Records:

@@ -1,6 +1,6 @@
 """A driver with hours to spare waits them out in one stay, as late on his route as he finds room.
 
-He enters that stay in the place's calendar, and thinks again at each place that he comes to.
+He enters that stay in the place's calendar, and thinks again if a stop changes his timing.
 """
 
 from typing import NamedTuple
@@ -38,6 +38,11 @@ def plan_wait(
     today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int, before: Wait
 ) -> Wait:
     """The wait of a driver who comes to the pass `at`. One at a later pass is entered."""
+    if (
+        at < before.at < NOWHERE
+        and _begin_at(today, trip, arrived, stop, before.at) == before.begin
+    ):
+        return before
     has_passed_places = at <= before.at < NOWHERE
     if has_passed_places:
         strike_out(today, today.passes[before.at].place, before.begin, before.length)
@@ -121,7 +126,7 @@ def _best_wait(
         passing = today.passes[later]
         there = arrival(today, trip, arrived, spot_of(today, trip, later))
         length = spare + latest_leave(today, trip, later) - there - 2 * passing.way_in - here
-        begin = there + passing.way_in + _standing_until(today, arrived, stop, later, there)
+        begin = _begin_at(today, trip, arrived, stop, later)
         free = free_until(today, passing.place, begin, begin + max(0, length), False) - begin
         if free == length > 0:
             return Wait(later, begin, length)
@@ -130,9 +135,9 @@ def _best_wait(
     return best if best.at != NOWHERE else NO_WAIT
 
 
-def _standing_until(today: Today, arrived: Progress, stop: NextStop, at: int, time: int) -> int:
-    """The breaks and nights before a wait at a pass that he would reach by this time with none."""
-    if not today.rule.pause:
-        return 0
+def _begin_at(today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int) -> int:
+    """When a wait at this pass would begin, after the breaks that come before it."""
+    there = arrival(today, trip, arrived, spot_of(today, trip, at))
     entered = stop.kind.length if stop.bay.at <= at else 0
-    return max(entered, least_standing(today.rule, arrived.clock, time - arrived.time))
+    breaks = max(entered, least_standing(today.rule, arrived.clock, there - arrived.time))
+    return there + today.passes[at].way_in + breaks
