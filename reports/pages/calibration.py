@@ -138,7 +138,9 @@ def _fitted(calibration: Calibration) -> Iterator[Block]:
     if calibration.replayed_share < 1:
         caption += f" They were fitted on {calibration.replayed_share:.0%} of the trucks and bays."
     shown = ["meaning", "before", "fitted", "lowest", "highest", "told", "key"]
-    yield Table("Parameters", parameters, "parameters.csv", shown, caption)
+    values = parameters[["before", "fitted", "lowest", "highest"]]
+    in_full = parameters.assign(**values.map("{:g}".format, na_action="ignore"))
+    yield Table("Parameters", in_full, "parameters.csv", shown, caption, parameters)
     shown = ["stop", "place", "stops", "stop_share"]
     yield Table("Where drivers stop", calibration.places, "places.csv", shown)
 

@@ -16,7 +16,6 @@ TESTS = {
 }
 _CLOSE, _ROUGH = 0.1, 0.25  # errors of the fitted sites, up to which the match is called so
 _CLEARLY = 0.02  # by which one error must be below another, to be called better
-_POINTS_OFF = 6  # by which a share of the deliveries may differ, and still be called a match
 _FEW_SITES, _FEW_TRUCKS = 5, 50
 _MUCH_OTHER_TRAFFIC = 0.1  # of the counted trucks
 
@@ -40,32 +39,26 @@ def _of_the_deliveries(fit: DeliveryFit) -> Iterator[str]:
         )
 
     observed, model, *later = fit.scores.itertuples()
+    matches = "matches" if fit.is_close else "does not match"
+    yield f"The calibrated scenario {matches} the deliveries."
     yield (
         f"Of {fit.rows:,} recorded deliveries, {fit.rows - observed.deliveries:,} were left out. "
         f"Of the others, {in_words(observed)}. In the replay, {in_words(model)}."
     )
     if later:
-        points, minutes = _apart(*later)
+        of_shares, of_wait = fit.errors("left_out_dates")
         yield (
-            f"On dates that were left out of the fit, the three shares are within {points:.1f} "
-            f"points, and the mean wait is within {minutes:,.0f} minutes of the "
-            f"{later[0].wait_min:,.0f} recorded."
+            "On dates that were left out of the fit, the three shares are off by up to "
+            f"{100 * of_shares:.1f} points, and the mean wait by {of_wait:.0%}."
         )
-
-
-def _apart(observed: Any, model: Any) -> tuple[float, float]:
-    """The largest difference of a share in points, and that of the mean wait."""
-    shares = "early_share", "within_share", "late_share"
-    most = max(abs(getattr(observed, share) - getattr(model, share)) for share in shares)
-    return 100 * most, abs(observed.wait_min - model.wait_min)
 
 
 def _of_the_roadside(calibration: Calibration) -> Iterator[str]:
     cells, pull = calibration.roadside, calibration.scenario.settings.sim.roadside_pull
     yield (
-        f"The survey's counts add up to {number(round(cells['observed'].sum(), 1))} trucks on the "
-        f"roadside. The model has {number(round(cells['model'].sum(), 1))} at those places and "
-        f"times, with a roadside's pull of {pull:g}."
+        f"The survey's counts add up to {cells['observed'].sum():,.0f} trucks on the "
+        f"roadside. The model has {cells['model'].sum():,.0f} at those places and "
+        f"times, with sim.roadside_pull = {pull:g}."
     )
 
 
@@ -142,17 +135,15 @@ def doubts(calibration: Calibration) -> Iterator[str]:
 
 
 def _about_the_deliveries(fit: DeliveryFit, scenario: Scenario) -> Iterator[str]:
-    observed, model, *_ = fit.scores.itertuples()
-    points, minutes = _apart(observed, model)
     if not scenario.draws_trips:
         yield (
             "The scenario's trips are a table, so their buffers and windows are not fitted. Give "
             "that table the columns window_start and window_end, or draw the trips from volumes."
         )
-    elif points > _POINTS_OFF or minutes > _ROUGH * max(10, observed.wait_min):
+    elif not fit.is_close:
         yield (
-            "No buffers and windows make the replay match these records. Check that the scenario "
-            "has the delays and the parking that those trucks met."
+            "The fit found no buffers and windows that match these records. Check that the "
+            "scenario has the delays and the parking that those trucks met."
         )
     if "trips.received_early_share" not in fit.settings:
         yield (

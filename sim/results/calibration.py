@@ -10,6 +10,9 @@ import pandas as pd
 from ...scenarios import Scenario
 from .summary import describe_scenario
 
+_CLOSE_SHARE, _CLOSE_WAIT = 0.04, 0.2  # about what the quarters of one shipper's year differ by
+_SHORT_WAIT_MIN = 5  # an error of a shorter mean wait is judged against this
+
 
 @dataclass(frozen=True, eq=False)
 class DelayFit:
@@ -42,6 +45,18 @@ class DeliveryFit:
     by_length: pd.DataFrame
     rows: int
     treatment: tuple[str, ...]
+
+    def errors(self, test: str = "fitted") -> tuple[float, float]:
+        """The largest error of a share, and that of the mean wait over the recorded one."""
+        rows = self.scores[self.scores["test"] == test].set_index("source")
+        shares, waits = rows[["early_share", "within_share", "late_share"]], rows["wait_min"]
+        of_wait = abs(waits["model"] - waits["observed"]) / max(_SHORT_WAIT_MIN, waits["observed"])
+        return float(shares.diff().abs().max(axis=None)), float(of_wait)
+
+    @property
+    def is_close(self) -> bool:
+        of_shares, of_wait = self.errors()
+        return of_shares <= _CLOSE_SHARE and of_wait <= _CLOSE_WAIT
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,7 @@
 """The job: fit the delays, the deliveries, and then where drivers park, and score each fit."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,8 +16,8 @@ from .anchoring import LEAST_CONSTANT
 from .cleaning import cleaned
 from .counts import Counts
 from .delays import fit_delays
-from .deliveries import MEANINGS as OF_DELIVERIES, fit_deliveries, rescored
-from .delivery_records import read_deliveries
+from .deliveries import MEANINGS as OF_DELIVERIES, fit_deliveries, scored_fit
+from .delivery_records import Records, read_deliveries
 from .fitting import Split, fit_all, splits_of, without_anchors
 from .parameters import UNLISTED
 from .readings import Source, can_be_fitted, existing_sites, minute_of, read_counts
@@ -32,6 +32,11 @@ _MEANINGS = OF_DELIVERIES | {
     PULL: "Pull of the roadside, where a public site of 50 bays has 1",
     UNLISTED.key: UNLISTED.meaning,
 }
+_CALIBRATED_BEFORE = (
+    "The scenario was calibrated before, and its parameters have seen those counts. So the tests "
+    "below may flatter it. For a fair test, calibrate the original."
+)
+_MOST_TURNS = 3  # between the deliveries and the places; more match both closer, and take longer
 _TOO_FULL = 0.25  # of a site's count; the means of two fortnights can differ by half as much
 
 
@@ -85,21 +90,10 @@ def calibrate(
     counted_sites = None if counts is None else _read_counts(scenario, counts, at, findings)
     if delays:
         scenario = _as_fitted(scenario, delays.settings, delays.settings)
-    none, loads = pd.DataFrame(), None
     with tracked_workers(scenario, workers, scheduler, status) as mapper:
-        if records:
-            status.say("Fitting buffers and windows to the deliveries")
-            loads = fit_deliveries(Trials(scenario).thinned(), records, mapper)
-            scenario = _as_fitted(scenario, loads.settings, loads.settings)
-        if survey:
-            status.say("Fitting the roadside to the survey")
-            scenario = _to_survey(scenario, survey, with_density=counts is None)
-        found = Calibration(scenario, "", none, none, none, none, none)
-        if counted_sites:
-            found = _to_counts(scenario, counted_sites, survey, findings, (mapper, status), on_fit)
-        if records and loads and (survey or counted_sites):
-            status.say("Replaying the deliveries with the fitted places")
-            loads = rescored(loads, Trials(found.scenario).thinned(), records)
+        places = _Places(counted_sites, survey, mapper, status, on_fit)
+        found = _with_deliveries(scenario, records, places) if records else places.fitted(scenario)
+    loads = found.deliveries
     keys = [key for fit in (delays, loads) if fit for key in fit.settings] + [PULL] * bool(survey)
     if counts is None and found.scenario.settings.sites != given.settings.sites:
         keys.append(UNLISTED.key)
@@ -107,11 +101,10 @@ def calibrate(
     return replace(
         found,
         parameters=pd.DataFrame(rows),
-        warnings=tuple(map(readable, findings.warnings)),
+        warnings=tuple(map(readable, [*findings.warnings, *found.warnings])),
         count_files=tuple(findings.files),
         delays=delays,
-        deliveries=loads,
-        roadside=beside_the_survey(Trials(found.scenario), survey) if survey else none,
+        roadside=beside_the_survey(Trials(found.scenario), survey) if survey else pd.DataFrame(),
     )
 
 
@@ -139,24 +132,48 @@ def _read_counts(
     return _CountedSites(name, splits, treatment, usable["date"].nunique(), at, minute)
 
 
-def _to_survey(scenario: Scenario, survey: Survey, with_density: bool) -> Scenario:
-    settings = fit_roadside(Trials(scenario), survey, {}, with_density)
-    return _as_fitted(scenario, settings, settings)
+@dataclass(frozen=True)
+class _Places:
+    """Fits where drivers park: to counts at sites, to a survey, to both, or to neither."""
+
+    counts: _CountedSites | None
+    survey: Survey | None
+    mapper: Mapper
+    status: Progress
+    on_fit: Callable[[Scenario], None] | None
+
+    def fitted(self, scenario: Scenario) -> Calibration:
+        if self.survey:
+            self.status.say("Fitting the roadside to the survey")
+            settings = fit_roadside(Trials(scenario), self.survey, {}, self.counts is None)
+            scenario = _as_fitted(scenario, settings, settings)
+        if self.counts:
+            return _to_counts(scenario, self.counts, self)
+        none = pd.DataFrame()
+        return Calibration(scenario, "", none, none, none, none, none)
 
 
-def _to_counts(
-    scenario: Scenario,
-    counts: _CountedSites,
-    survey: Survey | None,
-    findings: Findings,
-    running: tuple[Mapper, Progress],
-    on_fit: Callable[[Scenario], None] | None,
-) -> Calibration:
-    if scenario.settings.calibration.counts:
-        findings.warnings.append(
-            "The scenario was calibrated before, and its parameters have seen those counts. So "
-            "the tests below may flatter it. For a fair test, calibrate the original."
-        )
+def _with_deliveries(scenario: Scenario, records: Records, places: _Places) -> Calibration:
+    """Long waits fill bays, and free bays shorten the waits, so the two are fitted in turns.
+
+    Each fit of the places starts from the given scenario, so that its tests stay fair.
+    """
+    latest = scenario
+    for _ in range(_MOST_TURNS):
+        places.status.say("Fitting buffers and windows to the deliveries")
+        fits = fit_deliveries(Trials(latest).thinned(), records, places.mapper)
+        found = places.fitted(_as_fitted(scenario, fits[0], fits[0]))
+        latest = found.scenario
+        places.status.say("Replaying the deliveries")
+        loads = scored_fit(Trials(latest).thinned(), records, fits)
+        if loads.is_close or not (places.counts or places.survey) or not scenario.draws_trips:
+            break
+    return replace(found, deliveries=loads)
+
+
+def _to_counts(scenario: Scenario, counts: _CountedSites, places: _Places) -> Calibration:
+    survey, on_fit = places.survey, places.on_fit
+    warnings = [_CALIBRATED_BEFORE] if scenario.settings.calibration.counts else []
     start = without_anchors(scenario)
     trials = Trials(start)
     thinned = trials.thinned()
@@ -165,17 +182,17 @@ def _to_counts(
         if on_fit:
             on_fit(start.with_settings(settings))
 
-    fits = fit_all(trials, thinned, counts.splits, survey, *running, keep)
+    fits = fit_all(trials, thinned, counts.splits, survey, places.mapper, places.status, keep)
     settings = fits[0].settings | {"calibration.counts": counts.name}
     fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told) + [PULL] * bool(survey))
     tables = tables_of(start, fitted, fits, counts.minute)
-    findings.warnings += _of_sites_too_full(tables["sites"])
     return Calibration(
         scenario=fitted,
         at=counts.at,
         replayed_share=thinned.share,
         treatment=tuple(counts.treatment),
         dates=counts.dates,
+        warnings=(*warnings, *_of_sites_too_full(tables["sites"])),
         **tables,
     )
 

@@ -6,8 +6,7 @@ the recorded shares of early and late trucks and their mean wait. Of the values 
 those under which the replayed slack and the share with a window are closest to the recorded ones.
 """
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,7 @@ from ...scenarios import (
     time_of_stops,
 )
 from ...sim import Days, DeliveryFit, Mapper
-from .delivery_records import Records, as_recorded
+from .delivery_records import FEWEST_DELIVERIES, Records, as_recorded
 from .delivery_scores import EARLY, LATE, WAIT, by_length, outcomes, scored
 from .trials import Trials
 
@@ -54,36 +53,40 @@ _LOWEST, _HIGHEST = np.array([[-3, 0, 0, 0], [np.log(100), 3, 1, 5]])
 _NUDGES = np.array([0.15, 0.1, 0.05, 0.2])
 
 
-def fit_deliveries(trials: Trials, records: Records, mapper: Mapper) -> DeliveryFit:
-    """A second fit to the first two thirds of the dates is scored on the last third."""
+def fit_deliveries(trials: Trials, records: Records, mapper: Mapper) -> list[dict[str, float]]:
+    """The settings that fit all records, and with enough dates those that fit the earlier ones."""
     if (trials.scenario.trips.leaves | ~trials.scenario.trips.routed).all():
         raise InputError(
             "No trip of the scenario ends inside the study area, so there is no delivery to fit. "
             "Add such trips, or leave out --deliveries."
         )
+    is_later = _are_later(records.table)
+    parts = [records]
+    if min(is_later.sum(), (~is_later).sum()) >= FEWEST_DELIVERIES:
+        parts.append(records._replace(table=records.table[~is_later]))
+    return list(mapper(_Fitting(trials), parts))
+
+
+def scored_fit(trials: Trials, records: Records, fits: list[dict[str, float]]) -> DeliveryFit:
+    """On days that no fit has seen. The fit to the earlier dates is scored on the later ones."""
     table = records.table
-    date = table["departure"] // 1440
-    dates = np.unique(date)
-    is_later = date >= dates[-max(1, len(dates) // 3)]
-    parts = [table] + [table[~is_later]] * bool(min(is_later.sum(), (~is_later).sum()) >= 50)
-    whole, *earlier = mapper(_Fitting(trials), [records._replace(table=own) for own in parts])
-    scores = [scored("fitted", table, whole.replayed)]
-    scores += [scored("left_out_dates", table[is_later], each.replayed) for each in earlier]
+    whole, *earlier = (_replayed(trials, settings, records) for settings in fits)
+    scores = [scored("fitted", table, whole)]
+    scores += [scored("left_out_dates", table[_are_later(table)], each) for each in earlier]
     return DeliveryFit(
-        settings=whole.settings,
+        settings=fits[0],
         scores=pd.concat(scores, ignore_index=True),
-        by_length=by_length(table, whole.replayed),
+        by_length=by_length(table, whole),
         rows=records.rows,
         treatment=records.treatment,
     )
 
 
-def rescored(fit: DeliveryFit, trials: Trials, records: Records) -> DeliveryFit:
-    """After a later fit has changed where drivers find room."""
-    replayed = _replayed(trials, {}, records)
-    scores = scored("fitted", records.table, replayed), fit.scores[fit.scores["test"] != "fitted"]
-    lengths = by_length(records.table, replayed)
-    return replace(fit, scores=pd.concat(scores, ignore_index=True), by_length=lengths)
+def _are_later(table: pd.DataFrame) -> "pd.Series[bool]":
+    """The deliveries of the last third of the dates."""
+    date = table["departure"] // 1440
+    dates = np.unique(date)
+    return date >= dates[-max(1, len(dates) // 3)]
 
 
 def _replayed(trials: Trials, settings: dict[str, float], records: Records) -> pd.DataFrame:
@@ -91,20 +94,15 @@ def _replayed(trials: Trials, settings: dict[str, float], records: Records) -> p
     return as_recorded(trials.delivered(settings, days, Days.REPORTED), records)
 
 
-class _Fitted(NamedTuple):
-    settings: dict[str, float]
-    replayed: pd.DataFrame  # on days that the fit has not seen
-
-
 @dataclass(frozen=True)
 class _Fitting:
     trials: Trials
 
-    def __call__(self, records: Records) -> _Fitted:
+    def __call__(self, records: Records) -> dict[str, float]:
         settings = _counted(records.table, self.trials.scenario.draws_trips)
         if self.trials.scenario.draws_trips:
             settings |= _Moments(self.trials, records, settings).best()
-        return _Fitted(settings, _replayed(self.trials, settings, records))
+        return settings
 
 
 def _counted(table: pd.DataFrame, with_windows: bool) -> dict[str, float]:

@@ -35,7 +35,7 @@ _COLUMNS = columns(
     drive_min="drive driving driving_min drive_time driving_time planned_min",
 )
 _TIMES = "departure", "arrival", "window_start", "window_end", "due", "leave"
-_FEWEST = 50
+FEWEST_DELIVERIES = 50
 _FURTHEST_OFF_MIN = 72 * 60  # from its window; the appointment of such a truck was changed
 _FASTEST_KMH = 130  # over a whole trip; a faster one has a wrong departure or time zone
 
@@ -76,10 +76,12 @@ def read_deliveries(source: Source, scenario: Scenario, findings: Findings) -> R
         )
     frame["drive_min"] = frame["drive_min"].mask(too_fast)
     frame["leave"] = frame["leave"].where(frame["leave"] >= frame["arrival"])
-    if is_kept.sum() < _FEWEST:
+    if is_kept.sum() < FEWEST_DELIVERIES:
         raise InputError(
             f"{table.name}: it has {is_kept.sum()} usable deliveries, and a fit needs at least "
-            f"{_FEWEST}. {' '.join(treatment)} Add more, or correct those.".replace("  ", " ")
+            f"{FEWEST_DELIVERIES}. {' '.join(treatment)} Add more, or correct those.".replace(
+                "  ", " "
+            )
         )
     in_whole_minutes = (frame["arrival"][is_kept] % 1 == 0).all()
     return Records(frame[is_kept], len(frame), tuple(treatment), float(in_whole_minutes))
