@@ -41,7 +41,7 @@ def _grounds(result: Result) -> Iterator[Block]:
         yield Table("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
     for part in parts:
         items = [
-            ("Measured", in_a_sentence(part.grounds.measured) or "Nothing."),
+            ("Measured or fitted", in_a_sentence(part.grounds.measured) or "Nothing."),
             ("Assumed", in_a_sentence(part.grounds.assumed) or "Nothing."),
             ("What reduces it", part.remedy),
         ]
