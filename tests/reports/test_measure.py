@@ -84,7 +84,8 @@ def test_its_tables_and_figures_are_of_the_sum(ruled):
 
 def test_the_works_alone_are_of_the_sum():
     answer = page_of(run(road(CERTAIN | RULE | {"sim.drivers": "plan"}), workers=1)).answer
-    assert "The works alone, with drivers who follow no schedule, remove 25.0%" in answer[-1]
+    assert "The works alone, with drivers who follow no schedule, remove 25.0%" in answer[-2]
+    assert "the trips' own times, and no survey has checked" in answer[-1]
 
 
 def test_a_comparison_prefers_building(ruled):
