@@ -131,6 +131,8 @@ def doubts(calibration: Calibration) -> Iterator[str]:
         yield from _about_the_deliveries(calibration.deliveries, calibration.scenario)
     if len(calibration.roadside):
         yield from _about_the_survey(calibration.roadside)
+    if calibration.scenario.settings.calibration.counts and calibration.sites.empty:
+        yield "The sites were anchored before this fit. Calibrate on the counts again."
     yield from calibration.warnings
 
 
@@ -220,5 +222,3 @@ def _about_the_delays(calibration: Calibration) -> Iterator[str]:
             "Measured drives include congestion, incidents and slow days, and the scenario adds "
             "some of those again. Switch them off, or their delay counts twice."
         )
-    if settings.calibration.counts and calibration.sites.empty:
-        yield "The sites were anchored with other delays. Calibrate on the counts again."
