@@ -21,6 +21,7 @@ PULL = "sim.roadside_pull"
 LEAST_PULL, MOST_PULL = 0.0001, 100
 _SIZE, _FIRST_DAY = 4, 2000  # of each trial, and the days that no other fit replays
 _ENOUGH_TRUCKS = 300  # on all days of a trial, which then has an error of about 6%
+_TIMES_THE_DAYS, _LEAST_SLOPE = 4, 0.2  # of the last step: less noise, or speed; a shorter step
 _PRECISION = 0.04  # of the logarithm of a value
 _EXCESS = 0.2  # over the surveyed trucks, which is put down to their noise and raises no density
 
@@ -31,7 +32,7 @@ def fit_roadside(
     """The settings with the pull, and with any higher density of unlisted stops."""
     days = range(_FIRST_DAY, _FIRST_DAY + _days(trials, survey))
 
-    def excess(changes: Mapping[str, float]) -> float:
+    def excess(changes: Mapping[str, float], days: range = days) -> float:
         """As a logarithm, which makes it nearly linear in that of the pull."""
         parked = trials.screened({**settings, **changes}, days)
         return float(np.log((parked.on_roadside(survey).sum() + 0.5) / (survey.trucks + 0.5)))
@@ -45,7 +46,13 @@ def fit_roadside(
         target = max(0, excess(found | {UNLISTED.key: ends[1]}) + np.log1p(_EXCESS))
         raised = _root(lambda value: target - excess(found | {UNLISTED.key: value}), *ends)
         return {**settings, **found, UNLISTED.key: max(density, raised)}
-    return {**settings, PULL: _root(lambda pull: excess({PULL: pull}), LEAST_PULL, MOST_PULL)}
+    pull = _root(lambda pull: excess({PULL: pull}), LEAST_PULL, MOST_PULL)
+    if LEAST_PULL < pull < MOST_PULL:  # one Newton step on more days takes out most of their luck
+        slope = (excess({PULL: 2 * pull}) - excess({PULL: pull / 2})) / np.log(4)
+        more_days = range(days.stop, days.stop + _TIMES_THE_DAYS * len(days))
+        step = excess({PULL: pull}, more_days) / max(slope, _LEAST_SLOPE)
+        pull = float(f"{np.clip(pull * np.exp(-step), LEAST_PULL, MOST_PULL):.3g}")
+    return {**settings, PULL: pull}
 
 
 def beside_the_survey(trials: Trials, survey: Survey) -> pd.DataFrame:

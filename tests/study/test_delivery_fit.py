@@ -140,8 +140,9 @@ def surveyed(scenario, days=3):
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "pull"), [(11, 0.3), (12, 1), (13, 4)])
 def test_a_known_pull_of_the_roadside_is_found_again(tmp_path, seed, pull):
-    scenario = written(tmp_path, BUSY_ROADS, {"sites.unlisted_bays_per_km": 10, "trips.growth": 3})
+    scenario = written(tmp_path, BUSY_ROADS, {"sites.unlisted_bays_per_km": 5, "trips.growth": 3})
     survey = surveyed(scenario.with_settings({"sim.roadside_pull": pull, "sim.seed": seed}))
+    assert survey["trucks"].sum() > 15  # with fewer, chance alone moves the model's total by 10%
     found = calibrate(scenario, roadside=survey, workers=1)
     assert found.scenario.settings.sim.roadside_pull == pytest.approx(pull, rel=0.35)
     assert found.roadside["model"].sum() == pytest.approx(survey["trucks"].sum(), rel=0.15)
