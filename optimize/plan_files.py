@@ -10,9 +10,9 @@ import pandas as pd
 from ..scenarios import (
     MOST_BAYS,
     Columns,
-    FileSection,
     Findings,
     InputError,
+    InputFile,
     Scenario,
     Sheet,
     Table,
@@ -55,7 +55,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
 
     def optional(name: str, wanted: Columns) -> Table:
         if (folder / name).exists():
-            return read_table(folder / name, wanted, FileSection(), findings)
+            return read_table([InputFile(folder / name)], wanted, findings)
         return Sheet(name, pd.DataFrame(columns=list(wanted.headers))).table(wanted, findings)
 
     def nodes(table: Table, index: dict[str, int]) -> list[str]:
@@ -69,7 +69,7 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
             table.lookup("trip", trip_index, "a trip of the scenario")
         return table.text("trip", required=True)
 
-    sites = read_table(folder / "sites.csv", _SITES, FileSection(), findings)
+    sites = read_table([InputFile(folder / "sites.csv")], _SITES, findings)
     rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
     site_nodes, bays = (
         nodes(sites, listed_index),

@@ -33,16 +33,15 @@ from .network.routes import fastest_routes as fastest_routes
 from .network.signs import signed_directions as signed_directions
 from .network.towns import (
     near_towns as near_towns,
-    time_zone as time_zone,
     well_known_towns as well_known_towns,
 )
 from .readers.cells.amounts import amounts as amounts, durations as durations
 from .readers.cells.headcounts import require_trucks as require_trucks
 from .readers.cells.parked import PARKED_COLUMNS as PARKED_COLUMNS, parked_trucks as parked_trucks
 from .readers.cells.times import (
-    dates as dates,
-    departures as departures,
-    times_on_one_clock as times_on_one_clock,
+    read_times as read_times,
+    reject_stray_years as reject_stray_years,
+    require_times as require_times,
 )
 from .readers.columns import (
     Columns as Columns,
@@ -52,17 +51,18 @@ from .readers.columns import (
 )
 from .readers.conventions.counts import ROADSIDE_COLUMNS as ROADSIDE_COLUMNS
 from .readers.conventions.units import LENGTH as LENGTH
-from .readers.files import read_table as read_table
+from .readers.files import frame_table as frame_table, read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
+from .readers.input_file import InputFile as InputFile
 from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
+from .readers.repeats import splits as splits
 from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
-from .readers.unused import check_repeats as check_repeats
+from .readers.unused import ask_about_unread as ask_about_unread
 from .readers.vehicles import without_other_vehicles as without_other_vehicles
 from .scenario import Scenario as Scenario
 from .settings import (
     AppraisalSettings as AppraisalSettings,
-    FileSection as FileSection,
     known_keys as known_keys,
 )
 from .sites.anchors import anchored as anchored
@@ -93,6 +93,7 @@ from .trips.clock import (
 from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
 from .trips.open_road import list_stops as list_stops
+from .trips.rows import without_cancelled as without_cancelled
 from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .trips.trips import (
     default_buffers as default_buffers,

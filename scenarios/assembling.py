@@ -1,18 +1,23 @@
 """Reading and checking all of a scenario's sources."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .arrays import ticks
-from .demand import read_demand, table_of
+from .demand import read_demand, tables_of
 from .errors import Findings, InputError, listing, readable, suggestion
+from .input_keys import Section
+from .inputs import files_of, section_source
 from .network.building import build_network
 from .network.network import Network
 from .network.zones import with_zones
-from .readers.conventions.counts import COUNT_COLUMNS
+from .readers.columns import fold
+from .readers.conventions.counts import COUNT_COLUMNS, WAYS_OF_TRUCKS
 from .readers.conventions.headers import (
+    KINDS_OF_END,
     LINK_COLUMNS,
     NODE_COLUMNS,
     OD_COLUMNS,
@@ -24,7 +29,7 @@ from .readers.formats.text import file_hash
 from .readers.networks.choosing import read_roads
 from .readers.networks.graphs import roads_of_graph
 from .scenario import Scenario, Sources, TripsRead
-from .settings import Section, Settings, validate
+from .settings import Settings, file_keys, validate
 from .sites.area import kept_within
 from .sites.building import build_sites
 from .sites.sites import Sites
@@ -37,8 +42,8 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     """Read and check everything. The network and trips of `earlier` are kept if unchanged."""
     settings = validate(sources.values, sources.places, sources.label)
     findings = Findings()
-    _check_column_names(settings, sources, findings)
-    network = site_table = sites = None
+    network = sites = None
+    site_tables = []
     if earlier and _has_the_network(earlier, settings):
         network = earlier.network
         findings.take(earlier._of_network)
@@ -47,18 +52,19 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
             network = _network(sources, settings, findings)
     of_network = Findings().take(findings)
     with findings.collecting():
-        site_table = table_of(sources, "sites", settings.sites, SITE_COLUMNS, findings)
+        site_tables = tables_of(sources, settings, "sites", SITE_COLUMNS, network, findings)
     if network is not None:
         with findings.collecting():
-            sites = build_sites(site_table, network, settings, findings)
-            if settings.sites.within:
-                sites = kept_within(sites, sources.path(settings.sites.within), findings)
+            sites = build_sites(site_tables, network, settings, findings)
+            if area := files_of(settings, "sites.within", sources.path):
+                sites = kept_within(sites, area, findings)
             _check_model(sites, settings)
     if earlier and earlier.network is network and _has_the_trips(earlier, sources, settings):
         findings.take(earlier._of_trips.findings)
         read: TripsRead | None = earlier._of_trips
     else:
         read = read_demand(sources, network, sites, settings, findings)
+    _check_column_names(settings, sources, findings)
     findings.raise_problems()
     assert network is not None and sites is not None and read is not None
     files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]
@@ -70,7 +76,7 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
         trips=read.trips,
         demand=read.demand,
         warnings=tuple(map(readable, findings.warnings)),
-        readings={name: "; ".join(map(readable, notes)) for name, notes in findings.notes.items()},
+        readings=findings.readings,
         inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,
         _of_network=of_network,
@@ -83,22 +89,26 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
 
 def _network(sources: Sources, settings: Settings, findings: Findings) -> Network:
     section = settings.network
-    if section.links is not None:
-        nodes = sources.path(section.nodes) if section.nodes else None
-        roads = read_roads(sources.path(section.links), nodes, section, findings)
+    links, nodes, zones = (
+        files_of(settings, f"network.{name}", sources.path) for name in ("links", "nodes", "zones")
+    )
+    if links:
+        roads = read_roads(links, nodes, section, findings)
     elif sources.graph is not None:
-        roads = roads_of_graph("the graph", sources.graph, section, findings)
+        keys = section_source(settings, "network.links")
+        roads = roads_of_graph("the graph", sources.graph, keys, section, findings)
     else:
         raise InputError(f"{sources.label}: there is no network. Set network.links to its file.")
-    network = build_network(roads, section, findings)
-    if section.zones is None:
-        return network
-    return with_zones(network, sources.path(section.zones), section, findings)
+    network = build_network(roads, section, settings.rules.preset, findings)
+    network = with_zones(network, zones, findings) if zones else network
+    findings.settle_shared_keys()
+    return network
 
 
 def _has_the_network(earlier: Scenario, settings: Settings) -> bool:
-    same_keys = _stated(earlier.settings.network) == _stated(settings.network)
-    return same_keys and _files_unchanged(earlier, earlier._of_network)
+    """The rule's preset says how fast trucks may drive."""
+    before, now = ((_stated(s.network), s.rules.preset) for s in (earlier.settings, settings))
+    return before == now and _files_unchanged(earlier, earlier._of_network)
 
 
 def _has_the_trips(earlier: Scenario, sources: Sources, settings: Settings) -> bool:
@@ -132,16 +142,24 @@ def _files_unchanged(earlier: Scenario, findings: Findings) -> bool:
 
 
 def _check_column_names(settings: Settings, sources: Sources, findings: Findings) -> None:
-    for section, known in [
-        ("network", [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers, *ZONE_COLUMNS.headers]),
-        ("sites", list(SITE_COLUMNS.headers)),
-        ("trips", list({**TRIP_COLUMNS.headers, **OD_COLUMNS.headers, **COUNT_COLUMNS.headers})),
-    ]:
+    """A name that is set to false may also be a header of some file."""
+    of_trips = [*TRIP_COLUMNS.headers, *OD_COLUMNS.headers, *COUNT_COLUMNS.headers]
+    known = {
+        "network": [*LINK_COLUMNS.headers, *NODE_COLUMNS.headers, *ZONE_COLUMNS.headers],
+        "sites": list(SITE_COLUMNS.headers),
+        "trips": list(dict.fromkeys([*of_trips, *KINDS_OF_END, *WAYS_OF_TRUCKS])),
+    }
+    for section, columns in known.items():
+        stated = [section_source(settings, f"{section}.file")]
+        for key in (key for key in file_keys() if key.startswith(f"{section}.")):
+            with suppress(InputError):  # it was said when the file was to be read
+                stated += files_of(settings, key, sources.path)
+        names = {name: own for source in stated for name, own in source.keys.columns.items()}
         findings.problems += [
-            f'{sources.label}: unknown key "{section}.columns.{column}". '
-            + suggestion(column, known, f"The columns are {', '.join(known)}.")
-            for column in getattr(settings, section).columns
-            if column not in known
+            f'{sources.label}: unknown key "{section}.columns.{name}". '
+            + suggestion(name, columns, f"The columns are {', '.join(columns)}.")
+            for name, own in names.items()
+            if name not in columns and not (own is False and fold(name) in findings.headers)
         ]
 
 

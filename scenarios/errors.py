@@ -1,7 +1,7 @@
 """Errors in what a user supplied."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
@@ -13,11 +13,24 @@ _LONGEST_NAME, _LONGEST_MESSAGE = 120, 3000  # in characters
 _CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+class Question(str):
+    """A problem of several lines: what is unclear, and the line of TOML for each reading."""
+
+
+def question(found: str, answers: Mapping[str, str]) -> Question:
+    """`answers` has each line of TOML, with what the user says by it."""
+    lead = "Set one of these in the scenario:" if len(answers) > 1 else "Set this in the scenario:"
+    lines = [f"{found} {lead}", *(f"    {line}  # {said}" for line, said in answers.items())]
+    return Question("\n".join(map(readable, lines)))
+
+
 class InputError(ValueError):
     """The input cannot be used. Each of `problems` names a place, a cause and a way out."""
 
     def __init__(self, *problems: str) -> None:
-        self.problems = tuple(map(readable, problems))
+        self.problems = tuple(
+            each if isinstance(each, Question) else readable(each) for each in problems
+        )
         super().__init__(*self.problems)
 
     def __str__(self) -> str:
@@ -32,14 +45,38 @@ class Findings:
         self.warnings: list[str] = []
         self.files: list[Path] = []  # those that were read
         self.notes: dict[str, list[str]] = {}  # how each file was read
+        self.headers: set[str] = set()  # all that those files have
+        self.unmatched: dict[tuple[str, str], str | None] = {}  # see `require_in_some_file`
 
     def note(self, source: str, text: str) -> None:
-        self.notes[source] = [*self.notes.get(source, []), text.rstrip(".")]
+        self.notes[source] = [*dict.fromkeys([*self.notes.get(source, []), text.rstrip(".")])]
+
+    @property
+    def readings(self) -> dict[str, str]:
+        """The notes on each file, as one text."""
+        return {name: "; ".join(map(readable, notes)) for name, notes in self.notes.items()}
+
+    def ask(self, found: str, answers: Mapping[str, str]) -> None:
+        """Record a `question`, and go on, so that all of them are asked at once."""
+        if (asked := question(found, answers)) not in self.problems:
+            self.problems.append(asked)
+
+    def require_in_some_file(self, key: tuple[str, str], problem: str | None) -> None:
+        """A key that several files share must fit one of them. It has no `problem` if it fits."""
+        if problem is None or key not in self.unmatched:
+            self.unmatched[key] = problem
+
+    def settle_shared_keys(self) -> None:
+        """Raise an `InputError` for each such key that has fitted no file."""
+        problems, self.unmatched = list(filter(None, self.unmatched.values())), {}
+        if problems:
+            raise InputError(*problems)
 
     def take(self, other: "Findings") -> Self:
         """Add all that `other` has found, but for its problems."""
         self.warnings += other.warnings
         self.files += other.files
+        self.headers |= other.headers
         self.notes |= {name: self.notes.get(name, []) + own for name, own in other.notes.items()}
         return self
 
@@ -55,6 +92,7 @@ class Findings:
         try:
             yield
         except InputError as error:
+            self.unmatched.clear()  # not every file was read
             self.problems += [
                 p
                 for p in error.problems

@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,8 +16,11 @@ import tomli_w
 from .arrays import HOUR, Bools, Floats, Frozen, Ints, ticks
 from .counts.fit import CountFit
 from .errors import Findings
+from .input_keys import Input, Section, renamed_files
+from .inputs import files_of, section_source, study_clock
 from .network.network import Network
-from .settings import Settings, overlay, validate
+from .readers.input_file import InputFile, with_own_keys
+from .settings import Settings, file_keys, overlay, validate
 from .sites.other_traffic import minutes_from, other_traffic_at
 from .sites.sites import Sites
 from .trips.demand import Demand, Resampled
@@ -30,16 +34,6 @@ from .trips.windows import with_drawn_windows
 if TYPE_CHECKING:
     import networkx as nx
 
-_FILE_KEYS = [
-    ("network", "links"),
-    ("network", "nodes"),
-    ("network", "zones"),
-    ("sites", "within"),
-    ("trips", "file"),
-    ("trips", "od"),
-    ("trips", "counts"),
-    ("sites", "file"),
-]
 _OF_RECEIVERS = "received_early_share", "street_share"  # keys that hold for any trips
 _TRIPS = 9  # sets their generators apart from those of the delays
 
@@ -79,6 +73,7 @@ class TripsRead(NamedTuple):
     count_fit: CountFit | None
     findings: Findings
     draw: str | None
+    clock: tzinfo | None  # on which a table's times are, if they name zones
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -200,7 +195,7 @@ class Scenario(Frozen):
         trips = self.trips
         usual = default_buffers(trips.drive_min, self.settings.trips)
         is_usual = ((trips.buffer_min == usual) | self.draws_trips) & (usual > 0)
-        is_usual = is_usual[trips.routed & ~trips.leaves]
+        is_usual = is_usual[trips.is_due]
         return bool(2 * is_usual.sum() > len(is_usual))
 
     @property
@@ -234,7 +229,14 @@ class Scenario(Frozen):
     @cached_property
     def fingerprint(self) -> str:
         """Equal for scenarios of equal settings and content, that of their unseen days included."""
-        digest = hashlib.sha256(self.settings.model_dump_json().encode())
+        return hashlib.sha256(
+            (self.settings.model_dump_json() + self.content_digest).encode()
+        ).hexdigest()
+
+    @cached_property
+    def content_digest(self) -> str:
+        """The same without the settings that only later steps read."""
+        digest = hashlib.sha256()
         seen: set[int] = set()
         for part in (self.network, self.sites, self.trips, self.demand):
             for content in _content(part, seen):
@@ -286,6 +288,22 @@ class Scenario(Frozen):
         settings = validate(sources.values, sources.places, sources.label)
         return replace(self, settings=settings, _sources=sources)
 
+    def files_to_fit(self, name: str, given: Path | None) -> list[InputFile]:
+        """Those of `calibrate.counts` or its like. A `given` file replaces them, not their keys."""
+        key, of_study = f"calibrate.{name}", study_clock(self.settings, self.network)
+
+        def clock() -> tzinfo | None:
+            return of_study() or self._of_trips.clock
+
+        if given is None:
+            return files_of(self.settings, key, self._sources.path, clock)
+        source, stated = section_source(self.settings, key, clock), self.settings.value_of(key)
+        return [
+            replace(
+                with_own_keys(source, stated) if isinstance(stated, Input) else source, path=given
+            )
+        ]
+
     def as_toml(self, folder: Path) -> str | None:
         """A scenario file to be kept in this folder. None if some of its data is in no file."""
         sources, values = (
@@ -294,14 +312,20 @@ class Scenario(Frozen):
         )
         if any(data is not None for data in (sources.graph, sources.trips, sources.sites)):
             return None
-        for section, key in _FILE_KEYS:
-            if name := values.get(section, {}).get(key):
-                values[section][key] = _relative(sources.path(name).resolve(), folder.resolve())
+
+        def from_folder(name: str) -> str:
+            return _relative(sources.path(name).resolve(), folder.resolve())
+
+        for section, key in (name.split(".") for name in file_keys()):
+            if named := values.get(section, {}).get(key):
+                values[section][key] = renamed_files(named, from_folder)
         return tomli_w.dumps({"name": self.name} | values)
 
 
 def _content(value: Any, seen: set[int]) -> Iterator[bytes]:
     """All that a value holds, whatever the order of its sets. Shared parts come only once."""
+    if isinstance(value, Section):
+        return  # it is among the settings
     if is_dataclass(value):
         if id(value) not in seen:
             seen.add(id(value))

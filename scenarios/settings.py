@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainSerializer,
     Strict,
@@ -17,6 +15,7 @@ from pydantic_core import ErrorDetails
 
 from .arrays import TICKS_PER_MIN
 from .errors import InputError, suggestion
+from .input_keys import Files, FileSection, Input, Section, setting
 from .readers.limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
 from .trips.rules import DAILY, GRACE, NO_RULE, PARTS, PRESETS, Rule
 
@@ -54,12 +53,7 @@ Names = Annotated[
 _BY_HOUR = "trips.profile", "sites.taken", "sites.taken_share", "sim.congestion"
 _DAILY_KEYS = "day_drive_min", "duty_min", "night_min"
 _MOST_STRETCHES = 20  # of driving in a day; each more makes the fewest breaks slower to find
-Value = str | float | bool
 Owner = Literal["public", "private"]
-
-
-def _key(default: Any, meaning: str, **bounds: Any) -> Any:
-    return Field(default, description=meaning, **bounds)
 
 
 def _from_words(bays: Any) -> Any:
@@ -71,116 +65,98 @@ def _in_words(bays: tuple[int, ...]) -> str:
     return " ".join(map(str, bays))
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class FileSection(Section):
-    encoding: str | None = _key(None, "Text encoding of this section's files; detected if unset")
-    columns: dict[str, str] = _key({}, 'Your names for columns, as in `{ from = "A_NODE" }`')
-    where: dict[str, Value | list[Value]] = _key(
-        {}, "Keep only rows with these values, as in `{ is_SAPA = 1 }`"
-    )
-    layer: str | None = _key(
-        None,
-        "The sheet, layer or matrix to read, or the file of a zip",
-    )
-    crs: Annotated[str, BeforeValidator(str)] | None = _key(
-        None, 'Coordinate system, as in `"EPSG:3857"`; if unset, what the file says'
-    )
-
-
 class NetworkSettings(FileSection):
-    links: str | None = _key(None, "The network file")
-    nodes: str | None = _key(None, "A table of node coordinates")
-    zones: str | None = _key(
+    links: Files | None = setting(None, "The network file")
+    nodes: Files | None = setting(None, "A table of node coordinates")
+    zones: Files | None = setting(
         None, "A layer of zones, as polygons or points, for volumes between them"
     )
-    two_way: bool | None = _key(None, "Whether links run both ways; if unset, what the file says")
-    bbox: tuple[Number, Number, Number, Number] | None = _key(
+    two_way: bool | None = setting(
+        None, "Whether links run both ways; if unset, what the file says"
+    )
+    bbox: tuple[Number, Number, Number, Number] | None = setting(
         None, "Keep links with both ends in `[west, south, east, north]`"
     )
-    gateways: Annotated[bool, Strict()] | Names = _key(
+    gateways: Annotated[bool, Strict()] | Names = setting(
         (), "Nodes where roads leave the study area, or `true` for the ends that `bbox` cuts off"
     )
-    merge_m: Amount = _key(0, "Join nodes closer than this")
-    join_m: Amount = _key(50, "In a file of lines, join ends that miss by up to this", le=10_000)
-    speed_kmh: Positive = _key(80, "Speed where a link has no time or speed", ge=0.01)
-    max_speed_kmh: Positive | None = _key(
-        None, "No truck drives faster, whatever a link allows", ge=0.01
+    merge_m: Amount = setting(0, "Join nodes closer than this")
+    join_m: Amount = setting(50, "In a file of lines, join ends that miss by up to this", le=10_000)
+    speed_kmh: Positive = setting(80, "Speed where a link has no time or speed", ge=0.01)
+    max_speed_kmh: Positive | None = setting(
+        None, "No truck drives faster; if unset, the limit for trucks where that is known", ge=0.01
     )
-    length_unit: Literal["km", "m", "mi", "ft"] | None = _key(
+    length_unit: Literal["km", "m", "mi", "ft"] | None = setting(
         None, "Unit of the links' lengths: `km`, `m`, `mi` or `ft`"
     )
-    time_unit: Literal["min", "h", "s"] | None = _key(
-        None, "Unit of the links' times: `min`, `h` or `s`"
-    )
-    speed_unit: Literal["kmh", "mph", "ms"] | None = _key(
+    speed_unit: Literal["kmh", "mph", "ms"] | None = setting(
         None, "Unit of the links' speeds: `kmh`, `mph` or `ms`"
     )
-    road_classes: tuple[str, ...] = _key(
+    road_classes: tuple[str, ...] = setting(
         ("motorway", "trunk"), "OpenStreetMap `highway` values to read, with their ramps"
     )
-    step_min: Duration = _key(1, "The step of the split network")
+    step_min: Duration = setting(1, "The step of the split network")
 
     @model_validator(mode="after")
     def _box_is_ordered(self) -> Self:
         if self.bbox and not (self.bbox[0] < self.bbox[2] and self.bbox[1] < self.bbox[3]):
             raise ValueError("bbox must be [west, south, east, north], in that order")
+        if self.time_unit == "hhmm":
+            raise ValueError('a link has no time of day. Set time_unit to "min", "h" or "s"')
         if self.gateways is True and not self.bbox:
             raise ValueError("gateways = true needs a bbox. Set one, or list the gateways' nodes")
         return self
 
 
 class TripSettings(FileSection):
-    file: str | None = _key(None, "A table of trips")
-    random: Count | None = _key(
+    file: Files | None = setting(None, "A table of trips")
+    random: Count | None = setting(
         None, "Draw this many trips between random nodes", ge=1, le=MOST_TRIPS
     )
-    od: str | None = _key(None, "Origin-destination volumes, as a list or a matrix")
-    od_per: Literal["hour", "day", "year"] = _key(
+    od: Files | None = setting(None, "Origin-destination volumes, as a list or a matrix")
+    od_per: Literal["hour", "day", "year"] = setting(
         "day", "The period that a volume counts: `hour`, `day` or `year`"
     )
-    counts: str | None = _key(
+    counts: Files | None = setting(
         None, "Trucks a day at points or on links, to which volumes are fitted; `od` is the start"
     )
-    mean_trip_km: Positive | None = _key(
+    mean_trip_km: Positive | None = setting(
         None,
         "Mean length of a whole trip, any part beyond a gateway included; needed with `counts` "
         "and no `od`",
         le=20_000,
     )
-    sample_share: Share = _key(1, "Draw only this share of the volumes", gt=0)
-    seed: Count = _key(1, "Seed of the draw")
-    start_min: Minutes = _key(0, "Earliest departure of a drawn trip")
-    spread_min: Minutes = _key(
+    sample_share: Share = setting(1, "Draw only this share of the volumes", gt=0)
+    seed: Count = setting(1, "Seed of the draw")
+    start_min: Minutes = setting(0, "Earliest departure of a drawn trip")
+    spread_min: Minutes = setting(
         0, "Drawn trips leave evenly over this long; volumes by default over their hour or day"
     )
-    profile: Weights | None = _key(None, "Or they leave by these weights for hours 0 to 23")
-    snap_m: Amount = _key(
+    profile: Weights | None = setting(None, "Or they leave by these weights for hours 0 to 23")
+    snap_m: Amount = setting(
         5000, "How far a trip end given by coordinates may lie from a node, or a count from a link"
     )
-    buffer_min: Minutes | None = _key(
+    buffer_min: Minutes | None = setting(
         None, "Buffer of a trip that states none; if unset, 15 for each started 120 of driving"
     )
 
-    growth: Number = _key(
+    growth: Number = setting(
         0,
         "Add this share of trips, as copies that leave up to half an hour apart; below 0, drop it",
         ge=-0.9,
         le=100,
     )
-    buffer_share: Amount | None = _key(None, "Or that buffer as a share of driving time", le=100)
-    buffer_scale: Amount = _key(1, "Multiply that buffer, by whichever rule, by this", le=100)
-    buffer_spread: Amount = _key(
+    buffer_share: Amount | None = setting(None, "Or that buffer as a share of driving time", le=100)
+    buffer_scale: Amount = setting(1, "Multiply that buffer, by whichever rule, by this", le=100)
+    buffer_spread: Amount = setting(
         0, "Standard deviation of the logarithm of a drawn trip's buffer", le=5
     )
-    window_share: Share = _key(0, "Share of drawn trips that have a window, not a fixed time")
-    window_min: Minutes = _key(240, "Length of that window", le=10_080)
-    received_early_share: Share = _key(
+    window_share: Share = setting(0, "Share of drawn trips that have a window, not a fixed time")
+    window_min: Minutes = setting(240, "Length of that window", le=10_080)
+    received_early_share: Share = setting(
         0, "Share of early trucks that are taken in before their window"
     )
-    street_share: Share = _key(
+    street_share: Share = setting(
         1, "Share of waiting at the destination that is on the street, unless a trip or zone says"
     )
 
@@ -211,71 +187,77 @@ class TripSettings(FileSection):
 
 
 class SiteSettings(FileSection):
-    file: str | None = _key(None, "A table of sites; without it every node is a candidate")
-    at_nodes: bool | None = _key(
+    file: Files | None = setting(None, "A table of sites; without it every node is a candidate")
+    at_nodes: bool | None = setting(
         None, "Whether every node is a candidate; if unset, only without a file"
     )
-    every_km: Positive | None = _key(None, "Add candidates along the roads, at most this far apart")
-    within: str | None = _key(None, "A layer of polygons, outside which nothing is built")
-    mapped: bool = _key(True, "Whether an OpenStreetMap file's rest areas count as existing sites")
-    existing: bool = _key(False, "Whether a site of the file exists, where its row does not say")
-    capacity: Count = _key(3, "Bays of a site that states none", le=MOST_BAYS)
-    rest_min: Duration = _key(15, "Rest length at a site that states none")
-    cost: Amount = _key(1, "Cost of opening a site that states none")
-    currency: str | None = _key(
+    every_km: Positive | None = setting(
+        None, "Add candidates along the roads, at most this far apart"
+    )
+    within: Files | None = setting(None, "A layer of polygons, outside which nothing is built")
+    mapped: bool = setting(
+        True, "Whether an OpenStreetMap file's rest areas count as existing sites"
+    )
+    existing: bool = setting(False, "Whether a site of the file exists, where its row does not say")
+    capacity: Count = setting(3, "Bays of a site that states none", le=MOST_BAYS)
+    rest_min: Duration = setting(15, "Rest length at a site that states none")
+    cost: Amount = setting(1, "Cost of opening a site that states none")
+    currency: str | None = setting(
         None,
         'Of all costs, as in `"£"` or `"EUR"`; if unset, that of the cost cells',
         max_length=12,
     )
-    max_capacity: Count | None = _key(
+    max_capacity: Count | None = setting(
         None, "Most bays of a site that states none; if unset, its capacity", le=MOST_BAYS
     )
-    bay_cost: Amount = _key(0, "Cost of each bay built; above 0 the plan chooses the bays", le=1e15)
-    enlarge_cost: Amount = _key(0, "Fixed cost of adding any bays to an existing site", le=1e15)
-    min_added_bays: Count = _key(
+    bay_cost: Amount = setting(
+        0, "Cost of each bay built; above 0 the plan chooses the bays", le=1e15
+    )
+    enlarge_cost: Amount = setting(0, "Fixed cost of adding any bays to an existing site", le=1e15)
+    min_added_bays: Count = setting(
         0, "Fewest bays that are worth building at a site, new or existing", le=MOST_BAYS
     )
-    taken: Bays | None = _key(
+    taken: Bays | None = setting(
         None, "Bays held by other traffic in hours 0 to 23, where a site states none"
     )
-    taken_share: Shares | None = _key(None, "Or that as a share of the bays that exist")
-    one_side: bool = _key(False, "Whether candidates along links serve one direction each")
-    force: Names = _key((), "Sites that every plan opens")
-    forbid: Names = _key((), "Sites that no plan uses; an existing one is closed")
-    access_min: Minutes = _key(
+    taken_share: Shares | None = setting(None, "Or that as a share of the bays that exist")
+    one_side: bool = setting(False, "Whether candidates along links serve one direction each")
+    force: Names = setting((), "Sites that every plan opens")
+    forbid: Names = setting((), "Sites that no plan uses; an existing one is closed")
+    access_min: Minutes = setting(
         0,
         "Time lost by pulling in and out, at a site that states none; above 0 its detour is added",
         le=1440,
     )
-    overflow_share: Amount = _key(
+    overflow_share: Amount = setting(
         0, "How far beyond its bays drivers who must stop will fill a site", le=100
     )
-    snap_m: Amount = _key(500, "How far from a road a site given by coordinates may lie")
-    owner: Owner = _key("public", "The kind of a site that states none: `public` or `private`")
-    unlisted_bays_per_km: Amount = _key(
+    snap_m: Amount = setting(500, "How far from a road a site given by coordinates may lie")
+    owner: Owner = setting("public", "The kind of a site that states none: `public` or `private`")
+    unlisted_bays_per_km: Amount = setting(
         0, "Bays at stops that the inventory lacks, open to each km of one direction", le=1000
     )
 
 
 class PlanSettings(Section):
-    model: Literal["ralmtd", "ralm"] = _key(
+    model: Literal["ralmtd", "ralm"] = setting(
         "ralmtd", "`ralmtd`, or `ralm`, which ignores time and bays"
     )
-    timing: Literal["clock", "paper"] = _key(
+    timing: Literal["clock", "paper"] = setting(
         "clock", "`clock` for exact times, or `paper` for the paper's whole steps"
     )
-    formulation: Literal["search", "compact", "paper"] = _key(
+    formulation: Literal["search", "compact", "paper"] = setting(
         "search", "`search`, `compact` for one plain MIP, or `paper` for equations 7–22"
     )
-    budget: Amount | None = _key(
+    budget: Amount | None = setting(
         None, "Most that may be spent; the plan then removes what parking it can"
     )
-    max_sites: Count | None = _key(None, "Most new sites, in the same way")
-    max_works: Count | None = _key(None, "Most sites that are built or enlarged, together")
-    solver: Literal["cbc", "highs", "gurobi"] = _key(
+    max_sites: Count | None = setting(None, "Most new sites, in the same way")
+    max_works: Count | None = setting(None, "Most sites that are built or enlarged, together")
+    solver: Literal["cbc", "highs", "gurobi"] = setting(
         "cbc", "The MIP solver: `cbc`, `highs` or `gurobi`"
     )
-    time_limit_s: Positive = _key(60, "Limit on each solve, model building included", le=1e6)
+    time_limit_s: Positive = setting(60, "Limit on each solve, model building included", le=1e6)
 
     @property
     def has_budget(self) -> bool:
@@ -283,24 +265,24 @@ class PlanSettings(Section):
 
 
 class RuleSettings(Section):
-    preset: Literal["japan", "eu", "us"] | None = _key(
+    preset: Literal["japan", "eu", "us"] | None = setting(
         None, "The longest drive and break of `japan`, `eu` or `us`"
     )
-    max_drive_min: Duration | None = _key(None, "Longest drive without a break", ge=1)
-    break_min: Duration | None = _key(None, "Length of a break")
-    margin_min: Minutes = _key(0, "Plan each stretch this much shorter than the limit")
-    split_break: bool = _key(
+    max_drive_min: Duration | None = setting(None, "Longest drive without a break", ge=1)
+    break_min: Duration | None = setting(None, "Length of a break")
+    margin_min: Minutes = setting(0, "Plan each stretch this much shorter than the limit")
+    split_break: bool = setting(
         False, "Whether drivers with no schedule may take the break in the preset's parts"
     )
 
-    nights: bool = _key(False, "Apply the daily limits: the preset's, or the next three")
-    day_drive_min: DayPart | None = _key(None, "Most driving between two nights")
-    duty_min: DayPart | None = _key(None, "Most time between two nights")
-    night_min: DayPart | None = _key(None, "Length of a night")
-    sleeper_share: Share = _key(
+    nights: bool = setting(False, "Apply the daily limits: the preset's, or the next three")
+    day_drive_min: DayPart | None = setting(None, "Most driving between two nights")
+    duty_min: DayPart | None = setting(None, "Most time between two nights")
+    night_min: DayPart | None = setting(None, "Length of a night")
+    sleeper_share: Share = setting(
         0.5, "Of long drawn trips, the share whose drivers sleep on the road"
     )
-    shift_end_min: Minutes = _key(1080, "Mean time of day at which their duty runs out", le=1440)
+    shift_end_min: Minutes = setting(1080, "Mean time of day at which their duty runs out", le=1440)
 
     @property
     def rule(self) -> Rule:
@@ -364,47 +346,53 @@ class RuleSettings(Section):
 
 
 class SimSettings(Section):
-    days: Count = _key(
+    days: Count = setting(
         100,
         "Days to replay. If unset, a study stops short of 100 "
         "once its reduction is known to half a point",
         ge=2,
         le=1_000_000,
     )
-    seed: Count = _key(1, "Seed of the delays, and of the trips of unseen days")
-    delay_mean: Amount = _key(0.1, "Mean delay, in minutes for each minute driven", le=100)
-    delay_variance: Amount = _key(0.7, "Variance of the delay for each minute driven", le=1e4)
-    on_time: Number = _key(0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1)
-    max_added_late_share: Share | None = _key(
+    seed: Count = setting(1, "Seed of the delays, and of the trips of unseen days")
+    delay_mean: Amount = setting(0.1, "Mean delay, in minutes for each minute driven", le=100)
+    delay_variance: Amount = setting(0.7, "Variance of the delay for each minute driven", le=1e4)
+    on_time: Number = setting(
+        0.95, "The quantile of delay that drivers keep in reserve", gt=0, lt=1
+    )
+    max_added_late_share: Share | None = setting(
         None, "Or choose the reserve so that the share of late trucks rises by at most this"
     )
-    shortest_stay_min: Duration = _key(1, "The least stay that is worth a stop")
-    search_min: Minutes = _key(
+    shortest_stay_min: Duration = setting(1, "The least stay that is worth a stop")
+    search_min: Minutes = setting(
         60, "How long before their limit drivers look for a place for a break or a night"
     )
-    roadside_pull: Amount = _key(
+    roadside_pull: Amount = setting(
         0.0001, "The roadside's pull for such a stop, where a public site of 50 bays has 1", le=1000
     )
-    fresh_trips: bool | None = _key(
+    fresh_trips: bool | None = setting(
         None,
         "Whether sites are chosen for, and judged on, unseen days; if unset, where trips are "
         "drawn or of several dates",
     )
-    drivers: Literal["plan", "first_free", "rigid"] = _key(
+    drivers: Literal["plan", "first_free", "rigid"] = setting(
         "plan", "How drivers choose stops: `plan`, `first_free` or `rigid`"
     )
-    ignore_share: Share = _key(0, "Share of drivers who ignore the plan and act as `first_free`")
-    late_start_min: Minutes = _key(0, "Mean lateness of departures, which is exponential")
-    slow_day_share: Share = _key(0, "Share of days on which a route is slow from end to end")
-    slow_day_delay: Amount = _key(0.2, "Extra delay on a slow day, for each minute driven", le=100)
-    congestion: ByHour | None = _key(None, "Share by which driving takes longer, for hours 0 to 23")
-    incidents_per_day: Amount = _key(0, "Incidents in 24 hours on the whole network", le=1e5)
-    incident_min: Duration = _key(35, "Mean length of an incident, which is lognormal", le=1440)
-    incident_sd_min: Amount = _key(15, "Its standard deviation", le=1440)
-    precision_hours: Positive | None = _key(
+    ignore_share: Share = setting(0, "Share of drivers who ignore the plan and act as `first_free`")
+    late_start_min: Minutes = setting(0, "Mean lateness of departures, which is exponential")
+    slow_day_share: Share = setting(0, "Share of days on which a route is slow from end to end")
+    slow_day_delay: Amount = setting(
+        0.2, "Extra delay on a slow day, for each minute driven", le=100
+    )
+    congestion: ByHour | None = setting(
+        None, "Share by which driving takes longer, for hours 0 to 23"
+    )
+    incidents_per_day: Amount = setting(0, "Incidents in 24 hours on the whole network", le=1e5)
+    incident_min: Duration = setting(35, "Mean length of an incident, which is lognormal", le=1440)
+    incident_sd_min: Amount = setting(15, "Its standard deviation", le=1440)
+    precision_hours: Positive | None = setting(
         None, "Replay more days until on-street hours are known to ± this"
     )
-    max_days: Count = _key(10_000, "Most days to replay for that precision", ge=2, le=1_000_000)
+    max_days: Count = setting(10_000, "Most days to replay for that precision", ge=2, le=1_000_000)
 
     @property
     def usual_delay(self) -> float:
@@ -413,31 +401,33 @@ class SimSettings(Section):
 
 
 class FeedbackSettings(Section):
-    rounds: Count = _key(5, "Most rounds of re-solving")
-    extra_sites: Count = _key(0, "Sites allowed beyond the fewest")
-    target_reduction: Share | None = _key(None, "Add sites until this share of parking is removed")
-    target_refusal_rate: Share | None = _key(
+    rounds: Count = setting(5, "Most rounds of re-solving")
+    extra_sites: Count = setting(0, "Sites allowed beyond the fewest")
+    target_reduction: Share | None = setting(
+        None, "Add sites until this share of parking is removed"
+    )
+    target_refusal_rate: Share | None = setting(
         None, "Add sites until at most this share of stops is refused"
     )
-    build_steps: Count = _key(
+    build_steps: Count = setting(
         30, "Most steps of the build order; more sites are taken in groups", le=1000
     )
-    curve_points: Count = _key(9, "Points on the curve of parking against sites or cost", le=100)
-    sensitivity: bool = _key(
+    curve_points: Count = setting(9, "Points on the curve of parking against sites or cost", le=100)
+    sensitivity: bool = setting(
         True, "Whether `run` also tries low and high values of the scenario's assumptions"
     )
 
 
 class AppraisalSettings(Section):
-    value_per_hour: Positive | None = _key(
+    value_per_hour: Positive | None = setting(
         None,
         "What a truck-hour is worth, in the unit of the costs; it turns the appraisal on",
         le=1e12,
     )
-    years: Count = _key(20, "Years of benefits and upkeep", ge=1, le=200)
-    discount_rate: Share = _key(0.07, "Yearly rate at which they are discounted")
-    upkeep_share: Share = _key(0, "Yearly upkeep of a work, as a share of its cost")
-    growth_per_year: Number = _key(0, "Yearly growth of the trips, as a share", ge=-0.5, le=0.5)
+    years: Count = setting(20, "Years of benefits and upkeep", ge=1, le=200)
+    discount_rate: Share = setting(0.07, "Yearly rate at which they are discounted")
+    upkeep_share: Share = setting(0, "Yearly upkeep of a work, as a share of its cost")
+    growth_per_year: Number = setting(0, "Yearly growth of the trips, as a share", ge=-0.5, le=0.5)
 
     @property
     def last_years_demand(self) -> float:
@@ -485,24 +475,35 @@ class Fitted(Section):
 
 
 class CalibrationSettings(Section):
-    version: Literal[1, 2] = _key(
+    version: Literal[1, 2] = setting(
         2, "Of the method that fitted the constants; a file that states none has version 1"
     )
-    counts: str | None = _key(
+    counts: str | None = setting(
         None, "Written by `calibrate`: the name of the counts that today's sites were fitted to"
     )
-    fitted: tuple[Fitted, ...] = _key((), "Also written by it: each fitted `key` with its `value`")
-    anchors: tuple[Anchor, ...] = _key(
+    fitted: tuple[Fitted, ...] = setting(
+        (), "Also written by it: each fitted `key` with its `value`"
+    )
+    anchors: tuple[Anchor, ...] = setting(
         (), "And the constants: a `site` or an `owner`, with `night`, `short` and `others`"
     )
+
+
+class CalibrateSettings(Section):
+    """The files of the command `calibrate`. Its options of the same names replace their `file`."""
+
+    counts: Files | None = setting(None, "Parked trucks, by site and time")
+    times: Files | None = setting(None, "Planned and actual driving times")
+    deliveries: Files | None = setting(None, "Departures, arrivals and windows of loads")
+    roadside: Files | None = setting(None, "Trucks on ramps and shoulders")
 
 
 class Settings(Section):
     """Everything that a scenario file can say."""
 
-    format: Literal[1] = _key(1, "Version of the scenario format")
-    name: str | None = _key(None, "Title of the report; by default the file's or folder's name")
-    note: str | None = _key(None, "A caveat about the data, shown beside the results")
+    format: Literal[1] = setting(1, "Version of the scenario format")
+    name: str | None = setting(None, "Title of the report; by default the file's or folder's name")
+    note: str | None = setting(None, "A caveat about the data, shown beside the results")
     network: NetworkSettings = NetworkSettings()
     trips: TripSettings = TripSettings()
     sites: SiteSettings = SiteSettings()
@@ -511,7 +512,17 @@ class Settings(Section):
     sim: SimSettings = SimSettings()
     feedback: FeedbackSettings = FeedbackSettings()
     appraisal: AppraisalSettings = AppraisalSettings()
+    calibrate: CalibrateSettings = CalibrateSettings()
     calibration: CalibrationSettings = CalibrationSettings()
+
+    @model_validator(mode="after")
+    def _appraises_all_trucks(self) -> Self:
+        if self.appraisal.value_per_hour and self.trips.sample_share < 1:
+            raise ValueError(
+                "an appraisal would set the benefits of a sample against the whole cost, and "
+                "crowding cannot be multiplied up. Remove trips.sample_share, or [appraisal]"
+            )
+        return self
 
     def value_of(self, key: str) -> Any:
         """By its dotted name."""
@@ -535,6 +546,18 @@ def known_keys() -> list[str]:
     return keys
 
 
+def file_keys() -> list[str]:
+    """The keys that name files."""
+    sections = {name: type(field.default) for name, field in Settings.model_fields.items()}
+    return [
+        f"{section}.{name}"
+        for section, kind in sections.items()
+        if issubclass(kind, Section)
+        for name, field in kind.model_fields.items()
+        if "Input" in str(field.annotation)
+    ]
+
+
 def overlay(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Nested `values` with `changes` laid over them. Changes may be nested or have dotted keys."""
     merged = dict(values)
@@ -543,6 +566,9 @@ def overlay(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
         inner: Any = {tail: value} if tail else value
         if isinstance(inner, Mapping):
             old = merged.get(head)
+            names = {name.partition(".")[0] for name in inner}
+            if isinstance(old, str | list) and old and names <= Input.model_fields.keys():
+                old = {"file": old}  # a file's short form gets keys of its own
             inner = overlay(old if isinstance(old, Mapping) else {}, inner)
         merged[head] = inner.item() if hasattr(inner, "item") else inner  # a NumPy scalar
     return merged
@@ -555,23 +581,32 @@ def validate(values: Mapping[str, Any], places: Mapping[str, str], source: str) 
     except ValidationError as error:
         problems = []
         for detail in error.errors():
-            key = ".".join([part for part in detail["loc"] if isinstance(part, str)][:2])
-            problems.append(f"{places.get(key, source)}: {_explain(key, detail)}")
+            parts = [part for part in detail["loc"] if isinstance(part, str) and part[:1] != "("]
+            name = ".".join(parts[:2])
+            is_of_an_input = len(parts) > 2 and name in file_keys()
+            said = _explain(".".join(parts[:3]) if is_of_an_input else name, detail)
+            problems.append(f"{places.get(name, source)}: {said}")
         raise InputError(*dict.fromkeys(problems)) from None
 
 
 def _explain(key: str, detail: ErrorDetails) -> str:
     if detail["type"] == "extra_forbidden":
         keys = known_keys()
+        if (table := key.rpartition(".")[0]) in file_keys():
+            keys = [f"{table}.{name}" for name in Input.model_fields]
         elsewhere = [known for known in keys if known.split(".")[-1] == key.split(".")[-1]]
         section = key.rpartition(".")[0]
         beside = ", ".join(k.split(".")[-1] for k in keys if k.rpartition(".")[0] == section)
         hint = suggestion(elsewhere[0] if elsewhere else key, keys, f"The keys here are {beside}.")
         return f'unknown key "{key}". {hint}'
     if detail["type"] == "value_error":
-        return f"in [{key}], {detail['ctx']['error']}."
+        return f"in [{key}], " * bool(key) + f"{detail['ctx']['error']}."
+    if key == "calibration.counts":
+        return "the keys for a file of parked trucks go under [calibrate.counts]."
     if detail["type"] in ("tuple_type", "too_short", "too_long") and key in _BY_HOUR:
         return f"{key} needs a list of 24 numbers, one for each hour, as in [0, 0, 0.5, ...]."
+    if detail["type"] == "model_type" and key in file_keys():
+        return f"{key} needs a file's name in quotes, a list of names, or a table of keys."
     if detail["type"] == "model_type":
         return f"{key} is a section. Write [{key}] with its keys below it."
     return f"{key} is {detail['input']!r}, but {detail['msg'].replace('Input', 'it', 1)}."

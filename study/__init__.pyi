@@ -1,5 +1,5 @@
 # What other folders may use. Each name is imported when it is first asked for.
-from .calibration.calibrating import calibrate as calibrate
+from .calibration.calibrating import calibrate as calibrate, readings_to_fit as readings_to_fit
 from .comparing import compare as compare
 from .results import Comparison as Comparison, Result as Result, Sweep as Sweep
 from .running import replay as replay, run as run

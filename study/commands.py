@@ -145,6 +145,8 @@ def check(
     with nullcontext() if out is None else study.claim_check(out):
         scenario = _load(source, changes)
         understood = reports.understood(scenario, optimize.unservable(scenario))
+        if scenario.settings.calibrate.model_fields_set:
+            understood += study.readings_to_fit(scenario).items()
         _say(*(f"{name}: {text}" for name, text in understood))
         if out is not None:
             _say(f"Page: {study.save_check(scenario, out)}")

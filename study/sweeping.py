@@ -24,6 +24,25 @@ _METHOD = 5  # raised when a cell's figures change their meaning, so that old on
 _FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
 _HEADLINE_ALONE = {"curve_points": 0, "build_steps": 0, "sensitivity": False}
 
+# Keys whose whole effect is on the network, the sites or the given trips.
+_DEFAULTS = {
+    *(f"sites.{key}" for key in ("capacity", "max_capacity", "rest_min", "access_min", "owner")),
+    *(f"sites.{key}" for key in ("cost", "bay_cost", "enlarge_cost", "existing", "one_side")),
+    *(f"trips.{key}" for key in ("buffer_min", "buffer_share", "buffer_scale")),
+    *(f"trips.{key}" for key in ("start_min", "spread_min", "profile")),
+    "network.speed_kmh",
+}
+# Keys that have no effect without another.
+_NEEDS = {
+    "sim.slow_day_delay": "sim.slow_day_share",
+    "sim.incident_min": "sim.incidents_per_day",
+    "sim.incident_sd_min": "sim.incidents_per_day",
+    "trips.window_min": "trips.window_share",
+    "rules.sleeper_share": "rules.nights",
+    "rules.shift_end_min": "rules.nights",
+}
+_ALSO_PLANNED = "sim.search_min", "sim.delay_mean", "sim.fresh_trips"  # they shape drawn trips
+
 Row = dict[str, Any]
 
 
@@ -58,6 +77,7 @@ def sweep(
     """
     reporter, combinations = Progress(progress), _combinations(vary)
     cells = [scenario.with_settings(each | {"feedback": _HEADLINE_ALONE}) for each in combinations]
+    _refuse_idle_keys(combinations, cells, plan_only)
     store = _Store(resume, plan_only)
     rows = {number: row for number, cell in enumerate(cells) if (row := store.find(cell))}
     left = [number for number in range(len(cells)) if number not in rows]
@@ -92,6 +112,34 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
             f"That makes {count:,.0f} cells, and the limit is {_MOST_CELLS:,}. Vary less."
         )
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+
+
+def _refuse_idle_keys(combinations: list[Row], cells: list[Scenario], plan_only: bool) -> None:
+    """A key that cannot change any cell would pass for one that makes no difference."""
+    for key in combinations[0]:
+        if len({repr(own[key]) for own in combinations}) > 1 and (
+            why := _why_idle(key, combinations, cells, plan_only)
+        ):
+            raise InputError(f"{key} would change no cell, as {why}. Vary another key.")
+
+
+def _why_idle(key: str, combinations: list[Row], cells: list[Scenario], plan_only: bool) -> str:
+    if (
+        plan_only
+        and key.startswith(("sim.", "feedback.", "appraisal."))
+        and key not in _ALSO_PLANNED
+    ):
+        return "only the replay reads it"
+    if key in _NEEDS and not any(cell.settings.value_of(_NEEDS[key]) for cell in cells):
+        return f"{_NEEDS[key]} is not set"
+    if key not in _DEFAULTS:
+        return ""
+    contents: dict[str, set[str]] = {}
+    for own, cell in zip(combinations, cells, strict=True):
+        contents.setdefault(repr(own | {key: None}), set()).add(cell.content_digest)
+    if any(len(each) > 1 for each in contents.values()):
+        return ""
+    return "it holds only where a file states nothing, and no site, link or trip takes it"
 
 
 def _run_cell(scenario: Scenario, plan_only: bool) -> Row:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from restarea.scenarios import init, load
+from restarea.scenarios.input_keys import FileSection
 from restarea.scenarios.readers.conventions.counts import COUNT_COLUMNS
 from restarea.scenarios.readers.conventions.headers import (
     LINK_COLUMNS,
@@ -67,7 +68,7 @@ def key_rows(model=Settings, prefix=""):
     for name, field in model.model_fields.items():
         if isinstance(field.default, Section):
             yield from key_rows(type(field.default), f"{name}.")
-        else:
+        elif name not in FileSection.model_fields or model is FileSection:
             default = field.default
             shown = "" if default in (None, (), {}) else f"`{str(default).lower()}`"
             shown = (
@@ -79,8 +80,9 @@ def key_rows(model=Settings, prefix=""):
 
 
 def test_the_reference_has_exactly_the_schemas_keys():
-    listed = read("keys.md").partition("| --- | --- | --- |\n")[2]
+    listed = read("keys.md").rpartition("| --- | --- | --- |\n")[2]
     assert listed.splitlines() == list(key_rows())
+    assert all(row in read("keys.md") for row in key_rows(FileSection))
 
 
 def test_the_reference_has_every_input_column_and_limit():
@@ -106,6 +108,7 @@ def test_the_reference_has_every_output(tmp_path):
         "plan.max_sites": 2,
         "feedback.sensitivity": True,
         "appraisal.value_per_hour": 40,
+        "sites.cost": 50_000,
     }
     scenario = load(init(tmp_path), settings)
     result = run(scenario)

@@ -28,10 +28,12 @@ def calibration_page(calibration: Calibration, command: str | None) -> Page:
     if len(calibration.roadside):
         sections.append(Section("The roadside", [*_roadside(calibration)]))
     sections.append(Section("What was fitted", [*_fitted(calibration)]))
+    record = [*record, Facts("What was read", list(calibration.readings.items()))]
     sections.append(Section("The evidence", record, folded=True))
     caveats = [*doubts(calibration), *data_caveats(calibration.scenario, calibrating=True)]
     title = calibration.scenario.name
     notes = [
+        *(f"{name}: {text}." for name, text in calibration.readings.items()),
         *calibration.treatment,
         *(calibration.deliveries.treatment if calibration.deliveries else ()),
     ]

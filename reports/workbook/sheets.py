@@ -166,11 +166,12 @@ def _assumptions(scenario: Scenario) -> Sheet:
 def _settings(scenario: Scenario) -> Iterator[tuple[str, Any, str, str]]:
     """Every key that has a value."""
     settings = scenario.settings
+    dumped = settings.model_dump(mode="json", exclude_none=True)
     for key in known_keys():
         section, _, name = key.partition(".")
         value = settings.value_of(key)
         if value not in (None, (), {}) and not key.startswith(_NO_ASSUMPTIONS):
             is_plain = isinstance(value, str | float | int)
             meaning = type(getattr(settings, section)).model_fields[name].description
-            shown = value if is_plain else json.dumps(value, ensure_ascii=False)
+            shown = value if is_plain else json.dumps(dumped[section][name], ensure_ascii=False)
             yield key, shown, settings.origin_of(key), meaning.replace("`", "")

@@ -25,8 +25,11 @@ from .gravity import gravity_of
 # share of a link's volume. Less trusts the start more, and fits noisy counts less closely.
 _START_ERROR = 0.2
 _LEAST_ERROR = 0.004  # of a count; less meets exact counts more closely, and converges slowly
-_LENGTH_MISS, _TOTAL_MISS = 0.05, 2  # the share and the factor beyond which a warning is due
+_LENGTH_MISS, _TOTAL_MISS = 0.05, 2  # the share and the factor beyond which a miss is said
 _MOSTLY_UNSEEN = 2 / 3  # and the share of trips that pass no count
+
+
+_PERIODS = {"day": "a day, and the counts correct them", "year": "a year"}
 
 
 class _Start(NamedTuple):
@@ -96,11 +99,15 @@ def _given_start(table: Table, given: Volumes, counts: pd.DataFrame, settings: S
     inside_km = routes @ link_km(network, settings.network.speed_kmh).repeat(2)
     start = _Start(replace(given, expected=trips), routes[:, counts.index.to_numpy()], inside_km, 0)
     ratio = (trips @ start.use).sum() / counts["trucks"].sum()
-    if not 1 / _TOTAL_MISS < ratio < _TOTAL_MISS:
-        table.warn(
-            f"trips.od puts {ratio:,.2f} times as many trucks on its links as were counted, and "
-            "trips that pass no count are not corrected. Check trips.od_per, and whether the "
-            "counts are of one way or both."
+    is_off = ratio > 0 and not 1 / _TOTAL_MISS < ratio < _TOTAL_MISS
+    if is_off and "od_per" not in section.model_fields_set:
+        raise table.unclear(
+            f"trips.od puts {ratio:,.2f} times as many trucks on its links as were counted. "
+            "Check whether the counts are of one way or both.",
+            {
+                f'trips.od_per = "{per}"': f"its volumes are for {said}"
+                for per, said in _PERIODS.items()
+            },
         )
     if section.mean_trip_km is None or _crossings(given) @ trips > 0:
         return start._replace(beyond_km=None)

@@ -1,5 +1,6 @@
 """The links that each row of counts lies on: by their nodes, by a point, or along a line."""
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -44,7 +45,7 @@ def place(table: Table, network: Network, snap_m: float, is_network: bool) -> pd
     is_point = ~is_line & ~np.isnan(lonlat).any(axis=1)
     names = np.array([_road_key(text) for text in table.optional("road")], dtype=object)
     at_points = roads.at_points(np.flatnonzero(is_point), lonlat[is_point], names[is_point])
-    _warn_of_junctions(table, network, at_points)
+    at_points = _without_other_roads(table, network, _without_junctions(table, network, at_points))
     along_lines = roads.along_lines(np.flatnonzero(is_line), lines[is_line])
     return pd.concat([at_points, along_lines], ignore_index=True)
 
@@ -58,15 +59,49 @@ def links_at_points(table: Table, network: Network, snap_m: float) -> list[list[
     return placed[["row", "arc", "twin"]].to_numpy().tolist()
 
 
-def _warn_of_junctions(table: Table, network: Network, placed: pd.DataFrame) -> None:
-    share = placed["share"].to_numpy()
-    node = network.ends[placed["arc"] // 2, share.round().astype(np.int64)]
+def _without_junctions(table: Table, network: Network, placed: pd.DataFrame) -> pd.DataFrame:
+    """A count right on a junction could be of any of its links, unless it names its road."""
+    share, link = placed["share"].to_numpy(), placed["arc"].to_numpy() // 2
+    node = network.ends[link, share.round().astype(np.int64)]
     is_unclear = np.isin(share, [0, 1]) & (np.bincount(network.tails)[node] > 2)
-    if lines := list(table.cells.index[placed["row"][is_unclear]]):
-        table.warn(
-            f"a count right on a junction is given to just one of its links ({table.row_word} "
-            f"{listing(lines, 3)}). Move it along the road that it counts."
+    is_unclear &= ~_is_on_its_road(table, network, placed)
+    rows = np.isin(np.arange(len(table)), placed["row"][is_unclear])
+    if is_unclear.all():
+        table.reject(
+            rows, lambda _: "the count is on a junction. Move it along the road that it counts."
         )
+    table.without(rows, "right on a junction, and so of no one link")
+    return placed if is_unclear.all() else placed[~is_unclear]
+
+
+def _without_other_roads(table: Table, network: Network, placed: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the counts of roads that no link has, if counts and links name roads alike."""
+    if not _is_on_its_road(table, network, placed).any():
+        return placed
+    known = {"", *(key for road in set(network.roads) for key in _road_keys(road))}
+    names = np.array(table.optional("road"), dtype=object)[placed["row"]]
+    is_named = np.array(network.roads, dtype=object)[placed["arc"] // 2] != ""
+    is_other = is_named & np.array([known.isdisjoint(_road_keys(name)) for name in names])
+    rows = np.isin(np.arange(len(table)), placed["row"][is_other])
+    table.without(rows, f"of roads that the network lacks: {listing(sorted(set(names[is_other])))}")
+    return placed[~is_other]
+
+
+def _is_on_its_road(table: Table, network: Network, placed: pd.DataFrame) -> Bools:
+    names = table.optional("road")
+    pairs = zip(placed["row"], placed["arc"] // 2, strict=True)
+    return np.array(
+        [
+            bool(_road_keys(names[row]) & _road_keys(network.roads[link]) - {""})
+            for row, link in pairs
+        ],
+        dtype=bool,
+    )
+
+
+def _road_keys(name: str) -> set[str]:
+    """The same for "I-80", "I 80 E" and "Interstate 80", and both numbers for "I-35/I-80"."""
+    return set(re.findall(r"[1-9]\d*", name)) or {fold(name)}
 
 
 def _names_nodes(table: Table, network: Network) -> bool:
@@ -101,13 +136,19 @@ def _by_nodes(table: Table, network: Network, is_network: bool) -> pd.DataFrame:
     )
     rows = np.flatnonzero(arcs >= 0)
     return pd.DataFrame(
-        {"row": rows, "arc": arcs[rows], "twin": arcs[rows] ^ 1, "share": 0.5, "oriented": True}
+        {
+            "row": rows,
+            "arc": arcs[rows],
+            "twin": arcs[rows] ^ 1,
+            "share": 0.5,
+            "oriented": True,
+            "metres": 0.0,
+        }
     )
 
 
 def _road_key(name: str) -> str:
-    """The same for "A 7", "A-7" and "Road A7"."""
-    return fold(name).removeprefix("road_").replace("_", "")
+    return min(_road_keys(name))
 
 
 class _Roads:
@@ -179,6 +220,7 @@ class _Roads:
             "twin": np.where((other >= 0) & forth, other, arc ^ 1),
             "share": best["share"].to_numpy(),
             "oriented": oriented,
+            "metres": best["metres"].to_numpy(),
         }
         return pd.DataFrame(placed)
 

@@ -1,7 +1,6 @@
 """A file of counts as a table, and the trucks a day that each of its rows states."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,40 +8,70 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import Findings, InputError, listing
 from ..readers.cells.headcounts import CLASSES, multiple_of, period_of, sum_of_classes
-from ..readers.columns import Columns, fold, in_words
-from ..readers.conventions.counts import BOTH_WAYS, COUNT_COLUMNS, EACH_WAY, OF_ANY_VEHICLE
+from ..readers.columns import Columns, fold, headers_named, in_words, words_of
+from ..readers.conventions.counts import (
+    BOTH_WAYS,
+    COUNT_COLUMNS,
+    EACH_WAY,
+    OF_ANY_VEHICLE,
+    WAYS_OF_TRUCKS,
+)
+from ..readers.conventions.meanings import PEAKS
 from ..readers.conventions.units import PERIOD
+from ..readers.conventions.words import MISSING, NO, YES
+from ..readers.input_file import InputFile
 from ..readers.sheet import Sheet
-from ..readers.table import Table
-from ..readers.unused import check_repeats
+from ..readers.table import Table, texts_of
 from ..readers.vehicles import without_other_vehicles
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 AMOUNTS = "trucks", "back_trucks", *CLASSES, "traffic", "truck_share"
+_HIGHEST_CODE = 9  # under a bare "Truck"; no road worth counting has so few trucks everywhere
+_BUSY = 500  # vehicles a day, beside which 0 trucks is not believed
+_CLASSES_APART = 0.25  # buses may make up a smaller difference between a total and its classes
 
 
-def count_table(
-    sheet: Sheet, wanted: Columns, mapping: Mapping[str, str], crs: str | None, findings: Findings
-) -> Table:
-    """One row for each count of trucks. `mapping` has the user's own names for columns."""
+def count_table(sheet: Sheet, known: Columns, source: InputFile, findings: Findings) -> Table:
+    """The rows that count trucks."""
+    findings.headers |= set(map(fold, sheet.frame.columns))
     sheet = replace(sheet, frame=sheet.frame.rename(columns=_spelt_out))
-    named = {column: _spelt_out(title) for column, title in mapping.items()}
-    titles = [str(title) for title in sheet.frame if fold(title) not in map(fold, named.values())]
-    table = sheet.table(wanted.renamed(_qualified(titles) | named), findings, crs)
+    stated = {
+        "trucks" if column in WAYS_OF_TRUCKS else column: list(map(_spelt_out, headers_named(own)))
+        or False
+        for column, own in source.keys.columns.items()
+    }
+    flags = [] if "trucks" in stated else _flags(sheet)
+    for title in flags:
+        findings.note(sheet.name, f'"{title}" is a flag, not a count')
+    taken = {fold(title) for own in stated.values() for title in headers_named(own)}
+    titles = [
+        str(title) for title in sheet.frame if fold(title) not in taken and title not in flags
+    ]
+    qualified = _qualified(titles)
+    columns = qualified | dict.fromkeys(flags, False) | stated
+    table = sheet.table(known, findings, source.keyed(columns=columns))
+    table = replace(table, source=source, mapped=table.mapped - (qualified.keys() - stated.keys()))
+    if flags and not any(column in table for column in AMOUNTS):
+        raise table.unclear(
+            f'"{flags[0]}" is 0 or 1 or another code in every row, so it is a flag and not a '
+            "count.",
+            {source.line("columns.trucks", "..."): "the column that counts the trucks"},
+        )
     has_no_end = np.array([not name for name in table.text("to")], dtype=bool)
-    table = table.without(table.totals() & has_no_end & ~table.has_point(), "of totals", True)
-    table = without_other_vehicles(table)
-    for part in "hour", "lane", "vehicle":
-        if len(values := sorted(set(table.optional(part)) - {""})) > 1:
-            raise InputError(
-                f"{table.name}: its rows are split by {table.titles[part]} ({listing(values, 4)}), "
-                "and a count is of all trucks in a whole day. Add them up to one row for each "
-                "station and direction, or choose one with trips.where."
-            )
-    check_repeats(
-        table, set(table.cells) - set(AMOUNTS), "a station", "trips", "taken at their median"
-    )
-    return table
+    table = table.without(table.totals() & has_no_end & ~table.has_point(), "of totals")
+    return without_other_vehicles(table)
+
+
+def _flags(sheet: Sheet) -> list[str]:
+    """The headers that look like trucks, over cells that only mark a route for trucks."""
+    found = []
+    for title, cells in sheet.frame.items():
+        if "trucks" in COUNT_COLUMNS.locate([title]):
+            is_bare = str(title).casefold() in ("truck", "trk")
+            codes = YES | NO | set(map(str, range(_HIGHEST_CODE + 1) if is_bare else ()))
+            values = {text.casefold() for text in texts_of(cells)} - MISSING
+            found += [str(title)] * bool(values <= codes and values - {"0"})
+    return found
 
 
 def _spelt_out(title: object) -> str:
@@ -63,7 +92,7 @@ def _qualified(titles: list[str]) -> dict[str, str]:
 
 
 def daily_trucks(table: Table) -> tuple[Floats, str]:
-    """By row, or NaN where it states none; and the header that says most about them."""
+    """By row, or NaN where it states none; and the column that says most about them."""
     readings = []
     if "trucks" in table:
         readings.append((a_day(table, "trucks"), "trucks"))
@@ -75,11 +104,38 @@ def daily_trucks(table: Table) -> tuple[Floats, str]:
     if not readings:
         readings.append((a_day(table, _only_amount(table)), "traffic"))
     trucks, column = readings[0]
+    if [own for _, own in readings[:2]] == ["trucks", "combination"]:
+        _check_against_classes(table, trucks, readings[1][0])
     for others, _ in readings[1:]:
         trucks = np.where(np.isnan(trucks), others, trucks)
     if "traffic" in table and table.titles["traffic"] != table.titles[column]:
         _check_against_traffic(table, trucks)
-    return trucks, table.titles[column]
+    return trucks, column
+
+
+def _check_against_classes(table: Table, trucks: Floats, classes: Floats) -> None:
+    both = ~np.isnan(trucks + classes)
+    stated, added = trucks[both].sum(), classes[both].sum()
+    if "trucks" not in table.mapped and not np.isclose(stated, added, _CLASSES_APART):
+        title, parts = table.titles["trucks"], [table.titles[column] for column in CLASSES]
+        table.ask(
+            f'"{title}" adds up to {stated:,.0f}, but {listing(parts)} to {added:,.0f}.',
+            {
+                table.source.line("columns.trucks", own): "these count the trucks"
+                for own in (title, parts)
+            },
+        )
+
+
+def without_false_zeros(table: Table, trucks: Floats, column: str) -> Floats:
+    """Agencies write 0 where trucks were not counted. That is sure on a road with much traffic."""
+    if "traffic" not in table or (
+        table.titles["traffic"] == table.titles[column] and "truck_share" not in table
+    ):
+        return trucks
+    is_busy = (trucks == 0) & (a_day(replace(table, findings=Findings()), "traffic") >= _BUSY)
+    table.without(is_busy, "with 0 trucks on a busy road, as not counted")
+    return np.where(is_busy, np.nan, trucks)
 
 
 def _is_full(readings: list[tuple[Floats, str]]) -> bool:
@@ -90,10 +146,12 @@ def a_day(table: Table, column: str) -> Floats:
     """A column of vehicles, converted from the period that its header names."""
     title = table.titles[column]
     per = period_of(table, column) or "day"
-    if per == "hour":
+    if per == "hour" and "hour" in table:
+        per = "day"  # the hours of a station are added up later
+    elif per == "hour" or PEAKS.intersection(words_of(title)):
         raise InputError(
-            f"{table.name}: \"{title}\" is an hour's count, and a whole day's is needed. "
-            "Expand it to a day, and call the column trucks_per_day."
+            f'{table.name}: "{title}" is the count of an hour or a peak. Expand it to a whole day, '
+            "and call the column trucks_per_day."
         )
     if per != "day":
         table.note(f'"{title}" is per {per}')
@@ -108,11 +166,6 @@ def _shares(table: Table) -> Floats:
     shares = table.numbers("truck_share", high=100, parse=lambda text: number(text.rstrip(" %")))
     has_signs = any("%" in text for text in table.text("truck_share"))
     in_percent = has_signs or bool((shares > 1).any())
-    if not in_percent and re.search("pct|perc", fold(title)):
-        table.warn(
-            f'no value of "{title}" is over 1, so 0.2 is read as 20%. If it is 0.2%, write the '
-            "sign in the cells."
-        )
     kind = "a percentage" if in_percent else "a fraction"
     table.note(f'trucks are "{table.titles["traffic"]}" times "{title}", which is {kind}')
     return shares / 100 if in_percent else shares
@@ -120,27 +173,32 @@ def _shares(table: Table) -> Floats:
 
 def _only_amount(table: Table) -> str:
     """Where no header says trucks. One such as "count" will do, and others need an answer."""
-    present = [column for column in AMOUNTS if column in table]
+    present, line = [column for column in AMOUNTS if column in table], table.source.line
     if present == ["traffic"] and in_words(table.titles["traffic"]) in OF_ANY_VEHICLE:
         table.note(f'"{table.titles["traffic"]}" counts trucks alone')
         return "traffic"
     if classes := [column for column in CLASSES if column in table]:
         title, (other,) = table.titles[classes[0]], set(CLASSES) - set(classes)
-        raise InputError(
-            f'{table.name}: "{title}" is only one class of truck. Name the other with '
-            f'trips.columns.{other}, or set trips.columns.trucks = "{title}" to count it alone.'
+        raise table.unclear(
+            f'"{title}" is only one class of truck.',
+            {
+                line(f"columns.{other}", "..."): "the other class",
+                line("columns.trucks", title): "count it alone",
+            },
         )
     if "traffic" in table:
         title = table.titles["traffic"]
-        raise InputError(
-            f'{table.name}: does "{title}" count trucks, or all vehicles? If trucks, set '
-            f'trips.columns.trucks = "{title}". If all, add a column truck_share, or name yours '
-            "with trips.columns.truck_share."
+        raise table.unclear(
+            f'does "{title}" count trucks, or all vehicles?',
+            {
+                line("columns.trucks", title): "it counts trucks",
+                line("columns.truck_share", "..."): "all vehicles, and this has the trucks' share",
+            },
         )
-    raise InputError(
-        f'{table.name}: there is no column "trucks" among {listing(table.header, 30)}. Name yours '
-        'with trips.columns.trucks = "...", or give traffic and truck_share. Counts for each '
-        "compass direction need a row each, and a column direction."
+    raise table.unclear(
+        f'there is no column "trucks" among {listing(table.header, 30)}. Counts for each compass '
+        "direction need a row each, and a column direction.",
+        {line("columns.trucks", "..."): "its header, or a list of headers to add up"},
     )
 
 

@@ -21,7 +21,10 @@ from .network import Network
 from .places import centroids_of, places_of
 
 
-def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -> Network:
+def build_network(
+    roads: Roads, settings: NetworkSettings, preset: str | None, findings: Findings
+) -> Network:
+    """`preset` is that of the driving-time rule, which says whose speed limit trucks have."""
     links = open_links(roads.links, roads.name, findings)
     if numbered := bool((links["from"] == "").all()):
         findings.raise_problems()
@@ -38,7 +41,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
             lonlat = None
         else:
             links["shape"], mapped_km = shapes, lengths_km(shapes)
-    links, units = measure(roads, links, mapped_km, lonlat, settings, findings)
+    links, units = measure(roads, links, mapped_km, lonlat, settings, findings, preset)
     within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
     unclipped = links
     if lonlat is not None:
@@ -52,7 +55,7 @@ def build_network(roads: Roads, settings: NetworkSettings, findings: Findings) -
     inner = links[keeper[links["tail"]] == keeper[links["head"]]].dropna(subset="shape")
     links = without_loops(links, keeper, roads.name, findings)
     used, ends = np.unique(links[["tail", "head"]].to_numpy(), return_inverse=True)
-    links = fold_links(links.assign(tail=ends[:, 0], head=ends[:, 1]), findings)
+    links = fold_links(links.assign(tail=ends[:, 0], head=ends[:, 1]), roads.name, findings)
     number = dict(zip(used.tolist(), range(len(used)), strict=True))
     index = {n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number}
     ends = links[["tail", "head"]].to_numpy(dtype=np.int64)
@@ -95,8 +98,9 @@ def _coordinates(roads: Roads, names: list[str], findings: Findings) -> Floats |
         name for name, lon in zip(names, lonlat[:, 0], strict=True) if name and np.isnan(lon)
     ]
     if len(stated) and missing:
+        first = roads.links["place"][roads.links[["from", "to"]].isin(missing).any(axis=1)].iloc[0]
         findings.problems.append(
-            f"{roads.name}: {counted(len(missing), 'node')} without coordinates: "
+            f"{first}: {counted(len(missing), 'node')} without coordinates: "
             f"{listing(missing)}. Add them to the nodes, or correct the links that name them."
         )
     return None if np.isnan(lonlat).any() else lonlat

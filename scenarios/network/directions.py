@@ -8,7 +8,8 @@ from ..arrays import Floats, Ints
 from ..errors import Findings, InputError, counted, listing
 from ..readers.conventions.directions import BACK, BOTH, CLOSED, FORTH, UNSTATED
 
-_PAIRED_SHARE = 0.5  # of rows with a twin; less takes more two-way tables for lists of directions
+# The share of rows with a twin, between which a table could list either links or directions.
+_FEW_PAIRED, _MOSTLY_PAIRED = 0.2, 0.5
 
 
 def open_links(links: pd.DataFrame, name: str, findings: Findings) -> pd.DataFrame:
@@ -50,20 +51,25 @@ def _lists_each_direction(links: pd.DataFrame, name: str, findings: Findings) ->
     pairs = list(zip(links["from"], links["to"], strict=True))
     listed = set(pairs)
     paired = np.array([tail != head and (head, tail) in listed for tail, head in pairs])
-    if paired.mean() <= _PAIRED_SHARE:
+    if _FEW_PAIRED < paired.mean() <= _MOSTLY_PAIRED:
+        findings.ask(
+            f"{name}: nothing states directions, and {paired.sum():,} of its {len(paired):,} rows "
+            "have a row for the way back.",
+            {
+                "network.two_way = false": "each row is one direction",
+                "network.two_way = true": "each link is two-way",
+            },
+        )
+    if paired.mean() <= _MOSTLY_PAIRED:
         findings.note(name, "nothing states directions, so every link is two-way")
         return False
     findings.note(name, "it has a row for each direction")
     if single := links["place"][~paired].tolist():
-        findings.warnings.append(
-            f"{name}: most of its links are listed in both directions, so the "
-            f"{counted(len(single), 'other')} count as one-way: {listing(single, 3)}. "
-            "Set network.two_way to confirm or change that."
-        )
+        findings.note(name, f"so {counted(len(single), 'link')} are one-way ({listing(single, 3)})")
     return True
 
 
-def fold_links(links: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+def fold_links(links: pd.DataFrame, name: str, findings: Findings) -> pd.DataFrame:
     """One row for each pair of nodes, with the fastest time each way as `minutes` and `back`."""
     links = links.reset_index(drop=True)
     tail, head, minutes = (links[column].to_numpy() for column in ("tail", "head", "minutes"))
@@ -81,10 +87,8 @@ def fold_links(links: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 
     in_use = np.isin(np.arange(len(links)), fastest)
     if slower := links["place"][~in_use & (minutes > time_of(forth))].tolist():
-        findings.warnings.append(
-            f"Left out {counted(len(slower), 'link')} beside a faster one between the same "
-            f"nodes: {listing(slower, 3)}."
-        )
+        left_out = f"{counted(len(slower), 'link')} beside a faster one between the same nodes"
+        findings.note(name, f"left out {left_out} ({listing(slower, 3)})")
     used = np.flatnonzero(in_use)
     kept = used[np.sort(np.unique(np.minimum(forth, back)[used], return_index=True)[1])]
     return links.iloc[kept].assign(minutes=time_of(forth[kept]), back=time_of(back[kept]))

@@ -25,7 +25,7 @@ def find_gateways(
         ids = [network.ids[node] for node in np.flatnonzero(is_gateway)]
         findings.note(network.name, f"{counted(len(ids), 'gateway')}: {listing(ids, 20)}")
     elif stated is True:
-        findings.warnings.append(
+        findings.problems.append(
             f"{network.name}: network.bbox cuts no road, so there are no gateways. "
             "List their nodes in network.gateways."
         )

@@ -38,10 +38,8 @@ def name_ends(links: pd.DataFrame, join_m: float, name: str, findings: Findings)
     node = _same_place(spots)
     gaps = _gaps(spots, node, join_m)
     if len(gaps):
-        findings.warnings.append(
-            f"{name}: joined {counted(len(gaps), 'line end')} to a line that it misses by up to "
-            f"network.join_m = {join_m:g}. Set that to 0 to keep them apart."
-        )
+        joined = counted(len(gaps), "line end")
+        findings.note(name, f"joined {joined} to a line within network.join_m = {join_m:g}")
         node = groups_of(node[gaps], len(node))[node]
     if levels:
         ends = zip(links["line"].repeat(2), (lonlat @ [1, 1j]).tolist(), strict=True)

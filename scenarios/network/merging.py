@@ -29,9 +29,10 @@ def merge_close(nodes: Ints, lonlat: Floats, merge_m: float, findings: Findings)
         (chained, "They were merged only in groups of that radius"),
     ]:
         if marked.any():
-            findings.warnings.append(
-                f"network.merge_m = {merge_m:g} links {counted(marked.sum(), 'node')} into chains "
-                f"up to {across[marked].max() / 1000:,.1f} km across. {fate}."
+            findings.note(
+                "network.merge_m",
+                f"it links {counted(marked.sum(), 'node')} into chains "
+                f"up to {across[marked].max() / 1000:,.1f} km across. {fate}.",
             )
     for node in np.flatnonzero(chained):
         if chained[node]:
@@ -48,9 +49,8 @@ def merge_close(nodes: Ints, lonlat: Floats, merge_m: float, findings: Findings)
 def without_loops(links: pd.DataFrame, keeper: Ints, name: str, findings: Findings) -> pd.DataFrame:
     loops = links["place"][links["tail"] == links["head"]].tolist()
     if loops:
-        findings.warnings.append(
-            f"Left out {counted(len(loops), 'link')} from a node to itself: {listing(loops, 3)}."
-        )
+        left_out = f"{counted(len(loops), 'link')} from a node to itself"
+        findings.note(name, f"left out {left_out} ({listing(loops, 3)})")
     links = links.assign(tail=keeper[links["tail"]], head=keeper[links["head"]])
     kept = links[links["tail"] != links["head"]]
     if kept.empty:

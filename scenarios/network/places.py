@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -57,21 +58,28 @@ class Places:
             and self._are_numbered_alike(found)
         ):
             found = self.find(texts) | found
-        if (
-            self.numbered
-            and found
-            and not (by_zone and self.are_drawn)
-            and column in ("origin", "node")
-        ):
-            table.warn(
-                f"it names nodes, but {network} has no ids, so its nodes are numbered from west to "
-                "east. If your ids are others, give points, or set network.columns.from and .to."
-            )
+        if self.numbered and found and not (by_zone and self.are_drawn):
+            _ask_about_numbers(table, column, network)
         if len(found) < len(texts):  # the others are there to be suggested
             ambiguous = set(self.names.values()) - set(self.find(set(self.names.values())))
             known = {n: -1 for n in self.names.values() if n not in ambiguous}
             found = known | dict(self.zones if by_zone else self.index) | found
         return table.lookup(column, found, f"a {'zone' if by_zone else 'node'} of {network}")
+
+
+def _ask_about_numbers(table: Table, column: str, network: str) -> None:
+    """A DataFrame is from a script, which may have the numbers from the network itself."""
+    is_ours = table.source.path == Path() or table.source.is_answered(column, f"{column}_node")
+    if column in ("origin", "node", "from") and not is_ours:
+        answers = {
+            'network.columns = { from = "...", to = "..." }': "the lines have those ids here",
+            table.source.line(f"columns.{column}", table.titles[column]): "they are these numbers",
+        }
+        found = (
+            f"it names nodes, but {network} has no ids, so its nodes are numbered from "
+            "west to east."
+        )
+        table.ask(found, answers)
 
 
 def centroids_of(nodes: Nodes, links: pd.DataFrame) -> frozenset[str]:

@@ -15,6 +15,7 @@ from ..arrays import Floats, Ints
 _POINTS = "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"
 _FURTHEST_KM = 300  # from further away, a town says less than the coordinates
 _EARTH_KM = 6371
+_ENOUGH_POINTS = 2000  # to tell the country or the time zone of a network
 _RADIUS_KM = 0.006  # times the root of its people: how far a city's own districts lie from it
 # A city is known in many languages. A row with many people and few names is a ward, or misplaced.
 _CITY, _FEWEST_NAMES = 250_000, 5
@@ -70,7 +71,8 @@ def time_zone(lonlat: Floats) -> str | None:
 
 
 def _most_usual(lonlat: Floats, column: str) -> str | None:
-    distances, rows = _tree(0).query(_in_space(lonlat[~np.isnan(lonlat).any(axis=1)]))
+    sample = lonlat[:: len(lonlat) // _ENOUGH_POINTS + 1]
+    distances, rows = _tree(0).query(_in_space(sample[~np.isnan(sample).any(axis=1)]))
     near = well_known_towns()[column].iloc[rows[_EARTH_KM * distances < _FURTHEST_KM]]
     return str(near.mode().iloc[0]) if len(near) else None
 

@@ -1,7 +1,7 @@
 """Zones that are drawn on a map, each tied to the node where its trips start and end."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,23 +14,19 @@ from ..errors import Findings, counted, listing
 from ..readers.cells.amounts import shares
 from ..readers.cells.coordinates import points, shapes
 from ..readers.conventions.headers import ZONE_COLUMNS
-from ..readers.files import read_table
-from ..settings import NetworkSettings
+from ..readers.files import read_sheet
+from ..readers.input_file import InputFile
+from ..readers.joining import joined
+from ..readers.table import Table
 from .geometry import projection
 from .network import Network
 
 _FAR_M = 25_000  # from a zone to its node; less warns of more rural zones that are right
 
 
-def with_zones(
-    network: Network, path: Path, settings: NetworkSettings, findings: Findings
-) -> Network:
+def with_zones(network: Network, sources: Sequence[InputFile], findings: Findings) -> Network:
     """A zone gets the node inside it that is nearest to its middle, or else the nearest of all."""
-    section = settings.model_copy(update={"where": {}, "layer": None, "crs": None})
-    table = read_table(path, ZONE_COLUMNS, section, findings)
-    table = replace(
-        table, crs=table.crs or (None if table.geometries is not None else settings.crs)
-    )
+    table = joined([_table(source, findings) for source in sources])
     ids, areas, middles = table.ids("zone_id"), shapes(table), points(table)
     is_lost = np.isnan(middles[:, 0] + middles[:, 1])
     table.reject(is_lost, lambda _: "the zone has no place. Give it a polygon or a point.")
@@ -53,6 +49,13 @@ def with_zones(
     by_node = pd.Series(shares(table, "street_share")).groupby(usable[chosen]).mean().dropna()
     places = replace(network.places, zones=zones, are_drawn=True, street_shares=by_node.to_dict())
     return replace(network, places=places)
+
+
+def _table(source: InputFile, findings: Findings) -> Table:
+    """The network's `crs` holds for a table of zones, but a layer has its own."""
+    sheet = read_sheet(source, ZONE_COLUMNS, findings)
+    is_inherited = "crs" in source.in_section and sheet.geometries is not None
+    return sheet.table(ZONE_COLUMNS, findings, source.keyed(crs=None) if is_inherited else source)
 
 
 def _connected(network: Network) -> Ints:

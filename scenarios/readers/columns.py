@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from typing import Self
+from typing import Any, Self
 
 from .conventions.units import PERIOD, QUANTITY_OF, Quantity
 from .conventions.words import (
@@ -49,12 +49,19 @@ class Columns:
     headers: Mapping[str, tuple[str, ...]]
     mapped: frozenset[str] = frozenset()
 
-    def renamed(self, mapping: Mapping[str, str]) -> Self:
-        """With the headers that a user named in `mapping`, which the table must then have."""
-        if not mapping and not self.mapped:
+    def renamed(self, mapping: Mapping[str, Any]) -> Self:
+        """As a scenario's `columns` says. A column that it sets to false has no header."""
+        own = {column: named for column, named in mapping.items() if column in self.headers}
+        if not own:
             return self  # with what it has learnt of titles
-        headers = {c: (fold(mapping[c]),) if c in mapping else n for c, n in self.headers.items()}
-        return replace(self, headers=headers, mapped=frozenset(mapping) & frozenset(headers))
+        headers = {c: tuple(map(fold, headers_named(named))) for c, named in own.items()}
+        mapped = self.mapped - own.keys() | {column for column in own if headers[column]}
+        return replace(self, headers={**self.headers, **headers}, mapped=frozenset(mapped))
+
+    def besides(self, usual: "Columns") -> Self:
+        """With the usual headers too, after those that a user named."""
+        headers = {column: own + usual.headers[column] for column, own in self.headers.items()}
+        return replace(self, headers=headers, mapped=frozenset())
 
     def without(self, *unwanted: str) -> Self:
         """Without these columns, unless a user named them."""
@@ -111,9 +118,19 @@ class Columns:
         return self._known[text]
 
 
+def headers_named(named: Any) -> list[str]:
+    """Those of one entry of a scenario's `columns`: one, several, or none."""
+    return [named] if isinstance(named, str) else list(named or ())
+
+
 def columns(**aliases: str) -> Columns:
     """Declare columns, each with its other headers separated by spaces."""
     return Columns({fold(name): (fold(name), *others.split()) for name, others in aliases.items()})
+
+
+def only_if_named(known: Columns, *names: str) -> Columns:
+    """With further columns, which no header stands for unless a scenario names it."""
+    return Columns({**known.headers, **dict.fromkeys(names, ())})
 
 
 def unit_named(text: str, quantity: Quantity) -> str | None:
@@ -165,7 +182,7 @@ class _Title:
         kind = 2 if is_foreign else int(not for_trucks)
         if (squeezed := self.name.replace("_", "")) in ranks and self.name in names:
             return kind, _EXACT, names.index(self.name)
-        if mapped or self.is_for_others:
+        if mapped or self.is_for_others or not names:
             return None
         if squeezed in ranks:
             return kind, _RESPELT, ranks[squeezed]
@@ -198,5 +215,5 @@ def _idle_words(column: str, for_trucks: bool) -> frozenset[str]:
         return OF_A_PLACE
     idle = TRUCKS if for_trucks else frozenset()
     if column == "volume":
-        idle |= {*PERIOD.spellings, *NOT_VEHICLES, "per"}
+        idle |= {*PERIOD.spellings, *NOT_VEHICLES, "per", "a"}
     return idle | {*MULTIPLES, "in"} - {"k", "m"} if column in HEADCOUNTS else idle

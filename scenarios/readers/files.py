@@ -1,11 +1,12 @@
 """Any tabular file to a table."""
 
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Sequence
+
+import pandas as pd
 
 from ..errors import Findings, InputError
-from ..settings import FileSection
 from .columns import Columns
+from .filters import filtered
 from .formats.archives import unpacked
 from .formats.datex import read_datex
 from .formats.delimited import read_delimited
@@ -17,6 +18,8 @@ from .formats.omx import read_omx
 from .formats.parquet import read_parquet
 from .formats.tntp import read_tntp
 from .formats.visum import read_visum, visum_table
+from .input_file import InputFile
+from .joining import joined
 from .layout import Grid, under_header
 from .sheet import Sheet
 from .table import Table
@@ -24,37 +27,61 @@ from .table import Table
 Arrangement = Callable[[Grid, Columns, Findings], Sheet]
 
 
-def read_sheet(
-    path: Path,
-    wanted: Columns,
-    section: FileSection,
+def read_table(
+    sources: Sequence[InputFile],
+    known: Columns,
     findings: Findings,
     layout: Arrangement = under_header,
+) -> Table:
+    """One table, from an input's file or its list of files."""
+    return joined(read_tables(sources, known, findings, layout))
+
+
+def read_tables(
+    sources: Sequence[InputFile],
+    known: Columns,
+    findings: Findings,
+    layout: Arrangement = under_header,
+) -> list[Table]:
+    return [
+        read_sheet(source, known, findings, layout).table(known, findings, source)
+        for source in sources
+    ]
+
+
+def frame_table(
+    name: str, frame: pd.DataFrame, known: Columns, source: InputFile, findings: Findings
+) -> Table:
+    """The same for a DataFrame that stands in for the file."""
+    sheet = filtered(Sheet(name, frame, "row"), known, source, findings)
+    return sheet.table(known, findings, source)
+
+
+def read_sheet(
+    source: InputFile, known: Columns, findings: Findings, layout: Arrangement = under_header
 ) -> Sheet:
-    """`wanted` helps to find the file in an archive, the layer and the header."""
-    with unpacked(path, wanted, section, findings) as (file, section):
-        found = _read(file, wanted, section, findings)
+    """`known` helps to find the file in an archive, the layer and the header."""
+    wanted = known.renamed(source.keys.columns)
+    if source.shared:  # the headers that are named may be those of another file
+        wanted = wanted.besides(known)
+    with unpacked(source, wanted, findings) as file:
+        found = _read(file, wanted, findings)
     sheet = layout(found, wanted, findings) if isinstance(found, Grid) else found
-    return sheet.where(section.where)
+    return filtered(sheet, known, source, findings)
 
 
-def read_table(path: Path, wanted: Columns, section: FileSection, findings: Findings) -> Table:
-    wanted = wanted.renamed(section.columns)
-    return read_sheet(path, wanted, section, findings).table(wanted, findings, section.crs)
-
-
-def _read(file: Path, wanted: Columns, section: FileSection, findings: Findings) -> Sheet | Grid:
-    encoding, layer = section.encoding, section.layer
+def _read(source: InputFile, wanted: Columns, findings: Findings) -> Sheet | Grid:
+    file, encoding = source.path, source.keys.encoding
     readers: dict[Kind, Callable[[], Sheet | Grid]] = {
         Kind.TEXT: lambda: read_delimited(file, wanted, encoding),
-        Kind.EXCEL: lambda: read_excel(file, wanted, layer, findings),
-        Kind.JSON: lambda: read_json(file, wanted, encoding),
-        Kind.GIS: lambda: read_gis(file, wanted, encoding, layer, findings),
+        Kind.EXCEL: lambda: read_excel(source, wanted),
+        Kind.JSON: lambda: read_json(source, wanted),
+        Kind.GIS: lambda: read_gis(source, wanted, findings),
         Kind.PARQUET: lambda: read_parquet(file),
-        Kind.OMX: lambda: read_omx(file, layer, findings),
-        Kind.DATEX: lambda: read_datex(file, findings),
+        Kind.OMX: lambda: read_omx(source, findings),
+        Kind.DATEX: lambda: read_datex(source),
         Kind.TNTP: lambda: read_tntp(file, findings, encoding)[0],
-        Kind.VISUM: lambda: visum_table(read_visum(file, encoding), layer, file),
+        Kind.VISUM: lambda: visum_table(read_visum(file, encoding), source),
     }
     if (kind := kind_of(file)) not in readers:
         raise InputError(

@@ -17,6 +17,7 @@ from .sheet import Sheet
 Row = tuple[int, list[str]]  # its line and its cells
 
 HEADER_WITHIN = 30  # rows; more allow a longer banner, and risk taking data for the header
+_UNNAMED = 30  # columns of remarks that a worksheet may have beside its table
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,10 @@ class Grid:
     rows: list[Row]
     row_word: str
     decimal: str | None
+    hidden: frozenset[int] = frozenset()  # the rows that a workbook does not show
 
     def sheet(self, frame: pd.DataFrame) -> Sheet:
-        return Sheet(self.name, frame, self.row_word, self.decimal)
+        return Sheet(self.name, frame, self.row_word, self.decimal, hidden=self.hidden)
 
 
 def grid_of(name: str, rows: Iterable[Row], row_word: str, decimal: str | None) -> Grid:
@@ -43,7 +45,8 @@ def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     """Find the header among the first rows, and make a sheet of those below it."""
     top = [cells for _, cells in grid.rows[: HEADER_WITHIN + 1]]
     header, last = _whole_header(top, best_header(top[:HEADER_WITHIN], wanted)[1], wanted)
-    width = width_of(header)
+    width = _table_width(grid, header, last)
+    header = header + [""] * (width - len(header))
     body = rows_within(grid, last + 1, width, findings)
     frame = pd.DataFrame(
         [cells for _, cells in body],
@@ -52,6 +55,16 @@ def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
         dtype=object,
     )
     return grid.sheet(frame)
+
+
+def _table_width(grid: Grid, header: list[str], last: int) -> int:
+    """Columns with a blank header belong to the table.
+
+    In a text file the header must have their delimiters, or a stray one in a row would pass.
+    """
+    widest = max(map(width_of, (cells for _, cells in grid.rows[last:])))
+    most = len(header) if grid.row_word == "line" else width_of(header) + _UNNAMED
+    return max(width_of(header), min(widest, most))
 
 
 def rows_within(grid: Grid, first: int, width: int, findings: Findings) -> list[Row]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..errors import Findings, listing
 from .columns import Columns, fold, in_words, words_of
+from .conventions.meanings import PEAKS
 from .conventions.words import DASHES, words
 from .layout import (
     HEADER_WITHIN,
@@ -22,10 +23,15 @@ from .layout import (
 )
 from .sheet import Sheet
 
-_ORIGIN, _DESTINATION = r"(?:from|orig(?:ins?)?)(?![a-z])", r"(?:to|dest(?:inations?)?)(?![a-z])"
+_ORIGIN = r"(?:from|orig(?:ins?)?|von|quelle|出発地|発地|発)(?![a-z])"
+_DESTINATION = r"(?:to|dest(?:inations?)?|nach|ziel|到着地|目的地|着地|着)(?![a-z])"
+_IN_WORDS = re.compile(
+    "rows?(?:_are)?_destination|columns?(?:_are)?_origin|destinations?_(?:in_rows|by_row|down)"
+    "|origins?_(?:in_columns|by_column|across|along)"
+)
 _AN_END = rf"(?:{_ORIGIN}|{_DESTINATION})(?:_[a-z]+)?"
 _UNITS = words("thousand thousands 000s 1000s million millions tonnes tons teu pcu pcus")
-_PERIODS = words("week month year")
+_PERIODS = words("hour week month year")
 
 
 def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
@@ -38,12 +44,15 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     at = counts.index(max(counts))
     header = [cell.strip() for cell in rows[at][: width_of(rows[at])]]
     body = rows_within(grid, at + 1, len(header), findings)
-    if body and not body[0][1][0].strip() and not any(map(_is_count, set(body[0][1]) - DASHES)):
-        body = body[1:]  # units, or the destinations again by name
+    first = body[0][1] if body else ["0"]
+    is_unlabelled = not first[0].strip() or re.fullmatch(_AN_END, fold(first[0]))
+    if is_unlabelled and not any(map(_is_count, set(first) - DASHES)):
+        body = body[1:]  # units, the side's own label, or the destinations again by name
     side, tops = _sides(header, [cells for _, cells in body])
-    if not body or not tops or _are_titles([header[at] for at in tops], [r[side] for _, r in body]):
+    sides = [cells[side].strip() for _, cells in body]
+    if not body or not tops or _is_a_list_after_all(header, side, tops, sides):
         return under_header(grid, wanted, findings)
-    _warn_of_short_rows(grid, header, body, (side, tops), findings)
+    _reject_short_rows(grid, header, body, (side, tops), findings)
     if unused := [title for c, title in enumerate(header) if title and c not in (side, *tops)]:
         findings.note(grid.name, f"not used: {listing(unused)}")
     cells, across = np.array([cells for _, cells in body], dtype=object), len(tops)
@@ -56,7 +65,9 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     if {"zone", "zones", "taz"} & set(corner.split("_")):
         columns = {c if c == "volume" else f"{c}_zone": values for c, values in columns.items()}
     banner = [cell for cells in rows[:at] for cell in cells[side + 1 :]]
-    turned = _destinations_down_the_side(header[side], banner)
+    turned = _destinations_down_the_side(
+        [*(cells[side] for cells in rows[: at + 2] if side < len(cells))], at, banner
+    )
     if turned:
         one, other, _ = columns
         columns[one], columns[other] = columns[other], columns[one]
@@ -76,7 +87,7 @@ def _is_a_list(rows: list[list[str]], wanted: Columns) -> bool:
     ends = {column.partition("_")[0] for column in wanted.locate(header)}
     labels = {cells[0].strip() for cells in rows[at + 1 :]}
     recur = len(labels & distinct(header[1:])) > 1
-    return bool(wanted.mapped) or (
+    return bool(wanted.mapped.intersection(wanted.locate(header))) or (
         len(distinct(header)) > 2 and {"origin", "destination"} <= ends and not recur
     )
 
@@ -97,20 +108,23 @@ def _is_count(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+\d.,eE' ]*\d", cell.strip())) or cell.strip() in DASHES
 
 
-def _are_titles(tops: list[str], sides: list[str]) -> bool:
-    """Whether the top row names the columns of a list. A matrix has places of one sort on both."""
-    if set(tops) & set(sides):
+def _is_a_list_after_all(header: list[str], side: int, tops: list[int], sides: list[str]) -> bool:
+    """A matrix has places of one sort on both axes, each once, and no place in its corner."""
+    titles, corner = [header[at] for at in tops], header[side]
+    is_a_row = len(header) == 3 and ((corner.isdecimal() and corner != "0") or corner in sides)
+    if is_a_row or (len(header) == 3 and len(set(sides)) < len(sides)):
+        return True
+    if set(titles) & set(sides):
         return False
-    is_numbered = all(side.strip().isdecimal() for side in sides)
-    names_an_end = any(re.match(f"{_ORIGIN}|{_DESTINATION}", in_words(top)) for top in tops)
-    return names_an_end or (
-        is_numbered
-        and not any(re.search(r"\d", top) for top in tops)
-        and len(set(sides)) < len(sides)
+    names_an_end = any(re.match(f"{_ORIGIN}|{_DESTINATION}", in_words(top)) for top in titles)
+    is_numbered = all(map(str.isdecimal, sides))
+    has_other_places = len(header) == 3 and len(tops) == 1 and bool(corner)
+    return (
+        names_an_end or has_other_places or (is_numbered and not re.search(r"\d", "".join(titles)))
     )
 
 
-def _warn_of_short_rows(
+def _reject_short_rows(
     grid: Grid, header: list[str], body: list[Row], axes: tuple[int, list[int]], findings: Findings
 ) -> None:
     """Where a matrix writes out its zeros, a row that ends early has lost cells."""
@@ -125,9 +139,9 @@ def _warn_of_short_rows(
         )
     ]
     if short:
-        findings.warnings.append(
+        findings.problems.append(
             f"{grid.name}: {grid.row_word} {listing(short, 3)} has fewer cells than the header, "
-            "and the missing ones are read as 0. Fill them in."
+            "though the matrix writes out its zeros. Fill them in."
         )
 
 
@@ -136,12 +150,21 @@ def _volume_title(banners: list[str]) -> str:
     said = [word for text in banners for word in words_of(text[:200])]
     units = [word for word in said if word in _UNITS]
     units += [word for before, word in pairwise(said) if before == "per" and word in _PERIODS]
+    units += [word for word in said if word in PEAKS or word == "hourly"]
     return f"volume ({' '.join(units)})" if units else "volume"
 
 
-def _destinations_down_the_side(corner: str, banner: list[str]) -> bool:
-    """As the corner says, or a banner above the columns that calls them origins."""
-    if re.fullmatch(r"(to|dest\w*?)_(from|orig\w*)", fold(corner)):
+def _destinations_down_the_side(labels: list[str], at: int, banner: list[str]) -> bool:
+    """As the corner says, or a banner that calls the columns origins, or a title in words.
+
+    `labels` is the top of the side's column, whose cell `at` is the corner.
+    """
+    corner, below = (fold(" ".join(labels[row : row + 1])) for row in (at, at + 1))
+    if _IN_WORDS.search(fold(" ".join(labels[:at] + banner))):
         return True
+    if re.fullmatch(f"{_DESTINATION}(?:_[a-z]+)?_{_ORIGIN}(?:_[a-z]+)?", corner):
+        return True
+    if re.match(_ORIGIN, corner) or re.fullmatch(_ORIGIN, below):
+        return False
     ends = {bool(re.match(_ORIGIN, fold(c))) for c in banner if re.fullmatch(_AN_END, fold(c))}
-    return ends == {True} and not re.match(_ORIGIN, fold(corner))
+    return ends == {True} if ends else bool(re.match(_DESTINATION, corner))

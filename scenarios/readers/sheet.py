@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import Findings, InputError, listing, suggestion
-from .columns import Columns, fold, in_words, is_for_trucks, words_of
-from .conventions.words import CARS, MISSING, NO, OTHER_VEHICLES, TELLTALES, TRUCKS, YES
+from ..errors import Findings, InputError, listing
+from .cells.coordinates import with_points_split
+from .columns import Columns, fold, headers_named, words_of
+from .conventions.words import HEADCOUNTS, MISSING, NO, TRUCKS, YES
+from .input_file import InputFile
 from .limits import MOST_CHARACTERS
-from .table import Table, text_of, texts_of
+from .table import Table, texts_of
 
 _MOST_UNUSED = 300  # columns that are looked into; more make a wide table slow
+_LABELS = "id", "name", "road", "road_name", "owner", "kind", "truck_id"  # any of them will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,43 +30,30 @@ class Sheet:
     decimal: str | None = "."
     geometries: Any = None  # Shapely geometries by row, if the format has them
     crs: Any = None  # as the file states it
-    settled: frozenset[str] = frozenset()  # the folded headers by which rows were chosen
+    hidden: frozenset[int] = frozenset()  # the rows that a workbook does not show
 
-    def where(self, wanted: Mapping[str, Any]) -> Self:
-        """Only the rows that have one of the wanted values in each of these columns."""
-        titles = {fold(title): at for at, title in enumerate(self.frame.columns)}
-        kept = np.ones(len(self.frame), dtype=bool)
-        for column, values in wanted.items():
-            if fold(column) not in titles:
-                header = [str(title) for title in self.frame.columns]
-                hint = suggestion(column, header, f"Its columns are {listing(header, 30)}.")
-                raise InputError(f'{self.name}: there is no column "{column}" to filter by. {hint}')
-            cells = self.frame.iloc[:, titles[fold(column)]].map(_comparable)
-            kept &= cells.isin(
-                [_comparable(value) for value in np.array(values, object).ravel()]
-            ).to_numpy()
-            if not kept.any():
-                raise InputError(
-                    f"{self.name}: no row is left with {column} = {values}. "
-                    f"Its values are {listing(list(cells.unique()))}."
-                )
-        geometries = None if self.geometries is None else self.geometries[kept]
-        settled = self.settled | set(map(fold, wanted))
-        return replace(self, frame=self.frame[kept], geometries=geometries, settled=settled)
-
-    def table(self, wanted: Columns, findings: Findings, crs: str | None = None) -> Table:
-        """The wanted columns as text. The scenario's `crs` counts before the file's."""
-        header = tuple(str(title) for title in self.frame.columns)
-        found = self._locate(wanted, header, findings)
-        texts = {column: texts_of(self.frame.iloc[:, at]) for column, at in found.items()}
+    def table(self, known: Columns, findings: Findings, source: InputFile = InputFile()) -> Table:  # noqa: B008
+        """The known columns as text, by their usual headers or as the source's keys name them."""
+        findings.headers |= set(map(fold, self.frame.columns))
+        mapping = self._mapping(known, source, findings)
+        frame, mapping = self._with_sums(mapping, findings)
+        frame = with_points_split(frame, known.renamed(mapping))
+        header = tuple(str(title) for title in frame.columns)
+        wanted = known.renamed(mapping)
+        found = _locate(self.name, frame, wanted, source, findings)
+        settled = source.passed_over
+        settled |= {
+            fold(title) for own in source.keys.columns.values() for title in headers_named(own)
+        }
         others = [
             at
             for at, title in enumerate(header)
-            if title and at not in found.values() and fold(title) not in self.settled
+            if title and at not in found.values() and fold(title) not in settled
         ]
+        texts = {column: texts_of(frame.iloc[:, at]) for column, at in found.items()}
         table = Table(
             name=self.name,
-            cells=pd.DataFrame(texts, index=self.frame.index, dtype=object),
+            cells=pd.DataFrame(texts, index=frame.index, dtype=object),
             header=header,
             findings=findings,
             row_word=self.row_word,
@@ -72,50 +61,103 @@ class Sheet:
             titles={column: header[at] for column, at in sorted(found.items(), key=lambda c: c[1])},
             mapped=wanted.mapped,
             geometries=self.geometries,
-            crs=crs or self.crs,
-            unused=self.frame.iloc[:, others[:_MOST_UNUSED]],
+            crs=source.keys.crs or self.crs,
+            unused=frame.iloc[:, others[:_MOST_UNUSED]],
+            source=source,
         )
         _refuse_long_cells(table)
-        _account_for_columns(table, wanted)
+        _say_what_was_read(table)
         return table
 
-    def _locate(
-        self, wanted: Columns, header: tuple[str, ...], findings: Findings
-    ) -> dict[str, int]:
+    def _mapping(self, known: Columns, source: InputFile, findings: Findings) -> dict[str, Any]:
+        """The source's `columns`, with the headers as this sheet has them."""
+        titles, mapping = {fold(title): title for title in self.frame.columns}, {}
+        for column, named in source.keys.columns.items():
+            if column not in known.headers:
+                continue
+            present = [titles[fold(own)] for own in headers_named(named) if fold(own) in titles]
+            if present or named is False:
+                mapping[column] = present
+            for own in headers_named(named):
+                problem = None if fold(own) in titles else self._lacking(own, column)
+                if column in source.shared:
+                    findings.require_in_some_file((column, own), problem)
+                elif problem:
+                    raise InputError(problem)
+        return mapping
+
+    def _lacking(self, title: str, column: str) -> str:
+        return (
+            f'{self.name}: there is no column "{title}", which the scenario names for {column}. '
+            f"Its columns are {listing(list(self.frame.columns), 30)}."
+        )
+
+    def _with_sums(
+        self, mapping: Mapping[str, list[Any]], findings: Findings
+    ) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """Several headers for one column become one. A date and a time are joined instead."""
+        frame, single = self.frame, dict(mapping)
+        for column, titles in mapping.items():
+            if len(titles) > 1:
+                cells = {str(title): texts_of(frame[title]) for title in titles}
+                parts = pd.DataFrame(cells, frame.index, dtype=object)
+                table = Table(self.name, parts, (), findings, self.row_word, self.decimal)
+                single[column] = [" + ".join(cells)]
+                frame = frame.assign(**{single[column][0]: _added(table, column)})
+        return frame, single
+
+
+def _added(parts: Table, column: str) -> list[Any]:
+    if column == "date" or (column not in HEADCOUNTS and parts.cells.map(_is_text).any(axis=None)):
+        return [" ".join(row).strip() for row in parts.cells.to_numpy().tolist()]
+    numbers = {
+        title: parts.numbers(title, parse=parts.style(title, large=True).__call__)
+        for title in parts.cells
+    }
+    return pd.DataFrame(numbers).sum(axis=1, min_count=1).round(9).tolist()
+
+
+def _is_text(cell: str) -> bool:
+    return cell.casefold() not in MISSING and not re.fullmatch(r"[\d,. ]+", cell)
+
+
+def _locate(
+    name: str, frame: pd.DataFrame, wanted: Columns, source: InputFile, findings: Findings
+) -> dict[str, int]:
+    """The position of each column. Where two headers fit equally well, the user is asked."""
+    header = ["" if fold(title) in source.passed_over else str(title) for title in frame.columns]
+    rivals = wanted.rivals(header)
+    while misfits := [
+        at
+        for column, (at, *_) in rivals.items()
+        if column not in wanted.mapped and _belies(column, header[at], frame.iloc[:, at])
+    ]:
+        header = ["" if at in misfits else title for at, title in enumerate(header)]
         rivals = wanted.rivals(header)
-        while misfits := [at for c, (at, *_) in rivals.items() if self._misfits(c, at, wanted)]:
-            header = tuple("" if at in misfits else title for at, title in enumerate(header))
-            rivals = wanted.rivals(header)
-        for column in sorted(wanted.mapped - set(rivals)):
-            raise InputError(
-                f'{self.name}: there is no column "{wanted.headers[column][0]}", which the '
-                "scenario "
-                f"names for {column}. Its columns are {listing(header, 30)}."
-            )
-        for column, (first, *others) in rivals.items():
-            if others and fold(header[first]) == fold(header[others[0]]):
-                raise InputError(f'{self.name}: two columns are called "{column}". Rename one.')
-            if others:
-                findings.warnings.append(
-                    f'{self.name}: "{header[first]}" is taken for {column}, though '
-                    f'"{header[others[0]]}" fits too. Name one with columns.{column} = "...".'
-                )
-        return {column: places[0] for column, places in rivals.items()}
-
-    def _misfits(self, column: str, at: int, wanted: Columns) -> bool:
-        """Whether its cells belie its header. "Truck parking" may hold bays, or yes and no."""
-        title = str(self.frame.columns[at])
-        is_flag = column in ("trucks_allowed", "trucks_banned")
-        if column in wanted.mapped or not (is_flag or (column == "capacity" and _is_vague(title))):
-            return False
-        cells = {text.casefold() for text in texts_of(self.frame.iloc[:, at])} - MISSING
-        if is_flag:
-            return not cells <= YES | NO
-        return cells <= YES | NO or sum(text[0].isdecimal() for text in cells) < len(cells) / 2
+    for column, (first, *others) in rivals.items():
+        if any(fold(header[first]) == fold(header[at]) for at in others):
+            raise InputError(f'{name}: two columns are called "{header[first]}". Rename one.')
+        differ = any(texts_of(frame.iloc[:, at]) != texts_of(frame.iloc[:, first]) for at in others)
+        if differ and column not in _LABELS:
+            titles = [header[at] for at in (first, *others)]
+            answers = {source.line(f"columns.{column}", own): "it is this one" for own in titles}
+            if column in HEADCOUNTS:
+                answers[source.line(f"columns.{column}", titles)] = "it is their sum"
+            findings.ask(f"{name}: {column} could be any of {listing(titles)}.", answers)
+    return {column: places[0] for column, places in rivals.items()}
 
 
-def _is_vague(title: str) -> bool:
-    return {*words_of(title)} - TRUCKS <= {"parking", "park", "available"}
+def _belies(column: str, title: str, cells: "pd.Series[Any]") -> bool:
+    """Whether its cells show that a column is something else than its header suggests."""
+    words = {*words_of(title)}
+    is_vague_bays = column == "capacity" and words - TRUCKS <= {"parking", "park", "available"}
+    is_flag = column in ("trucks_allowed", "trucks_banned")
+    if not (is_vague_bays or is_flag):
+        return False
+    values = {text.casefold() for text in texts_of(cells)} - MISSING
+    if is_flag:
+        return not values <= YES | NO
+    return values <= YES | NO or sum(text[0].isdecimal() for text in values) < len(values) / 2
 
 
 def _refuse_long_cells(table: Table) -> None:
@@ -131,49 +173,9 @@ def _refuse_long_cells(table: Table) -> None:
             )
 
 
-def _account_for_columns(table: Table, wanted: Columns) -> None:
-    """Say what was taken for what, and warn of an unused column that looks as if it matters."""
-    unused = [title for title in table.header if title and title not in table.titles.values()]
+def _say_what_was_read(table: Table) -> None:
     taken = [c if fold(title) == c else f'"{title}" as {c}' for c, title in table.titles.items()]
     table.note(f"read {', '.join(taken) or 'no column'}")
-    if unused:
-        table.note(f"not used: {listing(unused, 30)}")
-    stated = {*table.titles, *(["one_way"] if {"two_way", "direction"} & set(table.titles) else [])}
-    stated |= {"speed_kmh"} if "minutes" in table else set()
-    missing = [column for column in wanted.headers if column not in stated]
-    for title in unused[:_MOST_UNUSED]:
-        if column := _resembled(title, missing, table):
-            table.warn(
-                f'the column "{title}" is not used. If it is {column}, set columns.{column} = '
-                f'"{title}".'
-            )
-
-
-def _resembled(title: str, missing: list[str], table: Table) -> str | None:
-    name = in_words(title[:200])
-    parts = set(name.split("_"))
-    if "volume" in table and "combination" not in table and parts & (TRUCKS | CARS):
-        taken = set(fold(table.titles["volume"]).split("_"))
-        if "volume" not in table.mapped and (not taken & TRUCKS or not parts & OTHER_VEHICLES):
-            return "volume"
-    if parts & OTHER_VEHICLES:
-        return None
-    if "capacity" in table and "capacity" not in table.mapped and _may_be_truck_bays(title, table):
-        return "capacity"
-    for column in missing:
-        if any(re.search(f"(?<![a-z]){word}", name) for word in TELLTALES.get(column, "").split()):
-            return column
-    return next(iter(get_close_matches(name, missing, n=1, cutoff=0.85)), None)
-
-
-def _may_be_truck_bays(title: str, table: Table) -> bool:
-    """A column of trucks with whole numbers, beside bays that are not said to be for trucks."""
-    if not is_for_trucks(title) or is_for_trucks(table.titles["capacity"]):
-        return False
-    cells = set(table.others.get(title, ())) - {""}
-    return all(map(str.isdecimal, cells)) and not cells <= {"0", "1"}
-
-
-def _comparable(value: object) -> str:
-    text = text_of(value).casefold().removesuffix(".0")
-    return {"true": "1", "yes": "1", "false": "0", "no": "0"}.get(text, text)
+    parts = {part for title in table.titles.values() for part in (title, *title.split(" + "))}
+    if unused := [title for title in table.header if title and title not in parts]:
+        table.note(f"not used: {listing(unused, 60)}")

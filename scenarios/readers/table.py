@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
@@ -13,9 +13,11 @@ import pandas as pd
 import shapely
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import Findings, InputError, counted, listing, suggestion
+from ..errors import Findings, InputError, counted, listing, question, suggestion
 from .cells.numbers import Style, decimal_mark
+from .columns import fold
 from .conventions.words import MISSING, NO, TICKS, TOTAL, YES
+from .input_file import InputFile
 
 T = TypeVar("T")
 
@@ -49,6 +51,7 @@ class Table:
     geometries: Any = None
     crs: Any = None
     unused: pd.DataFrame | None = None  # the other columns, as they are in the file
+    source: InputFile = field(default_factory=InputFile)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -64,28 +67,56 @@ class Table:
         self.findings.note(self.name, text)
 
     def warn(self, text: str) -> None:
+        """Say what a user should know, though there is only one way to read it."""
         self.findings.warnings.append(f"{self.name}: {text}")
 
-    def without(self, rows: Bools, what: str, expected: bool = False) -> Self:
-        """Leave the marked rows out, and say so. `what` completes "left out 3 rows ..."."""
+    def ask(self, found: str, answers: Mapping[str, str]) -> None:
+        """Record a problem that one of these lines of TOML settles, and go on."""
+        self.findings.ask(f"{self.name}: {found}", answers)
+
+    def unclear(self, found: str, answers: Mapping[str, str]) -> InputError:
+        """The same as an error, where nothing more can be read without the answer."""
+        return InputError(question(f"{self.name}: {found}", answers))
+
+    def lines(self, rows: Bools | Ints) -> str:
+        """The places of some rows, as in "line 2, 5, 9 and 4 more"."""
+        return f"{self.row_word} {listing(list(dict.fromkeys(self.cells.index[rows])), 3)}"
+
+    def without(self, rows: Bools, what: str) -> Self:
+        """Leave the marked rows out, and note it. `what` completes "left out 3 rows ..."."""
         if not rows.any():
             return self
-        places = list(dict.fromkeys(self.cells.index[rows]))
-        say = self.note if expected else self.warn
-        say(f"left out {counted(rows.sum(), 'row')} {what} ({self.row_word} {listing(places, 3)}).")
-        geometries = None if self.geometries is None else self.geometries[~rows]
-        unused = None if self.unused is None else self.unused[~rows]
-        return replace(self, cells=self.cells[~rows], geometries=geometries, unused=unused)
+        self.note(f"left out {counted(rows.sum(), 'row')} {what} ({self.lines(rows)})")
+        return self.only(~rows)
+
+    def only(self, rows: Bools | Ints) -> Self:
+        geometries = None if self.geometries is None else self.geometries[rows]
+        unused = None if self.unused is None else self.unused.iloc[rows]
+        return replace(self, cells=self.cells.iloc[rows], geometries=geometries, unused=unused)
+
+    def dropping(self, *columns: str) -> Self:
+        titles = {column: title for column, title in self.titles.items() if column not in columns}
+        cells = self.cells.drop(columns=list(columns), errors="ignore")
+        return replace(self, cells=cells, titles=titles)
+
+    def is_answered(self, column: str) -> bool:
+        """Whether the scenario names this column, or chooses rows by it."""
+        return self.source.is_answered(column, self.titles.get(column, column))
 
     @cached_property
     def others(self) -> dict[str, "pd.Series[str]"]:
+        """The `unread` columns that no filter has chosen rows by."""
+        filters = set(map(fold, self.source.keys.where))
+        return {title: own for title, own in self.unread.items() if fold(title) not in filters}
+
+    @cached_property
+    def unread(self) -> dict[str, "pd.Series[str]"]:
         """The text of each named column that is not read and has a value, by its header."""
         if self.unused is None or self.unused.empty:
             return {}
-        found = dict(self.unused.dropna(axis=1, how="all").items())
-        return {
-            str(title): pd.Series(texts_of(cells), dtype=object) for title, cells in found.items()
-        }
+        filled = self.unused.dropna(axis=1, how="all").items()
+        texts = {str(title): texts_of(cells) for title, cells in filled}
+        return {title: pd.Series(own, dtype=object) for title, own in texts.items() if any(own)}
 
     def totals(self) -> Bools:
         """The rows that are labelled as totals. A place may have such a name too."""
@@ -120,8 +151,7 @@ class Table:
                 )
             raise InputError(
                 f"{self.name}: there is no column {wanted} among {listing(self.header, 30)}. "
-                "Add it, or rename yours. For a file of the scenario, you can also set "
-                f'columns.{choices[0]} = "...".'
+                f"Add it, or name yours with {self.source.line(f'columns.{choices[0]}', '...')}."
             )
 
     def reject(self, rows: Bools, cause: Callable[[int], str]) -> None:
@@ -270,6 +300,8 @@ def text_of(value: object) -> str:
         return value.strip() if value.isascii() else unicodedata.normalize("NFC", value.strip())
     if isinstance(value, list | tuple | np.ndarray):
         return " ".join(text_of(item) for item in value)
+    if isinstance(value, datetime) and value is not pd.NaT:
+        return str(value).removesuffix(" 00:00:00")  # a spreadsheet keeps a bare date so
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

@@ -10,28 +10,27 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import Findings, InputError, counted, listing, suggestion
 from ..network.nearby import Spot
 from ..network.network import Network
-from ..readers.cells.money import currencies_in, currency_of_sum
 from ..readers.conventions.headers import SITE_COLUMNS
 from ..readers.sheet import Sheet
 from ..readers.table import Table
+from ..readers.unused import numeric_titles
 from ..settings import Settings, SiteSettings
 from .anchors import anchored
+from .prices import currency_of, require_prices
 from .reading import read_sites
 from .sites import Sites, bays_taken
 from .spacing import spaced
 
-_MANY_BLANKS = 10
+_MANY_BLANKS = 10  # existing sites on a map; fewer, with nothing but their places, are a sketch
 
 
 def build_sites(
-    table: Table | None, network: Network, settings: Settings, findings: Findings
+    tables: list[Table], network: Network, settings: Settings, findings: Findings
 ) -> Sites:
     section = settings.sites
-    listed = _listed(table, network, settings, findings)
-    sites = _candidates([part[part["kept"]] for part in listed], table is None, network, section)
+    listed = _listed(tables, network, settings, findings)
+    sites = _candidates([part[part["kept"]] for part in listed], not tables, network, section)
     defaults = _defaults(section)
-    for key in "cost", "bay_cost":
-        defaults[key] = _unknown_cost(sites, key, section, findings)
 
     def column(name: str) -> np.ndarray:
         values = sites[name].to_numpy(dtype=object)
@@ -45,6 +44,9 @@ def build_sites(
     most = np.where(existing, np.maximum(most, capacity), most * ~forbidden)
     fewest = column("min_added_bays").clip(1)
     most = _without_small_jobs(ids, capacity * existing, most, fewest, findings)
+    if not findings.problems:
+        is_new, may_grow = ~existing & (most > 0), existing & (most > capacity)
+        require_prices(sites, is_new, may_grow, settings, findings)
     if clashing := [ids[site] for site in np.flatnonzero(forced & (most == 0))]:
         raise InputError(
             f"The sites {listing(clashing)} are forced, but forbidden or without bays. Choose one."
@@ -69,7 +71,7 @@ def build_sites(
         cost=np.where(existing, column("enlarge_cost"), column("cost")),
         min_added_bays=fewest,
         bay_cost=column("bay_cost"),
-        currency=_currency(table, settings),
+        currency=currency_of(tables, settings),
         existing=existing,
         forced=forced,
         is_private=is_private,
@@ -86,40 +88,57 @@ def build_sites(
 
 
 def _listed(
-    table: Table | None, network: Network, settings: Settings, findings: Findings
+    tables: list[Table], network: Network, settings: Settings, findings: Findings
 ) -> list[pd.DataFrame]:
-    """Those of the table, and those that the network's file maps."""
-    section, parts = settings.sites, []
-    if table is not None:
-        parts.append(read_sites(table, network, settings))
-        _say_default_bays(table, parts[0][parts[0]["kept"]], section)
+    """Those of the tables, and those that the network's file maps."""
+    section = settings.sites
+    parts: list[pd.DataFrame] = []
+    for table in tables:
+        parts.append(read_sites(table, network, settings, sum(map(len, parts))))
+        _account_for_bays(table, parts[-1][parts[-1]["kept"]], len(tables) > 1, section)
     if network.mapped_sites is not None and section.mapped:
         mapped = Sheet(network.name, network.mapped_sites).table(SITE_COLUMNS, Findings())
-        parts.append(read_sites(replace(mapped, findings=findings), network, settings))
+        parts.append(read_sites(replace(mapped, findings=findings), network, settings, None))
+        blank = parts[-1].query("kept")["capacity"].isna().sum()
+        if blank and "capacity" not in section.model_fields_set:
+            findings.warnings.append(
+                f"{network.name}: it states no truck bays for {counted(blank, 'rest area')}, so "
+                f"each has {section.capacity}. Set sites.capacity, or list them in sites.file."
+            )
     return parts
 
 
-def _say_default_bays(table: Table, sites: pd.DataFrame, section: SiteSettings) -> None:
-    """A guess at the bays of existing sites, or of many others, changes the answer."""
-    blank = sites[sites["capacity"].isna()]
+def _account_for_bays(
+    table: Table, sites: pd.DataFrame, has_others: bool, section: SiteSettings
+) -> None:
+    """The default is a size to build. It says nothing of a site that exists."""
+    blank, exists = sites[sites["capacity"].isna()], sites[sites["existing"]]
+    bays = int(exists["capacity"].fillna(section.capacity).sum())
+    table.note(
+        f"{counted(len(sites), 'site')}, of which {len(exists):,} exist, with "
+        f"{counted(bays, 'bay')}"
+    )
     if blank.empty:
         return
-    filled = f"{counted(len(blank), 'site')} with no bays stated, so each has {section.capacity}"
-    unused = [title for title in table.header if title and title not in table.titles.values()]
-    numeric = {title for title, cells in table.others.items() if cells.str.isdecimal().any()}
-    if "capacity" in section.model_fields_set:
-        table.note(f"it has {filled}")
-    elif unused and "capacity" not in table:
-        numbers_first = sorted(unused, key=lambda title: title not in numeric)
-        table.warn(
-            f"it has no column capacity, so each site has {section.capacity} bays. These columns "
-            f"are not used: {listing(numbers_first, 30)}. Name yours with sites.columns."
+    unknown, numeric = blank["id"][blank["existing"]].tolist(), numeric_titles(table)
+    is_inventory = (
+        "capacity" in table
+        or numeric
+        or has_others
+        or ("node" not in table and len(unknown) >= _MANY_BLANKS)
+    )
+    if "capacity" in section.model_fields_set or not (unknown and is_inventory):
+        table.note(
+            f"{counted(len(blank), 'site')} with no bays stated have {section.capacity} each"
         )
-    elif len(blank) >= _MANY_BLANKS or ("capacity" in table and blank["existing"].any()):
-        table.warn(
-            f"it has {filled}: {listing(list(blank['id']), 3)}. "
-            "Fill them in, or set sites.capacity."
-        )
+        return
+    columns = [] if "capacity" in table else numeric
+    answers = {table.source.line("columns.capacity", title): "they are here" for title in columns}
+    table.ask(
+        f"no bays are stated for {counted(len(unknown), 'existing site')} ({listing(unknown, 3)}). "
+        "Fill them in, or say what they are.",
+        answers | {"sites.capacity = 20": "or however many each of them has"},
+    )
 
 
 def _candidates(
@@ -162,37 +181,6 @@ def _without_small_jobs(
             f"min_added_bays: {listing(names)}. Raise max_capacity to allow it."
         )
     return np.where(too_small, built, most)
-
-
-def _unknown_cost(
-    sites: pd.DataFrame, key: str, section: SiteSettings, findings: Findings
-) -> float:
-    """For a site that states none. Beside stated costs, the key's default would be a gift."""
-    new = ~(sites["existing"].eq(True) | sites["forbidden"].eq(True))
-    dearest, unknown = sites[key][new].max(), sites["id"][new & sites[key].isna()].tolist()
-    if key in section.model_fields_set or not unknown or not dearest > getattr(section, key):
-        return float(getattr(section, key))
-    findings.warnings.append(
-        f"No {key} is known for {counted(len(unknown), 'site')} ({listing(unknown)}), so it is "
-        "taken "
-        f"to be the highest that is stated, {dearest:,.10g}. Fill it in, or set sites.{key}."
-    )
-    return float(dearest)
-
-
-def _currency(table: Table | None, settings: Settings) -> str:
-    """As it is stated, or as the costs are written, or as the scenario's name gives the budget."""
-    if settings.sites.currency is not None:
-        return settings.sites.currency
-    texts = {
-        text
-        for column in ("cost", "bay_cost", "enlarge_cost")
-        if table is not None and column in table
-        for text in (table.titles[column], *table.text(column))
-    }
-    if len(written := currencies_in(texts)) == 1:
-        return written.pop()
-    return currency_of_sum(settings.name or "", settings.plan.budget or -1)
 
 
 def _off_network(listed: list[pd.DataFrame], section: SiteSettings) -> pd.DataFrame:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..network.geometry import projection
 from ..network.nearby import Spot
 from ..network.network import Network
-from ..readers.conventions.directions import COMPASS, compass_letters
+from ..readers.conventions.directions import COMPASS, TOWARDS_TOKYO, compass_letters
 
 # A compass word is taken for the sign of the whole road where the link runs more across it than
 # this cosine allows. The road is then followed for so many links to each side.
 _ACROSS, _LINKS_FOLLOWED = 0.5, 100
+_TOKYO = 139.774, 35.684  # Nihonbashi, from which Japan's roads are measured
 
 
 def arcs_from(network: Network, spot: Spot) -> Ints:
@@ -33,14 +35,27 @@ def _between(network: Network, starts: Ints, ends: Ints) -> Floats:
 def arcs_served(network: Network, spot: Spot, direction: str) -> frozenset[int]:
     """The arcs on which trucks leave a site that serves this direction.
 
-    It is the next node, or a compass direction such as "N", "EB" or "southbound".
+    It is the next node, or a compass direction such as "N", "EB" or "southbound", or
+    Japan's 上り and 下り: towards the end of the road that is nearer to Tokyo, and away from it.
     """
     arcs = arcs_from(network, spot)
     served = arcs[network.heads[arcs] == network.index.get(direction, -1)]
     word = compass_letters(direction)
     if not len(served) and word in COMPASS and network.lonlat is not None:
         served = arcs[_alignment(network, arcs, np.radians(COMPASS[word])) > 0.05]
+    elif not len(served) and direction in TOWARDS_TOKYO and network.lonlat is not None:
+        served = arcs[
+            _approach_to_tokyo(network, arcs) * (1 if TOWARDS_TOKYO[direction] else -1) > 0.1
+        ]
     return frozenset(served.tolist())
+
+
+def _approach_to_tokyo(network: Network, arcs: Ints) -> Floats:
+    """By arc, how much nearer to Tokyo its whole road leads, as a share of the road's extent."""
+    starts, ends = ([_road_end(network, arc ^ back) for arc in arcs.tolist()] for back in (1, 0))
+    project = projection(np.array([_TOKYO]))
+    start, end = (project(network.positions[nodes].reshape(-1, 2)) for nodes in (starts, ends))
+    return (np.hypot(*start.T) - np.hypot(*end.T)) / np.hypot(*(end - start).T).clip(1)
 
 
 def _alignment(network: Network, arcs: Ints, heading: float) -> Floats:

@@ -4,9 +4,10 @@ from ..errors import counted, listing
 from ..readers.columns import fold
 from ..readers.conventions.words import NO, OWNERS, YES
 from ..readers.table import Table
+from ..settings import Settings
 
 
-def read_owners(table: Table, usual: str) -> list[str | None]:
+def read_owners(table: Table, settings: Settings) -> list[str | None]:
     """None where a row does not say. A column with no known word in it holds something else."""
     texts, title = table.optional("owner"), table.titles.get("owner", "")
     kinds = {text: _kind(text, fold(title)) for text in dict.fromkeys(texts) if text}
@@ -14,10 +15,11 @@ def read_owners(table: Table, usual: str) -> list[str | None]:
         words = listing([f'"{text[:40]}"' for text in unknown], 5)
         if len(unknown) == len(kinds):
             table.note(f'"{title}" is not used, as it does not say public or private: {words}')
-        else:
-            table.warn(
-                f"{counted(sum(map(set(unknown).__contains__, texts)), 'site')} count as {usual}, "
-                f'as "{title}" says neither public nor private: {words}. Write one of the two.'
+        elif settings.rules.rule.pause and "owner" not in settings.sites.model_fields_set:
+            sites = counted(sum(map(set(unknown).__contains__, texts)), "site")
+            table.ask(
+                f'at {sites}, "{title}" says neither public nor private: {words}.',
+                {f'sites.owner = "{kind}"': f"they are {kind}" for kind in OWNERS},
             )
     return [kinds.get(text) for text in texts]
 

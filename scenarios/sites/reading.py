@@ -7,41 +7,53 @@ import pandas as pd
 import shapely
 
 from ..arrays import Bools, Floats
-from ..errors import counted, listing
+from ..errors import InputError, counted, listing
+from ..network.locating import by_name_or_point
 from ..network.nearby import Nearby, Spot
 from ..network.network import Network
 from ..readers.cells.amounts import durations
 from ..readers.cells.coordinates import points
 from ..readers.cells.headcounts import multiple_of
 from ..readers.cells.money import money
+from ..readers.columns import is_for_trucks
 from ..readers.conventions.directions import means_both
-from ..readers.conventions.meanings import SIDES_OF_A_SITE
 from ..readers.limits import MOST_BAYS
+from ..readers.repeats import ask_about_repeats
 from ..readers.table import Table
-from ..readers.unused import check_repeats, name_telling_columns
+from ..readers.unused import ask_about, ask_about_unread, numeric_titles
 from ..readers.vehicles import without_other_vehicles
 from ..settings import Settings
 from .directions import arcs_from, arcs_served
 from .owners import read_owners
 from .snapping import snap
+from .status import with_status
 
 _SAME_SITE = "node", "lon", "lat", "x", "y", "geometry", "name", "direction"
 _LARGEST_SITE = 1500  # bays; the largest truck stops have about 900
+_NEAR_MISS_M, _ELSEWHERE_M = (
+    5000,
+    100_000,
+)  # from a road: a site that may serve it, and one that cannot
 
 
-def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFrame:
-    """A row for each site and whether it is `kept`. What the table does not say is NaN."""
+def read_sites(
+    table: Table, network: Network, settings: Settings, before: int | None
+) -> pd.DataFrame:
+    """A row for each site and whether it is `kept`. What the table does not say is NaN.
+
+    So many sites come `before` it in a list of files. It is None for those of the network's map.
+    """
     if table.geometries is None:
         table.require("node", "lon", "x", "geometry")
-    table = without_other_vehicles(_without_totals(table, network), "sites")
-    check_repeats(table, _SAME_SITE, "a site", "sites", "all counted")
-    name_telling_columns(
-        table, "sites", {} if "direction" in table else {"direction": SIDES_OF_A_SITE}
-    )
+    table = with_status(without_other_vehicles(_without_totals(table, network)), settings.sites)
+    table = by_name_or_point(table, network, "node", "", _NEAR_MISS_M)
+    ask_about_repeats(table, _SAME_SITE, "a site", "each row is a site of its own")
+    _ask_about_unread(table, settings)
     nodes = table.text("node")
+    numbers = [name or f"S{(before or 0) + row + 1}" for row, name in enumerate(nodes)]
     sites = pd.DataFrame(
         {
-            "id": table.ids("id", [name or f"S{row + 1}" for row, name in enumerate(nodes)]),
+            "id": table.ids("id", numbers),
             "name": table.text("name"),
             "capacity": _bays(table),
             "rest_min": durations(table, "rest_min", low=0.01),
@@ -52,19 +64,24 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
             "enlarge_cost": money(table, "enlarge_cost"),
             "min_added_bays": table.numbers("min_added_bays", high=MOST_BAYS, whole=True),
             "taken": table.parsed("taken", lambda _, text: _by_hour(text)),
-            "owner": pd.Series(read_owners(table, settings.sites.owner), dtype=object),
+            "owner": pd.Series(read_owners(table, settings), dtype=object),
             "forced": table.flags("forced"),
             "forbidden": table.flags("forbidden"),
             "existing": table.flags("existing", settings.sites.existing),
         }
     )
+    known = len(table.findings.problems)
     lonlat = points(table)
+    if len(table.findings.problems) > known:  # a faulty point would seem far from every road
+        table.findings.raise_problems()
     spots = _spots(table, lonlat, network, settings.sites.snap_m)
     for name, kind in Spot.__annotations__.items():
         sites[name] = np.array([getattr(own[0], name) for own in spots], dtype=kind)
     sites[["lon", "lat"]] = np.where(sites[["metres"]] > 0, lonlat, np.nan)
     sites["twin"] = [own[1] if len(own) > 1 else None for own in spots]
     kept = _kept(table, sites, network, settings)
+    if before is not None:
+        _ask_about_near_misses(table, sites[~kept], settings)
 
     def serves(row: int, direction: str) -> frozenset[int] | None:
         if not kept[row] or means_both(direction):
@@ -78,14 +95,60 @@ def read_sites(table: Table, network: Network, settings: Settings) -> pd.DataFra
     return sites.assign(serves=table.parsed("direction", serves), kept=kept)
 
 
+def _ask_about_unread(table: Table, settings: Settings) -> None:
+    """A key that is set says what a site has, though a column may say it too."""
+    matter = "bay_cost", "cost", "max_capacity", "capacity", "existing"
+    ask_about_unread(
+        table, "direction", *(c for c in matter if c not in settings.sites.model_fields_set)
+    )
+    if (
+        "capacity" not in table
+        or "capacity" in table.mapped
+        or is_for_trucks(table.titles["capacity"])
+    ):
+        return
+    for title in filter(is_for_trucks, numeric_titles(table)):
+        if not set(table.others[title]) <= {"", "0", "1"}:
+            line = table.source.line("columns.capacity", title)
+            ask_about(table, title, "may be the bays for trucks", {line: "read it"})
+
+
+def _ask_about_near_misses(table: Table, left_out: pd.DataFrame, settings: Settings) -> None:
+    """A truck stop may lie beside an exit, or on another road."""
+    box = shapely.box(*settings.network.bbox or (-180, -90, 180, 90))
+    is_inside = shapely.intersects_xy(box, left_out[["lon", "lat"]].to_numpy())
+    snap_m = settings.sites.snap_m
+    near = left_out[is_inside & left_out["metres"].between(snap_m, _NEAR_MISS_M)].sort_values(
+        "metres"
+    )
+    if near.empty or "snap_m" in settings.sites.model_fields_set:
+        return
+    table.ask(
+        f"{counted(len(near), 'site')} would be left out, as further from a road than "
+        f"{snap_m:g} m: {listing(_labels(near))}.",
+        {
+            f"sites.snap_m = {100 * (near['metres'].max() // 100 + 1):.0f}": "its trucks use them",
+            f"sites.snap_m = {snap_m:g}": "they serve other roads",
+        },
+    )
+
+
+def _labels(sites: pd.DataFrame) -> list[str]:
+    return [
+        f"{row.name} {row.id}".strip() + f" ({row.metres:,.0f} m)" * bool(row.metres)
+        for row in sites.sort_values("metres", kind="stable").itertuples()
+    ]
+
+
 def _bays(table: Table) -> Floats:
     size = multiple_of(table, "capacity")
     bays = np.rint(size * table.numbers("capacity", high=MOST_BAYS / size, whole=size == 1))
-    if rows := list(table.cells.index[bays > _LARGEST_SITE]):
-        table.warn(
-            f'"{table.titles["capacity"]}" gives a site up to {np.nanmax(bays):,.0f} bays, more '
-            f"than any real one has ({table.row_word} {listing(rows, 3)}). Check that it counts "
-            "trucks' bays, or set sites.columns.capacity."
+    if (is_huge := bays > _LARGEST_SITE).any() and "capacity" not in table.mapped:
+        title = table.titles["capacity"]
+        table.ask(
+            f'"{title}" gives a site up to {np.nanmax(bays):,.0f} bays, more than any real one has '
+            f"({table.lines(is_huge)}).",
+            {table.source.line("columns.capacity", title): "it is right, or name the one that is"},
         )
     return bays
 
@@ -133,20 +196,18 @@ def _kept(table: Table, sites: pd.DataFrame, network: Network, settings: Setting
     box = shapely.box(*settings.network.bbox or (-180, -90, 180, 90))
     outside = far & ~shapely.intersects_xy(box, sites[["lon", "lat"]].to_numpy())
     on_centroid = (node >= 0) & ~network.through[node]
-    swapped = " Check that lon and lat are not swapped, and sites.crs." if far.all() else ""
-    for left_out, why, most in [
-        (outside, "outside network.bbox", 3),
-        (far & ~outside, f"further from a road than sites.snap_m = {snap_m:g}", 50),
-        (on_centroid & ~far, "at a zone's centroid, which is no road", 50),
+    if len(far) and metres.min() > max(snap_m, _ELSEWHERE_M):
+        raise InputError(
+            f"{table.name}: its nearest site is {metres.min() / 1000:,.0f} km from any road. "
+            "Check that lon and lat are not swapped, and its crs."
+        )
+    table.without(outside, "outside network.bbox")
+    for left_out, why in [
+        (far & ~outside, f"further from a road than sites.snap_m = {snap_m:g}"),
+        (on_centroid & ~far, "at a zone's centroid, which is no road"),
     ]:
-        if left_out.any():
-            rows = sites[left_out].sort_values("metres", kind="stable").itertuples()
-            labels = [
-                f"{r.name} {r.id}".strip() + f" ({r.metres:,.0f} m)" * bool(r.metres) for r in rows
-            ]
-            table.warn(
-                f"left out {counted(len(labels), 'site')} {why}: {listing(labels, most)}.{swapped}"
-            )
+        if labels := _labels(sites[left_out]):
+            table.warn(f"left out {counted(len(labels), 'site')} {why}: {listing(labels, 50)}.")
     return ~far & ~on_centroid & ((node >= 0) | (sites["link"] >= 0).to_numpy())
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from ..arrays import owners
 from ..errors import Findings, InputError, counted
 from ..network.geometry import projection
+from ..settings import RuleSettings
+from .rules import DAILY
 from .trips import Trips
 
 # Lower figures catch more misreads, and warn of more networks that are right.
@@ -57,4 +59,21 @@ def _check_lengths(trips: Trips, name: str, findings: Findings) -> None:
         findings.warnings.append(
             f"{name}: its usual trip would be {length} of driving. Check network.time_unit, "
             "network.length_unit and network.crs."
+        )
+
+
+def ask_about_nights(trips: Trips, rules: RuleSettings, findings: Findings) -> None:
+    """A preset has daily limits too, which apply only with `nights`."""
+    if rules.preset is None or "nights" in rules.model_fields_set or not len(trips):
+        return
+    most = DAILY[rules.preset][0]
+    if (longest := np.max(trips.drive_min + np.nan_to_num(trips.driven_today_min))) > most:
+        findings.ask(
+            f'A trip has {longest / 60:,.1f} hours of driving, and the rule "{rules.preset}" '
+            "allows "
+            f"{most / 60:g} in a day.",
+            {
+                "rules.nights = true": "drivers stop for the night",
+                "rules.nights = false": "study only their breaks",
+            },
         )

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import counted, listing
+from ..readers.cells.dates import DAY_MIN as DAY_MIN
 from ..readers.table import Table
 
-DAY_MIN = 1440
 _OVERNIGHT_MIN = 720  # a pause so long parts two dates, though all their trips fit in 24 hours
 # Higher limits take more quiet days for strays, and lower ones let more strays dilute the mean.
 _STRAY_SHARE = 0.05  # of a usual day's trips

@@ -6,26 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..errors import InputError, counted, listing
+from ..errors import InputError
 from ..network.network import Network
 from ..network.routes import Route, Routes, fastest_routes
-from ..readers.cells.headcounts import CLASSES, has_classes, period_of
-from ..readers.conventions.headers import ENDS
-from ..readers.conventions.units import PERIOD
 from ..readers.limits import within_limit
-from ..readers.table import Table
-from ..readers.unused import check_repeats, name_telling_columns
 from ..settings import TripSettings
 from ..sites.sites import Sites
-from .days import DAY_MIN, ONE_DAY, Calendar, explain_days, find_days, on_its_day, spread_over
-from .ends import read_ends
+from .days import DAY_MIN, ONE_DAY, Calendar, on_its_day, spread_over
 from .legs import cut_legs
-from .rows import trucks_only, volumes
 from .trips import Trips, default_buffers, make_trips, numbered
 
 _BATCH = 1000  # pairs routed at once: fewer calls, or less wasted on a small draw
 _HOPELESS = 20_000  # pairs tried in vain; more find rarer routes, and delay the error
-_MOST_OF_A_PAIR = 50_000  # trucks a day; the busiest roads carry about 40,000 both ways
 # The trips that stand for all days, unless there are more pairs: truer sites, or a quicker choice.
 _FEWEST_TYPICAL, _MOST_TYPICAL = 8000, 100_000
 
@@ -182,63 +174,6 @@ class Volumes:
             depart_min=np.floor(10 * depart) / 10,
             day=self.day_of[rows[which]],
         )
-
-
-def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volumes:
-    table = trucks_only(_origins_repeated(table), network)
-    origin, destination = read_ends(table, network, settings)
-    volume, per = volumes(table), _period(table, settings)
-    hour = table.numbers("hour", None, high=167, whole=True) if "hour" in table else None
-    table.findings.raise_problems()
-    check_repeats(table, (*ENDS, "hour"), "a pair", "trips", "added up")
-    name_telling_columns(table, "trips")
-    span = settings.spread_min or (60 if per == "hour" and not settings.profile else DAY_MIN)
-    periods = span / 60 if per == "hour" and hour is None else 1 / max(1, PERIOD.sizes[per])
-    expected = volume * periods * settings.sample_share
-    if staying := expected[origin == destination].sum():
-        table.warn(f"left out {counted(round(staying), 'trip')} from a node to itself.")
-    expected[origin == destination] = 0
-    if len(expected):
-        largest = f"{table.place(int(expected.argmax()))}, with the smaller volumes"
-        within_limit(largest, expected.sum(), "trips")
-        if (most := volume.max() * periods) > _MOST_OF_A_PAIR:
-            table.findings.warnings.append(
-                f"{table.place(int(volume.argmax()))}: {most:,.0f} trucks a day between two places "
-                "is more than a motorway carries. If the volumes are for a year, set trips.od_per."
-            )
-    if hour is None:
-        calendar = spread_over(span) if per == "hour" else ONE_DAY
-        day = np.zeros(len(expected), dtype=np.int64)
-    else:
-        calendar, day = find_days(settings.start_min + 60 * hour, volumes=expected)
-        explain_days(table, calendar, day, expected)
-    return Volumes(network, settings, origin, destination, expected, hour, span, calendar, day)
-
-
-def _origins_repeated(table: Table) -> Table:
-    """A pivot table names each origin only in the first of its rows."""
-    if (
-        "origin" not in table
-        or "origin_lon" in table
-        or "origin_x" in table
-        or all(table.text("origin"))
-    ):
-        return table
-    origins = table.cells["origin"]
-    blank = (origins == "") & (np.array(table.text("destination")) != "")
-    if blank.any():
-        table.warn(
-            f"a row with no origin has that of the row above ({table.row_word} "
-            f"{listing(list(origins.index[blank]), 3)})."
-        )
-    return replace(table, cells=table.cells.assign(origin=origins.mask(blank).ffill().fillna("")))
-
-
-def _period(table: Table, settings: TripSettings) -> str:
-    in_header = period_of(table, CLASSES[0] if has_classes(table, "volume") else "volume")
-    per = settings.od_per if "od_per" in settings.model_fields_set else in_header or settings.od_per
-    table.note(f"volumes are trucks per {per}")
-    return per
 
 
 def _rng(settings: TripSettings, purpose: int) -> np.random.Generator:

@@ -10,39 +10,38 @@ from ..network.network import Network
 from ..network.routes import Route, fastest_routes
 from ..readers.cells.amounts import durations, shares
 from ..readers.table import Table
-from ..readers.unused import name_telling_columns
+from ..readers.unused import ask_about_unread
 from ..settings import TripSettings
 from .days import explain_days, find_days
 from .ends import read_ends
-from .rows import trucks_only, warn_of_several_trucks
+from .rows import one_row_a_truck, trucks_only, without_cancelled
 from .trips import BEHIND, Trips, make_trips, numbered
-from .windows import Times, read_times
+from .windows import TripTimes, read_trip_times
 
 
-def read_trips(table: Table, network: Network, settings: TripSettings) -> tuple[Trips, Times]:
+def read_trips(table: Table, network: Network, settings: TripSettings) -> tuple[Trips, TripTimes]:
     """What is `BEHIND` a truck that enters at a gateway is NaN where its row does not say.
 
     The windows are not yet applied, as the stops before them depend on that.
     """
-    table = trucks_only(table, network)
+    table = one_row_a_truck(without_cancelled(trucks_only(table, network)))
     origin, destination = read_ends(table, network, settings)
     if not len(table):
         raise InputError(f"{table.name}: it holds no trips. Add a row below the header.")
     ids = table.ids("id", numbered(len(table)))
-    name_telling_columns(table, "trips")
-    warn_of_several_trucks(table)
-    times, buffer = read_times(table), durations(table, "buffer_min")
+    times, buffer = read_trip_times(table), durations(table, "buffer_min")
+    has_rule = settings.buffer_min is not None or settings.buffer_share is not None
+    ask_about_unread(table, *["buffer_min"] * (not has_rule), *["date"] * (not times.dated))
+    table.findings.raise_problems()
+    table.note(counted(len(table), "trip"))
     depart = np.nan_to_num(times.of_its_day)
     calendar, day = find_days(depart, dated=times.dated)
     explain_days(table, calendar, day)
-    has_rule = settings.buffer_min is not None or settings.buffer_share is not None
     needs_one = ~network.is_gateway[destination] & np.isnan(times.start + times.depart)
     if not has_rule and (unstated := int(np.isnan(buffer[needs_one]).sum())):
-        table.findings.warnings.append(
-            f"{table.name}: no buffer_min for {counted(unstated, 'trip')}, so it is 15 minutes "
-            "for each started 120 of driving."
+        table.note(
+            f"{unstated:,} have no buffer, so it is 15 minutes for each started 120 of driving"
         )
-
     known = (origin >= 0) & (destination >= 0)
     paths = table.parsed(
         "route",

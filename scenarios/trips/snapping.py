@@ -49,10 +49,9 @@ class Snapping:
             )
         if moved:
             furthest = np.hypot(*(self.xy[self.nodes] - self.spots)[:, lost].T).max()
-            self.table.warn(
+            self.table.note(
                 f"the roads at the ends of {counted(moved, 'row')} do not connect, so they are "
-                "joined to "
-                f"nodes up to {furthest:,.0f} m away. Lower trips.snap_m to prevent that."
+                f"joined to nodes up to {furthest:,.0f} m away, within trips.snap_m"
             )
         return self.nodes[0], self.nodes[1]
 

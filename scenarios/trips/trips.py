@@ -99,6 +99,11 @@ class Trips(Frozen):
         return self.network.is_gateway[self.destination]
 
     @property
+    def is_due(self) -> Bools:
+        """Which trips reach a destination inside the study."""
+        return self.routed & ~self.leaves
+
+    @property
     def table(self) -> pd.DataFrame:
         """One row a trip, with the columns of a trips file and `drive_min`."""
         network = self.network

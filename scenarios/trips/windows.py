@@ -1,12 +1,13 @@
 """When trips are received: the windows of a table, and the buffers and windows of drawn trips."""
 
 from dataclasses import replace
+from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import TICKS_PER_MIN, Floats, ticks
-from ..readers.cells.times import require_times, times_on_one_clock
+from ..readers.cells.times import read_times, reject_stray_years, require_times
 from ..readers.table import Table
 from ..settings import Settings
 from .days import DAY_MIN
@@ -16,13 +17,14 @@ _LONGEST_DRAWN_MIN = 3 * DAY_MIN  # a wide spread would otherwise draw buffers o
 _NEXT_DAY = "For a time on the next day, write dates, or hours past 24 as in 26:00."
 
 
-class Times(NamedTuple):
+class TripTimes(NamedTuple):
     """A table's minutes, with NaN where a row states none."""
 
     depart: Floats
     start: Floats
     end: Floats
     dated: bool
+    clock: tzinfo | None
 
     @property
     def of_its_day(self) -> Floats:
@@ -30,16 +32,18 @@ class Times(NamedTuple):
         return np.where(np.isnan(self.depart), self.start, self.depart)
 
 
-def read_times(table: Table) -> Times:
+def read_trip_times(table: Table) -> TripTimes:
     """Each row needs a departure, a due time or a window."""
     columns = "depart_min", "due", "window_start", "window_end"
     if not any(column in table for column in columns[1:]):
         require_times(table, "depart_min")
-    (depart, due, start, end), dated = times_on_one_clock(table, columns)
+    times = read_times(table, columns)
+    reject_stray_years(table, times)
+    depart, due, start, end = times.from_first_midnight
     if not table.findings.problems:
         _check_times(table, depart, due, start, end)
     start, end = (np.where(np.isnan(due), own, due) for own in (start, end))
-    return Times(depart, start, end, dated)
+    return TripTimes(depart, start, end, times.dated, times.clock)
 
 
 def _check_times(table: Table, depart: Floats, due: Floats, start: Floats, end: Floats) -> None:
@@ -60,7 +64,7 @@ def _check_times(table: Table, depart: Floats, due: Floats, start: Floats, end: 
         table.reject(rows, lambda _, fault=fault: fault)  # type: ignore[misc]
 
 
-def with_stated_windows(trips: Trips, times: Times, settings: Settings) -> Trips:
+def with_stated_windows(trips: Trips, times: TripTimes, settings: Settings) -> Trips:
     """A trip with a window and a departure has what is left between them as its buffer.
 
     One with no departure leaves in time for its driving, its stops and its buffer. If that is
@@ -96,7 +100,7 @@ def _from_an_earlier_midnight(trips: Trips) -> Trips:
 
 def with_drawn_windows(trips: Trips, settings: Settings, rng: np.random.Generator) -> Trips:
     """Buffers are lognormal, with the usual one as their median. A share of trips gets a window."""
-    section, is_due = settings.trips, trips.routed & ~trips.leaves
+    section, is_due = settings.trips, trips.is_due
     buffer = default_buffers(trips.drive_min, section) * ~trips.leaves
     if not (section.buffer_spread or section.window_share):
         return replace(trips, buffer_min=buffer)

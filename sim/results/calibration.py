@@ -1,6 +1,7 @@
 """A scenario that was fitted to counted trucks or measured drives, and how well that went."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -93,6 +94,7 @@ class Calibration:
     delays: DelayFit | None = None
     deliveries: DeliveryFit | None = None
     roadside: pd.DataFrame = field(default_factory=pd.DataFrame)
+    readings: Mapping[str, str] = field(default_factory=dict)  # in words, how each file was read
 
     def __repr__(self) -> str:
         fitted = (f"{p.key} = {p.fitted:g}" for p in self.parameters.itertuples())

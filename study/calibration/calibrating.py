@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Findings, InputError, Scenario, counted, listing, readable
-from ...sim import Calibration, Mapper
+from ...scenarios import PARKED_COLUMNS, Findings, InputError, Scenario, counted, listing, readable
+from ...sim import Calibration, DelayFit, Mapper
 from ..progress import Progress
 from ..running import tracked_workers
 from .anchoring import LEAST_CONSTANT
@@ -20,7 +19,7 @@ from .deliveries import MEANINGS as OF_DELIVERIES, fit_deliveries, scored_fit
 from .delivery_records import Records, read_deliveries
 from .fitting import Split, fit_all, splits_of, without_anchors
 from .parameters import UNLISTED
-from .readings import Source, can_be_fitted, existing_sites, minute_of, read_counts
+from .readings import Data, can_be_fitted, existing_sites, minute_of, read_counts, table_from
 from .roadside import PULL, beside_the_survey, fit_roadside
 from .survey import Survey, read_survey
 from .tables import tables_of
@@ -42,12 +41,12 @@ _TOO_FULL = 0.25  # of a site's count; the means of two fortnights can differ by
 
 def calibrate(
     scenario: Scenario,
-    counts: Source | None = None,
+    counts: Data | None = None,
     at: str | None = None,
     *,
-    times: Source | None = None,
-    deliveries: Source | None = None,
-    roadside: Source | None = None,
+    times: Data | None = None,
+    deliveries: Data | None = None,
+    roadside: Data | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -58,7 +57,8 @@ def calibrate(
     Args:
         scenario: What to study, from `load` or `build`.
         counts: A file or a DataFrame with a `site`, its `trucks` and a `time` in each row. A
-            missing count is not taken as 0.
+            missing count is not taken as 0. This and the other data may instead be named in the
+            scenario, under `[calibrate]`, where their `columns` and `where` go too.
         at: The time of day of counts that state none, as in "01:30". For a series, it only picks
             the hour that the tables by site show, in place of the fullest.
         times: A file or a DataFrame with `planned_min` and `actual_min` for each drive.
@@ -79,15 +79,15 @@ def calibrate(
         InputError: A table cannot be used, or there is nothing to fit to.
         WorkerError: A task killed two workers, or the cluster was lost.
     """
-    if all(source is None for source in (counts, times, deliveries, roadside)):
+    given = scenario
+    findings, status = Findings(), Progress(progress)
+    delays, records, survey, counted_sites = _read(
+        scenario, counts, at, times, deliveries, roadside, findings
+    )
+    if not (delays or records or survey or counted_sites):
         raise InputError(
             "There is nothing to fit to. Give --counts, --times, --deliveries or --roadside."
         )
-    findings, given, status = Findings(), scenario, Progress(progress)
-    delays = None if times is None else fit_delays(scenario, times, findings)
-    records = None if deliveries is None else read_deliveries(deliveries, scenario, findings)
-    survey = None if roadside is None else read_survey(roadside, at, scenario, findings)
-    counted_sites = None if counts is None else _read_counts(scenario, counts, at, findings)
     if delays:
         scenario = _as_fitted(scenario, delays.settings, delays.settings)
     with tracked_workers(scenario, workers, scheduler, status) as mapper:
@@ -95,7 +95,7 @@ def calibrate(
         found = _with_deliveries(scenario, records, places) if records else places.fitted(scenario)
     loads = found.deliveries
     keys = [key for fit in (delays, loads) if fit for key in fit.settings] + [PULL] * bool(survey)
-    if counts is None and found.scenario.settings.sites != given.settings.sites:
+    if not counted_sites and found.scenario.settings.sites != given.settings.sites:
         keys.append(UNLISTED.key)
     rows = [*found.parameters.to_dict("records"), *_other_parameters(given, keys, found.scenario)]
     return replace(
@@ -103,6 +103,7 @@ def calibrate(
         parameters=pd.DataFrame(rows),
         warnings=tuple(map(readable, [*findings.warnings, *found.warnings])),
         count_files=tuple(findings.files),
+        readings=findings.readings,
         delays=delays,
         roadside=beside_the_survey(Trials(found.scenario), survey) if survey else pd.DataFrame(),
     )
@@ -117,17 +118,48 @@ class _CountedSites(NamedTuple):
     minute: float
 
 
+def readings_to_fit(scenario: Scenario) -> dict[str, str]:
+    """How the files that a scenario names under `[calibrate]` are read."""
+    findings = Findings()
+    _read(scenario, None, None, None, None, None, findings)
+    return findings.readings
+
+
+def _read(
+    scenario: Scenario,
+    counts: Data | None,
+    at: str | None,
+    times: Data | None,
+    deliveries: Data | None,
+    roadside: Data | None,
+    findings: Findings,
+) -> tuple[DelayFit | None, Records | None, Survey | None, _CountedSites | None]:
+    """Each of the four that is given, or that the scenario names."""
+
+    def has(name: str, data: Data | None) -> bool:
+        named = scenario.settings.value_of(f"calibrate.{name}")
+        return data is not None or bool(getattr(named, "file", named))
+
+    return (
+        fit_delays(scenario, times, findings) if has("times", times) else None,
+        read_deliveries(deliveries, scenario, findings) if has("deliveries", deliveries) else None,
+        read_survey(roadside, at, scenario, findings) if has("roadside", roadside) else None,
+        _read_counts(scenario, counts, at, findings) if has("counts", counts) else None,
+    )
+
+
 def _read_counts(
-    scenario: Scenario, counts: Source, at: str | None, findings: Findings
+    scenario: Scenario, counts: Data | None, at: str | None, findings: Findings
 ) -> _CountedSites:
     sites = existing_sites(scenario)
-    readings = read_counts(counts, at, sites, findings)
+    table = table_from(scenario, "counts", counts, PARKED_COLUMNS, findings)
+    readings = read_counts(table, at, sites)
     usable, treatment = cleaned(readings, sites)
     if not can_be_fitted(usable, sites):
         raise InputError(*treatment, "That leaves no count to fit to. Add counts of other sites.")
     splits = splits_of(readings, sites)
     minute = _minute_shown(splits[0].scored, at)
-    name = "a table" if isinstance(counts, pd.DataFrame) else Path(counts).name
+    name = "a table" if isinstance(counts, pd.DataFrame) else table.name
     at = at or f"{minute // 60:02.0f}:{int(minute % 60):02}"
     return _CountedSites(name, splits, treatment, usable["date"].nunique(), at, minute)
 

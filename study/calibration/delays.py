@@ -4,9 +4,19 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from ...scenarios import Findings, Floats, InputError, Ints, Scenario, columns, durations
+from ...scenarios import (
+    Findings,
+    Floats,
+    InputError,
+    Ints,
+    Scenario,
+    Table,
+    ask_about_unread,
+    columns,
+    durations,
+)
 from ...sim import DelayFit, gamma_reserve, with_interval
-from .readings import Source, table_from
+from .readings import Data, table_from
 
 _COLUMNS = columns(
     planned_min="planned planned_time planned_minutes scheduled_min scheduled free_flow_min",
@@ -19,9 +29,9 @@ _FEWEST_IN_A_CLASS = 100  # of fewer, a share of 5% tells little
 _TIMES_PLANNED, _SPARE_MIN = 3, 120  # a drive that takes longer than this has a stop in it
 
 
-def fit_delays(scenario: Scenario, times: Source, findings: Findings) -> DelayFit:
+def fit_delays(scenario: Scenario, times: Data | None, findings: Findings) -> DelayFit:
     """Each fifth of the dates is scored by a fit to the others, or without dates of the rows."""
-    planned, delay, dates = _drives(times, findings)
+    planned, delay, dates = _drives(table_from(scenario, "times", times, _COLUMNS, findings))
     sim, by_date = scenario.settings.sim, len(set(dates)) > 1
     group = pd.factorize(pd.Index(dates))[0] if by_date else np.arange(len(planned))
     fold, reserve = group * _FOLDS // (group.max() + 1), np.empty(len(planned))
@@ -42,13 +52,13 @@ def fit_delays(scenario: Scenario, times: Source, findings: Findings) -> DelayFi
     return DelayFit(mean, variance, pd.DataFrame(rows), by_date)
 
 
-def _drives(times: Source, findings: Findings) -> tuple[Floats, Floats, list[str]]:
-    table = table_from(times, "times", _COLUMNS, findings)
+def _drives(table: Table) -> tuple[Floats, Floats, list[str]]:
     table.require("planned_min")
     table.require("actual_min")
     table = table.without(table.totals(), "of totals")
     planned, actual = (durations(table, name) for name in ("planned_min", "actual_min"))
-    findings.raise_problems()
+    ask_about_unread(table)
+    table.findings.raise_problems()
     blank = ~((planned > 0) & (actual > 0))
     stopped = ~blank & (actual > _TIMES_PLANNED * planned + _SPARE_MIN)
     table = table.without(blank, "with a time that is blank or 0")

@@ -19,10 +19,11 @@ from ...scenarios import (
     counted,
     durations,
     listing,
-    times_on_one_clock,
+    read_times,
     unit_named,
+    without_cancelled,
 )
-from .readings import Source, table_from
+from .readings import Data, table_from
 
 _COLUMNS = columns(
     departure="depart depart_min departed departure_time depart_time pickup_departure",
@@ -49,14 +50,14 @@ class Records(NamedTuple):
     resolution_min: float  # of its times
 
 
-def read_deliveries(source: Source, scenario: Scenario, findings: Findings) -> Records:
-    table = table_from(source, "deliveries", _COLUMNS, findings)
+def read_deliveries(source: Data | None, scenario: Scenario, findings: Findings) -> Records:
+    table = table_from(scenario, "deliveries", source, _COLUMNS, findings)
     table.require("departure")
     table.require("arrival")
     table.require("window_start", "due")
     table.require("window_end", "due")
-    table = table.without(table.totals(), "of totals")
-    times, _ = times_on_one_clock(table, _TIMES)
+    table = without_cancelled(table.without(table.totals(), "of totals"))
+    times = read_times(table, _TIMES).from_first_midnight
     frame = pd.DataFrame(dict(zip(_TIMES, times, strict=True)))
     due, km = frame.pop("due"), _lengths(table)
     frame = frame.fillna({"window_start": due, "window_end": due})

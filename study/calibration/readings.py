@@ -11,34 +11,46 @@ import pandas as pd
 
 from ...scenarios import (
     MOST_BAYS,
-    PARKED_COLUMNS,
     Columns,
-    FileSection,
     Findings,
     Floats,
     InputError,
     Scenario,
-    Sheet,
     Table,
-    check_repeats,
-    dates,
-    departures,
+    ask_about_unread,
+    counted,
     fold,
+    frame_table,
+    listing,
     parked_trucks,
     read_table,
-    time_zone,
+    read_times,
+    reject_stray_years,
+    require_times,
+    splits,
+    suggestion,
     without_other_vehicles,
 )
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
-_IN_UTC = re.compile(r"(?i)\d{4}-.*\d ?(?:z|utc|\+00:?00)")
+Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
-def table_from(source: Source, name: str, wanted: Columns, findings: Findings) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return Sheet(name, source, "row").table(wanted, findings)
-    return read_table(Path(source), wanted, FileSection(), findings)
+def table_from(
+    scenario: Scenario, name: str, data: Data | None, known: Columns, findings: Findings
+) -> Table:
+    """From the data, or else from the files that the scenario's `calibrate.<name>` names."""
+    if isinstance(data, pd.DataFrame):
+        files = scenario.files_to_fit(name, Path())
+        table = frame_table(name, data, known, files[0], findings)
+    else:
+        files = scenario.files_to_fit(name, None if data is None else Path(data))
+        table = read_table(files, known, findings)
+    findings.settle_shared_keys()
+    for column, own in files[0].keys.columns.items():
+        if column not in known.headers and not (own is False and fold(column) in findings.headers):
+            hint = suggestion(column, known.headers, f"The columns are {', '.join(known.headers)}.")
+            raise InputError(f'Unknown key "calibrate.{name}.columns.{column}". {hint}')
+    return table
 
 
 def minute_of(at: str) -> float:
@@ -65,24 +77,30 @@ def existing_sites(scenario: Scenario) -> pd.DataFrame:
     return pd.concat([part[header] for part in (on, off) if len(part)], ignore_index=True)
 
 
-def read_counts(
-    counts: Source, at: str | None, sites: pd.DataFrame, findings: Findings
-) -> pd.DataFrame:
+def read_counts(table: Table, at: str | None, sites: pd.DataFrame) -> pd.DataFrame:
     """For each reading its `row` of the sites, its `date` from 0, its `minute` and its `trucks`."""
-    minute = None if at is None else minute_of(at)
-    table = table_from(counts, "counts", PARKED_COLUMNS, findings)
+    minute, findings = None if at is None else minute_of(at), table.findings
+    if not len(table):
+        raise InputError(f"{table.name}: it holds no counts. Add a row below the header.")
     table = table.without(table.totals() & ~np.isin(table.text("site"), sites["site"]), "of totals")
-    table = in_local_time(
-        without_other_vehicles(table, None), sites[["lon", "lat"]].to_numpy(float)
-    )
-    names = table.text("site", required=True)
-    check_repeats(table, ("site", "time", "date"), "a site and time", None, "averaged")
+    table = _at_known_sites(without_other_vehicles(table), sites)
+    names = table.text("site")
+    for split in splits(table, ("site", "time", "date", "vehicle", "part"), "a site", True)[:1]:
+        answers = {
+            table.source.line("columns.part", split.title): "they are parts, so add them up",
+            table.source.passing_over(split.title): "they are repeats, so take their mean",
+        }
+        table.ask(split.found, answers | split.choices(table))
+    parts = list(map("|".join, zip(table.text("vehicle"), table.text("part"), strict=True)))
+    ask_about_unread(table, "date")
     bays = pd.Series(names, dtype=object).map(sites.set_index("site")["capacity"]).to_numpy(float)
     is_timed = "time" in table or "date" in table
-    if is_series := is_timed and (minute is None or len(set(names)) < len(names)):
+    kinds = list(zip(names, parts, strict=True))
+    if is_series := is_timed and (minute is None or len(set(kinds)) < len(kinds)):
         trucks = parked_trucks(table, bays, -1e15, 1e15)
     else:
-        table.ids("site")
+        if len(set(kinds)) < len(kinds):
+            table.ids("site")
         trucks = parked_trucks(table, bays, 0, MOST_BAYS).clip(0)
     times = times_of(table, minute) if is_series else np.full(len(table), _needed(minute, table))
     index = {site: row for row, site in enumerate(sites["site"])}
@@ -91,6 +109,12 @@ def read_counts(
     readings = pd.DataFrame(
         {"row": rows, "date": (times // 1440).astype(int), "minute": times % 1440, "trucks": trucks}
     )
+    if len(set(parts)) > 1:
+        readings = _parts_added(readings.assign(part=parts))
+    table.note(
+        f"{counted(readings['trucks'].count(), 'reading')} of {counted(len(set(names)), 'site')}, "
+        f"with a mean of {readings['trucks'].mean():,.1f} trucks"
+    )
     if not can_be_fitted(readings.dropna(), sites):
         raise InputError(
             f"{table.name}: it counts no site that has bays and is on the network. Add some."
@@ -98,40 +122,66 @@ def read_counts(
     return readings
 
 
+def _parts_added(readings: pd.DataFrame) -> pd.DataFrame:
+    moment = ["row", "date", "minute"]
+    by_part = readings.groupby([*moment, "part"], sort=False)["trucks"].mean()
+    return by_part.groupby(moment, sort=False).sum(min_count=1).reset_index()
+
+
+def _at_known_sites(table: Table, sites: pd.DataFrame) -> Table:
+    """With each site by its id, though the table may give its name.
+
+    A feed may cover more sites than the study. An id that is nearly that of a site with no count
+    stays, and is refused as a slip.
+    """
+    texts, ids = table.text("site", required=True), set(sites["site"])
+    named = sites[sites["name"] != ""].drop_duplicates("name", keep=False)
+    by_name = dict(zip(named["name"].map(fold), named["site"], strict=True))
+    own = {text: text if text in ids else by_name.get(fold(text), text) for text in set(texts)}
+    uncounted = ids - set(own.values())
+    others = sorted(
+        text
+        for text, site in own.items()
+        if text and site not in ids and not _is_a_slip(text, uncounted)
+    )
+    table = replace(table, cells=table.cells.assign(site=[own[text] for text in texts]))
+    if not others or len(others) == len(own):
+        return table
+    table.warn(
+        f"left out {counted(len(others), 'site')} that the scenario lacks: {listing(others)}."
+    )
+    return table.only(~np.isin(texts, others))
+
+
+def _is_a_slip(text: str, ids: set[str]) -> bool:
+    """Ids that differ in their numbers are those of other sites."""
+
+    def numbers(name: str) -> list[int]:
+        return list(map(int, re.findall(r"\d{1,99}", name.removesuffix(".0"))))
+
+    alike = [own for own in ids if numbers(own) == numbers(text)]
+    return bool(alike) and (text.replace(".", "").isdecimal() or bool(suggestion(text, alike)))
+
+
 def can_be_fitted(readings: pd.DataFrame, sites: pd.DataFrame) -> bool:
     counted = sites.iloc[readings["row"].unique()]
     return bool(((counted["number"] >= 0) & (counted["capacity"] > 0)).any())
 
 
-def in_local_time(table: Table, lonlat: Floats | None) -> Table:
-    """Feeds state UTC, and a model's day is on the clock of its sites."""
-    texts = table.text("time")
-    if lonlat is None or not texts or not all(map(_IN_UTC.fullmatch, texts)):
-        return table
-    moments = pd.to_datetime(pd.Series(texts), utc=True, format="mixed", errors="coerce")
-    zone = time_zone(lonlat)
-    if zone is None or moments.isna().any():
-        return table
-    table.warn(
-        f"its times are in UTC, and are converted to the local time of {zone}. If they are local "
-        "already, remove the Z or the offset."
-    )
-    local = moments.dt.tz_convert(zone).dt.strftime("%Y-%m-%d %H:%M:%S")
-    return replace(table, cells=table.cells.assign(time=local.to_numpy(dtype=object)))
-
-
 def times_of(table: Table, minute: float | None) -> Floats:
     """Minutes from the first midnight. A whole hour of a column `hour` stands for its middle."""
-    if "time" not in table and not any(":" in text for text in table.text("date")):
-        midnights = dates(table) if "date" in table else np.zeros(len(table))
-        return midnights + _needed(minute, table)
-    times, _ = departures(table, column := "time" if "time" in table else "date")
-    if any("UTC+00:00" in note for note in table.findings.notes.get(table.name, [])):
-        table.warn(
-            "its times are in UTC, and are taken as the local time of day. Unless the two agree, "
-            "write local times, or give their offset as in 2026-03-02 02:30-06:00."
-        )
-    return times + 30 * (fold(table.titles[column]) == "hour" and not (times % 60).any())
+    if "time" not in table and "date" not in table:
+        return np.full(len(table), _needed(minute, table))
+    require_times(table, column := "time" if "time" in table else "date")
+    times = read_times(table, [column], needs_time_of_day=False)
+    reject_stray_years(table, times)
+    (minutes,) = times.from_first_midnight
+    has_clock = any(re.search(":|時", text) for text in table.text(column))
+    if times.dated and not (
+        has_clock or np.nan_to_num(minutes % 1440).any() or "date" in table.titles.keys() - {column}
+    ):
+        return minutes + _needed(minute, table)
+    return minutes + 30 * (fold(table.titles[column]) == "hour" and not (minutes % 60).any())
 
 
 def _needed(minute: float | None, table: Table) -> float:

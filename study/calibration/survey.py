@@ -17,6 +17,7 @@ from ...scenarios import (
     Network,
     Scenario,
     Table,
+    ask_about_unread,
     fastest_routes,
     gather,
     links_at_points,
@@ -27,10 +28,10 @@ from ...scenarios import (
     without_other_vehicles,
 )
 from ...sim import Roadside
-from .readings import Source, in_local_time, minute_of, table_from, times_of
+from .readings import Data, minute_of, table_from, times_of
 
 _DAY = 24 * HOUR
-_OF_A_POINT = "lon", "lat", "x", "y", "geometry"
+_OF_A_SPOT = "lon", "lat", "x", "y", "geometry", "vehicle"  # rows that differ in these are added up
 _NO_PLACE = "nothing says where it is. Give lon and lat, a node, or the nodes from and to."
 Stretch = tuple[tuple[int, float], ...]  # its arcs, each with the share of it that was surveyed
 
@@ -61,21 +62,23 @@ class Survey:
         return np.bincount(cell, weights, len(self.cells)).astype(float)
 
 
-def read_survey(source: Source, at: str | None, scenario: Scenario, findings: Findings) -> Survey:
+def read_survey(
+    source: Data | None, at: str | None, scenario: Scenario, findings: Findings
+) -> Survey:
     """A row with 0 trucks was surveyed and found empty. One with no number was not surveyed."""
     if not scenario.rule.pause:
         raise InputError(
             "With no driving-time rule no truck stops on the roadside, so a survey has nothing to "
             "fit. Set rules.preset, or leave out --roadside."
         )
-    table = table_from(source, "roadside", ROADSIDE_COLUMNS, findings)
-    table = without_other_vehicles(table.without(table.totals(), "of totals"), None)
+    table = table_from(scenario, "roadside", source, ROADSIDE_COLUMNS, findings)
+    table = without_other_vehicles(table.without(table.totals(), "of totals"))
+    ask_about_unread(table, "date")
     require_trucks(table, "trucks")
     is_blank = np.array([not cell for cell in table.optional("trucks")], dtype=bool)
     table = table.without(is_blank, "with no count, as not surveyed")
     if not len(table):
         raise InputError(f"{table.name}: it holds no count. Write 0 for a stretch that was empty.")
-    table = in_local_time(table, scenario.network.lonlat)
     trucks = table.numbers("trucks", high=MOST_BAYS)
     times = times_of(table, None if at is None else minute_of(at))
     stretches, places = _stretches(table, scenario)
@@ -84,7 +87,7 @@ def read_survey(source: Source, at: str | None, scenario: Scenario, findings: Fi
     table.without(~is_placed, "further than trips.snap_m from any road of the network")
     if not is_placed.any():
         raise InputError(f"{table.name}: it has no count on the network. Add some.")
-    spots = ["|".join(cells) for cells in zip(*map(table.text, _OF_A_POINT), strict=True)]
+    spots = ["|".join(cells) for cells in zip(*map(table.text, _OF_A_SPOT), strict=True)]
     number, distinct = pd.factorize(pd.Series(stretches, dtype=object))
     rows = pd.DataFrame(
         {"stretch": number, "place": places, "spot": spots, "observed": trucks}

@@ -80,7 +80,7 @@ def _assumptions(
 
 
 def _of_the_deliveries(scenario: Scenario) -> Iterator[tuple[str, str, float, list[float]]]:
-    trips, due = scenario.settings.trips, scenario.trips.routed & ~scenario.trips.leaves
+    trips, due = scenario.settings.trips, scenario.trips.is_due
     if not due.any():
         return
     if scenario.assumes_buffers and (scale := trips.buffer_scale):

@@ -9,7 +9,7 @@ from small import NO_DELAY, line, rests_of
 from restarea.optimize import check_plan, solve
 from restarea.sim import event_log, simulate
 
-EU = NO_DELAY | {"rules.preset": "eu", "sites.capacity": 1}
+EU = NO_DELAY | {"rules.preset": "eu", "rules.nights": False, "sites.capacity": 1}
 
 
 def late_minutes(scenario, plan):

@@ -7,6 +7,7 @@ import json
 import random
 import shutil
 import sqlite3
+import struct
 
 import h5py
 import numpy as np
@@ -17,7 +18,7 @@ import pyogrio
 import pyproj
 import pytest
 import shapely
-from files import ROAD, geojson, network_of, on_a_road
+from files import ROAD, answers, geojson, network_of, on_a_road, said
 
 from restarea.scenarios import InputError
 
@@ -141,7 +142,14 @@ def test_omx_has_its_origins_down_the_side_and_its_trucks_by_name(tmp_path):
     file = omx({"am": [[0, 1], [0, 0]], "pm": [[0, 2], [0, 0]]}, zone=[b"A", b"C"])
     with pytest.raises(InputError, match="its matrices are am, pm"):
         on_a_road(tmp_path, "trips.od", "m.omx", file)
-    assert len(on_a_road(tmp_path, "trips.od", "m.omx", file, trips__layer="pm").trips) == 2
+    assert (
+        len(
+            on_a_road(
+                tmp_path, "trips.od", "m.omx", file, trips__layer="pm", trips__spread_min=180
+            ).trips
+        )
+        == 2
+    )
 
 
 def test_zones_are_tied_to_the_node_inside_them_or_else_the_nearest(tmp_path):
@@ -159,9 +167,88 @@ def test_zones_are_tied_to_the_node_inside_them_or_else_the_nearest(tmp_path):
 
 
 def test_datex_gives_the_lorries_spaces_and_says_where_it_cannot(tmp_path):
-    scenario = on_a_road(tmp_path, "sites.file", "p.xml", DATEX)
-    assert scenario.sites.capacity.tolist() == [16, 0, 50]
-    assert "so all count as bays: z" in scenario.warnings[0]
+    with pytest.raises(InputError, match=r"which spaces are for lorries \(z\)") as error:
+        on_a_road(tmp_path, "sites.file", "p.xml", DATEX)
+    found = (
+        on_a_road(tmp_path, "sites.file", "p.xml", DATEX, **each) for each in answers(error.value)
+    )
+    assert [each.sites.capacity.tolist() for each in found] == [[16, 0, 50], [16, 0, 0]]
+
+
+def test_datex_counts_spaces_for_any_vehicle_and_none_that_are_prohibited(tmp_path):
+    banned = GROUP.replace("onlyAssigned", "prohibited").format("lorry", 38)
+    record = RECORD.format("x", 41.4, banned + GROUP.format("anyVehicle", 12))
+    text = f"<d2LogicalModel>{record}</d2LogicalModel>"
+    assert on_a_road(tmp_path, "sites.file", "p.xml", text).sites.capacity.tolist() == [12]
+
+
+def test_omx_passes_over_skims_and_its_code_for_no_value(tmp_path):
+    file = io.BytesIO(
+        omx({"truck_time": np.full((2, 2), 90), "od": [[0, 4], [999, 0]]}, no=[b"A", b"C"])
+    )
+    with h5py.File(file, "r+") as opened:
+        opened["data/od"].attrs["NA"] = 999
+    assert len(on_a_road(tmp_path, "trips.od", "m.omx", file.getvalue()).trips) == 4
+
+
+@pytest.mark.parametrize("modes", ["funicular", "bus,artificial", "ride"])
+def test_a_matsim_link_is_closed_unless_it_has_cars_or_trucks(tmp_path, modes):
+    text = MATSIM.replace("pt,rail", modes).replace('"50"', '"Infinity"')
+    assert on_a_road(tmp_path, "network.links", "n.xml", text).trips.drive_min.tolist() == [30]
+
+
+def test_visum_in_german_with_zones_transport_systems_and_a_projection(tmp_path):
+    """Zone 2 is at node 1. Only trains and cars may take the two short cuts."""
+    text = f"""$VISION
+$NETZ:MASSSTAB;PROJEKTIONSDEFINITION
+1;{pyproj.CRS(32632).to_wkt("WKT1_ESRI")}
+$VSYS:CODE;NAME;TYP
+P;Pkw;IV
+L;Lkw;IV
+RE;Zug;OV
+$KNOTEN:NR;XKOORD;YKOORD
+1;500000;5650000
+2;520000;5665000
+3;540000;5650000
+$BEZIRK:NR;XKOORD;YKOORD
+2;500000;5650100
+1;540000;5650100
+$STRECKE:NR;VONKNOTNR;NACHKNOTNR;VSYSSET;LAENGE;V0IV
+1;1;2;P,L;25km;60km/h
+2;2;3;P,L;25km;60km/h
+3;1;3;RE;40km;60km/h
+4;1;3;P;41km;60km/h
+$ANBINDUNG:BEZNR;KNOTNR;RICHTUNG;VSYSSET;LAENGE
+2;1;Q;P,L;0,1km
+1;3;Z;P,L;0,1km
+"""
+    (tmp_path / "od.csv").write_text("from,to,trucks\n2,1,1")
+    scenario = on_a_road(
+        tmp_path, "network.links", "v.net", text, trips__file=None, trips__od="od.csv"
+    )
+    assert scenario.trips.drive_min == pytest.approx([50], abs=0.2)
+    assert scenario.network.lonlat[0] == pytest.approx([9, 51.0016], abs=1e-4)
+
+
+def test_a_geopackage_has_its_key_as_a_column_in_any_folder(tmp_path):
+    point, values = shapely.to_wkb([shapely.Point(-93.6, 41.4)]), [np.array([77]), np.array([4])]
+    options = {"geometry_type": "Point", "crs": "EPSG:4326", "layer_options": {"FID": "id"}}
+    pyogrio.raw.write(tmp_path / "p.gpkg", point, values, ["id", "bays"], **options)
+    (folder := tmp_path / "final!").mkdir()
+    assert on_a_road(
+        folder, "sites.file", "p!.gpkg", (tmp_path / "p.gpkg").read_bytes()
+    ).sites.ids == ("77",)
+
+
+def test_a_line_of_one_point_is_passed_over(tmp_path):
+    lines = [shapely.LineString([(0, 0), (1, 0)]).wkb, struct.pack("<BII2d", 1, 2, 1, 1, 0)]
+    options = {"geometry_type": "LineString", "crs": "EPSG:4326"}
+    pyogrio.raw.write(tmp_path / "l.gpkg", np.array(lines, object), [], [], **options)
+    for files in (
+        {"l.gpkg": (tmp_path / "l.gpkg").read_bytes()},
+        {"l.json": geojson([[0, 0], [1, 0]], [[1, 0]])},
+    ):
+        assert "1 row with no line (feature 2)" in said(network_of(tmp_path, files))
 
 
 def test_the_records_of_nested_json_are_found(tmp_path):

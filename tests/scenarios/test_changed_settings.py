@@ -5,7 +5,7 @@ from files import written
 
 from restarea.scenarios import InputError, load
 
-FILES = {"l.csv": "from,to,minutes\nA,B,20\n", "od.csv": "from,to,trucks per hour\nA,B,3\n"}
+FILES = {"l.csv": "from,to,minutes\nA,B,20\n", "od.csv": "from,to,trucks per week\nA,B,21\n"}
 KEYS = {"network.links": "l.csv", "trips.od": "od.csv"}
 OWN_RULE = {"rules.max_drive_min": 200, "rules.break_min": 20, "rules.nights": True}
 DAILY = {"rules.day_drive_min": 400, "rules.duty_min": 500, "rules.night_min": 480}
@@ -13,10 +13,10 @@ EU = {"rules.preset": "eu", "rules.nights": True}
 
 
 def test_a_key_that_is_set_to_its_default_overrides_the_header(tmp_path):
-    hourly = written(tmp_path, FILES, KEYS)
-    daily = hourly.with_settings({"trips.od_per": "day"})
-    assert hourly.trips.depart_min.max() < 60 < daily.trips.depart_min.max()
-    assert daily.fingerprint != hourly.fingerprint
+    weekly = written(tmp_path, FILES, KEYS)
+    daily = weekly.with_settings({"trips.od_per": "day"})
+    assert (len(weekly.trips), len(daily.trips)) == (3, 21)
+    assert daily.fingerprint != weekly.fingerprint
     assert (
         daily.fingerprint == load(tmp_path / "s.toml", KEYS | {"trips.od_per": "day"}).fingerprint
     )

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from files import geojson, written
+from files import geojson, said, written
 from generated import counted
 
 from restarea.scenarios import InputError, csv_text, load
@@ -82,12 +82,11 @@ def test_counts_are_read_as_they_are_published(tmp_path, text, expected):
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "cause"),
     [
         (f"lon,lat,AADT\n{AT},600", 'does "AADT" count trucks, or all vehicles'),
         (f"lon,lat,aadt_combination\n{AT},600", "only one class of truck"),
-        (f"lon,lat,trucks_per_hour\n{AT},60", "an hour's count"),
-        (f"lon,lat,lane,trucks\n{AT},1,60\n{AT},2,9", "split by lane"),
+        (f"lon,lat,trucks_per_hour\n{AT},60", "the count of an hour"),
         (f"lon,lat,dir,trucks\n{AT},1,60", 'line 2: direction "1" is neither way'),
         (f"lon,lat,aadt,trucks\n{AT},50,60", "line 2: its 60 trucks are more than all 50"),
         (f"lon,lat,trucks\n{AT},-60", 'line 2: trucks "-60" is too low'),
@@ -98,28 +97,30 @@ def test_counts_are_read_as_they_are_published(tmp_path, text, expected):
         ("station,trucks\n7,60", "nothing says where its counts are"),
     ],
 )
-def test_what_is_unclear_is_asked(tmp_path, text, said):
-    with pytest.raises(InputError, match=said):
+def test_what_is_unclear_is_asked(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
         fitted(tmp_path, text)
 
 
-@pytest.mark.parametrize(("km", "said"), [(None, "how long"), (5, "shortest"), (500, "longest")])
-def test_a_mean_length_that_is_missing_or_impossible_is_refused(tmp_path, km, said):
-    with pytest.raises(InputError, match=said):
+@pytest.mark.parametrize(("km", "cause"), [(None, "how long"), (5, "shortest"), (500, "longest")])
+def test_a_mean_length_that_is_missing_or_impossible_is_refused(tmp_path, km, cause):
+    with pytest.raises(InputError, match=cause):
         fitted(tmp_path, f"lon,lat,trucks\n{AT},600", {"trips.mean_trip_km": km})
 
 
 def test_no_count_is_dropped_silently(tmp_path):
     rows = f"{AT},600\n9,9,70\n0.7,0,\n0.3,0,600\n0.4,0,5000\n,,80"
     scenario = fitted(tmp_path, f"lon,lat,trucks\n{rows}")
-    said = "\n".join(scenario.warnings)
+    noted = said(scenario)
     assert counts_of(scenario) == HALVES
-    assert "no count (line 4)" in said and "(line 3, 7)" in said and "(line 2 and 6)" in said
+    assert "no count (line 4)" in noted and "(line 3, 7)" in noted and "(line 2 and 6)" in noted
 
 
-def test_a_count_on_a_junction_is_named(tmp_path):
-    scenario = fitted(tmp_path, "lon,lat,trucks\n0.5,0,60")
-    assert "on a junction is given to just one of its links (line 2)" in scenario.warnings[0]
+def test_a_count_on_a_junction_is_of_no_link(tmp_path):
+    scenario = fitted(tmp_path, f"lon,lat,trucks\n0.5,0,60\n{AT},600")
+    assert (counts_of(scenario), "right on a junction" in said(scenario)) == (HALVES, True)
+    with pytest.raises(InputError, match="line 2: the count is on a junction"):
+        fitted(tmp_path, "lon,lat,trucks\n0.5,0,60")
 
 
 def test_counts_in_the_networks_own_file(tmp_path):

@@ -91,7 +91,7 @@ def test_a_sample_is_labelled(tmp_path):
 @pytest.mark.parametrize(
     ("times", "minutes"),
     [
-        (["7:30", "25:00:30", "90"], [450, 1500.5, 90]),
+        (["7:30", "25:00:30", "90 min"], [450, 1500.5, 90]),
         (["12:10 AM", "1:05 pm"], [10, 785]),
         (["2026-03-01 23:00", "2026/3/2 01:00"], [1380, 1500]),
         (["28.02.2026 23:00", "01.03.2026 01:00"], [1380, 1500]),
@@ -111,7 +111,7 @@ def test_times_may_be_clock_times_or_dates(tmp_path, times, minutes):
 @pytest.mark.parametrize(
     ("times", "cause"),
     [
-        (["01/02/2026 7:00", "02/02/2026 7:00"], "day or the month first"),
+        (["01/02/2026 7:00", "02/02/2026 7:00"], "day first or the month first"),
         (["2026-02-30 7:00", "2026-02-01 7:00"], "line 2"),
         (["2026-02-01 7:00", "7:00"], "is not a date"),
         (["7:75"], "is not a time"),
@@ -122,21 +122,6 @@ def test_unclear_times_are_refused(tmp_path, times, cause):
         trips(
             tmp_path, "origin,destination,departure\n" + "".join(f"A,C,{time}\n" for time in times)
         )
-
-
-@pytest.mark.parametrize("times", [["730"], ["06:00", "7.30"], ["7.5", "9"], ["27000"]])
-def test_a_number_that_may_be_a_time_of_day_gets_a_warning(tmp_path, times):
-    files = FILES | {
-        "t.csv": "origin,destination,departure\n" + "".join(f"A,C,{t}\n" for t in times)
-    }
-    assert (
-        "is read as minutes"
-        in written(tmp_path, files, NETWORK | {"trips.file": "t.csv"}).warnings[0]
-    )
-
-
-def test_bays_under_an_unknown_header_get_a_warning(tmp_path):
-    assert "not used: size" in sites(tmp_path, "node,size\nB,20").warnings[0]
 
 
 def test_trip_ends_may_be_coordinates(tmp_path):

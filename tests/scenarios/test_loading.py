@@ -14,11 +14,11 @@ def folder(tmp_path):
     return init(tmp_path / "own").parent
 
 
-def test_other_settings_keep_the_trips_and_their_warnings_until_the_file_changes(tmp_path):
+def test_other_settings_keep_the_trips_and_their_notes_until_the_file_changes(tmp_path):
     files = {"l.csv": "from,to,minutes\nA,B,60\nB,C,60", "t.csv": "from,to,depart\nA,C,08:00\n"}
     first = written(tmp_path, files, {"network.links": "l.csv", "trips.file": "t.csv"})
     second = first.with_settings({"sites.capacity": 7})
-    assert second.trips is first.trips and "no buffer_min" in second.warnings[0]
+    assert second.trips is first.trips and "no buffer" in second.readings["t.csv"]
     assert (second.readings, second.inputs) == (first.readings, first.inputs)
     assert second.with_settings({"trips.buffer_min": 5}).trips.buffer_min.tolist() == [5]
     (tmp_path / "t.csv").write_text(files["t.csv"] + "C,A,09:00\n")
@@ -35,7 +35,7 @@ def edit(path, old, new):
     [
         (
             "scenario.toml",
-            "capacity =",
+            "# capacity =",
             "capacty =",
             'line 17: unknown key "sites.capacty". Did you mean "sites.capacity"',
         ),
@@ -45,7 +45,7 @@ def edit(path, old, new):
             '"trip.csv"',
             'trip.csv: there is no such file. Did you mean "trips.csv"',
         ),
-        ("scenario.toml", "days = 100", "days = 1 00", "line 24: not valid TOML"),
+        ("scenario.toml", "# on_time = 0.95", "on_time = 0 95", "line 26: not valid TOML"),
         (
             "trips.csv",
             "T3,Quarry",

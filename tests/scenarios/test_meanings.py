@@ -1,17 +1,12 @@
-"""Files whose other columns or headers change their meaning. Each is read, or asked about."""
+"""Files whose other columns or headers change their meaning. Each is read, or refused."""
 
-import io
 import json
-import re
-import tomllib
 
-import openpyxl
 import pandas as pd
 import pytest
 from files import geojson, network_of, on_a_road
 
-from restarea.scenarios import Findings, InputError
-from restarea.study.calibration.readings import existing_sites, read_counts
+from restarea.scenarios import InputError
 
 
 def volumes(folder, text, **settings):
@@ -30,51 +25,7 @@ def drive_min(scenario):
     return scenario.trips.table["drive_min"].item()
 
 
-def advised(message):
-    """The `where` line of a message, as a setting."""
-    key, value = re.search(r"(\w+\.where) = (\{.*\})", message).groups()
-    return {key.replace(".", "__"): tomllib.loads(f"v = {value}")["v"]}
-
-
 # An unused column may change the meaning.
-
-
-@pytest.mark.parametrize(
-    ("title", "values"),
-    [
-        ("Forecast Year", (2030, 2050)),
-        ("horizon", (2030, 2050)),
-        ("scenario", ("base", "high")),
-        ("surveyed", ("03/02/2026", "04/02/2026")),
-        ("day_type", ("Sunday", "Tuesday")),
-        ("slice", ("24h", "peak")),
-    ],
-)
-def test_alternatives_are_never_added_and_the_advice_settles_it(tmp_path, title, values):
-    text = f"origin,destination,{title},trucks\nA,D,{values[0]},4\nA,D,{values[1]},7\n"
-    with pytest.raises(InputError, match=f'differ in "{title}".*lines 2, 3') as error:
-        volumes(tmp_path, text)
-    settled = volumes(tmp_path, text, **advised(str(error.value)))
-    assert (len(settled.trips), settled.warnings) == (4, ())
-
-
-@pytest.mark.parametrize("title", ["commodity", "sctg2", "period"])
-def test_parts_are_added_with_a_warning_that_its_advice_ends(tmp_path, title):
-    text = f"row_id,origin,destination,{title},trucks\n1,A,D,1,4\n2,A,D,2,7\n3,B,D,1,1\n"
-    scenario = volumes(tmp_path, text)
-    (warning,) = (each for each in scenario.warnings if "differ" in each)
-    assert (len(scenario.trips), f'"{title}"' in warning) == (12, True)
-    assert not any(
-        "differ" in each for each in volumes(tmp_path, text, **advised(warning)).warnings
-    )
-
-
-def test_sites_and_links_that_repeat_name_their_column(tmp_path):
-    with pytest.raises(InputError, match=r'a site and differ in "year".*sites\.where'):
-        sites(tmp_path, "lon,lat,year,bays\n-93.6,41.5,2019,10\n-93.6,41.5,2024,14\n")
-    text = "from,to,tod,minutes\nA,D,AM,50\nA,D,NT,40\n"
-    assert 'a link and differ in "tod"' in links(tmp_path, text).warnings[0]
-    assert drive_min(links(tmp_path, text, **advised(links(tmp_path, text).warnings[0]))) == 50
 
 
 @pytest.mark.parametrize(
@@ -89,28 +40,6 @@ def test_sites_and_links_that_repeat_name_their_column(tmp_path):
 )
 def test_a_closed_link_is_not_driven(tmp_path, text):
     assert drive_min(links(tmp_path, text)) == 60
-
-
-@pytest.mark.parametrize(
-    ("title", "usual", "odd"),
-    [
-        ("LIFECYCLE", "In service", "Under construction"),
-        ("category", "road", "footway"),
-        ("remark", "", "No trucks"),
-        ("FLOW", "Two way", "One way"),
-        ("max_weight_t", "", "7.5"),
-        ("truck_access", "all", "local only"),
-    ],
-)
-def test_a_column_that_may_close_links_is_named(tmp_path, title, usual, odd):
-    scenario = links(tmp_path, f"from,to,minutes,{title}\nA,B,30,{usual}\nB,D,30,{odd}\n")
-    assert [f'"{title}"' in each for each in scenario.warnings] == [True]
-
-
-def test_the_advice_on_a_status_leaves_out_those_sites(tmp_path):
-    text = "node,bays,state\nB,10,Open\nC,20,Closed\n"
-    scenario = sites(tmp_path, text, **advised(sites(tmp_path, text).warnings[0]))
-    assert (scenario.sites.capacity.tolist(), scenario.warnings) == ([10], ())
 
 
 @pytest.mark.parametrize(("levels", "nodes"), [((1, 1, 0, 0), 6), ((1, 0, 0, 0), 5)])
@@ -191,67 +120,12 @@ def test_the_bays_for_trucks_are_taken_beside_the_total(tmp_path, title, cell, b
     assert scenario.sites.capacity.tolist() == [bays]
 
 
-def parked(folder, name, content, at="02:00"):
-    existing = existing_sites(sites(folder, "id,node,bays\nb,B,40\nc,C,20\n"))
-    (folder / name).write_text(content)
-    return read_counts(folder / name, at, existing, findings := Findings()), findings.warnings
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "site,vehicles,HGVs\nb,99,10\nc,99,15",
-        "site,vehicles,Lorries (parked)\nb,99,10\nc,99,15",
-        "site,Observed (%)\nb,25\nc,75",
-        "site,occupancy\nb,0.25\nc,0.75",
-        "site,count\nb,25%\nc,75%",
-        "site,Count (free spaces)\nb,30\nc,5",
-        "site,vacant,capacity\nb,40,50\nc,5,",
-        "site,vehicle_type,count\nb,car,70\nb,lorry,10\nc,lorry,15",
-    ],
-)
-def test_parked_trucks_are_read_by_their_header(tmp_path, text):
-    assert parked(tmp_path, "c.csv", text)[0]["trucks"].tolist() == [10, 15]
-
-
-def test_a_feed_of_free_bays_serves_as_counts_on_the_local_clock(tmp_path):
-    def reading(site, free, trusted=True):
-        return {"siteId": site, "reportedAvailable": free, "trustData": trusted, "open": True}
-
-    feed = [
-        {"timeStamp": "2026-01-15T08:30:00Z", "sites": [reading("b", "4"), reading("c", "Low")]},
-        {"timeStamp": "2026-07-15T08:30:00Z", "sites": [reading("b", 9), reading("c", 1, False)]},
-    ]
-    readings, warnings = parked(tmp_path, "feed.json", json.dumps(feed), None)
-    assert readings.dropna()[["minute", "trucks"]].to_numpy().tolist() == [[150, 36], [210, 31]]
-    said = " ".join(warnings)
-    assert all(words in said for words in ("America/Chicago", '"Low"', "not to be trusted"))
-
-
-def test_the_states_of_datex_serve_as_counts(tmp_path):
-    status = """<p:parkingRecordStatus><p:parkingRecordReference id="{}"/><p:parkingOccupancy>
-        <p:{tag}>{}</p:{tag}></p:parkingOccupancy></p:parkingRecordStatus>"""
-    states = status.format("b", 7, tag="parkingNumberOfOccupiedSpaces")
-    states += status.format("c", 2, tag="parkingNumberOfVacantSpaces")
-    text = f'<payload xmlns:p="http://datex2.eu/schema/3/parking">{states}</payload>'
-    assert parked(tmp_path, "c.xml", text)[0]["trucks"].tolist() == [7, 18]
-
-
 # What was read is checked against the world.
 
 
-@pytest.mark.parametrize(
-    ("speed", "minutes", "said"), [(27.78, 60, "m/s"), (29.06, 57.4, "m/s"), (25, 240, "none is")]
-)
-def test_a_bare_speed_is_checked(tmp_path, speed, minutes, said):
-    scenario = links(tmp_path, f"from,to,length_km,speed\nA,D,100,{speed}\n")
-    assert drive_min(scenario) == pytest.approx(minutes, abs=0.1)
-    assert said in scenario.warnings[0]
-
-
-@pytest.mark.parametrize(("lon", "lat", "kmh"), [(-1.5, 52.5, 96.56), (10, 50, 60)])
+@pytest.mark.parametrize(("lon", "lat", "kmh"), [(-1.5, 52.5, 80.47), (10, 50, 50)])
 def test_a_bare_limit_is_in_the_unit_of_its_country(tmp_path, lon, lat, kmh):
-    line = [[lon, lat], [lon, lat + 0.5]], {"speed_limit": 60}
+    line = [[lon, lat], [lon, lat + 0.5]], {"speed_limit": 50}
     (link,) = network_of(tmp_path, {"l.geojson": geojson(line)}).network.links.itertuples()
     assert 60 * link.length_km / link.minutes == pytest.approx(kmh, abs=0.01)
 
@@ -259,48 +133,12 @@ def test_a_bare_limit_is_in_the_unit_of_its_country(tmp_path, lon, lat, kmh):
 def test_plane_coordinates_do_not_replace_stated_lengths(tmp_path):
     files = {"l.csv": "from,to,km\nA,B,0.12\nB,C,0.1\n", "n.csv": "id,x,y\nA,1,1\nB,2,1\nC,2,2\n"}
     assert network_of(tmp_path, files, nodes="n.csv").network.km.tolist() == [0.12, 0.1]
-    files = {"l.csv": "from,to,km\nA,B,11000\n", "n.csv": "id,x,y\nA,1.1,1\nB,1.2,1\n"}
-    assert network_of(tmp_path, files, nodes="n.csv").network.km.tolist() == [11000]
+    files = {"l.csv": "from,to,km\nA,B,1100\n", "n.csv": "id,x,y\nA,1.1,1\nB,1.11,1\n"}
+    assert network_of(tmp_path, files, nodes="n.csv").network.km.tolist() == [1100]
 
 
-@pytest.mark.parametrize(
-    ("read", "text", "said"),
-    [
-        (links, "from,to,km\nA,D,42000\n", "usual link would be 42,000 km"),
-        (links, "from,to,minutes\nA,D,0.2\n", "usual trip would be 12 seconds"),
-        (sites, "node,bays\nB,4800\n", "more than any real one"),
-        (volumes, "origin,destination,trucks\nA,D,73000\n", "trips.od_per"),
-    ],
-)
-def test_what_cannot_be_is_said(tmp_path, read, text, said):
-    assert any(said in each for each in read(tmp_path, text).warnings)
-
-
-# A default that fills many blanks is said.
-
-
-def test_blank_bays_and_speeds_are_counted_unless_their_key_is_set(tmp_path):
-    text = "node,bays\nA,\nB,12\nC,\n"
-    assert "2 sites with no bays stated, so each has 3" in sites(tmp_path, text).warnings[0]
-    assert sites(tmp_path, text, sites__capacity=8).warnings == ()
-    text = "from,to,km,kmh\nA,B,9,90\nB,C,9,\nC,D,9,\nD,E,9,\n"
-    assert "3 of its 4 links have no time and no speed" in links(tmp_path, text).warnings[0]
-    assert links(tmp_path, text, network__speed_kmh=70).warnings == ()
-
-
-def test_hidden_rows_are_said(tmp_path):
-    book = openpyxl.Workbook()
-    for row in ("origin", "destination", "trucks"), ("A", "D", 2), ("B", "D", 5):
-        book.active.append(row)
-    book.active.row_dimensions[2].hidden = book.active.row_dimensions[9].hidden = True
-    book.save(file := io.BytesIO())
-    scenario = on_a_road(tmp_path, "trips.od", "od.xlsx", file.getvalue())
-    assert (len(scenario.trips), "1 hidden row" in scenario.warnings[0]) == (7, True)
-
-
-@pytest.mark.parametrize(("last", "warnings"), [("C,0,1,", 0), ("C,0", 1)])
-def test_a_matrix_row_is_short_unless_only_its_diagonal_is_missing(tmp_path, last, warnings):
-    assert len(volumes(tmp_path, f",A,B,C\nA,,0,1\nB,0,,1\n{last}\n").warnings) == warnings
+def test_a_matrix_may_leave_out_its_last_diagonal(tmp_path):
+    assert len(volumes(tmp_path, ",A,B,C\nA,,0,1\nB,0,,1\nC,0,1,\n").trips) == 3
 
 
 @pytest.mark.parametrize("direction", ["EB/WB", "North and South", "n-s", "Northbound, Southbound"])
@@ -370,9 +208,3 @@ def test_a_rule_by_weight_holds_only_without_other_conditions(tmp_path):
 
     conditions = "weight>3.5", "(weight > 60)", "(weight>3.5 AND 22:00-06:00)"
     assert list(map(minutes, conditions)) == [120, 60, 60]
-
-
-def test_the_advice_on_a_status_keeps_every_other_value(tmp_path):
-    states = [*"abcdefg", "Closed"]
-    text = "id,node,bays,state\n" + "".join(f"s{n},B,5,{own}\n" for n, own in enumerate(states))
-    assert len(sites(tmp_path, text, **advised(sites(tmp_path, text).warnings[0])).sites) == 7

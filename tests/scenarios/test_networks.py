@@ -6,7 +6,7 @@ import openpyxl
 import pyogrio
 import pytest
 import shapely
-from files import geojson, network_of, written
+from files import geojson, network_of, said, written
 
 from restarea.scenarios import InputError, build
 
@@ -39,7 +39,7 @@ def test_lines_in_any_coordinate_system(tmp_path, name):
 
 def test_projected_lines_need_their_coordinate_system(tmp_path):
     files = {"roads.geojson": geojson(MERCATOR)}
-    with pytest.raises(InputError, match="Set crs"):
+    with pytest.raises(InputError, match=r"network\.crs"):
         network_of(tmp_path, files)
     assert network_of(tmp_path, files, crs=3857).network.km == pytest.approx(DEGREE_KM, rel=1e-5)
 
@@ -58,7 +58,7 @@ def test_ends_that_nearly_meet_are_joined_and_bridges_are_not(tmp_path):
         5,
         2,
     )
-    assert "joined 2 line ends" in scenario.warnings[0]
+    assert "joined 2 line ends" in said(scenario)
     assert network_of(tmp_path, files, join_m=0).network.pieces == 4
 
 
@@ -67,14 +67,14 @@ def test_parallel_links_loops_and_zero_lengths(tmp_path):
         tmp_path, {"l.csv": "from,to,minutes,oneway\nA,B,9,no\nA,B,4,yes\nB,B,3,no\nB,C,0,no\n"}
     )
     assert times(scenario) == {"AB": 4, "BA": 9, "BC": 0, "CB": 0}
-    assert "line 4" in scenario.warnings[0]
+    assert "line 4" in said(scenario)
 
 
 def test_a_long_chain_of_close_nodes_is_not_collapsed(tmp_path):
     chain = [[[n / 1000, 0], [(n + 1) / 1000, 0]] for n in range(100)]
     scenario = network_of(tmp_path, {"roads.geojson": geojson(*chain)}, merge_m=200)
     assert len(scenario.network.ids) >= 30
-    assert "chains up to 11.1 km" in scenario.warnings[0]
+    assert "chains up to 11.1 km" in said(scenario)
 
 
 @pytest.mark.parametrize(
@@ -98,10 +98,10 @@ def test_columns_and_units(tmp_path, table, keys, minutes):
 
 def test_a_length_without_a_unit_is_settled_by_the_map_or_refused(tmp_path):
     files = {"l.csv": "from,to,length\nA,B,120000", "n.csv": "id,lon,lat\nA,0,0\nB,1,0"}
-    with pytest.raises(InputError, match=r"Set network\.length_unit"):
+    with pytest.raises(InputError, match=r"network\.length_unit"):
         network_of(tmp_path, files)
     scenario = network_of(tmp_path, files, nodes="n.csv")
-    assert (scenario.network.km[0], "read as m" in scenario.warnings[0]) == (120, True)
+    assert (scenario.network.km[0], "lengths in m (" in scenario.network.units) == (120, True)
 
 
 def test_a_workbook_holds_the_whole_scenario(tmp_path):
@@ -167,7 +167,7 @@ def test_openstreetmap_classes_directions_speeds_and_rest_areas(tmp_path):
         "45": 8.35,
         "54": 8.35,
     }
-    assert "1 node that it does not hold" in scenario.warnings[0]
+    assert "1 node that it does not hold" in said(scenario)
     assert scenario.sites.table.query("existing")[["site", "capacity"]].values.tolist() == [
         ["node/7", 12],
         ["way/6", 3],
@@ -196,7 +196,11 @@ def test_no_route_passes_through_a_tntp_zone(tmp_path):
         "n.tntp": "<NUMBER OF LINKS> 3\n<FIRST THRU NODE> 2\n" + links,
         "t.tntp": "Origin 2\n1 : 1; 3 : 1;\nOrigin 1\n3 : 1;",
     }
-    trips = written(tmp_path, files, {"network.links": "n.tntp", "trips.od": "t.tntp"}).trips
+    trips = written(
+        tmp_path,
+        files,
+        {"network.links": "n.tntp", "network.time_unit": "min", "trips.od": "t.tntp"},
+    ).trips
     assert trips.table["route"].tolist() == ["2 1", "2 3", "1 3"]
 
 

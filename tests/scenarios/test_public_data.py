@@ -39,10 +39,7 @@ EXTRACTS = {
     "bayreuth": "north-bayreuth.osm.gz",
     "zurich": "zrh-center-bigroads.osm.pbf",
 }
-TRUE_QUIRKS = (
-    "joined 3 line ends|from a node to itself|beside a faster one|into chains|outside network.bbox"
-    "|nodes that it does not hold"
-)
+TRUE_QUIRKS = "it states no truck bays"
 
 
 @pytest.mark.parametrize("recipe", sorted(path.stem for path in RECIPES.iterdir()))
@@ -87,8 +84,8 @@ def test_lengths_are_those_that_the_files_state_when_read_another_way(shared):
 
 
 def test_limas_feet_are_noticed(shared):
-    warnings = load(RECIPES / "lima.toml", {"network.length_unit": None}).warnings
-    assert 'They fit network.length_unit = "ft"' in warnings[0]
+    network = load(RECIPES / "lima.toml", {"network.length_unit": None}).network
+    assert network.km.sum() == pytest.approx(SIZES["lima"][2], rel=0.002)
 
 
 def test_kanto_has_its_58_service_and_parking_areas(shared):
@@ -159,8 +156,16 @@ def test_an_extract_has_the_distances_that_gdal_and_networkx_find(shared, recipe
     assert (60 * network.km / network.minutes[:, 0]).max() <= 90.001
 
 
-@pytest.mark.parametrize(("folder", "count"), [("inputs", 65), ("agency-files", 40)])
+@pytest.mark.parametrize(
+    ("folder", "count"),
+    [("inputs", 65), ("agency-files", 40), ("count-files", 14), ("trip-files", 10)],
+)
 def test_the_shared_cases_are_all_read_rightly(shared, folder, count):
-    command = [sys.executable, shared / "cases/inputs/check.py", shared / "cases" / folder]
+    command = [
+        sys.executable,
+        shared / "cases/inputs/check.py",
+        "--strict",
+        shared / "cases" / folder,
+    ]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, f"{count} of {count} right\n")

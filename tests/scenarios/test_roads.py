@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 import pytest
-from files import geojson, network_of, written
+from files import geojson, network_of, said, written
 
 from restarea.optimize import check_plan, solve
 from restarea.scenarios import InputError, build
@@ -169,7 +169,7 @@ def test_a_trip_passes_over_a_detached_piece(tmp_path):
     files = dual_carriageway({21: (0, -900 * M), 22: (0.002, -900 * M)}, ([21, 22], TRUNK))
     scenario = driven(tmp_path, files, [f"0,{-910 * M},0.2,0"], POINTS)
     assert routes(scenario) == ["1 2 3"]
-    assert "do not connect" in scenario.warnings[0]
+    assert "do not connect" in said(scenario)
 
 
 @pytest.mark.parametrize(
@@ -259,25 +259,12 @@ def test_lines_that_run_together_meet_where_they_join_and_part(tmp_path):
 @pytest.mark.parametrize(
     ("files", "trips", "warning"),
     [
-        ({"l.csv": "from,to,km,minutes\nA,B,130,60"}, ["A,B"], "car's speed"),
-        (
-            {"l.csv": "from,to,km,minutes\nA,B,70,60\nB,C,9,1"},
-            ["A,B"],
-            "over 200 km/h: l.csv, line 3",
-        ),
         (
             {"l.csv": "from,to,minutes\nA,B,5\nC,D,5"},
             ["A,B", "A,D"],
             "1 of its 2 trips have no route. The network is in 2 pieces",
         ),
         ({"l.csv": "from,to,minutes,oneway\nA,B,5,1"}, ["B,A"], "One-way links"),
-        (
-            {"l.csv": "from,to,minutes,oneway\nA,B,5,T\nB,C,5,F"},
-            ["A,B"],
-            "network.columns.direction",
-        ),
-        ({"l.csv": "from,to,minutes,dir\nA,B,5,7"}, ["A,B"], '"dir" is not used'),
-        ({"l.csv": "from,to,km,PostedSpeed\nA,B,5,30"}, ["A,B"], "If it is speed_kmh"),
         (
             {"l.csv": "from,to\nA,B\nB,C", "n.csv": "id,lon,lat\nA,0,0\nB,1,0\nC,0,0.1"},
             ["A,C"],
@@ -288,10 +275,10 @@ def test_lines_that_run_together_meet_where_they_join_and_part(tmp_path):
             ["A,B"],
             "has no coordinates",
         ),
-        ({"l.geojson": geojson([[0, 0], [1, 0]])}, ["1,2"], "numbered from west to east"),
+        ({"l.csv": "from,to,minutes\nA,B,0.2"}, ["A,B"], "usual trip would be 12 seconds"),
     ],
 )
-def test_a_likely_misread_gets_a_warning(tmp_path, files, trips, warning):
+def test_what_is_odd_but_has_one_reading_gets_a_warning(tmp_path, files, trips, warning):
     scenario = driven(
         tmp_path, files, trips, **({"network.nodes": "n.csv"} if "n.csv" in files else {})
     )
@@ -303,3 +290,12 @@ def test_what_would_be_mostly_nonsense_is_refused(tmp_path):
         driven(tmp_path, {"l.csv": "from,to,minutes\nA,B,5\nC,D,5"}, ["A,B"] * 3 + ["A,D"] * 9)
     with pytest.raises(InputError, match=r"80,000\.0 km/h"):
         driven(tmp_path, {"l.csv": "from,to,km,speed\nA,B,5,80000"}, ["A,B"])
+
+
+def test_a_ferry_serves_those_who_have_no_other_way(tmp_path):
+    nodes = {1: (0, 0), 2: (0.1, 0), 3: (0.2, 0), 4: (0.3, 0), 5: (0.15, 0.5)}
+    ways = [([1, 2], TRUNK), ([2, 3], {"route": "ferry"}), ([3, 4], TRUNK)]
+    across = driven(tmp_path, {"l.osm": osm(nodes, *ways)}, ["1,4"])
+    assert across.trips.drive_min[0] == pytest.approx(11.132 * 60 * (2 / 80 + 1 / 20), rel=1e-4)
+    by_land = osm(nodes, *ways, ([2, 5], TRUNK), ([5, 3], TRUNK))
+    assert routes(driven(tmp_path, {"l.osm": by_land}, ["1,4"])) == ["1 2 5 3 4"]

@@ -126,9 +126,6 @@ def test_what_is_past_a_limit_is_refused(tmp_path, changes, limit):
 
 
 @pytest.mark.parametrize(("encoding", "name"), [("cp1251", "Москва"), ("cp949", "서울특별시")])
-def test_another_code_page_is_not_guessed_at_but_can_be_named(tmp_path, encoding, name):
+def test_another_code_page_can_be_named(tmp_path, encoding, name):
     files = {"l.csv": CLEAN.format(a=name, b="B").encode(encoding)}
     assert network_of(tmp_path, files, encoding=encoding).network.ids[0] == name
-    if encoding == "cp1251":  # a few Korean words can also be read as Japanese
-        with pytest.raises(InputError, match="its encoding is unclear"):
-            network_of(tmp_path, files)

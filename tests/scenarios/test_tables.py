@@ -9,7 +9,7 @@ import openpyxl
 import pyogrio
 import pytest
 import shapely
-from files import written
+from files import said, written
 
 from restarea.scenarios import InputError
 
@@ -43,10 +43,6 @@ def workbook(*rows, merged=()):
     return file.getvalue()
 
 
-def said(scenario):
-    return " ".join(scenario.warnings)
-
-
 @pytest.mark.parametrize(
     ("header", "cells", "costs"),
     [
@@ -63,7 +59,7 @@ def said(scenario):
         ("Cost (£m)", ["1.25", "0.8"], [1_250_000, 800_000]),
         ("Cost (£000s)", ["1250", "800"], [1_250_000, 800_000]),
         ("cost_eur", ["1250", "800"], [1250, 800]),
-        ("Cost (2024 prices)", ["1250", "TBC"], [1250, 1250]),
+        ("Cost (2024 prices)", ["1250", "800"], [1250, 800]),
     ],
 )
 def test_money_is_settled_by_its_whole_column(tmp_path, header, cells, costs):
@@ -71,11 +67,10 @@ def test_money_is_settled_by_its_whole_column(tmp_path, header, cells, costs):
     assert with_sites(tmp_path, table).sites.cost.tolist() == costs
 
 
-def test_an_unknown_cost_is_the_dearest_unless_the_scenario_gives_one(tmp_path):
+def test_an_unknown_cost_is_the_scenarios(tmp_path):
     table = "node,cost,existing\n2,700,\n3,,\n4,,yes"
-    scenario = with_sites(tmp_path, table, at_nodes=True)
-    assert scenario.sites.cost.tolist() == [700, 700, 0, 700]
-    assert "No cost is known for 2 sites (3, 1)" in said(scenario)
+    with pytest.raises(InputError, match=r"No cost is stated for 2 sites \(3, 1\)"):
+        with_sites(tmp_path, table, at_nodes=True)
     scenario = with_sites(tmp_path, table, cost=40)
     assert (scenario.sites.cost.tolist(), scenario.warnings) == ([700, 40, 0], ())
     with pytest.raises(InputError, match="EUR, GBP"):
@@ -112,21 +107,6 @@ def test_totals_and_footnotes_are_no_sites_but_a_filling_station_is(tmp_path):
     scenario = with_sites(tmp_path, table)
     assert scenario.sites.names == ("Total", "Oak")
     assert "1 row of totals (line 4)" in said(scenario)
-
-
-def test_what_was_taken_for_what_is_said_and_a_likely_column_is_named(tmp_path):
-    scenario = with_sites(
-        tmp_path, "Node ID,Spaces,Estimated price,Rest (h),surveyor\n2,4,5,0.5,us"
-    )
-    assert scenario.sites.rest_min.tolist() == [30]
-    assert scenario.readings["s.csv"] == (
-        'read "Node ID" as node, "Spaces" as capacity, "Rest (h)" as rest_min; '
-        "not used: Estimated price, surveyor; rest_min is in h"
-    )
-    assert scenario.warnings == (
-        's.csv: the column "Estimated price" is not used. If it is cost, set columns.cost = '
-        '"Estimated price".',
-    )
 
 
 @pytest.mark.parametrize(
@@ -180,7 +160,7 @@ def test_a_zip_of_several_files_gives_each_its_own(tmp_path):
             archive.writestr(f"{name}.csv", FILES[f"{own}.csv"])
     keys = dict.fromkeys(["network.links", "network.nodes", "trips.file"], "all.zip")
     assert written(tmp_path, {}, keys).trips.table["drive_min"].tolist() == [180]
-    with pytest.raises(InputError, match=r"it holds links\.csv.*layer"):
+    with pytest.raises(InputError, match=r"(?s)it holds links\.csv.*sites.layer"):
         written(tmp_path, {}, keys | {"sites.file": "all.zip"})
 
 
@@ -193,22 +173,26 @@ def test_a_table_with_no_header_is_told_so(tmp_path):
     ("header", "cells", "minutes", "warning"),
     [
         ("departure", ["0615", "1840"], [375, 1120], ""),
-        ("departure", ["615", "1840", "2205"], [375, 1120, 1325], "times of day"),
         ("depart_min", ["615", "1840", "2205"], [615, 1840, 2205], ""),
         ("Depart (s)", ["22500", "90"], [375, 1.5], ""),
-        ("departure", ["1767247200000", "1767250800000"], [360, 420], "Unix milliseconds"),
+        ("departure", ["1767247200000", "1767250800000"], [420, 480], "Unix milliseconds"),
         ("departure", ["46023.25", "46023.75"], [360, 1080], "day numbers"),
         ("departure", ["202601010615", "20260101T184000"], [375, 1120], ""),
         ("departure", ["1 Jan 2026 06:15", "Thu 1 January 2026 6:40 pm"], [375, 1120], ""),
         ("departure", ["2026年1月1日 6時15分", "2026/01/01 18:40"], [375, 1120], ""),
         ("departure", ["6h15", "18.40 Uhr", "7pm"], [375, 1120, 1140], ""),
         ("departure", ["23:00", "1900-01-01 02:00"], [1380, 1560], ""),
-        ("departure", ["2026-01-01 06:15-05", "2026-01-01 07:15:00.000 -0500"], [375, 435], ""),
+        (
+            "departure",
+            ["2026-01-01 06:15-05", "2026-01-01 07:15:00.000 -0500"],
+            [735, 795],
+            "Europe/Paris",
+        ),
         (
             "departure",
             ["2026-01-02 01:00Z", "2026-01-01 09:00-08:00", "2026-01-01 10:00-08:00"],
-            [1020, 540, 600],
-            "UTC-08:00",
+            [1560, 1080, 1140],
+            "Europe/Paris",
         ),
         ("Date,Start time", ["31/01/2026,22:00", "01/02/2026,0115"], [1320, 1515], ""),
     ],
@@ -270,22 +254,6 @@ def test_volumes_as_they_are_published(tmp_path, table):
         ("1", "4"): 1,
         ("4", "1"): 2,
     }
-
-
-@pytest.mark.parametrize(
-    ("table", "warning"),
-    [
-        (",Port,Peak,Total\nPort,0,5,5\nTotal,4,5,9", "add up to 5, but its total is 9"),
-        ("origin,destination,volume\n1,2,5", "could be nodes or zones, and are read as zones"),
-        (
-            "from,to,heavy,light trucks,medium trucks\nPort,Peak,1,2,3",
-            '"medium trucks" is not used',
-        ),
-        ("from,to,class,trips\nPort,Peak,A,1\nPort,Peak,B,1", "every row counts as trucks"),
-    ],
-)
-def test_doubtful_volumes_get_a_warning(tmp_path, table, warning):
-    assert warning in said(with_trips(tmp_path, table, "od.csv", "od"))
 
 
 def test_a_zone_is_never_taken_for_the_node_of_that_id(tmp_path):

@@ -141,7 +141,9 @@ def test_a_driver_looks_for_a_place_before_the_limit(search, used):
 
 def test_a_study_without_nights_has_no_trace_of_them():
     scenario = line(
-        [60, 60], [("A", "C", 0, 15, TIRED)], settings=NO_DELAY | {"rules.preset": "eu"}
+        [60, 60],
+        [("A", "C", 0, 15, TIRED)],
+        settings=NO_DELAY | {"rules.preset": "eu", "rules.nights": False},
     )
     plan = solve(scenario)
     assert not [

@@ -22,7 +22,10 @@ def offers(scenario, plan, answer):
 
 def test_what_an_offer_holds():
     # Each 10 minutes take 12, and a reserve of 2 is kept for each. The truck is due at 85.
-    sites = [{"node": "B", "existing": True, "rest_min": 5}, {"node": "D", "rest_min": 40}]
+    sites = [
+        {"node": "B", "existing": True, "rest_min": 5},
+        {"node": "D", "rest_min": 40, "cost": 9},
+    ]
     sites += [{"node": "C", "cost": 9}]
     scenario = line([10] * 4, [("A", "E", 5, 40)], sites, NO_DELAY | {"sim.delay_mean": 0.2})
     plan = solve(scenario.with_settings({"sites.forbid": "B"}))

@@ -8,6 +8,7 @@ from small import NO_DELAY, line
 from studies import by_hand
 
 from restarea.optimize import check_plan, read_plan, solve
+from restarea.scenarios import InputError
 from restarea.sim import event_log, simulate
 from restarea.sim.drivers import first_free
 from restarea.study import replay, save
@@ -124,7 +125,7 @@ def test_a_users_own_driver_parks_where_the_built_in_one_does():
 
 
 @pytest.mark.parametrize(
-    ("column", "cells", "private", "warned"),
+    ("column", "cells", "private", "is_asked"),
     [
         ("Ownership", ["PU", "PR"], [False, True], False),
         ("Facility Type", ["Private rest area", "Welcome Center"], [True, False], False),
@@ -134,10 +135,13 @@ def test_a_users_own_driver_parks_where_the_built_in_one_does():
         ("type", ["A", "B"], None, False),
     ],
 )
-def test_the_kind_is_read_from_an_inventorys_usual_columns(column, cells, private, warned):
-    scenario = road(NIGHTS, *({"capacity": 9, column: cell} for cell in cells))
+def test_the_kind_is_read_from_an_inventorys_usual_columns(column, cells, private, is_asked):
+    sites = [{"capacity": 9, column: cell} for cell in cells]
+    if is_asked:
+        with pytest.raises(InputError, match='"Ann"'):
+            road(NIGHTS, *sites)
+    scenario = road(NIGHTS | ({"sites.owner": "public"} if is_asked else {}), *sites)
     assert scenario.sites.is_private.tolist() == (private or [False, False])
-    assert any('"Ann"' in warning for warning in scenario.warnings) == warned
 
 
 def test_other_traffic_beyond_the_bays_is_unauthorised_until_bays_are_added():

@@ -65,7 +65,9 @@ def test_a_large_day_needs_few_others_on_any_workers_unless_more_are_asked(tmp_p
 
 
 def test_a_very_large_day_gets_fewer_rounds_and_steps_unless_they_are_stated(tmp_path):
-    found = evaluation_of(two_roads(tmp_path, 300_000, {"feedback.curve_points": 9})).effort
+    found = evaluation_of(
+        two_roads(tmp_path, 300_000, {"feedback.curve_points": 9, "trips.od_per": "day"})
+    ).effort
     assert (found.rounds, found.curve_points, found.choosing) == (2, 9, 2)
 
 

@@ -29,7 +29,7 @@ def test_a_hand_case_in_other_units_with_rows_that_cannot_be_used():
     times = {"Planned (h)": [1] * 22, "actual": ["1:03", "1:09"] * 10 + ["", "9:00"]}
     found = calibrate(load("small"), times=pd.DataFrame(times))
     assert (found.delays.mean, found.delays.variance) == (0.1, 0.15)
-    assert ["blank or 0" in found.warnings[0], "must have stopped" in found.warnings[1]] == [1, 1]
+    assert all(words in found.readings["times"] for words in ("blank or 0", "must have stopped"))
 
 
 @pytest.mark.parametrize(
@@ -69,4 +69,4 @@ def test_a_row_of_totals_is_no_drive():
     total = pd.DataFrame([times.sum(numeric_only=True).to_dict() | {"date": "Total"}])
     plain, summed = (calibrate(load("small"), times=t) for t in (times, pd.concat([times, total])))
     assert summed.scenario.settings.sim == plain.scenario.settings.sim
-    assert "1 row of totals" in summed.warnings[0]
+    assert "1 row of totals" in summed.readings["times"]

@@ -75,7 +75,9 @@ def test_a_small_new_site_takes_no_driver_from_a_large_one_to_the_roadside(befor
 def test_an_early_site_that_would_strand_the_next_break_is_passed():
     sites = [{"node": n, "capacity": 30, "existing": n != "B"} for n in "BCD"]
     trips = [("A", "E", 0, 0)] * 20
-    scenario = line([215, 50, 265, 170], trips, sites, NO_DELAY | {"rules.preset": "eu"})
+    scenario = line(
+        [215, 50, 265, 170], trips, sites, NO_DELAY | {"rules.preset": "eu", "rules.nights": False}
+    )
     use = simulate(scenario, by_hand(scenario, dict.fromkeys("BCD", 30))).sites
     assert use["rests"].tolist() == [0, 20, 20]
 

@@ -1,6 +1,7 @@
 """Scenarios written to a test's folder."""
 
 import json
+import tomllib
 
 from restarea.scenarios import load
 
@@ -49,6 +50,9 @@ ROAD = {
 }
 
 
+UNSET = object()
+
+
 def on_a_road(folder, key, name, content, **settings):
     """Three links north through Iowa, with one more file as this key. `a__b` is the key `a.b`."""
     keys = {"network.links": "l.csv", "network.nodes": "n.csv", "trips.file": "t.csv"}
@@ -57,4 +61,20 @@ def on_a_road(folder, key, name, content, **settings):
     )
     keys |= {"sites.existing": True} if key == "sites.file" else {}
     keys |= {key: name} | {k.replace("__", "."): value for k, value in settings.items()}
+    keys = {name: value for name, value in keys.items() if value is not UNSET}
     return written(folder, ROAD | ({} if content is None else {name: content}), keys)
+
+
+def answers(error):
+    """The lines of TOML that its first question offers, each as keys for `on_a_road`."""
+    found = []
+    for line in error.problems[0].splitlines()[1:]:
+        key, _, value = line.strip().partition(" = ")
+        assert tomllib.loads(line)
+        found.append({key.replace(".", "__"): tomllib.loads(f"value = {value}")["value"]})
+    return found
+
+
+def said(scenario):
+    """Its warnings, and what `check` notes of each file."""
+    return " ".join([*scenario.warnings, *scenario.readings.values()])

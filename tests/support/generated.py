@@ -154,6 +154,7 @@ def access(rng, made):
 def nights(rng, made):
     """Hours in place of minutes, so that some trips outlast their drivers' day."""
     made.settings.update({"rules.preset": "eu", "rules.nights": True})
+    made.settings["network.time_unit"] = "min"  # though its links are then very slow
     made.settings.update(
         {"rules.max_drive_min": rng.randint(4, 8), "rules.break_min": rng.randint(1, 2)}
     )

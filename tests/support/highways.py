@@ -13,7 +13,7 @@ import pandas as pd
 from restarea.scenarios import load
 from restarea.sim import Days, Layout, Simulator
 
-_RULES = [{"rules.preset": "eu"}, {"rules.preset": "japan"}] + [
+_RULES = [{"rules.preset": own, "rules.nights": False} for own in ("eu", "japan")] + [
     {"rules.preset": preset, "rules.nights": True} for preset in ("eu", "japan", "us", "us")
 ]
 _KM_A_MINUTE = 4 / 3

@@ -21,7 +21,7 @@ SECONDS, BYTES, FACTORS = 30, 4_000_000_000, (1000, 10**9)
 RULE = {"rules.max_drive_min": 45, "rules.break_min": 20}
 NIGHTS = {"rules.preset": "eu", "rules.nights": "true"}
 RANDOM = {"trips.file": '""', "trips.random": 10}
-VALUED = {"appraisal.value_per_hour": 40}
+VALUED = {"appraisal.value_per_hour": 40, "sites.cost": 50_000}
 INCIDENTS = {"sim.incidents_per_day": 100}
 # The usual value of a key whose default is none or 0, and what else it needs to take effect.
 KEYS = {
@@ -52,7 +52,7 @@ KEYS = {
     "sites.enlarge_cost": (1, {}),
     "sites.min_added_bays": (1, {}),
     "plan.max_works": (3, {}),
-    "appraisal.value_per_hour": (40, {}),
+    "appraisal.value_per_hour": (40, {"sites.cost": 50_000}),
     "appraisal.years": (20, VALUED),
     "appraisal.discount_rate": (0.07, VALUED),
     "appraisal.upkeep_share": (0.02, VALUED),

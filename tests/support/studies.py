@@ -15,7 +15,7 @@ from restarea.optimize import read_plan
 from restarea.study import compare
 
 QUICK = {"feedback.curve_points": 0, "feedback.build_steps": 0, "feedback.sensitivity": False}
-_RULES = [{}, {"rules.preset": "eu"}, {"rules.preset": "japan"}] + [
+_RULES = [{}, *({"rules.preset": own, "rules.nights": False} for own in ("eu", "japan"))] + [
     {"rules.preset": preset, "rules.nights": True} for preset in ("eu", "eu", "us")
 ]
 
@@ -55,7 +55,7 @@ def study(seed):
     settings |= rng.choice([{}, {}, {"sites.access_min": 4}, {"sites.overflow_share": 1}])
     limits = {"plan.budget": rng.randint(2, 14), "plan.max_sites": rng.randint(1, 2)}
     settings |= dict(rng.sample(list(limits.items()), rng.choice([1, 1, 2])))
-    trips = _trips(rng, graph, "rules.nights" in settings)
+    trips = _trips(rng, graph, settings.get("rules.nights", False))
     if rng.random() < 0.4:
         settings["plan.max_works"] = rng.randint(1, 2)
         for site in (site for site in sites if site["bay_cost"]):

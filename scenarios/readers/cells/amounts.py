@@ -17,6 +17,10 @@ _PART = re.compile(r"(\d[\d.,]*(?: \d{3}[\d.,]*)*) ?([^\d]+)")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
+_FEW_HOURS, _MANY_MINUTES = 4, 600  # no usual buffer or rest is so few minutes, or so many
+_IN_WORDS = {"min": "minutes", "h": "hours", "s": "seconds"}
+
+
 def amounts(
     table: Table,
     column: str,
@@ -53,11 +57,28 @@ def amounts(
 
 
 def durations(table: Table, column: str, default: float = np.nan, low: float = 0) -> Floats:
-    """A column of lengths of time, in minutes."""
-    values, unit = amounts(table, column, usual="min", default=default, low=low, high=MOST_MINUTES)
-    if unit != "min":
+    """A column of lengths of time, in minutes. Bare numbers are minutes, unless they cannot be."""
+    stated = table.source.keys.time_unit
+    stated = None if stated == "hhmm" else stated
+    values, unit = amounts(table, column, usual=stated, default=default, low=low, high=MOST_MINUTES)
+    if unit is None and (other := _other_unit(values[values > 0])):
+        table.ask(
+            f'"{table.titles[column]}" has numbers up to {np.nanmax(values):,.10g}, and no unit.',
+            {
+                table.source.line("time_unit", own): f"they are {_IN_WORDS[own]}"
+                for own in ("min", other)
+            },
+        )
+    if unit not in (None, "min"):
         table.note(f"{column} is in {unit}")
     return values * TIME.sizes[unit or "min"]
+
+
+def _other_unit(values: Floats) -> str | None:
+    """The unit that lengths of time look like, if that is not minutes."""
+    if len(values) and values.max() <= _FEW_HOURS:
+        return "h"
+    return "s" if len(values) and np.median(values) >= _MANY_MINUTES else None
 
 
 def with_unit(

@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..table import Table
+from ..columns import Columns
+from ..table import Table, text_of, texts_of
 from .numbers import Style
 
 _SRID = re.compile(r"srid=(\d+);", re.I)
@@ -25,6 +27,7 @@ _IN_WKB = re.compile(
     re.S,
 )
 _MOST_COLLECTIONS = 1000
+_PAIR = re.compile(r"[(\[]? ?([-+]?\d{1,3}(?:\.\d+)?) ?[,;] ?([-+]?\d{1,3}(?:\.\d+)?) ?[)\]]?")
 
 
 class UnknownCrsError(InputError):
@@ -44,6 +47,30 @@ def points(table: Table, prefix: str = "") -> Floats:
         centres[shapely.is_empty(centres)] = None
         return np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
     return to_lonlat(np.column_stack([table.numbers(axis, low=-1e15) for axis in (x, y)]), table)
+
+
+def with_points_split(frame: pd.DataFrame, wanted: Columns) -> pd.DataFrame:
+    """A column with both coordinates in each cell becomes two.
+
+    The latitude comes first, unless the header or the numbers show the opposite.
+    """
+    found = wanted.locate(frame.columns)
+    for prefix in "", "origin_", "destination_":
+        at = found.get(f"{prefix}lat_lon", found.get(prefix.rstrip("_")))
+        if at is None or f"{prefix}lat" in found or f"{prefix}lat" not in wanted.headers:
+            continue
+        title, cells = str(frame.columns[at]), frame.iloc[:, at]
+        if not _PAIR.fullmatch(next(filter(None, map(text_of, cells)), "")):
+            continue
+        texts = pd.Series(texts_of(cells), dtype=object)
+        pairs = texts.str.extract(f"^{_PAIR.pattern}$")
+        is_lon_first = re.search("(?i)(lon|lng|経度).*(lat|緯度)|^x.?y$", title) or (
+            pairs[0].astype(float).abs().median() > 90
+        )
+        axes = ("lon", "lat") if is_lon_first else ("lat", "lon")
+        parts = {prefix + axis: pairs[n].fillna(texts).tolist() for n, axis in enumerate(axes)}
+        frame = frame.rename(columns={frame.columns[at]: ""}).assign(**parts)
+    return frame
 
 
 def shapes(table: Table, column: str = "geometry") -> Any:
@@ -112,7 +139,7 @@ def to_lonlat(xy: Floats, table: Table) -> Floats:
             "longitude and latitude" if table.crs is None else "in the stated coordinate system"
         )
         raise UnknownCrsError(
-            f"{table.name}: its coordinates are not {stated}. Set crs in its section of the "
-            'scenario, as in crs = "EPSG:3857", and check that x is to the east.'
+            f"{table.name}: its coordinates are not {stated}. Set their system, as in "
+            f"{table.source.line('crs', 'EPSG:3857')}, and check that x is to the east."
         )
     return np.where(given[:, None], xy, np.nan)

@@ -1,133 +1,128 @@
-"""Dates with clock times, however they are written."""
+"""A column's dates as day numbers, once the order of day, month and year is certain or stated."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from contextlib import suppress
-from datetime import datetime, timedelta
-from typing import NamedTuple
 
-from dateutil import parser
+import numpy as np
+import pandas as pd
 
-from ...errors import InputError
+from ...input_keys import WEEKDAYS
 from ..table import Table
 
-CLOCK = r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
-ZONE = r" ?(z|(?:utc|gmt)?(?: ?[+-]\d\d?(?::?\d\d)?)?|[a-z]{2,3}t)"
-_DATE = re.compile(rf"(\d{{1,4}})([-/.])(\d\d?)\2(\d{{1,4}})(?:(?:t|,? +){CLOCK}{ZONE})?")
-_COMPACT = re.compile(
-    r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t ]?([0-2]\d):?([0-5]\d)(?::?([0-5]\d))?)?(?![\d.])"
-)
+DAY_MIN = 1440
 _MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?|\([月火水木金土日]\)")
+_FIGURES = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})\.?")
+_ORDERS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
+_REIWA = 2018  # the year before the first of Japan's present era
+_NO_YEAR = 2001  # stands in where a date names none
 
 
-class _Moment(NamedTuple):
-    local: datetime
-    ahead: int | None  # minutes ahead of UTC, if it says
+def as_date(text: str) -> str | None:
+    """Lower-case text in a form that `day_numbers` takes, or None if it is nothing like a date."""
+    text = _WEEKDAY.sub("", text).strip(" ,")
+    text = re.sub(r"^(?:令和|r)(\d\d?)(?=[年./])", lambda era: str(_REIWA + int(era[1])), text)
+    text = re.sub(r"(\d{4})年 ?(\d+)月 ?(\d+)日$", r"\1-\2-\3", text)
+    text = re.sub(r"^(\d+)月 ?(\d+)日$", rf"{_NO_YEAR}-\1-\2", text)
+    text = re.sub(r"^(\d\d?)/(\d\d?)$", rf"\1/\2/{_NO_YEAR}", text)
+    text = re.sub(r"^(\d+) (\d+) (\d+)$", r"\1-\2-\3", text)
+    if _MONTH.search(text) and len(figures := re.findall(r"\d+", text)) in (1, 2):
+        return f"{text} {_NO_YEAR}" if len(figures) == 1 else text
+    return text if _FIGURES.fullmatch(text) else None
 
 
-def in_figures(text: str) -> str:
-    """Other ways to write a date or a time, in lower case, as in "2026-03-01 07:30"."""
-    text = re.sub(r"(\d+)年 ?(\d+)月 ?(\d+)日 ?", r"\1-\2-\3 ", text)
-    text = re.sub(r"(\d+)時(?!間)(?:(\d+)分?)?", lambda m: f"{m[1]}:{int(m[2] or 0):02}", text)
-    text = re.sub(
-        r"(?<![\d:.])(\d\d?)(?:[.:](\d\d))? ?(uhr|[ap]\.?m\b\.?)",
-        lambda m: f"{m[1]}:{m[2] or '00'} {m[3].replace('uhr', '')}",
-        text,
-    )
-    if found := _COMPACT.match(text):
-        year, month, day, hour, minute, second = found.groups("00")
-        clock = f" {hour}:{minute}:{second}" if found[4] else ""
-        return f"{year}-{month}-{day}{clock}{text[found.end() :]}"
-    if _MONTH.search(text) and len(text) < 60:
-        with suppress(ValueError, OverflowError):
-            return (
-                parser.parse(
-                    text.upper(), default=datetime(2000, 1, 1), tzinfos=lambda _, offset: offset
-                )
-                .isoformat()
-                .lower()
-            )
-    return text.strip()
+def as_day(text: str) -> str | None:
+    """A day's number or a day of the week, as a date of a year that begins on a Monday."""
+    weekdays = (*WEEKDAYS, *"月火水木金土日")
+    named = [at % 7 for at, name in enumerate(weekdays) if text.startswith(name)]
+    if named and not any(map(str.isdecimal, text)):
+        return f"{_NO_YEAR}-1-{named[0] + 1}"
+    is_a_number = text.isdecimal() and len(text) <= 3
+    return str(np.datetime64(f"{_NO_YEAR}-01-01") + int(text)) if is_a_number else None
 
 
-def is_date(text: str) -> bool:
-    return bool(_DATE.fullmatch(text))
-
-
-def of_day(hour: str | None, minute: str | None, second: str | None, half: str | None) -> float:
-    hours = int(hour or 0) % 12 + 12 * (half == "p") if half else int(hour or 0)
-    return 60 * hours + int(minute or 0) + float((second or "0").replace(",", ".")) / 60
-
-
-def past_midnight(text: str) -> float | None:
-    """The minutes of what a spreadsheet keeps as a date in 1900, but shows as a time."""
-    found = _DATE.fullmatch(text)
-    if not found or not {found[1], found[4]} & {"1899", "1900"}:
-        return None
-    days = 0 if "1899" in text else max(int(found[3]), int(found[4 if len(found[1]) == 4 else 1]))
-    return 1440 * days + of_day(*found.groups()[4:8])
-
-
-def since_first_midnight(texts: Iterable[str], table: Table, column: str) -> dict[str, float]:
-    """Minutes on the clock that most rows use. What is not a date that exists is left out."""
-    uses = Counter(texts)
-    dates = {text: found for text in uses if (found := _DATE.fullmatch(text))}
-    day_first, moments = _day_first(list(dates.values()), table, column), {}
-    for text, found in dates.items():
-        with suppress(ValueError, OverflowError):
-            moments[text] = _moment(found, day_first)
-    zones: Counter[int | None] = Counter()
-    for text, moment in moments.items():
-        zones[moment.ahead] += uses[text]
-    stated = [ahead for ahead in zones if ahead is not None]
-    clock = max(stated, key=lambda ahead: (zones[ahead], ahead != 0), default=0)
-    name = f"UTC{'-' if clock < 0 else '+'}{abs(clock) // 60:02}:{abs(clock) % 60:02}"
-    if len(zones) > 1:
-        table.warn(
-            f"the rows of {column} differ in their offset from UTC. All are put on the usual "
-            "clock, "
-            f"{name}, and a row that states none is taken to be on it."
-        )
-    elif stated:
-        table.note(f"{column} is on the clock of {name}")
-    start = min((moment.local for moment in moments.values()), default=datetime.min)
-    start = datetime(start.year, start.month, start.day)
-    minutes = {
-        text: (local - start) / timedelta(minutes=1) + (0 if ahead is None else clock - ahead)
-        for text, (local, ahead) in moments.items()
+def day_numbers(uses: Counter[str], table: Table, title: str) -> dict[str, float]:
+    """By date, the days since 1970. One that does not exist has NaN."""
+    stated = table.source.keys.date_order
+    readings = {
+        order: _parsed(list(uses), order) for order in ([stated] if stated else _orders(uses))
     }
-    midnight = min(minutes.values(), default=0) // 1440 * 1440
-    return {text: value - midnight for text, value in minutes.items()}
-
-
-def _day_first(dates: list[re.Match[str]], table: Table, column: str) -> bool:
-    year_last = {(int(d[1]), int(d[3]), d[4]) for d in dates if len(d[1]) < 4}
-    if any(first > 12 for first, _, _ in year_last) or all(d[2] == "." for d in dates):
-        return True
-    if len(year_last) > 1 and all(second <= 12 for _, second, _ in year_last):
-        raise InputError(
-            f'{table.name}: {column} "{dates[0][0]}" could have the day or the month first. '
-            "Write dates as in 2026-03-01 07:30."
+    weights = np.array(list(uses.values()))
+    valid = {order: weights[~np.isnan(days)].sum() for order, days in readings.items()}
+    readings = {
+        order: own for order, own in readings.items() if valid[order] == max(valid.values())
+    }
+    # Two weeks with the year in two digits would be 13 years in the wrong order.
+    readings = {order: own for order, own in readings.items() if _span(own) < 365} or readings
+    (order, days), *others = readings.items()
+    if any(not np.array_equal(_from_first(days), _from_first(own), True) for _, own in others) or (
+        others and _date_matters(table) and not np.array_equal(days, others[0][1], True)
+    ):
+        example = next(text for text in uses if _has_unclear_order(text))
+        raise table.unclear(
+            f'"{title}" has dates such as {example}, which could have '
+            f"{' or '.join(_ORDERS[order] for order in readings)}.",
+            {table.source.line("date_order", own): _ORDERS[own] for own in readings},
         )
-    return False
+    if any(map(_has_unclear_order, uses)):
+        table.note(f'the dates of "{title}" have {_ORDERS[order]}')
+    return dict(zip(uses, _over_new_year(days, list(uses)).tolist(), strict=True))
 
 
-def _moment(found: re.Match[str], day_first: bool) -> _Moment:
-    one, two, three = (int(found[group]) for group in (1, 3, 4))
-    year, month, day = (
-        (one, two, three)
-        if len(found[1]) == 4
-        else (three, two, one)
-        if day_first
-        else (three, one, two)
+def _orders(dates: Counter[str]) -> list[str]:
+    """Those that the dates' forms allow. Nobody writes the month first with dots."""
+    unclear = [
+        found for text in dates if _has_unclear_order(text) and (found := _FIGURES.fullmatch(text))
+    ]
+    if not unclear:
+        return ["ymd"]
+    is_possible = {
+        "dmy": True,
+        "mdy": any(found[2] != "." for found in unclear),
+        "ymd": all(len(found[1]) == 2 and len(found[4]) <= 2 for found in unclear),
+    }
+    return [order for order in _ORDERS if is_possible[order]]
+
+
+def _has_unclear_order(text: str) -> bool:
+    found = _FIGURES.fullmatch(text)
+    return bool(found and len(found[1]) <= 2)
+
+
+def _parsed(dates: list[str], order: str) -> np.ndarray:
+    """pandas would try another order on a date that fails, so each is first put in one order."""
+    texts = pd.Series([_year_first(text, order) for text in dates], dtype=object)
+    days = pd.to_datetime(texts, format="mixed", errors="coerce").to_numpy().astype("datetime64[D]")
+    return np.where(np.isnat(days), np.nan, days.astype(np.int64))
+
+
+def _year_first(text: str, order: str) -> str | None:
+    if not (found := _FIGURES.fullmatch(text)):
+        return text
+    parts = dict(
+        zip(order if _has_unclear_order(text) else "ymd", found.group(1, 3, 4), strict=True)
     )
-    midnight = datetime(year + 2000 * (year < 100), month, day)
-    return _Moment(midnight + timedelta(minutes=of_day(*found.groups()[4:8])), _ahead(found[9]))
+    year = int(parts["y"]) + 2000 * (len(parts["y"]) <= 2)
+    return f"{year:04}-{parts['m']}-{parts['d']}" if int(parts["m"]) <= 12 else None
 
 
-def _ahead(zone: str | None) -> int | None:
-    """A name such as "CET" or "IST" has no one meaning, and counts as the local clock."""
-    if found := re.search(r"([+-])(\d\d?):?(\d\d)?$", zone or ""):
-        return int(found[1] + "1") * (60 * int(found[2]) + int(found[3] or 0))
-    return 0 if zone in ("z", "utc", "gmt") else None
+def _span(days: np.ndarray) -> float:
+    return float(np.fmax.reduce(days) - np.fmin.reduce(days))
+
+
+def _from_first(days: np.ndarray) -> np.ndarray:
+    return days - np.fmin.reduce(days)
+
+
+def _date_matters(table: Table) -> bool:
+    """A filter needs the date itself. All else needs only the days between the rows."""
+    return "value" in table or bool(table.source.keys.time_zone)
+
+
+def _over_new_year(days: np.ndarray, dates: list[str]) -> np.ndarray:
+    """Of dates with no year, those in January follow those in December."""
+    if not all(str(_NO_YEAR) in text for text in dates) or np.isnan(days).any():
+        return days
+    ordered = np.sort(days)
+    gaps = np.diff(ordered, append=ordered[0] + 365)
+    return days + 365 * (days <= ordered[gaps.argmax()]) * (gaps.argmax() < len(gaps) - 1)

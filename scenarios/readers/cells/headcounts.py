@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
-
 from ...arrays import Floats
-from ...errors import InputError, listing
+from ...errors import InputError
 from ..columns import is_for_trucks, unit_named, words_of
 from ..conventions.units import PERIOD
 from ..conventions.words import MULTIPLES, NOT_VEHICLES
@@ -70,18 +68,15 @@ def has_classes(table: Table, column: str) -> bool:
 
 
 def sum_of_classes(table: Table, single: Floats, combination: Floats) -> Floats:
+    """NaN where either is."""
     table.note("trucks are single-unit and combination trucks together")
-    if (half := np.isnan(single) != np.isnan(combination)).any():
-        table.warn(
-            f"only one of the two classes of truck is filled in, so the other is taken as 0 "
-            f"({table.row_word} {listing(list(table.cells.index[half]), 3)})."
-        )
-    return np.where(half, np.fmax(single, combination), single + combination)
+    return single + combination
 
 
 def _refusal(table: Table, title: str, other: str, column: str) -> InputError:
     things = "bays" if column == "capacity" else "trucks"
     return InputError(
         f'{table.name}: "{title}" holds {other}, and a number of {things} is needed. Convert it, '
-        f'and call the column "{things}". If another column has them, set columns.{column} = "...".'
+        f'and call the column "{things}". If another column has them, set '
+        f"{table.source.line(f'columns.{column}', '...')}."
     )

@@ -31,12 +31,9 @@ def money(table: Table, column: str) -> Floats:
     bare = {
         text: re.sub(r"[.,]-+$", "", _SIGN.sub("", plain).strip()) for text, plain in texts.items()
     }
-    size = 1 if column in table.mapped else _multiple_in(table.titles.get(column, ""))
+    size = _multiple_in(table.titles.get(column, ""))
     if size != 1:
-        table.warn(
-            f'"{table.titles[column]}" is multiplied by {size:,.0f}. Give plan.budget and the '
-            "other costs in full too."
-        )
+        table.note(f'"{table.titles[column]}" is multiplied by {size:,.0f}')
     number = _style(table, column, list(bare.values()), bool(signs) and size == 1)
 
     def parse(text: str) -> float:
@@ -78,9 +75,9 @@ def _style(table: Table, column: str, texts: list[str], signed: bool) -> Style:
         return style
     if signed or (style.decimal == "," and all(text.endswith("00") for text in unclear)):
         style = Style("." if style.decimal == "," else ",", grouped=True)
-    if not signed and (style.grouped and "," in unclear[0]):
-        table.warn(
-            f'{column} "{unclear[0]}" is read as {style(unclear[0]):.10g}. If that is wrong, '
-            "write it without thousands separators or needless decimals."
+    if style.decimal == "," and "," in unclear[0]:
+        raise InputError(
+            f'{table.name}: {column} "{unclear[0]}" could be {unclear[0].replace(",", "")} or '
+            f"{unclear[0].replace(',', '.')}. Write it without thousands separators."
         )
     return style

@@ -1,40 +1,81 @@
-"""When trips leave: minutes, clock times or dates, settled by the whole column."""
+"""Columns of times, as minutes on the study's clock."""
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from datetime import UTC, tzinfo
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ...arrays import Floats
-from ..columns import fold, unit_named
+from ..columns import words_of
 from ..conventions.units import TIME
 from ..limits import MOST_MINUTES
 from ..table import Table
 from .amounts import with_unit
-from .dates import CLOCK, ZONE, in_figures, is_date, of_day, past_midnight, since_first_midnight
+from .bare_times import stated_unit, written_out
+from .dates import DAY_MIN, as_date, as_day, day_numbers
+from .numbers import Style
+from .time_zones import OFFSET, converted, name_of, usual_zone, zone_named
 
-_TIME = re.compile(CLOCK + ZONE)
+_CLOCK = re.compile(
+    r"(?:(?<=\d)t|(?<![\d:]))(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?![\d:])"
+    rf" ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>{OFFSET}(?![\d/.-])|[a-z_]+/[a-z_/-]+|utc\b|z\b|"
+    r"(?!oct|sat)[a-z]{1,3}[tz]\b)?(?: \(.*\)|\[.*\])?"
+)
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
-_HHMM = re.compile(r"([0-2]?\d)?[0-5]\d|\d")
+_COMPACT = re.compile(
+    r"^((?:19|20)\d\d[01]\d[0-3]\d)[t ]?(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?(?![\d.:])"
+)
 _WRITE = "Write minutes, a time such as 07:30, or a date such as 2026-03-01 07:30"
-_ENOUGH_FOR_HHMM = 10  # different values; of so many minutes, one all but surely ends in 60 to 99
-
-# Numbers that count from a fixed moment: their range, that moment, their unit in minutes, a name.
-_COUNTS = [
-    (1e9, 4e9, datetime(1970, 1, 1), 1 / 60, "Unix seconds since 1970, on the clock of UTC"),
-    (1e12, 4e12, datetime(1970, 1, 1), 1 / 60_000, "Unix milliseconds, on the clock of UTC"),
-    (40_000, 60_000, datetime(1899, 12, 30), 1440, "a spreadsheet's day numbers"),
-]
+_STRAY_DAYS, _STRAY_SHARE = 300, 0.05  # so far from the usual date, and so few, is a wrong year
 
 
-def departures(table: Table, column: str = "depart_min") -> tuple[Floats, bool]:
-    """`times_on_one_clock` of one column, which has no empty cell."""
-    require_times(table, column)
-    (minutes,), dated = times_on_one_clock(table, [column])
-    return minutes, dated
+class Times(NamedTuple):
+    """By column and row, minutes or NaN. They count from the start of 1970 if they are `dated`."""
+
+    minutes: list[Floats]
+    dated: bool
+    clock: tzinfo | None  # on which they are, if any of them named a zone
+
+    @property
+    def from_first_midnight(self) -> list[Floats]:
+        if not self.dated:
+            return self.minutes
+        midnight = np.fmin.reduce(np.concatenate(self.minutes)) // DAY_MIN * DAY_MIN
+        return [(own - midnight).round(6) for own in self.minutes]
+
+
+class _Cell(NamedTuple):
+    date: str = ""
+    minutes: float = np.nan  # since midnight
+    zone: str = ""
+    fault: str = ""
+
+
+def read_times(table: Table, columns: Sequence[str], needs_time_of_day: bool = True) -> Times:
+    """A time of day takes its date from the column `date`, and a date its time from `time_of_day`.
+
+    A column of bare numbers has the unit of its header, of `time_unit`, or of another column.
+    """
+    units = [stated_unit(table, column) for column in columns]
+    usual = next(filter(None, [table.source.keys.time_unit, *units]), None)
+    cells = [_cells(table, c, unit or usual) for c, unit in zip(columns, units, strict=True)]
+    cells[0] = _completed(cells[0], _cells(table, "time_of_day", usual))
+    if "date" in table and "date" not in columns:
+        dates = _cells(table, "date", None)
+        cells = [_completed(own, dates) for own in cells]
+    uses = Counter(cell.date for own in cells for cell in own if cell and cell.date)
+    title = " and ".join(table.titles[column] for column in columns if column in table)
+    days = day_numbers(uses, table, table.titles.get("date", title)) if uses else {}
+    minutes = [_minutes(table, c, own, days) for c, own in zip(columns, cells, strict=True)]
+    if needs_time_of_day:
+        _refuse_bare_dates(table, columns, cells)
+    zones = [_zones(table, column, own) for column, own in zip(columns, cells, strict=True)]
+    return _on_one_clock(table, Times(minutes, bool(days), None), zones)
 
 
 def require_times(table: Table, column: str) -> None:
@@ -43,121 +84,192 @@ def require_times(table: Table, column: str) -> None:
     table.reject(is_a_gap, lambda row: f'{column} "{cells[row]}" is not a time. {_WRITE}.')
 
 
-def times_on_one_clock(table: Table, columns: Sequence[str]) -> tuple[list[Floats], bool]:
-    """The minutes of each column, with NaN for an empty cell, and whether they are from dates.
-
-    Dates count from the midnight before the first. A column with no unit has that of another.
-    """
-    stated = {column: unit_named(table.titles.get(column, ""), TIME) for column in columns}
-    units = {
-        column: stated[column] or next(filter(None, stated.values()), None) for column in columns
-    }
-    texts = {column: _texts(table, column, units[column]) for column in columns}
-    cells = (own[cell] for column, own in texts.items() for cell in table.optional(column) if cell)
-    uses = Counter(cells)
-    dated = Counter({text: count for text, count in uses.items() if past_midnight(text) is None})
-    if any(map(is_date, dated)):
-        named = " and ".join(column for column in columns if column in table)
-        minutes = since_first_midnight(dated.elements(), table, named)
-        return [
-            table.numbers(column, high=MOST_MINUTES, parse=_since(minutes, own))
-            for column, own in texts.items()
-        ], True
-    midnight = dates(table) if "date" in table else 0
-    return [
-        midnight + _of_the_clock(own, units[column], table, column) for column, own in texts.items()
-    ], "date" in table
-
-
-def _texts(table: Table, column: str, unit: str | None) -> dict[str, str]:
-    """By cell, the same in plain figures."""
-    cells = sorted(set(table.text(column)) - {""})
-    texts = {t: t if _NUMBER.fullmatch(t) and len(t) < 8 else _plain(t) for t in cells}
-    return _numbers_explained(texts, unit, table, column)
-
-
-def _plain(text: str) -> str:
-    return in_figures(unicodedata.normalize("NFKC", text).lower())
-
-
-def dates(table: Table) -> Floats:
-    """The column `date`, as the minutes from the first midnight to that of each row."""
-    texts = {text: _plain(text) for text in dict.fromkeys(table.text("date"))}
-    if all(re.fullmatch(r"[45]\d{4}", text) for text in texts):
-        texts = {t: f"{_COUNTS[-1][2] + timedelta(int(t)):%Y-%m-%d}" for t in texts}
-    since = _since(since_first_midnight(texts.values(), table, "date"), texts)
-    return table.numbers("date", None, high=MOST_MINUTES, parse=since) // 1440 * 1440
-
-
-def _since(minutes: dict[str, float], texts: dict[str, str]) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        if texts[text] not in minutes:
-            raise ValueError(
-                "is not a date. Write every row's as in 2026-03-01, with a day that exists"
-            )
-        return minutes[texts[text]]
-
-    return parse
-
-
-def _of_the_clock(texts: dict[str, str], unit: str | None, table: Table, column: str) -> Floats:
-    number, zones = table.style(column), set()
-
-    def parse(cell: str) -> float:
-        text = texts[cell]
-        if found := _TIME.fullmatch(text):
-            zones.add(found[5])
-            return of_day(*found.groups()[:4])
-        if (minutes := past_midnight(text)) is not None:
-            return minutes
-        if own := with_unit(text, TIME, number):
-            return own[0]
-        if re.search(r"[:/]|\d-\d", text):
-            raise ValueError(f"is not a time. {_WRITE}")
-        return number(text) * TIME.sizes[unit or "min"]
-
-    values = table.numbers(column, high=MOST_MINUTES, parse=parse)
-    if len(zones) > 1:
-        table.warn(f"the offsets from UTC in {column} are not used without dates. Add the dates.")
-    if texts and unit not in (None, "min"):
-        table.note(f"{column} is in {unit}")
-    return values
-
-
-def _numbers_explained(
-    texts: dict[str, str], unit: str | None, table: Table, column: str
-) -> dict[str, str]:
-    """Bare numbers that are dates or times of day, written as such. Doubt gets a warning."""
-    bare = {cell: text for cell, text in texts.items() if _NUMBER.fullmatch(text)}
-    if not bare:
-        return texts
-    values = np.array([float(text.replace(",", ".")) for text in bare.values()])
-    title, example = table.titles[column], list(bare.values())[values.argmax()]
-    for low, high, start, size, name in _COUNTS:
-        may_be_minutes = high < MOST_MINUTES and (unit or not (values % 1).any())
-        if low <= values.min() and values.max() < high and not may_be_minutes:
-            table.warn(f'"{title}" is read as {name}. For another clock, write dates and times.')
-            moments = (start + timedelta(seconds=round(60 * size * v)) for v in values.tolist())
-            return texts | dict(zip(bare, map(str, moments), strict=True))
-    padded = any(re.fullmatch(r"0\d{3}", text) for text in bare.values())
-    hhmm = values.max() >= 100 and all(map(_HHMM.fullmatch, bare.values()))
-    sure = padded or "hhmm" in fold(title)
-    likely = (values % 30).any() and (values.max() > 1440 or len(values) >= _ENOUGH_FOR_HHMM)
-    if hhmm and unit is None and (sure or likely):
-        say = table.note if sure else table.warn
-        say(
-            f'"{title}" is read as times of day, 730 as 07:30. If it holds minutes, call it '
-            f"{column.removesuffix('_min')}_min."
+def reject_stray_years(table: Table, times: Times) -> None:
+    """A few rows that lie a year or more from all the others have a slip in their year."""
+    days = np.array(times.minutes) / DAY_MIN
+    if not times.dated or np.isfinite(days).sum() < 3:
+        return
+    known = np.sort(days[np.isfinite(days)])
+    spells = np.split(known, np.flatnonzero(np.diff(known) > _STRAY_DAYS) + 1)
+    main = max(spells, key=len)
+    is_stray = ((days < main[0]) | (days > main[-1])).any(axis=0)
+    is_few = is_stray.sum() <= max(1, _STRAY_SHARE * len(table))
+    if is_few or known[-1] - known[0] > MOST_MINUTES / DAY_MIN:
+        usual = np.datetime64(int(main[0]), "D").astype("datetime64[Y]")
+        table.reject(
+            is_stray,
+            lambda _: f"its date is far from the others, which are of {usual}. Correct the year.",
         )
-        return texts | {cell: f"{int(t) // 100}:{int(t) % 100:02}" for cell, t in bare.items()}
-    like_hours = values.max() <= 24 and ((values % 1).any() or "time" in fold(title))
-    beside_clocks = any(map(_TIME.fullmatch, texts.values()))
-    doubtful = unit is None and (
-        hhmm or like_hours or values.max() > 7 * 1440 or values.min() > 1440
+
+
+def _cells(table: Table, column: str, unit: str | None) -> list[_Cell | None]:
+    """By row, or None where it is empty."""
+    texts = table.optional(column)
+    plain = {text: _in_figures(text) for text in dict.fromkeys(texts) if text}
+    if column == "date":
+        plain = {text: as_day(own) or own for text, own in plain.items()}
+    if bare := [text for text, own in plain.items() if _NUMBER.fullmatch(own)]:
+        numbers = [plain[text] for text in bare]
+        beside_clocks = len(bare) < len(plain)
+        plain |= zip(bare, written_out(numbers, unit, table, column, beside_clocks), strict=True)
+    cells = {text: _split(own) for text, own in plain.items()}
+    return [cells.get(text) for text in texts]
+
+
+def _in_figures(text: str) -> str:
+    """In lower case, with the time of day written as in "7:30 pm"."""
+    text = unicodedata.normalize("NFKC", text).lower()
+    if found := _COMPACT.match(text):
+        clock = (
+            f" {found[2]}:{found[3]}:{found[4] or '00'}"
+            if found[2]
+            else " " * (found.end() < len(text))
+        )
+        return f"{found[1][:4]}-{found[1][4:6]}-{found[1][6:]}{clock}{text[found.end() :]}"
+    if not text.isascii():
+        text = re.sub(r"(\d+)時(?!間)半", r"\1:30", text)
+        text = re.sub(
+            r"(\d+)時(?!間)(?:(\d+)分)?(?:(\d+)秒)?",
+            lambda own: f"{own[1]}:{int(own[2] or 0):02}:{int(own[3] or 0):02}",
+            text,
+        )
+        text = re.sub(
+            r"(午前|午後) ?([\d:]+)", lambda own: f" {own[2]} {'ap'[own[1] == '午後']}m", text
+        )
+    return re.sub(
+        r"(?<![\d:.])(\d\d?)(?:[.:](\d\d))? ?(uhr|[ap]\.?m\b\.?)",
+        lambda own: f"{own[1]}:{own[2] or '00'} {own[3].replace('uhr', '')}",
+        text,
+    ).strip()
+
+
+def _split(text: str) -> _Cell:
+    """Its time of day may stand anywhere, as in "sun mar 29 01:30:00 cet 2026"."""
+    cell = _Cell()
+    if found := _CLOCK.search(text):
+        cell = _Cell("", _since_midnight(found), found["zone"] or "")
+        text = f"{text[: found.start()]} {text[found.end() :]}".strip()
+        if not text:
+            return cell
+    elif own := with_unit(text, TIME, Style()):
+        return _Cell(minutes=own[0])
+    if early := re.fullmatch(r"1899-12-3[01]|1900-01-0?(\d+)", text):
+        # A spreadsheet keeps 25:30 as a time on the first day of 1900.
+        return _Cell(minutes=DAY_MIN * int(early[1] or 0) + np.nan_to_num(cell.minutes))
+    if date := as_date(text):
+        return cell._replace(date=date)
+    is_negative = text.startswith("-") and _NUMBER.fullmatch(text[1:])
+    return _Cell(
+        fault="is too low. It must be at least 0" if is_negative else f"is not a time. {_WRITE}"
     )
-    if values.any() and (doubtful or (unit in (None, "min") and (padded or beside_clocks))):
-        table.warn(
-            f'{column} "{example}" is read as minutes. If it is a time of day, write it as in '
-            '07:30. Else put the unit in the header, as in depart_min or "depart (s)".'
+
+
+def _since_midnight(clock: re.Match[str]) -> float:
+    hour, half = int(clock["hour"]), clock["half"]
+    hour = hour % 12 + 12 * (half == "p") if half else hour
+    seconds = float((clock["second"] or "0").replace(",", "."))
+    return 60 * hour + int(clock["minute"]) + seconds / 60
+
+
+def _completed(cells: list[_Cell | None], others: list[_Cell | None]) -> list[_Cell | None]:
+    """Each cell, with the date or the time of day that it lacks from the other of its row."""
+
+    def whole(cell: _Cell, other: _Cell) -> _Cell:
+        if not cell.date and other.date:
+            return cell._replace(date=other.date)
+        if cell.date and not other.date and not cell.minutes > 0:
+            return other._replace(date=cell.date)
+        return cell._replace(fault=cell.fault or other.fault)
+
+    return [whole(a, b) if a and b else a for a, b in zip(cells, others, strict=True)]
+
+
+def _minutes(
+    table: Table, column: str, cells: list[_Cell | None], days: dict[str, float]
+) -> Floats:
+    def value(cell: _Cell) -> float:
+        midnight = DAY_MIN * days.get(cell.date, np.nan) if days else 0
+        return np.nan if cell.fault else midnight + (cell.minutes if cell.minutes > 0 else 0)
+
+    def cause(row: int) -> str:
+        cell, text = cells[row], table.text(column)[row]
+        assert cell
+        if minutes[row] > MOST_MINUTES:
+            return f'{column} "{text}" is too high. It must be at most {MOST_MINUTES:,} minutes.'
+        fault = (
+            cell.fault
+            or "is not a date. Write every row's as in 2026-03-01, with a day that exists"
         )
-    return texts
+        date = table.text("date")[row] if column != "date" else ""
+        return f'{column} "{f"{date} {text}".strip()}" {fault}.'
+
+    minutes = np.array([value(cell) if cell else np.nan for cell in cells], dtype=float)
+    is_filled = np.array([cell is not None for cell in cells], dtype=bool)
+    is_faulty = is_filled & (np.isnan(minutes) | (minutes > MOST_MINUTES) & (not days))
+    table.reject(is_faulty, cause)
+    return np.where(is_faulty, np.nan, minutes)
+
+
+def _refuse_bare_dates(
+    table: Table, columns: Sequence[str], cells: list[list[_Cell | None]]
+) -> None:
+    for column, own in zip(columns, cells, strict=True):
+        filled = [cell for cell in own if cell]
+        if filled and all(cell.date and np.isnan(cell.minutes) for cell in filled):
+            title = table.titles[column]
+            raise table.unclear(
+                f'"{title}" holds dates with no time of day, so all would be at midnight. '
+                "Add the times, or name their column.",
+                {table.source.line(f"columns.{column}", [title, "..."]): "the date, and the time"},
+            )
+
+
+def _zones(table: Table, column: str, cells: list[_Cell | None]) -> list[tzinfo | None]:
+    """By row, as the cell, the column `time_zone`, the header or the source's key says."""
+    beside = table.optional("time_zone")
+    names = [
+        (cell.zone or own.lower()) if cell else None
+        for cell, own in zip(cells, beside, strict=True)
+    ]
+    stated = table.source.keys.time_zone
+    is_in_utc = {"utc", "gmt"}.intersection(words_of(table.titles.get(column, "")))
+    unnamed = UTC if is_in_utc else ZoneInfo(stated) if stated else None
+    zones: dict[str | None, tzinfo | None] = {"": unnamed}
+    zones |= {name: zone_named(name, table.source.clock()) for name in set(names) if name}
+    unknown = {name for name, zone in zones.items() if name and zone is None}
+    table.reject(
+        np.array([name in unknown for name in names], dtype=bool),
+        lambda row: f'the time zone "{names[row]}" is not known. Write its offset, as in +05:30.',
+    )
+    return [zones.get(name) for name in names]
+
+
+def _on_one_clock(table: Table, times: Times, zones: list[list[tzinfo | None]]) -> Times:
+    """That of the study, or else the one that the source states, or else the rows' usual one."""
+    uses = Counter(zone for own in zones for zone in own if zone)
+    if not uses:
+        return times
+    stated = table.source.keys.time_zone
+    clock = table.source.clock() or (ZoneInfo(stated) if stated else usual_zone(uses))
+    minutes = np.array(times.minutes)
+    for zone in uses.keys() - {clock}:
+        is_own = np.array([[each == zone for each in own] for own in zones]) & np.isfinite(minutes)
+        if times.dated:
+            minutes[is_own] = converted(minutes[is_own], zone, clock)
+        else:
+            minutes[is_own] = _times_of_day(table, minutes[is_own], zone, clock)
+    table.note(f"its times are put on the clock of {clock}")
+    return Times(list(minutes), times.dated, clock)
+
+
+def _times_of_day(table: Table, minutes: Floats, zone: tzinfo, clock: tzinfo) -> Floats:
+    """Without a date they can be converted only if the season makes no difference."""
+    seasons = DAY_MIN * np.array([18_262.0, 18_444.0])  # January and July 2020
+    winter, summer = converted(seasons, zone, clock) - seasons
+    if winter != summer:
+        raise table.unclear(
+            f"its times are in {zone}, and their local time in {clock} depends on the season. "
+            "Add their dates.",
+            {f'network.time_zone = "{name_of(zone)}"': "keep them as they are"},
+        )
+    return (minutes + winter) % DAY_MIN + minutes // DAY_MIN * DAY_MIN

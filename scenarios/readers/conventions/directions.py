@@ -69,7 +69,18 @@ CODINGS = [
 ]
 
 COMPASS = {"n": 0, "e": 90, "s": 180, "w": 270, "ne": 45, "se": 135, "sw": 225, "nw": 315}
-_BOTH_SIDES = words("both both_directions both_ways two_way bidirectional beide 上下 上下線")
+_BOTH_SIDES = words(
+    "both both_directions both_ways two_way bidirectional beide 上下 上下線 上下共通 上下集約 "
+    "上り_下り 上下共用"
+)
+TOWARDS_TOKYO = {
+    "上り": True,
+    "上り線": True,
+    "上": True,
+    "下り": False,
+    "下り線": False,
+    "下": False,
+}
 
 
 def compass_letters(text: str) -> str:

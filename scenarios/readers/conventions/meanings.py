@@ -9,30 +9,73 @@ ALTERNATIVES = words(
     "year yr jahr 年度 date datum month week day weekday daytype season scenario alternative "
     "forecast version iteration run unit measure variable indicator statistic"
 )
-# Rows that differ in one of these may be parts of a sum.
-PARTS = words("period tod time peak mode vehicle veh class purpose commodity segment")
+# Rows that differ in one of these are always parts of a sum, and in the others they may be.
+GOODS = words(
+    "purpose commodity commodities goods cargo product sctg sctg2 nst segment sector industry 品目"
+)
+PARTS = GOODS | words("period tod time peak mode vehicle veh class")
 ROW_NUMBERS = words("id fid objectid oid gid index row record no nr unnamed uuid globalid")
 # In a cell: the row is the sum of the others.
 WHOLE = re.compile(r"(?i)(?:all|total|daily|day|24 ?h\w*|(?:all|whole|full)[ _]\w+|aadt|gesamt)")
 YEAR_OR_DATE = re.compile(r"(?:19|20)\d\d(?:-\d\d.*)?|\d\d?[./]\d\d?[./]\d{4}")
+# In a header or a cell: a part of the day, as transport models name them.
+PEAKS = words("am pm peak ip interpeak md midday morning afternoon")
+OFF_PEAKS = words("nt night op offpeak off ev evening overnight")
 
-# Whole cells, folded, by what they say.
-TELLING_VALUES = {
-    "a status": words(
-        "closed temporarily_closed permanently_closed proposed planned future under_construction "
-        "construction abandoned inactive decommissioned demolished retired geplant gesperrt"
-    ),
-    "a mode": (OTHER_VEHICLES - {"none", "light"}) | NOT_FOR_TRUCKS | {"pt", "air", "water"},
-    "a ban": words(
-        "no_trucks no_truck no_hgv no_hgvs no_lorries trucks_prohibited truck_ban hgv_ban "
-        "cars_only prohibited banned forbidden"
-    ),
-}
+# Whole cells, folded.
+CANCELLED = words(
+    "cancelled canceled cancel cxl void voided rejected declined deleted no_show tonu storniert "
+    "annulé キャンセル 取消 中止 運休"
+)
+NOT_IN_USE = CANCELLED | words(
+    "closed temporarily_closed permanently_closed proposed planned future under_construction "
+    "construction abandoned inactive decommissioned demolished retired removed out_of_service "
+    "offline draft quote quoted geplant gesperrt geschlossen 閉鎖 廃止 休止 計画中 建設中"
+)
+RAMPS = words("ramp on_ramp off_ramp slip_road frontage_road")
+IN_USE = words("open active operational enabled valid")
+NO_TRUCKS = words(
+    "no_trucks no_truck no_hgv no_hgvs no_lorries trucks_prohibited truck_ban hgv_ban "
+    "cars_only car_only prohibited banned forbidden"
+)
+OTHER_MODES = (OTHER_VEHICLES - {"none", "light"}) | NOT_FOR_TRUCKS | {"pt", "air", "water"}
 WAYS_OF_A_LINK = words("one_way oneway same_direction opposite_direction ft tf forward reverse")
-SIDES_OF_A_SITE = words("nb sb eb wb northbound southbound eastbound westbound")
-# In a header, beside a word for trucks or for their size.
-BANS = re.compile("ban|restrict|prohib|allow|permit|access|limit|max|clear")
+SIDES = words("nb sb eb wb northbound southbound eastbound westbound 上り 下り 上り線 下り線")
+COMPASS_WORDS = words("n s e w north south east west inbound outbound up down 上 下")
+
+# In a header.
+OF_A_STATUS = words("status state phase stage lifecycle 状態 状況 ステータス")
+OF_A_DAY = words("day weekday dow tag 曜日")
+OF_A_MODE = words("mode modes vehicle veh class category type kind 車種")
+OF_A_SIDE = re.compile("side|dir|bound|carriageway|travel|richtung|方向|上下")
+BANS = re.compile(
+    "ban|restrict|prohib|allow|permit|access|limit|max|clear"
+)  # beside trucks or sizes
+LIMITS_OF_SPEED = re.compile("limit|posted|max|制限")
+NO_BAYS = words(
+    "mile milepost post km zip postcode year district county state fips exit route phone code"
+)
 SIZES = words("weight height wt ht")
 LEVELS = words("level zlev zlevel elev layer grade")
-# In the header of a table of trips.
-SEVERAL_TRUCKS = words("trucks vehicles count volume flow trips weight expansion factor")
+SEVERAL_TRUCKS = words(
+    "trucks vehicles lorries count volume flow trips weight expansion factor 台数"
+)
+LOADS = words("order load shipment consignment tour manifest bol 便 伝票番号")
+# An unread header with one of these in it may be the column that a table lacks,
+TELLTALES = {
+    "minutes": "(?<![a-z])(?:time|minute|zeit)|時間",
+    "speed_kmh": "speed|velocity|geschw|速度",
+    "one_way": "oneway|one_way|einbahn|一方",
+    "capacity": "capacity|bays|spaces|stalls|spots|places|^size$|^number_of$|pl[aä]e?tze|台数",
+    "max_capacity": "(?:max|potential|ultimate).*(?:capacity|bays|spaces)",
+    "bay_cost": "(?:cost|price).*(?:bay|space|stall)|(?:bay|space|stall).*(?:cost|price)",
+    "cost": "cost|price|capex|kosten|費",
+    "existing": "exist|bestand|既",
+    "buffer_min": "buffer|slack|puffer|余裕",
+    "hour": "(?<![a-z])(?:hour|hr)(?![a-z])|時間帯",
+}
+# unless it has one of these too.
+BESIDE_THE_POINT = words(
+    "zone stamp edited updated created modified night nightly fee diesel fuel annual maintenance "
+    "upkeep rv accessible disabled"
+)

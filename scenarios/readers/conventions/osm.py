@@ -2,7 +2,7 @@
 
 from .words import words
 
-TOP_KMH = 90  # the speed limiter of Europe and Japan; `network.max_speed_kmh` replaces it
+FERRY_KMH = 20  # with the time that boarding takes
 
 ACCESS_KEYS = "hgv", "motor_vehicle", "vehicle", "access"  # the first that is there counts
 NO_ACCESS = words("no private agricultural forestry emergency military psv bus permit")

@@ -38,8 +38,16 @@ TOTAL = re.compile(rf"(?:.+ )?(?:{_TOTAL})(?:[ :(].*)?|all|\(all\)|σ", re.I)  #
 FOOTNOTE = re.compile(r"(?:sources?|notes?|quelle|出典|注)\b.*|[*#※].*", re.I | re.S)
 
 TRUCKS = words("truck trucks hgv hgvs hdv lorry lorries lkw heavy freight pl 大型 大型車 貨物")
+# As a row's class of vehicle, these are trucks too.
+TRUCK_KINDS = words(
+    "trk sut mut su mu cu single_unit multi_unit combination rigid artic articulated semi tractor "
+    "trailer mgv ogv1 ogv2 reefer flatbed tanker dry_van curtainsider sattelzug 中型 中型車 特大 "
+    "特大車 普通貨物 トラック"
+)
 CARS = words(
-    "car cars auto autos sov hov hov2 hov3 pkw passenger van vans light 小型 小型車 乗用車"
+    "car cars auto autos sov hov hov2 hov3 pkw passenger van vans light lgv 普通 普通車 軽自動車 "
+    "小型 "
+    "小型車 乗用車"
 )
 NOT_ON_THE_ROAD = words("walk foot pedestrian bike bicycle rail tram lrt ferry none")
 OTHER_VEHICLES = CARS | NOT_ON_THE_ROAD | words("bus buses coach coaches transit taxi motorcycle")
@@ -49,7 +57,8 @@ OWNERS = {
     kind: (kind, *others.split())
     for kind, others in {
         "public": "pu state dot federal government gov county municipal agency rest_area "
-        "welcome_center weigh_station layby lay_by öffentlich pwc publique público pública 公営",
+        "welcome_center weigh_station parking_area turnout service_plaza layby lay_by öffentlich "
+        "pwc publique público pública 公営",
         "private": "pr privately commercial truck_stop truckstop travel_center travel_plaza "
         "lorry_park privat autohof privé privée privado privada 民間 民営",
     }.items()
@@ -101,25 +110,14 @@ NOT_VEHICLES = {
 # With a word for trucks, any of these make a header that of a site's bays.
 PARKING = words(
     "parking park spaces spots bays stalls slots lots places capacity count number num nr no of "
-    "total available stellplätze stellplaetze plätze parkplätze anzahl 台数"
+    "total available stellplätze stellplaetze plätze parkplätze anzahl 台数 駐車台数 駐車マス "
+    "駐車場"
 )
 # Beside a word for origin or destination, these say nothing more.
 OF_A_PLACE = words("id zone region code no nr node taz dms")
 
 # Columns that a table may have once for each class of vehicle.
 BY_VEHICLE = words("capacity volume trucks minutes speed_kmh")
-# An unused header with one of these in it may be the column that a table lacks.
-TELLTALES = {
-    "minutes": "time minute zeit 時間",
-    "speed_kmh": "speed velocity geschw 速度",
-    "one_way": "oneway one_way einbahn 一方",
-    "capacity": "capacity bays spaces stalls stellpl 台数",
-    "cost": "cost price capex kosten 費",
-    "existing": "exist status bestand 既",
-    "buffer_min": "buffer slack puffer 余裕",
-    "date": "date datum 日付",
-    "hour": "hour period",
-}
 # What a file or a layer is called, by a column that only its kind of table has.
 TABLE_NAMES = {
     "trucks": "count|aadt|station|traffic",

@@ -8,17 +8,16 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
-from ...errors import Findings, InputError, listing
-from ...settings import FileSection
+from ...errors import Findings
 from ..columns import Columns
+from ..input_file import InputFile, layer_question
 from ..limits import within_limit
 from .kinds import BY_ENDING, Kind, is_geodatabase, kind_of
 from .text import unreadable
-
-S = TypeVar("S", bound=FileSection)
 
 _OPENERS: dict[Kind, Callable[[Path], Any]] = {
     Kind.GZIP: gzip.open,
@@ -31,13 +30,12 @@ _GMNS = "node.csv", "config.csv", "use_group.csv"
 
 
 @contextmanager
-def unpacked(
-    path: Path, wanted: Columns, section: S, findings: Findings
-) -> Iterator[tuple[Path, S]]:
+def unpacked(source: InputFile, wanted: Columns, findings: Findings) -> Iterator[InputFile]:
     """The file itself, or a copy of what it holds. `layer` may name a file of a zip."""
+    path = source.path
     findings.files += sorted(path.glob("*.gdbtable")) if is_geodatabase(path) else [path]
     if (kind := kind_of(path)) not in (*_OPENERS, Kind.ZIP):
-        yield path, section
+        yield source
         return
     with tempfile.TemporaryDirectory() as folder:
         with unreadable(path, "an archive", "Download it again, or unpack it."):
@@ -45,14 +43,15 @@ def unpacked(
                 name = path.stem if BY_ENDING.get(path.suffix.lower()) is kind else path.name
                 file = _copy(_OPENERS[kind](path), Path(folder, name), path)
             else:
-                file, named = _unzip(path, Path(folder), wanted, section.layer)
+                file, named = _unzip(source, Path(folder), wanted)
                 findings.note(path.name, f"read {file.name}")
-                section = section.model_copy(update={"layer": None}) if named else section
-        yield file, section
+                source = source.keyed(layer=None) if named else source
+        yield replace(source, path=file)
 
 
-def _unzip(path: Path, folder: Path, wanted: Columns, layer: str | None) -> tuple[Path, bool]:
+def _unzip(source: InputFile, folder: Path, wanted: Columns) -> tuple[Path, bool]:
     """The chosen file, with those that belong to it beside it, and whether `layer` named it."""
+    path, layer = source.path, source.keys.layer
     with zipfile.ZipFile(path) as archive:
         members = {
             PurePosixPath(m.filename.replace("\\", "/")): m
@@ -65,10 +64,7 @@ def _unzip(path: Path, folder: Path, wanted: Columns, layer: str | None) -> tupl
         likely = [file for file in files if wanted.would_be_called(file.stem)]
         chosen = named or (files if len(files) == 1 or layer else likely)
         if len(chosen) != 1:
-            raise InputError(
-                f"{path.name}: it holds {listing([str(f) for f in files], 30) or 'no table'}. "
-                'Name one with layer = "...".'
-            )
+            raise layer_question(source, "it holds", files)
         if chosen[0] in databases:
             target = home = folder / f"{chosen[0].stem or path.stem}.gdb"
             target.mkdir()

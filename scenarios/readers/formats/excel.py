@@ -3,12 +3,12 @@
 import re
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from ...errors import Findings, InputError, counted, listing
 from ..columns import Columns
+from ..input_file import InputFile, layer_question
 from ..layout import HEADER_WITHIN, Grid, best_header, grid_of
 from ..limits import within_limit
 from ..table import UNSAVED, text_of
@@ -20,10 +20,11 @@ _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?
 _MERGED_BEYOND = 30  # columns past the last value over which a merged cell is spread
 
 
-def read_excel(path: Path, wanted: Columns, layer: str | None, findings: Findings) -> Grid:
+def read_excel(source: InputFile, wanted: Columns) -> Grid:
     """The sheet named `layer`, or else the one whose header fits best."""
     import openpyxl  # slow to import, and seldom needed
 
+    path = source.path
     require_file(path)
     with (
         unreadable(path, "an Excel workbook", "Save it as .xlsx or CSV."),
@@ -32,24 +33,14 @@ def read_excel(path: Path, wanted: Columns, layer: str | None, findings: Finding
     ):
         within_limit(path.name, sum(part.file_size for part in archive.infolist()), "bytes")
         with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-            sheet = book[_choose(book, path.name, wanted, layer)]
+            sheet = book[_choose(book, source, wanted)]
             rows = list(_rows(sheet))
         # The streaming reader tells of neither formulas nor merged cells.
         xml = archive.read(sheet._worksheet_path)
         _mark_formulas(rows, xml, b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"))
         _spread_merged(rows, xml)
     grid = grid_of(f"{path.name} ({sheet.title})", enumerate(rows, 1), "row", ".")
-    _warn_of_hidden_rows(grid, xml, findings)
-    return grid
-
-
-def _warn_of_hidden_rows(grid: Grid, xml: bytes, findings: Findings) -> None:
-    numbers = {int(number) for number in _HIDDEN.findall(xml)}
-    if hidden := [number for number, _ in grid.rows if number in numbers]:
-        findings.warnings.append(
-            f"{grid.name}: it has {counted(len(hidden), 'hidden row')}, read like any other (row "
-            f"{listing(hidden, 3)}). Delete what is not meant, or choose rows with where."
-        )
+    return replace(grid, hidden=frozenset(map(int, _HIDDEN.findall(xml))))
 
 
 def _mark_formulas(rows: list[list[str]], xml: bytes, never_worked_out: bool) -> None:
@@ -80,7 +71,8 @@ def _spread_merged(rows: list[list[str]], xml: bytes) -> None:
             cells[left - 1 : right] = first * (right - left + 1)
 
 
-def _choose(book: Any, name: str, wanted: Columns, layer: str | None) -> str:
+def _choose(book: Any, source: InputFile, wanted: Columns) -> str:
+    layer = source.keys.layer
     titles = [sheet.title for sheet in book.worksheets]
     if layer is None:
         fit = [best_header(list(islice(_rows(book[t]), HEADER_WITHIN)), wanted)[0] for t in titles]
@@ -89,7 +81,7 @@ def _choose(book: Any, name: str, wanted: Columns, layer: str | None) -> str:
             return (best or titles)[0]
     elif layer in titles:
         return layer
-    raise InputError(f'{name}: its sheets are {listing(titles, 30)}. Name one with layer = "...".')
+    raise layer_question(source, "its sheets are", titles)
 
 
 def _rows(sheet: Any) -> Any:

@@ -1,6 +1,7 @@
 """JSON, and GeoJSON with its sequences and the `crs` member of the older specification."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,20 @@ from shapely.geometry import shape
 
 from ...errors import InputError
 from ..columns import Columns
+from ..input_file import InputFile
 from ..sheet import Sheet
 from .records import flattened, frame_of, records_in
 from .text import read_text, unreadable
 
+_MORE_FOLLOWS = re.compile(r'"exceededTransferLimit"\s*:\s*true')
+_TOTALS = re.compile(r'"(numberMatched|numberReturned)"\s*:\s*(\d{1,12})')
 
-def read_json(path: Path, wanted: Columns, encoding: str | None) -> Sheet:
+
+def read_json(source: InputFile, wanted: Columns) -> Sheet:
     """A collection of features, a feature on each line, or records of any other kind."""
-    text = read_text(path, encoding)
+    path = source.path
+    text = read_text(path, source.keys.encoding)
+    refuse_a_first_page(source, text)
     with unreadable(path, "JSON", "Export the file again."):
         document = _parsed(text)
         if isinstance(document, dict) and document.get("type") == "Feature":
@@ -32,6 +39,20 @@ def read_json(path: Path, wanted: Columns, encoding: str | None) -> Sheet:
             "Export a GeoJSON FeatureCollection, or a table as CSV."
         )
     return Sheet(path.name, frame, "record")
+
+
+def refuse_a_first_page(source: InputFile, text: str) -> None:
+    """ArcGIS and WFS servers send only so many features at once, and say so in the file."""
+    totals = {name: int(count) for name, count in _TOTALS.findall(text)}
+    is_short = totals.get("numberReturned", np.inf) < totals.get("numberMatched", 0)
+    # Every page of WFS says so, but only a page of ArcGIS that has another after it.
+    if (_MORE_FOLLOWS.search(text) and not source.is_followed) or (
+        is_short and not source.is_listed
+    ):
+        raise InputError(
+            f"{source.path.name}: this download was cut short by the server's limit of features. "
+            f"Export the whole layer, or list the files of all its pages as {source.key}."
+        )
 
 
 def _parsed(text: str) -> Any:
@@ -72,6 +93,8 @@ def _shape(geometry: Any) -> Any:
         return None
     if "coordinates" in geometry:
         geometry = geometry | {"coordinates": _flat(geometry["coordinates"])}
+    if geometry.get("type") == "LineString" and len(geometry["coordinates"]) == 1:
+        return None  # as GDAL's formats give such a line
     return shape(geometry)
 
 

@@ -79,8 +79,8 @@ def _volumes(name: str, lines: dict[int, str], tags: dict[str, str], findings: F
     total = pd.to_numeric(frame["volume"].str.strip(), errors="coerce").sum()
     stated = pd.to_numeric(tags.get("TOTAL OD FLOW", ""), errors="coerce")
     if abs(total - stated) > 0.001 * stated:
-        findings.warnings.append(
+        findings.problems.append(
             f"{name}: its volumes add up to {total:,.0f}, but it announces "
-            f"{stated:,.0f}. Is it whole?"
+            f"{stated:,.0f}. Get the whole file, or correct <TOTAL OD FLOW>."
         )
     return Sheet(name, frame)

@@ -3,12 +3,33 @@
 import re
 from pathlib import Path
 
-from ...errors import InputError, listing
+from ..input_file import InputFile, layer_question
 from ..layout import Grid, Row, grid_of
 from .delimited import rows_of
 from .text import read_text
 
 _TABLE = re.compile(r"\$(\w+):(.*)")
+_GERMAN = {
+    "NETZ": "NETWORK",
+    "VSYS": "TSYS",
+    "KNOTEN": "NODE",
+    "BEZIRK": "ZONE",
+    "STRECKE": "LINK",
+    "ANBINDUNG": "CONNECTOR",
+    "PROJEKTIONSDEFINITION": "PROJECTIONDEFINITION",
+    "NR": "NO",
+    "TYP": "TYPE",
+    "XKOORD": "XCOORD",
+    "YKOORD": "YCOORD",
+    "VONKNOTNR": "FROMNODENO",
+    "NACHKNOTNR": "TONODENO",
+    "BEZNR": "ZONENO",
+    "KNOTNR": "NODENO",
+    "RICHTUNG": "DIRECTION",
+    "VSYSSET": "TSYSSET",
+    "LAENGE": "LENGTH",
+    "V0IV": "V0PRT",
+}
 
 
 def read_visum(path: Path, encoding: str | None) -> dict[str, Grid]:
@@ -19,18 +40,21 @@ def read_visum(path: Path, encoding: str | None) -> dict[str, Grid]:
     rows: list[Row] = []
     for line, cells in rows_of(text, delimiter, path.name):
         if cells and (start := _TABLE.fullmatch(cells[0])):
-            rows = tables[start[1].upper()] = []
-            cells = [start[2], *cells[1:]]
+            rows = tables[_in_english(start[1])] = []
+            cells = list(map(_in_english, [start[2], *cells[1:]]))
         rows.append((line, cells))
     tables.pop("VERSION", None)
     return {name: grid_of(path.name, own, "line", None) for name, own in tables.items()}
 
 
-def visum_table(tables: dict[str, Grid], layer: str | None, path: Path) -> Grid:
-    name = layer.upper() if layer else next(iter(tables)) if len(tables) == 1 else ""
+def _in_english(name: str) -> str:
+    return _GERMAN.get(name.upper(), name.upper())
+
+
+def visum_table(tables: dict[str, Grid], source: InputFile, usual: str = "") -> Grid:
+    """The one that `layer` names, or else the usual one, or else the only one."""
+    name = _in_english(source.keys.layer or usual or "".join(tables if len(tables) == 1 else ""))
     if name not in tables:
-        raise InputError(
-            f"{path.name}: its Visum tables are {listing(list(tables), 30) or 'none'}. "
-            'Name one with layer = "...".'
-        )
+        found = "it is read in English or German, and its Visum tables are"
+        raise layer_question(source, found, list(tables))
     return tables[name]

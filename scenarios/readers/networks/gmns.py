@@ -4,14 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import Findings
-from ...settings import FileSection, NetworkSettings
+from ...settings import NetworkSettings
 from ..columns import Columns, columns, fold, unit_named
 from ..conventions.directions import FORTH
 from ..conventions.units import LENGTH, SPEED, Quantity
 from ..files import read_table
+from ..input_file import InputFile
 from ..sheet import Sheet
 from .nodes import read_nodes
-from .roads import Roads, Units
+from .roads import Nodes, Roads, Units
 from .tables import roads_of_sheet
 
 _CONFIG = columns(long_length="", speed="", crs="")
@@ -25,14 +26,22 @@ def is_gmns(path: Path, sheet: Sheet) -> bool:
 
 
 def roads_of_gmns(
-    links: Sheet, folder: Path, nodes: Path | None, settings: NetworkSettings, findings: Findings
+    links: Sheet,
+    source: InputFile,
+    nodes: Nodes | None,
+    settings: NetworkSettings,
+    findings: Findings,
 ) -> Roads:
     """A link whose `directed` is blank is one-way, as GMNS networks list both directions."""
+
+    folder = source.path.parent
 
     def optional(name: str, wanted: Columns) -> dict[str, list[str]]:
         if not (folder / name).is_file():
             return {column: [] for column in wanted.headers}
-        table = read_table(folder / name, wanted, FileSection(encoding=settings.encoding), findings)
+        table = read_table(
+            [InputFile(folder / name).keyed(encoding=source.keys.encoding)], wanted, findings
+        )
         return {column: table.optional(column) for column in wanted.headers}
 
     def unit(key: str, quantity: Quantity, setting: str) -> str | None:
@@ -51,10 +60,10 @@ def roads_of_gmns(
         name.lower(): uses
         for name, uses in zip(*optional("use_group.csv", _GROUPS).values(), strict=True)
     }
-    settings = settings.model_copy(update={"crs": settings.crs or config["crs"] or None})
-    nodes = nodes or (folder / "node.csv" if (folder / "node.csv").is_file() else None)
-    known = read_nodes(nodes, settings, findings)
-    roads = roads_of_sheet(links, known, settings, findings, FORTH, usual, groups)
+    source = source.keyed(crs=source.keys.crs or config["crs"] or None)
+    beside = replace(source, path=folder / "node.csv").keyed(where={}, layer=None)
+    known = nodes or (read_nodes([beside], findings) if beside.path.is_file() else Nodes())
+    roads = roads_of_sheet(links, source, known, settings, findings, FORTH, usual, groups)
     return replace(roads, nodes=replace(known, centroids=known.centroids or _implied(roads)))
 
 

@@ -10,8 +10,10 @@ from ...errors import Findings
 from ...settings import NetworkSettings
 from ..columns import fold
 from ..conventions.directions import BOTH, FORTH
-from ..conventions.headers import NODE_COLUMNS
+from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
+from ..filters import filtered
 from ..formats.text import read_text, unreadable
+from ..input_file import InputFile
 from ..sheet import Sheet
 from .nodes import nodes_of
 from .roads import Roads, Units
@@ -21,8 +23,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def read_graphml(path: Path, settings: NetworkSettings, findings: Findings) -> Roads:
-    return roads_of_graph(path.name, parse_graphml(path, settings.encoding), settings, findings)
+def read_graphml(source: InputFile, settings: NetworkSettings, findings: Findings) -> Roads:
+    graph = parse_graphml(source.path, source.keys.encoding)
+    return roads_of_graph(source.path.name, graph, source, settings, findings)
 
 
 def parse_graphml(path: Path, encoding: str | None) -> "nx.Graph[Any]":
@@ -45,7 +48,11 @@ def edges_of(name: str, graph: "nx.Graph[Any]") -> Sheet:
 
 
 def roads_of_graph(
-    name: str, graph: "nx.Graph[Any]", settings: NetworkSettings, findings: Findings
+    name: str,
+    graph: "nx.Graph[Any]",
+    source: InputFile,
+    settings: NetworkSettings,
+    findings: Findings,
 ) -> Roads:
     """Edge and node attributes count as the columns of a links table and a nodes table."""
     crs = graph.graph.get("crs")
@@ -53,8 +60,9 @@ def roads_of_graph(
     nodes = Sheet(name, pd.DataFrame(rows, list(map(str, graph)), dtype=object), "node", crs=crs)
     from_osmnx = "osmnx" in str(graph.graph.get("created_with")).lower()
     return roads_of_sheet(
-        edges_of(name, graph).where(settings.where),
-        nodes_of(nodes.table(NODE_COLUMNS.renamed(settings.columns), findings, settings.crs)),
+        filtered(edges_of(name, graph), LINK_COLUMNS, source, findings),
+        source,
+        nodes_of(nodes.table(NODE_COLUMNS, findings, source)),
         settings,
         findings,
         FORTH if graph.is_directed() else BOTH,

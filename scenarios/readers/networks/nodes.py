@@ -1,31 +1,29 @@
 """A table of nodes: their places, names and zones."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ...errors import Findings
-from ...settings import NetworkSettings
 from ..cells.coordinates import UnknownCrsError, points
 from ..conventions.headers import NODE_COLUMNS
 from ..conventions.words import CENTROIDS
 from ..files import read_table
+from ..input_file import InputFile
 from ..table import Table
 from .roads import Nodes
 
 
-def read_nodes(path: Path | None, settings: NetworkSettings, findings: Findings) -> Nodes:
+def read_nodes(sources: Sequence[InputFile], findings: Findings) -> Nodes:
     with findings.collecting():
-        if path is not None:
-            section = settings.model_copy(update={"where": {}, "layer": None})  # the links' own
-            table = read_table(path, NODE_COLUMNS, section, findings)
-            if (totals := table.totals()).any():
-                table = table.without(totals & ~table.has_point(), "of totals")
-            if table.geometries is None and len(table.titles) == 1:
-                table.warn("it has no lon and lat, so it is not used.")
-            return nodes_of(table)
+        table = read_table(sources, NODE_COLUMNS, findings)
+        if (totals := table.totals()).any():
+            table = table.without(totals & ~table.has_point(), "of totals")
+        if table.geometries is None and len(table.titles) == 1:
+            table.require("lon", "x")
+        return nodes_of(table)
     return Nodes()
 
 

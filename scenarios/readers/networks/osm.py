@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, pairwise
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,12 +13,18 @@ from ...settings import NetworkSettings
 from ..columns import fold
 from ..conventions import osm
 from ..formats.osm import Element, Extract, read_extract
+from ..input_file import InputFile
 from .rest_areas import is_parking, rest_areas
 from .roads import Roads, Units, link_frame, road_called
 from .tags import access_of, passage
 
 
-def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads:
+def read_osm(source: InputFile, settings: NetworkSettings, findings: Findings) -> Roads:
+    path = source.path
+    if source.keys.where:
+        raise InputError(
+            f"{path.name}: it has no rows for where to choose. Set network.road_classes."
+        )
     classes, others = road_classes(settings), set()
 
     def is_road(element: Element) -> bool:
@@ -36,10 +41,8 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
     extract = read_extract(path, ("highway", "amenity", "barrier", "route"), wanted)
     ways = list(filter(is_road, extract.elements))
     if missing := {node for way in ways for node in way.parts} - set(extract.spots):
-        findings.warnings.append(
-            f"{path.name}: its roads refer to {counted(len(missing), 'node')} that it does not "
-            "hold, and are cut there."
-        )
+        lacking = counted(len(missing), "node")
+        findings.note(path.name, f"its roads are cut at {lacking} that it does not hold")
     gaps = missing | {element.id for element in extract.elements if _is_barrier(element)}
     stretches = [(way, nodes) for way in ways for nodes in _stretches(way, gaps)]
     if not stretches:
@@ -47,15 +50,18 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
             f"{path.name}: it has no roads of the classes {listing(settings.road_classes)}. "
             f"Choose network.road_classes from: {listing(sorted(others), 15) or 'none'}."
         )
-    uses = Counter(node for _, nodes in stretches for node in nodes)
+    on_roads = {node for _, nodes in stretches for node in nodes}
     ferries = [
-        e.id for e in extract.elements if _is_ferry(e) and sum(n in uses for n in e.parts) > 1
+        (way, nodes)
+        for way in filter(_is_ferry, extract.elements)
+        for nodes in _stretches(way, set(way.parts) - extract.spots.keys())
+        if len(on_roads.intersection(nodes)) > 1
     ]
     if ferries:
-        findings.warnings.append(
-            f"{path.name}: ferries are not used, though one joins its roads (way "
-            f"{listing(ferries, 3)}). A trip that needs it has no route, or goes round by land."
-        )
+        ways_named = listing([way.id for way, _ in ferries], 3)
+        findings.note(path.name, f"a trip with no other way takes a ferry (way {ways_named})")
+    stretches += ferries
+    uses = Counter(node for _, nodes in stretches for node in nodes)
     links = [
         link for way, nodes in stretches for link in _links(way, nodes, uses, extract, path.name)
     ]
@@ -65,6 +71,7 @@ def read_osm(path: Path, settings: NetworkSettings, findings: Findings) -> Roads
         units=Units(speed="kmh"),
         has_car_speeds=True,
         sites=rest_areas(extract),
+        source=source,
     )
 
 
@@ -95,6 +102,8 @@ def _links(
 ) -> Iterator[dict[str, Any]]:
     """A stretch cut at each node that it shares."""
     allowed = passage({fold(key): value for key, value in way.tags.items()})._asdict()
+    if _is_ferry(way):
+        allowed |= {"local": True, "speed": osm.FERRY_KMH, "back_speed": osm.FERRY_KMH}
     cuts = [0, *(at for at in range(1, len(nodes) - 1) if uses[nodes[at]] > 1), len(nodes) - 1]
     for first, last in pairwise(cuts):
         yield allowed | {

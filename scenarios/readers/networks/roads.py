@@ -1,14 +1,18 @@
 """What every network reader hands to the network builder."""
 
 import re
+from collections import ChainMap
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError, listing
 from ..conventions.directions import UNSTATED
 from ..conventions.words import MISSING
+from ..input_file import InputFile
 
 _UNLESS_STATED = dict.fromkeys(
     ("time", "length", "speed", "back_time", "back_speed", "truck_kmh", "from_level", "to_level"),
@@ -49,6 +53,41 @@ class Roads:
     units: Units = field(default_factory=Units)
     has_car_speeds: bool = False
     sites: pd.DataFrame | None = None  # rest areas that the file maps
+    source: InputFile = field(default_factory=InputFile)
+
+
+def merged(parts: Sequence[Roads]) -> Roads:
+    """The roads of a list of files. Nodes with the same id are the same node."""
+    if len(parts) == 1:
+        return parts[0]
+    name = listing([part.name for part in parts], 3)
+    if len({bool((part.links["from"] == "").all()) for part in parts}) > 1:
+        raise InputError(f"{name}: only some of them name their nodes. Give all the same form.")
+    units = {}
+    for quantity in Units._fields:
+        own = {
+            getattr(part.units, quantity) for part in parts if part.links[quantity].notna().any()
+        }
+        if len(own) > 1:
+            raise InputError(f"{name}: they differ in their unit of {quantity}. Give all the same.")
+        units[quantity] = next(iter(own), None)
+    nodes = [part.nodes for part in parts]
+    mapped = [part.sites for part in parts if part.sites is not None]
+    return Roads(
+        name,
+        pd.concat([part.links for part in parts], ignore_index=True),
+        Nodes(
+            pd.concat([own.lonlat for own in nodes]),
+            any(own.maybe_plane for own in nodes),
+            dict(ChainMap(*(own.names for own in nodes))),
+            dict(ChainMap(*(own.zones for own in nodes))),
+            frozenset().union(*(own.centroids for own in nodes)),
+        ),
+        Units(**units),
+        any(part.has_car_speeds for part in parts),
+        pd.concat(mapped).drop_duplicates("id") if mapped else None,
+        parts[0].source,
+    )
 
 
 def link_frame(stated: pd.DataFrame) -> pd.DataFrame:

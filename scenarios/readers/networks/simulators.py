@@ -10,26 +10,32 @@ import pandas as pd
 
 from ...errors import Findings, InputError
 from ...settings import NetworkSettings
+from ..columns import words_of
 from ..conventions.directions import FORTH
 from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
+from ..conventions.words import INFINITE, TRUCK_KINDS, TRUCKS
+from ..filters import filtered
 from ..formats.kinds import Kind
 from ..formats.text import unreadable
-from ..formats.visum import read_visum, visum_table
 from ..formats.xml import elements
-from ..layout import under_header
+from ..input_file import InputFile
 from ..sheet import Sheet
 from .nodes import nodes_of
 from .roads import Nodes, Roads, Units
 from .tables import roads_of_sheet
+from .visum import visum_sheets
 
 SIMULATORS = Kind.MATSIM, Kind.SUMO, Kind.VISUM
 _SUMO_TRUCKS = {"truck", "trailer", "all"}
 
 
-def read_simulated(path: Path, kind: Kind, settings: NetworkSettings, findings: Findings) -> Roads:
+def read_simulated(
+    source: InputFile, kind: Kind, settings: NetworkSettings, findings: Findings
+) -> Roads:
     """Each of the three lists both directions of a road as links of their own."""
+    path = source.path
     if kind is Kind.VISUM:
-        links, nodes = _visum(path, settings, findings)
+        links, nodes = visum_sheets(source, findings)
     else:
         name, read = ("MATSim", _matsim) if kind is Kind.MATSIM else ("SUMO", _sumo)
         with unreadable(path, f"a {name} network", "Export it again."):
@@ -39,9 +45,10 @@ def read_simulated(path: Path, kind: Kind, settings: NetworkSettings, findings: 
         findings.note(path.name, f"a {name} network, in metres and metres a second")
     known = Nodes()
     if nodes is not None and len(nodes.frame):
-        known = nodes_of(nodes.table(NODE_COLUMNS, findings, settings.crs))
+        known = nodes_of(nodes.table(NODE_COLUMNS, findings, source))
     units = Units() if kind is Kind.VISUM else Units("m", "s", "ms")
-    roads = roads_of_sheet(links.where(settings.where), known, settings, findings, FORTH, units)
+    links = filtered(links, LINK_COLUMNS, source, findings)
+    roads = roads_of_sheet(links, source, known, settings, findings, FORTH, units)
     return replace(roads, has_car_speeds=True)
 
 
@@ -49,12 +56,21 @@ def _matsim(path: Path) -> tuple[Sheet, Sheet]:
     links, nodes, crs = [], [], None
     for element in elements(path, ("node", "link", "attribute")):
         if element.tag == "link":
-            links.append(element.attrib)
+            links.append(_matsim_link(element.attrib))
         elif element.tag == "node":
             nodes.append({key: element.get(key) for key in ("id", "x", "y")})
         elif element.get("name") == "coordinateReferenceSystem" and element.text != "Atlantis":
             crs = element.text
     return _sheet(path, links, "link"), _sheet(path, nodes, "node", crs)
+
+
+def _matsim_link(stated: Mapping[str, str]) -> dict[str, Any]:
+    """`modes` lists all that may use it, and is "car" if absent. A speed may be infinite."""
+    link: dict[str, Any] = dict(stated)
+    modes = set(words_of(link.pop("modes", "car")))
+    if link.get("freespeed", "").casefold() in INFINITE:
+        link["freespeed"] = ""
+    return link | {"trucks_allowed": bool(modes & (TRUCKS | TRUCK_KINDS | {"car"}))}
 
 
 def _sumo(path: Path) -> tuple[Sheet, Sheet]:
@@ -82,16 +98,6 @@ def _sumo_link(edge: Element) -> dict[str, Any]:
     named = {key: edge.get(key) for key in ("id", "from", "to", "name", "type")}
     measured = {key: lane.attrib[key] for key in ("length", "speed")}
     return named | measured | {"trucks_allowed": is_open(lane)}
-
-
-def _visum(path: Path, settings: NetworkSettings, findings: Findings) -> tuple[Sheet, Sheet | None]:
-    tables = read_visum(path, settings.encoding)
-    grid = visum_table(tables, settings.layer or "LINK", path)
-    links = under_header(grid, LINK_COLUMNS.renamed(settings.columns), findings)
-    if "TSYSSET" in links.frame:  # a link with no transport system is closed
-        links = replace(links, frame=links.frame.replace({"TSYSSET": {"": "walk"}}))
-    nodes = under_header(tables["NODE"], NODE_COLUMNS, findings) if "NODE" in tables else None
-    return links, nodes
 
 
 def _sheet(path: Path, rows: list[Any], row_word: str, crs: str | None = None) -> Sheet:

@@ -16,13 +16,15 @@ from ..cells.coordinates import shapes
 from ..columns import fold, unit_named, words_of
 from ..conventions.directions import CLOSED, UNSTATED
 from ..conventions.headers import LINK_COLUMNS
-from ..conventions.meanings import BANS, LEVELS, SIZES, WAYS_OF_A_LINK
+from ..conventions.meanings import BANS, LEVELS, LIMITS_OF_SPEED, SIZES
 from ..conventions.units import LENGTH
 from ..conventions.words import CONNECTORS, INFINITE, TRUCKS
+from ..input_file import InputFile
 from ..limits import MOST_MINUTES
+from ..repeats import ask_about_repeats, groups
 from ..sheet import Sheet
 from ..table import Table
-from ..unused import check_repeats, name_telling_columns
+from ..unused import MOST_KINDS, ask_about, ask_about_unread
 from .ids import agree_with_the_map
 from .roads import Nodes, Roads, Units, link_frame, road_called
 from .tagged import has_tags, split_tags, with_tags
@@ -33,12 +35,13 @@ _NO_GROUPS: Mapping[str, str] = {}
 
 def roads_of_sheet(
     sheet: Sheet,
+    source: InputFile,
     nodes: Nodes,
     settings: NetworkSettings,
     findings: Findings,
     way: str = UNSTATED,
     usual: Units = Units(),  # noqa: B008
-    groups: Mapping[str, str] = _NO_GROUPS,
+    use_groups: Mapping[str, str] = _NO_GROUPS,
 ) -> Roads:
     """`way` and `usual` hold where neither the table nor the scenario says otherwise."""
     if "osmid" in sheet.frame:
@@ -47,7 +50,7 @@ def roads_of_sheet(
         usual = Units("m", "s", "ms")  # MATSim's
     tags, sheet = split_tags(sheet) if has_tags(sheet) else (None, sheet)
     roads, table = _roads(
-        _links_table(sheet, settings, findings), nodes, settings, way, usual, groups
+        _links_table(sheet, source, findings), nodes, settings, way, usual, use_groups
     )
     if tags is None:
         return roads
@@ -56,13 +59,12 @@ def roads_of_sheet(
     )
 
 
-def _links_table(sheet: Sheet, settings: NetworkSettings, findings: Findings) -> Table:
+def _links_table(sheet: Sheet, source: InputFile, findings: Findings) -> Table:
     """The columns that can be trusted, and the rows that are links."""
-    wanted = LINK_COLUMNS.renamed(settings.columns)
-    found = wanted.locate(sheet.frame.columns)
-    if not {"from", "to"} <= set(found) and (sheet.geometries is not None or "geometry" in found):
-        wanted = wanted.without("from", "to")
-    table = sheet.table(wanted, findings, settings.crs)
+    table = sheet.table(LINK_COLUMNS, findings, source)
+    is_drawn = sheet.geometries is not None or "geometry" in table
+    if is_drawn and ("from" not in table or "to" not in table):
+        table = table.dropping("from", "to")
     no_end = np.array([not name for name in table.text("to")], dtype=bool)
     return table.without(table.totals() & no_end, "of totals")
 
@@ -73,7 +75,7 @@ def _roads(
     settings: NetworkSettings,
     way: str,
     usual: Units,
-    groups: Mapping[str, str],
+    use_groups: Mapping[str, str],
 ) -> tuple[Roads, Table]:
     """The roads, and the rows that they are from."""
     lines = shapes(table)
@@ -85,10 +87,10 @@ def _roads(
     if not named:
         table, lines = table.without(~is_line, "with no line"), lines[is_line]
         table = _without_bare_lengths(table, settings)
-    table, ways = without_negative_costs(table, ways_of(table, way))
-    _account_for_other_columns(table, named)
+    table, ways = without_negative_costs(table, ways_of(table, way, settings.two_way))
+    _ask_about_other_columns(table, named, settings)
     endless = [text.casefold() in INFINITE for text in table.text("minutes")]
-    ways[closed_to_trucks(table, groups) | np.array(endless, dtype=bool)] = CLOSED
+    ways[closed_to_trucks(table, use_groups) | np.array(endless, dtype=bool)] = CLOSED
     if any(endless):
         table = replace(
             table, cells=table.cells.assign(minutes=np.where(endless, "", table.text("minutes")))
@@ -112,29 +114,28 @@ def _roads(
     )
     if not named and "from_level" in table and "to_level" in table:
         links = links.assign(**{c: table.numbers(c, low=-1e15) for c in ("from_level", "to_level")})
-    return Roads(table.name, link_frame(links), nodes, units), table
+    are_limits = bool(LIMITS_OF_SPEED.search(fold(table.titles.get("speed_kmh", ""))))
+    roads = Roads(table.name, link_frame(links), nodes, units, are_limits, source=table.source)
+    return roads, table
 
 
-def _account_for_other_columns(table: Table, named: bool) -> None:
+def _ask_about_other_columns(table: Table, named: bool, settings: NetworkSettings) -> None:
     key = "from", "to", "geometry", "direction", "road_name", "kind", "uses"
-    check_repeats(
-        table, key, "a link", "network", "read as parallel links, of which the fastest is used"
-    )
-    has_ways = any(column in table for column in ("one_way", "two_way", "direction"))
-    name_telling_columns(table, "network", {} if has_ways else {"direction": WAYS_OF_A_LINK})
+    if len(set(groups(table, [*key, "minutes", "speed_kmh"]))) > len(set(groups(table, key))):
+        ask_about_repeats(table, key, "a link", "they are parallel links, and the fastest counts")
+    has_ways = any(column in table for column in ("two_way", "direction"))
+    matter = ["minutes", *["speed_kmh"] * ("minutes" not in table)]
+    ask_about_unread(table, *matter, *["one_way"] * (not has_ways and settings.two_way is None))
     for title, cells in table.others.items():
-        words = set(words_of(title))
-        if words & (TRUCKS | SIZES) and BANS.search(fold(title)) and cells.nunique() > 1:
-            table.warn(
-                f'the column "{title}" is not used, though it may close links to trucks. Name a '
-                "column of yes and no as network.columns.trucks_allowed or .trucks_banned, or "
-                "choose links with network.where."
+        words, values = set(words_of(title)), cells.unique().tolist()
+        if words & (TRUCKS | SIZES) and BANS.search(fold(title)) and len(values) > 1:
+            line = table.source.choosing(title, values[:MOST_KINDS])
+            ask_about(
+                table, title, "may close links to trucks", {line: "remove the values that do"}
             )
         elif words & LEVELS and not named and "from_level" not in table and _are_levels(cells):
-            table.warn(
-                f'the column "{title}" is not used, so lines that end at one point meet there, on '
-                "any level. Name the ends' levels as network.columns.from_level and .to_level."
-            )
+            line = table.source.line("columns", {"from_level": title, "to_level": title})
+            ask_about(table, title, "may keep lines apart", {line: "the levels of a line's ends"})
 
 
 def _are_levels(cells: "pd.Series[str]") -> bool:
@@ -175,7 +176,9 @@ def _measures(
     table: Table, settings: NetworkSettings, usual: Units
 ) -> tuple[dict[str, Floats], Units]:
     length, length_unit = amounts(table, "length_km", settings.length_unit, usual.length, high=1e8)
-    time, time_unit = amounts(table, "minutes", settings.time_unit, usual.time, high=MOST_MINUTES)
+    time, time_unit = amounts(
+        table, "minutes", table.source.keys.time_unit, usual.time, high=MOST_MINUTES
+    )
     speed, speed_unit = amounts(table, "speed_kmh", settings.speed_unit, usual.speed)
     back = {
         "back_time": amounts(table, "back_minutes", time_unit, high=MOST_MINUTES)[0],

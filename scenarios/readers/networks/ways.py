@@ -16,7 +16,7 @@ from ..table import Table
 _TRANSIT = words("pt train artificial stopfacilitylink ped")  # MATSim's and Visum's modes
 
 
-def ways_of(table: Table, usual: str) -> np.ndarray:
+def ways_of(table: Table, usual: str, two_way: bool | None) -> np.ndarray:
     """Each row's way, from the first column that states directions. `usual` holds without one."""
     for column in ("two_way", "one_way", "direction"):
         values = [_folded(text) for text in table.text(column)]
@@ -24,7 +24,8 @@ def ways_of(table: Table, usual: str) -> np.ndarray:
             continue
         if coding := _coding(table, column, seen):
             return np.array([coding.ways[v] if v else usual for v in values], dtype=object)
-        _unknown(table, column, values)
+        if two_way is None:
+            _unknown(table, column, values)
     return np.full(len(table), usual, dtype=object)
 
 
@@ -77,12 +78,15 @@ def _lacks_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
     closed = {text: bool(own) and own <= others | set(groups) for text, own in uses.items()}
     if fold(table.titles.get("uses", "")) == "modes" and all(map(_are_letters, uses)):
         closed = {text: bool(text) and set(text) <= set("wb") for text in uses}
-        if unclear := sorted(
-            text for text in uses if text and "c" not in text and not closed[text]
-        ):
-            table.warn(
-                f"links whose modes are {listing(unclear)} have no cars, and are taken as open to "
-                "trucks. If they are not, choose the others with network.where."
+        unclear = sorted(text for text in uses if text and "c" not in text and not closed[text])
+        if unclear and not table.is_answered("uses"):
+            title, rest = table.titles["uses"], sorted(uses.keys() - unclear)
+            table.ask(
+                f"links whose modes are {listing(unclear)} have no cars. May trucks use them?",
+                {
+                    table.source.choosing(title, sorted(uses)): "yes",
+                    table.source.choosing(title, rest): "no",
+                },
             )
     return np.array([closed[text] for text in table.optional("uses")], dtype=bool)
 
@@ -107,11 +111,14 @@ def _coding(table: Table, column: str, seen: set[str]) -> Coding | None:
             and (not coding.signs or coding.signs & signs)
         ):
             table.note(f'"{title}" is read as {coding.name}')
-            if seen <= {"t", "f"} and coding.ways.get("f") == BOTH and "way" in fold(title):
-                table.warn(
-                    f'"{title}" is read as T for one-way and F for two-way. If F is along the line '
-                    f'and T against it, set network.columns.direction = "{title}".'
-                )
+            is_doubtful = seen <= {"t", "f"} and coding.ways.get("f") == BOTH
+            if is_doubtful and "way" in fold(title) and column not in table.mapped:
+                line = table.source.line
+                answers = {
+                    line(f"columns.{column}", title): "they are true and false",
+                    line("columns.direction", title): "F is along the line, and T against it",
+                }
+                table.ask(f'"{title}" holds T and F, which have two meanings.', answers)
             return coding
     return None
 
@@ -120,12 +127,14 @@ def _unknown(table: Table, column: str, values: list[str]) -> None:
     """A column that is merely called "direction" may be about something else."""
     title, seen = table.titles[column], set(values) - {""}
     if column == "direction" and column not in table.mapped:
-        table.warn(
-            f'"{title}" is not used, as its values ({listing(sorted(seen))}) do not say which '
-            "way a "
-            "link runs. Set network.two_way, or write 0 for both ways, 1 for along and -1 for "
-            "against."
+        answers = {
+            "network.two_way = false": "each link is one-way, as it is drawn or written",
+            "network.two_way = true": "each is two-way",
+        }
+        found = (
+            f'the values of "{title}" ({listing(sorted(seen))}) do not say which way a link runs.'
         )
+        table.ask(found, answers)
         return
     likeliest = max(
         (c for c in CODINGS if column in c.columns), key=lambda c: sum(v in c.ways for v in values)

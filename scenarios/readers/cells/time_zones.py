@@ -1,0 +1,86 @@
+"""The zones that times name, and the one clock on which a study keeps them."""
+
+import re
+from collections import Counter
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+
+OFFSET = r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?"
+# Hours ahead of UTC. A study's own zone is asked first, so that CST is China's in China.
+_ABBREVIATIONS = {
+    name: hours
+    for hours, names in {
+        -10: "hst",
+        -9: "akst",
+        -8: "pst akdt",
+        -7: "mst pdt",
+        -6: "cst mdt",
+        -5: "est cdt",
+        -4: "edt",
+        0: "z utc gmt wet",
+        1: "cet bst west mez",
+        2: "cest eet mesz",
+        3: "eest",
+        8: "awst",
+        9: "jst kst",
+        10: "aest",
+        11: "aedt",
+    }.items()
+    for name in names.split()
+}
+_US_ZONES = {
+    name: f"America/{city}"
+    for city, names in {
+        "New_York": "et eastern",
+        "Chicago": "ct central",
+        "Denver": "mt mountain",
+        "Los_Angeles": "pt pacific",
+    }.items()
+    for name in names.split()
+}
+
+
+def zone_named(name: str, clock: tzinfo | None) -> tzinfo | None:
+    """From an offset, an abbreviation or a name in lower case. None if it is not known."""
+    if found := re.fullmatch(OFFSET, name):
+        ahead = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return timezone(ahead * int(f"{found[1]}1")) if ahead < timedelta(1) else None
+    for season in (datetime(2020, month, 1, tzinfo=clock) for month in (1, 7)):
+        if (season.tzname() or "").lower() == name:
+            return timezone(season.utcoffset() or timedelta())
+    if name in _ABBREVIATIONS:
+        return timezone(timedelta(hours=_ABBREVIATIONS[name]))
+    key = _US_ZONES.get(name) or (_zone_keys().get(name) if "/" in name else None)
+    return ZoneInfo(key) if key else None
+
+
+@cache
+def _zone_keys() -> dict[str, str]:
+    return {key.lower(): key for key in available_timezones()}
+
+
+def usual_zone(uses: Counter[tzinfo]) -> tzinfo:
+    """The one that most rows name. In a tie, UTC is the less likely to be local."""
+    return max(uses, key=lambda zone: (uses[zone], zone != UTC))
+
+
+def converted(minutes: Floats, zone: tzinfo, clock: tzinfo) -> Floats:
+    """Minutes since 1970 on the walls of one zone, to those of another."""
+    stamps = pd.to_datetime(np.floor(minutes), unit="m", errors="coerce")
+    stated = stamps.tz_localize(zone, np.zeros(len(stamps), dtype=bool), "shift_forward")
+    shift = (stated.tz_convert(clock).tz_localize(None) - stamps) / pd.Timedelta(minutes=1)
+    return minutes + shift.to_numpy()
+
+
+def name_of(zone: tzinfo) -> str:
+    """As `time_zone` takes it. The zone database gives a fixed offset the opposite sign."""
+    if isinstance(zone, ZoneInfo):
+        return zone.key
+    hours = round((zone.utcoffset(None) or timedelta()) / timedelta(hours=1))
+    return f"Etc/GMT{-hours:+}" if hours else "UTC"
