@@ -16,6 +16,10 @@ from .plan import Plan
 
 _TOLERANCE_MIN = 1e-3  # more passes times that were saved with fewer digits, and hides faults
 _FLOAT_NOISE = 3e-14  # of a sum of money
+_MOVED = (
+    "The plan names candidates that sites.every_km no longer lays, so each stands at the nearest "
+    "one ({}), and a replay has no schedule. Run the scenario again for a new plan."
+)
 _OF_ANOTHER_DRAW = (
     "The schedule was made for other drawn trips, so a replay uses the plan's sites with no "
     "schedule. Run the scenario again for a new one."
@@ -66,6 +70,9 @@ def check_plan(scenario: Scenario, plan: Plan) -> list[str]:
         A sentence for each fault. A valid plan gives an empty list.
     """
     checker = _Checker(scenario, plan)
+    if plan.moved_sites:
+        pairs = ", ".join(f"{old} at {new}" for old, new in plan.moved_sites.items())
+        return [_MOVED.format(pairs), *checker.sites(), *checker.budget()]
     if plan.of_another_draw:
         return [_OF_ANOTHER_DRAW, *checker.sites(), *checker.budget()]
     return [*checker.rules(), *checker.budget()]
@@ -351,10 +358,12 @@ class _Checker:
     def _drive(self, route: int) -> _Route:
         arcs = self.scenario.trips.routes[route].tolist()
         reached: dict[str, float] = {}
-        driven = 0.0
+        # A trip between zones may begin and end part way along its first and last link.
+        before, after = self.scenario.trips.routes.undriven[route].tolist()
+        driven = -self._part_of(arcs[0], before) if before else 0.0
 
         def note(site: str, minutes: float, onward: int) -> None:
-            if onward in self.known.serves.get(self.number[site], (onward,)):
+            if minutes >= 0 and onward in self.known.serves.get(self.number[site], (onward,)):
                 reached.setdefault(site, minutes)
 
         for arc, onward in zip(arcs, [*arcs[1:], None], strict=False):
@@ -365,20 +374,23 @@ class _Checker:
             for site in at_end:
                 if onward is not None:
                     note(site, driven, onward)
+        if after:
+            driven += self._part_of(arcs[-1], 1 - after) - self._part_of(arcs[-1], 1)
+            reached = {site: minutes for site, minutes in reached.items() if minutes < driven}
         reached = dict(sorted(reached.items(), key=lambda each: (each[1], each[0])))
         stops = [(minutes, self._access(site)) for site, minutes in reached.items()]
         return _Route(reached, driven, stops, min((access for _, access in stops), default=0))
 
     def _arc(self, arc: int) -> _Arc:
-        network, (link, back) = self.scenario.network, divmod(arc, 2)
-        minutes = float(network.minutes[link, back])
+        along = [(self._part_of(arc, share), site) for share, site in self.on_arc.get(arc, ())]
+        at_end = self.at_node.get(self.scenario.network.heads[arc], [])
+        return _Arc(self._part_of(arc, 1), along, at_end)
+
+    def _part_of(self, arc: int, share: float) -> float:
+        """The minutes that this share of an arc takes."""
+        minutes = float(self.scenario.network.minutes[divmod(arc, 2)])
         steps = max(1, self._whole_steps(minutes / self.step))
-        along = [
-            (self._whole_steps(share * steps) * self.step if self.paper else share * minutes, site)
-            for share, site in self.on_arc.get(arc, ())
-        ]
-        at_end = self.at_node.get(network.ends[link, 1 - back], [])
-        return _Arc(steps * self.step if self.paper else minutes, along, at_end)
+        return self._whole_steps(share * steps) * self.step if self.paper else share * minutes
 
     @staticmethod
     def _whole_steps(steps: float) -> int:

@@ -41,6 +41,7 @@ class Plan:
       and `unspent_bound_min` is a lower bound on that.
     - `timed_out`: a limit on time cut some search short, so another run may give another plan.
     - `of_another_draw`: it was saved for other drawn trips, so a replay ignores its schedule.
+    - `moved_sites`: for each candidate of an earlier release that it named, the one it has now.
     """
 
     sites: pd.DataFrame
@@ -55,6 +56,7 @@ class Plan:
     interrupted: bool = False  # by Ctrl-C
     timed_out: bool = False
     of_another_draw: bool = False
+    moved_sites: dict[str, str] = field(default_factory=dict)
 
     @property
     def cost(self) -> float:

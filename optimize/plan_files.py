@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,8 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
 
     sites = read_table([InputFile(folder / "sites.csv")], _SITES, findings)
     rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
+    moved = scenario.sites.successors(sites.text("site"), scenario.settings.sites.every_km)
+    sites, rests = (_at_successors(table, moved) for table in (sites, rests))
     site_nodes, bays = (
         nodes(sites, listed_index),
         sites.numbers("capacity", high=MOST_BAYS, whole=True),
@@ -91,9 +94,18 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     listed = np.array([site_index[site] for site in sites.text("site")], dtype=np.int64)
     whole = np.where(np.isnan(bays), scenario.sites.capacity[listed], bays).astype(np.int64)
     table = scenario.sites.with_bays(listed, whole).assign(node=site_nodes)
-    return Plan(
-        table, rest_table, unserved_table, of_another_draw=of_another_draw and len(rests) > 0
-    )
+    is_void = (of_another_draw or bool(moved)) and len(rests) > 0
+    return Plan(table, rest_table, unserved_table, of_another_draw=is_void, moved_sites=moved)
+
+
+def _at_successors(table: Table, moved: dict[str, str]) -> Table:
+    """With the rows of these sites at the sites that stand for them."""
+    if not moved or "site" not in table:
+        return table
+    cells = table.cells.copy()
+    if "node" in cells:
+        cells.loc[cells["site"].isin(moved), "node"] = ""
+    return replace(table, cells=cells.assign(site=cells["site"].replace(moved)))
 
 
 def _is_of_another_draw(folder: Path, scenario: Scenario) -> bool:

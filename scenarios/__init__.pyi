@@ -29,8 +29,9 @@ from .errors import (
 from .loading import build as build, init as init, load as load
 from .network.geometry import projection as projection
 from .network.network import Network as Network
-from .network.routes import fastest_routes as fastest_routes
+from .network.routes import Routes as Routes, fastest_routes as fastest_routes
 from .network.signs import signed_directions as signed_directions
+from .network.stretches import Sections as Sections
 from .network.towns import (
     near_towns as near_towns,
     well_known_towns as well_known_towns,

@@ -14,6 +14,7 @@ from .inputs import files_of, section_source
 from .network.building import build_network
 from .network.network import Network
 from .network.zones import with_zones
+from .readers.areas import read_area
 from .readers.columns import fold
 from .readers.conventions.counts import COUNT_COLUMNS, WAYS_OF_TRUCKS
 from .readers.conventions.headers import (
@@ -56,8 +57,9 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     if network is not None:
         with findings.collecting():
             sites = build_sites(site_tables, network, settings, findings)
-            if area := files_of(settings, "sites.within", sources.path):
-                sites = kept_within(sites, area, findings)
+            for key in "network.within", "sites.within":
+                if area := files_of(settings, key, sources.path):
+                    sites = kept_within(sites, area, findings)
             _check_model(sites, settings)
     if earlier and earlier.network is network and _has_the_trips(earlier, sources, settings):
         findings.take(earlier._of_trips.findings)
@@ -99,7 +101,9 @@ def _network(sources: Sources, settings: Settings, findings: Findings) -> Networ
         roads = roads_of_graph("the graph", sources.graph, keys, section, findings)
     else:
         raise InputError(f"{sources.label}: there is no network. Set network.links to its file.")
-    network = build_network(roads, section, settings.rules.preset, findings)
+    outlines = files_of(settings, "network.within", sources.path)
+    area = read_area(outlines, findings) if outlines else None
+    network = build_network(roads, section, settings.rules.preset, area, findings)
     network = with_zones(network, zones, findings) if zones else network
     findings.settle_shared_keys()
     return network

@@ -93,6 +93,7 @@ class Scenario(Frozen):
     _of_network: Findings
     _of_trips: TripsRead
     _assemble: "Callable[[Sources, Scenario], Scenario]"  # makes another, reusing parts of this one
+    has_legs_by_link: bool = False  # as a user's delay model needs them
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
@@ -109,7 +110,9 @@ class Scenario(Frozen):
 
     @cached_property
     def legs(self) -> Legs:
-        return cut_legs(self.trips.routes, self.sites)
+        """Incidents block the ends of links, so with them a leg ends at every node."""
+        at_nodes = self.has_legs_by_link or self.settings.sim.incidents_per_day > 0
+        return cut_legs(self.trips.routes, self.sites, at_nodes)
 
     @cached_property
     def rule(self) -> Rule:
@@ -329,7 +332,7 @@ def _content(value: Any, seen: set[int]) -> Iterator[bytes]:
     if is_dataclass(value):
         if id(value) not in seen:
             seen.add(id(value))
-            for each in fields(value):
+            for each in (each for each in fields(value) if each.compare):
                 yield from _content(getattr(value, each.name), seen)
     elif isinstance(value, np.ndarray):
         yield repr(value.tolist()).encode() if value.dtype == object else value.tobytes()

@@ -77,8 +77,9 @@ class NetworkSettings(FileSection):
     bbox: tuple[Number, Number, Number, Number] | None = setting(
         None, "Keep links with both ends in `[west, south, east, north]`"
     )
+    within: Files | None = setting(None, "A layer of polygons, to which the roads are cut")
     gateways: Annotated[bool, Strict()] | Names = setting(
-        (), "Nodes where roads leave the study area, or `true` for the ends that `bbox` cuts off"
+        (), "Nodes where roads leave the study area, or `true` for their ends at `bbox` or `within`"
     )
     merge_m: Amount = setting(0, "Join nodes closer than this")
     join_m: Amount = setting(50, "In a file of lines, join ends that miss by up to this", le=10_000)
@@ -103,8 +104,10 @@ class NetworkSettings(FileSection):
             raise ValueError("bbox must be [west, south, east, north], in that order")
         if self.time_unit == "hhmm":
             raise ValueError('a link has no time of day. Set time_unit to "min", "h" or "s"')
-        if self.gateways is True and not self.bbox:
-            raise ValueError("gateways = true needs a bbox. Set one, or list the gateways' nodes")
+        if self.gateways is True and not (self.bbox or self.within):
+            raise ValueError(
+                "gateways = true needs a bbox or within. Set one, or list the gateways' nodes"
+            )
         return self
 
 
@@ -189,7 +192,7 @@ class TripSettings(FileSection):
 class SiteSettings(FileSection):
     file: Files | None = setting(None, "A table of sites; without it every node is a candidate")
     at_nodes: bool | None = setting(
-        None, "Whether every node is a candidate; if unset, only without a file"
+        None, "Whether every node is a candidate; if unset, only with no file and no `every_km`"
     )
     every_km: Positive | None = setting(
         None, "Add candidates along the roads, at most this far apart"

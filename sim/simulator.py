@@ -111,6 +111,8 @@ class Simulator:
     def __init__(
         self, scenario: Scenario, model: DelayModel | None = None, fresh: bool = False
     ) -> None:
+        if model is not None:
+            scenario = replace(scenario, has_legs_by_link=True)
         self.scenario, self.series = scenario, Series(scenario, model, fresh)
         self.traffic, self.trucks = self.series.typical, self.series.trucks
         self.screen = Screen(self.series)

@@ -147,6 +147,10 @@ FAULTS = {
         [],
         ("restarea.sim.day.stubs._SHARE_OF_BAYS", 1000),
     ),
+    laws.how_the_map_is_drawn_changes_nothing: (
+        [],
+        ("restarea.scenarios.Network.is_mid_road", property(lambda own: ~own.through)),
+    ),
     laws.the_screen_agrees_with_simpy: (
         ["rules"],
         ("restarea.sim.screen.SHOULDER", 0),

@@ -109,6 +109,19 @@ def test_a_schedule_of_another_draw_opens_whole_and_its_sites_are_replayed(resta
         assert (done.returncode, "with no schedule" in done.stdout + done.stderr) == (0, True)
 
 
+def test_candidates_that_were_laid_link_by_link_stand_at_the_nearest_of_today():
+    """The plan has 3 bays at km 22.5 and at km 75. The road now has candidates every 25 km."""
+    scenario = load(RELEASED / "spaced")
+    plan = read_plan(RELEASED / "spaced/saved", scenario)
+    assert plan.moved_sites == {"A~B#1": "A~D#1", "C~D#1": "A~D#3"}
+    assert plan.sites[["site", "capacity"]].values.tolist() == [["A~D#1", 3], ["A~D#3", 3]]
+    assert len(plan.rests) == len(pd.read_csv(RELEASED / "spaced/saved/rests.csv")) == 2
+    assert check_plan(scenario, plan)[0].startswith("The plan names candidates that")
+    assert simulate(scenario, plan).measures["rests"].mean > 0
+    assert scenario.sites.forced.tolist() == [True, False, True]
+    assert 'Write "A~D#3"' in " ".join(scenario.warnings)
+
+
 def test_a_schedule_fits_its_own_draw_and_no_other(tmp_path):
     scenario = load("small", {"sim.days": 2})
     save(replay(scenario, solve(scenario), workers=1), tmp_path)

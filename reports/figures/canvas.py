@@ -8,8 +8,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import plotly.graph_objects as go
 import shapely
+from shapely.ops import substring
 
-from ...scenarios import Floats, Ints, Network, Scenario, owners, projection
+from ...scenarios import Floats, Ints, Network, Routes, Scenario, owners, projection
 from .backdrop import CREDIT, SEA, Backdrop
 from .style import INK, MUTED, ROAD, figure
 
@@ -42,10 +43,17 @@ class Canvas:
         """One trace of these links, or of all."""
         return self.trace(self._lines if links is None else self._lines[links], **line)
 
-    def beside(self, arcs: Ints) -> np.ndarray:
-        """Lines for these arcs, each a little to the right of its road as it is driven."""
-        lines = shapely.simplify(self._lines[arcs // 2], self._size * _ASIDE / 2)
-        lines = np.where(arcs % 2, shapely.reverse(lines), lines)
+    def beside(self, routes: Routes) -> np.ndarray:
+        """A line for each of these routes, a little to the right of its road as it is driven."""
+        parts = self._lines[routes.arcs // 2]
+        parts = np.where(routes.arcs % 2, shapely.reverse(parts), parts)
+        behind, driven = np.zeros(len(parts)), routes.driven
+        behind[routes.starts[:-1]] = routes.undriven[:, 0]
+        for at in np.flatnonzero(driven < 1).tolist():
+            parts[at] = substring(parts[at], behind[at], behind[at] + driven[at], normalized=True)
+        points, part = shapely.get_coordinates(parts, return_index=True)
+        whole = shapely.linestrings(points.repeat(2, axis=0), indices=routes.route[part].repeat(2))
+        lines = shapely.simplify(whole, self._size * _ASIDE / 2)
         aside = shapely.offset_curve(lines, -self._size * _ASIDE, join_style="bevel")
         is_whole = (shapely.get_num_geometries(aside) == 1) & (shapely.length(aside) > 0)
         return np.where(is_whole, aside, lines)

@@ -192,8 +192,8 @@ def _whereabouts(
     trips, network = scenario.trips, scenario.network
     numbers = pd.Index(trips.ids).get_indexer(pd.Index(list(logs)))
     spots = network.positions[trips.origin[numbers]].repeat(len(times), axis=0)
-    away = driven.ravel() > 0
     routes = trips.route[numbers].repeat(len(times))
+    away = np.diff(trips.routes.starts)[routes] > 0
     spots[away] = network.along(
         *trips.routes.locate(routes[away], driven.ravel()[away], network.minutes)
     )
@@ -209,9 +209,10 @@ def _path(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The traces' data for one truck, and its time axis."""
     network, trips = scenario.network, scenario.trips
-    arcs = trips.routes[trips.route[trip]]
-    minutes = np.cumsum([0, *network.minutes.ravel()[arcs]])
-    distance = minutes if np.isnan(network.km).any() else np.cumsum([0, *network.km[arcs // 2]])
+    route = trips.route[trip]
+    minutes = trips.routes.reached(route, network.minutes.ravel())
+    has_km = not np.isnan(network.km).any()
+    distance = trips.routes.reached(route, network.km.repeat(2)) if has_km else minutes
 
     def along(driven: Any) -> list[float]:
         return np.interp(driven, minutes, distance).round(2).tolist()

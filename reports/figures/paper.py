@@ -78,7 +78,7 @@ def step_figure(scenario: Scenario, plan: Plan, minute: float) -> go.Figure:
     lengths = rests["end_min"] - rests["start_min"] - paper * network.step_min
     stood = (minute - rests["start_min"]).clip(0, lengths).groupby(rests["trip"]).sum()
     driven = minute - trips.depart_min - stood.reindex(trips.ids, fill_value=0).to_numpy(float)
-    whole = np.array([arc_minutes[trips.routes[route]].sum() for route in trips.route])
+    whole = trips.routes.total(arc_minutes)[trips.route]
     out = (driven >= 0) & (driven <= whole) & (whole > 0)
     spots = network.along(*trips.routes.locate(trips.route[out], driven[out], arc_minutes))
     spots, counts = np.unique(spots.round(7), axis=0, return_counts=True)

@@ -22,12 +22,13 @@ _OF_ROUTES = "#0f8b6d", "#9b4dca", "#b8860b", "#d6336c"
 
 def reading_figure(scenario: Scenario) -> go.Figure:
     """The roads by kind, the sites where they join them, and some trips' routes."""
-    canvas = Canvas(scenario)
+    canvas, network = Canvas(scenario), scenario.network
     traces = [
         *_routes(canvas),
         *_roads(canvas),
         *_sites(canvas),
-        *_gateways(canvas),
+        *_nodes(canvas, network.is_joined, "Join", {"symbol": "circle-open", "color": _ONE_WAY}),
+        *_nodes(canvas, network.is_gateway, "Gateway", {"symbol": "diamond", "color": INK}),
         *_lost(canvas),
     ]
     return canvas.figure(traces, 760)
@@ -119,14 +120,19 @@ def _sites(canvas: Canvas) -> Iterator[dict[str, Any]]:
         }
 
 
-def _gateways(canvas: Canvas) -> Iterator[dict[str, Any]]:
+def _nodes(
+    canvas: Canvas, shown: Bools, name: str, marker: dict[str, Any]
+) -> Iterator[dict[str, Any]]:
     network = canvas.network
-    if len(nodes := np.flatnonzero(network.is_gateway)):
-        marker = {"symbol": "diamond", "size": 11, "color": INK}
+    if len(nodes := np.flatnonzero(shown)):
         yield (
             canvas.place(network.positions[nodes])
             | hover(map(plain, node_places(network, (network.ids[node] for node in nodes))))
-            | {"mode": "markers", "marker": marker, "name": f"Gateway ({len(nodes):,})"}
+            | {
+                "mode": "markers",
+                "marker": marker | {"size": 11},
+                "name": f"{name} ({len(nodes):,})",
+            }
         )
 
 

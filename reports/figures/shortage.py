@@ -46,9 +46,10 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
         values, unit = table[UNAUTHORISED], "truck-hours a day"
         limits = _class_limits(ranked["baseline_hours"].max())
     values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
-    canvas, of_arc = Canvas(result.scenario), Corridors(result.scenario.network).of_arc
-    arcs = np.flatnonzero(np.isin(of_arc, values.index))
-    lines = pd.Series(canvas.beside(arcs), of_arc[arcs], dtype=object)
+    canvas, routes = Canvas(result.scenario), Corridors(result.scenario.network).routes
+    lines = pd.Series(
+        canvas.beside(routes.chosen(values.index.to_numpy())), values.index, dtype=object
+    )
     traces = [canvas.roads(width=1), *_by_class(canvas, lines, values, limits, unit)]
     if len(values):
         traces.append(_marks(lines, table.assign(rank=ranked["rank"]).loc[values.index]))
@@ -105,11 +106,10 @@ def _marks(lines: pd.Series, shown: pd.DataFrame) -> dict[str, Any]:
 
 
 def _middles(lines: pd.Series, corridors: pd.Index) -> tuple[Floats, Floats]:
-    """Near the middle of each corridor's longest line: the point, and the bearing there."""
-    longest_last = lines.iloc[np.argsort(shapely.length(lines.to_numpy()), kind="stable")]
-    longest = longest_last[~longest_last.index.duplicated(keep="last")][corridors].to_numpy()
+    """Near the middle of each corridor: the point, and the bearing there."""
+    own = lines[corridors].to_numpy()
     before, at, after = (
-        shapely.get_coordinates(shapely.line_interpolate_point(longest, share, normalized=True))
+        shapely.get_coordinates(shapely.line_interpolate_point(own, share, normalized=True))
         for share in (0.35, 0.4, 0.45)
     )
     return at.astype(np.float32), np.degrees(np.arctan2(*(after - before).T)).round()

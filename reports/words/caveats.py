@@ -36,7 +36,7 @@ def caveats(result: Result) -> list[str]:
     found = _of_the_days(result)
     if not result.fresh:
         found += [*_of_the_unserved(result), *_of_the_gap(result)]
-    if result.plan.of_another_draw:
+    if result.plan.of_another_draw or result.plan.moved_sites:
         found.append(result.faults[0])
     elif result.faults:
         found.append(

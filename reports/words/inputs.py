@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenarios import CountFit, Scenario, counted, listing
+from ...scenarios import CountFit, Network, Scenario, counted, listing
 from .numbers import clock, number
 
 
@@ -17,7 +17,7 @@ def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tu
         (
             "Network",
             f"{counted(len(network.ids), 'node')} and {counted(len(network.ends), 'link')} "
-            f"({one_way:,} one-way) in {counted(network.pieces, 'piece')}; {length}"
+            f"({one_way:,} one-way) in {_parts(network)}; {length}"
             f"{number(network.minutes[:, 0].sum())} min of road; "
             f"{network.split_nodes:,} split nodes"
             + ("; no coordinates" if network.lonlat is None else ""),
@@ -44,13 +44,24 @@ def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tu
     ]
 
 
+def _parts(network: Network) -> str:
+    """Those within which every node can reach every other."""
+    sizes = np.bincount(network.part)
+    if len(sizes) == 1:
+        return "1 piece, in which every node can reach every other"
+    largest = listing([f"{size:,}" for size in sorted(sizes, reverse=True)], 3)
+    parts = f"{len(sizes):,} parts (of {largest} nodes)"
+    return f"{parts}, in each of which every node can reach every other"
+
+
 def _of_counts(fit: CountFit, links: int) -> list[tuple[str, str]]:
     with_counts = {frozenset(ends) for ends in fit.links[["from", "to"]].to_numpy()}
     return [
         (
             "Counts",
             f"on {len(with_counts):,} of {counted(links, 'link')}, with a mean of "
-            f"{number(fit.links['counted'].mean())} trucks a day each way",
+            f"{number(fit.links['counted'].mean())} trucks a day each way; no route can carry "
+            f"{fit.uncarried_share:.1%} of the counted truck-km",
         ),
         (
             "Fit to the counts",
@@ -59,9 +70,7 @@ def _of_counts(fit: CountFit, links: int) -> list[tuple[str, str]]:
         ),
         (
             "Estimated volumes",
-            f"{number(fit.od['volume'].sum())} trips a day between "
-            f"{counted(len(fit.od), 'pair')} of nodes, with a mean length of "
-            f"{number(fit.mean_trip_km)} km",
+            f"{number(fit.trips)} trips a day, with a mean length of {number(fit.mean_trip_km)} km",
         ),
     ]
 

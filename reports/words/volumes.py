@@ -12,7 +12,7 @@ def named_counts(network: Network, fit: CountFit) -> pd.DataFrame:
     counts, corridors = fit.links, Corridors(network)
     ends = zip(*(counts[end].map(network.index) for end in ("from", "to")), strict=True)
     arcs = np.array([network.arc_between[pair] for pair in ends])
-    places = corridors.names["place"].to_numpy()[corridors.of_arc[arcs]]
+    places = corridors.names["place"].to_numpy()[corridors.at(arcs, np.full(len(arcs), 0.5))]
     named = counts.assign(link=arcs // 2, corridor=places)
     return named.sort_values("geh", ascending=False, kind="stable")
 

@@ -28,10 +28,11 @@ _FEW_LINKS, _MOST_ERROR = 10, 0.1
 def link_counts(
     table: Table, network: Network, settings: TripSettings, is_network: bool
 ) -> tuple[Table, pd.DataFrame]:
-    """The table with a row for each count, and the counts by arc.
+    """The table with a row for each count, and a row for each count and arc that it is of.
 
-    Each has `trucks` a day, the `share` of the way along its link, and a `row` that counts it.
-    `error` is how far counts on one link differ from each other, as a share of them.
+    Each has `trucks` a day, the `share` of the way along its link, and the table's `row`. It
+    `is_point`, or else it is of the whole link. `error` is how far counts on one link differ from
+    each other, as a share of them.
     """
     if not is_network:
         _ask_about_other_columns(table)
@@ -53,13 +54,15 @@ def link_counts(
     by_arc = counts.groupby("arc")
     if several := (by_arc.size() > 1).groupby(lambda arc: arc // 2).any().sum():
         table.note(f"several counts lie on {counted(several, 'link')}, and their median is taken")
-    combined = by_arc.agg({"trucks": "median", "share": "median", "row": "first"})
-    low, high = combined["trucks"].agg(["min", "max"])
+    low, high = by_arc["trucks"].median().agg(["min", "max"])
     table.note(
         f"{counted(counts['row'].nunique(), 'count')}, of {low:,.0f} to {high:,.0f} trucks a day "
         "each way"
     )
-    return table, combined.assign(error=_usual_error(counts))
+    is_point = counts["row"].isin(placed["row"][~placed["oriented"].astype(bool)])
+    return table, counts.assign(is_point=is_point, error=_usual_error(counts)).reset_index(
+        drop=True
+    )
 
 
 def _ask_about_other_columns(table: Table) -> None:

@@ -1,6 +1,7 @@
 """How well the estimated volumes fit the counts."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,9 @@ class CountFit:
     links: pd.DataFrame
     lengths: pd.DataFrame  # from_km, to_km, trips and share, of whole trips
     mean_trip_km: float  # of whole trips
-    od: pd.DataFrame  # as `trips.od` reads it
+    od: pd.DataFrame  # as `trips.od` reads it, and so between nodes
+    trips: float  # a day
+    uncarried_share: float  # of the counted truck-km, on roads that no route passes
 
     def __repr__(self) -> str:
         return f"<CountFit of {len(self.links):,} counts: {self.rmse_share:.0%} RMSE>"
@@ -40,8 +43,11 @@ class CountFit:
         return float((self.links["geh"] < GOOD_GEH).mean())
 
 
-def link_table(network: Network, counts: pd.DataFrame, modelled: Floats) -> pd.DataFrame:
-    arcs, counted = counts.index.to_numpy(), counts["trucks"].to_numpy()
+def link_table(network: Network, counts: pd.DataFrame) -> pd.DataFrame:
+    """With the medians of the counts that are of one arc."""
+    counts = counts.groupby("arc")[["trucks", "modelled", "share"]].median()
+    arcs = counts.index.to_numpy()
+    counted, modelled = counts["trucks"].to_numpy(), counts["modelled"].to_numpy()
     ids = np.array(network.ids, dtype=object)
     geh = np.sqrt(2 * _HOUR_SHARE * (modelled - counted) ** 2 / (modelled + counted).clip(1e-9))
     axes = ("x", "y") if network.lonlat is None else ("lon", "lat")
@@ -69,11 +75,34 @@ def length_table(km: Floats, trips: Floats) -> pd.DataFrame:
 
 def od_table(volumes: Volumes) -> pd.DataFrame:
     """With points for ends where the network's file gives its nodes no ids."""
-    network, columns = volumes.network, {}
-    for end, nodes in ("origin", volumes.origin), ("destination", volumes.destination):
+    network, pairs, columns = volumes.network, _between_nodes(volumes), {}
+    for end in "origin", "destination":
+        nodes = pairs.pop(end).to_numpy()
         if network.places.numbered:
             columns[f"{end}_lon"], columns[f"{end}_lat"] = network.positions[nodes].T
         else:
             columns[f"{end}_node" if network.zones else end] = np.array(network.ids, object)[nodes]
-    hours = {} if volumes.hour is None else {"hour": volumes.hour}
-    return pd.DataFrame(columns | hours | {"volume": volumes.expected})
+    return pd.DataFrame(columns).join(pairs)
+
+
+def _between_nodes(volumes: Volumes) -> pd.DataFrame:
+    """Trips that end part way along a link are shared between its nodes, keeping its volume."""
+    network, routes = volumes.network, volumes.routes
+    pairs = pd.DataFrame({"origin": volumes.origin, "destination": volumes.destination})
+    if routes is None:
+        hours = {} if volumes.hour is None else {"hour": volumes.hour}
+        return pairs.assign(**hours, volume=volumes.expected)
+    first, last = routes.arcs[routes.starts[:-1]], routes.arcs[routes.starts[1:] - 1]
+    before, after = routes.undriven.T
+    origins = (volumes.origin, 1 - before), (network.heads[first], before)
+    destinations = (volumes.destination, 1 - after), (network.tails[last], after)
+    shared = pd.concat(
+        pd.DataFrame(
+            {"origin": origin, "destination": destination, "volume": volumes.expected * one * other}
+        )[first != last]
+        for (origin, one), (destination, other) in product(origins, destinations)
+    )
+    on_one_link = pairs.assign(volume=volumes.expected * (1 - before - after))[first == last]
+    every = pd.concat([shared, on_one_link]).query("origin != destination")
+    summed = every.groupby(["origin", "destination"], as_index=False).sum().round(6)
+    return summed[summed["volume"] > 0].reset_index(drop=True)

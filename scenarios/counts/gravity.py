@@ -13,9 +13,8 @@ from ..network.network import Network
 from ..network.routes import fastest_minutes
 from ..network.towns import towns
 
-# More of either give finer volumes, and make the estimate and every unseen day slower.
-_MOST_ZONES, _MOST_PAIRS = 500, 40_000
-_TOWN_KM = 50  # a town this far from the nearest node counts 1/e; more draws on other roads' towns
+_MOST_PAIRS = 40_000  # more give finer volumes, and make the estimate and every unseen day slower
+_TOWN_KM = 50  # a town this far from the nearest zone counts 1/e; more draws on other roads' towns
 _FEW_PEOPLE = 100_000  # with fewer near the network, its roads say more than its towns
 
 
@@ -55,10 +54,13 @@ class Gravity:
         return Gravity(*ends, self.own[:, pairs], self.beyond[:, pairs], stands_for)
 
 
-def gravity_of(network: Network, link_km: Floats, mean_trip_km: float) -> Gravity:
-    """Every pair of zones that has a route, or a sample where there are too many."""
-    zones = _zones(network)
-    activity = _activity(network, zones, link_km)
+def gravity_of(network: Network, zones: Ints, mean_trip_km: float) -> Gravity:
+    """Every pair of zones that has a route, or a sample where there are too many.
+
+    The `network` is the graph of a `Zoning`.
+    """
+    road_km = network.km * network.open_share
+    activity = _activity(network, zones, road_km)
     ends = np.array(np.nonzero(~np.eye(len(zones), dtype=bool)))
     minutes = fastest_minutes(network, *zones[ends])
     ends, minutes = ends[:, np.isfinite(minutes)], minutes[np.isfinite(minutes)]
@@ -67,15 +69,16 @@ def gravity_of(network: Network, link_km: Floats, mean_trip_km: float) -> Gravit
             f"{network.name}: no route joins two of its zones, so counts cannot be fitted. "
             "Check the directions of its links."
         )
-    beyond = network.is_gateway[zones] / link_km.sum()
+    beyond = network.is_gateway[zones] / road_km.sum()
     origin, destination = zones[ends]
     every = Gravity(origin, destination, activity[ends], beyond[ends], np.ones(len(minutes)))
     if len(minutes) <= _MOST_PAIRS:
         return every
-    rough_km = minutes * link_km.sum() / network.minutes.min(axis=1).sum()
+    is_open = road_km > 0
+    rough_km = minutes * network.km[is_open].sum() / network.minutes[is_open].min(axis=1).sum()
     trips = every.trips(rough_km, every.decay_km(rough_km, mean_trip_km))
     chance = _chances(trips * rough_km)
-    chance[network.matrix[origin, destination] > 0] = 1  # these let each link meet its count
+    chance[network.matrix[origin, destination] > 0] = 1  # these let each section meet its count
     kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
     return every.chosen(kept, 1 / chance[kept])
 
@@ -89,43 +92,32 @@ def _chances(sizes: Floats) -> Floats:
     return np.minimum(1, shares * np.exp(log_scale))
 
 
-def _zones(network: Network) -> Ints:
-    """The gateways, and the centroids. With none of those, all nodes, or some spread evenly."""
-    is_zone = network.is_gateway | ~network.through
-    if (~network.through).sum() > 1:
-        return np.flatnonzero(is_zone)
-    if len(is_zone) <= _MOST_ZONES:
-        return np.arange(len(is_zone))
-    zones = np.flatnonzero(is_zone).tolist() or [0]
-    both_ways = network.matrix.maximum(network.matrix.T)
-    is_junction = np.bincount(network.tails) != 2
-    away = dijkstra(both_ways, indices=zones, min_only=True)
-    while len(zones) < _MOST_ZONES:  # the furthest from any zone, and rather a junction
-        zones.append(int((away * (1 + is_junction)).argmax()))
-        away = np.minimum(away, dijkstra(both_ways, indices=zones[-1], limit=away.max()))
-    return np.unique(zones)
-
-
-def _activity(network: Network, zones: Ints, link_km: Floats) -> Floats:
+def _activity(network: Network, zones: Ints, road_km: Floats) -> Floats:
     """Each zone's share: half by its roads, and half by the square root of its people.
 
     The root is because a city's trucks are mostly on its own streets, which the network lacks.
+    A zone on one carriageway has half of a road but trades with only half of the other zones, so it
+    counts twice.
     """
-    roads = np.bincount(network.tails, link_km.repeat(2) + 1e-3)
+    roads = np.bincount(network.tails, road_km.repeat(2) + 1e-3, len(network.ids))
     people = _people(network)
     trust = people.sum() / (people.sum() + _FEW_PEOPLE)
     by_node = roads / roads.sum() + trust * np.sqrt(people) / (np.sqrt(people).sum() or 1)
     nearest = dijkstra(network.matrix, False, zones, True, min_only=True)[2]
     by_zone = np.bincount(nearest[nearest >= 0], by_node[nearest >= 0], len(roads))[zones]
-    return by_zone / by_zone.sum()
+    ways = np.bincount(network.tails, network.open_share.repeat(2), len(roads))[zones]
+    links = np.bincount(network.tails, minlength=len(roads))[zones]
+    is_on_one_side = (links == 2) & (ways == 1) & ~network.is_joined[zones]
+    return by_zone / by_zone.sum() * (1 + is_on_one_side)
 
 
 def _people(network: Network) -> Floats:
-    """By node, those of the towns to which it is the nearest."""
+    """By node, those of the towns to which it is the nearest that has a link."""
     if network.lonlat is None:
         return np.zeros(len(network.ids))
     project, every = projection(network.lonlat), towns()
     spots = project(every[["lon", "lat"]].to_numpy())
-    metres, node = scipy.spatial.KDTree(project(network.lonlat)).query(spots)
+    nodes = np.unique(network.ends)
+    metres, nearest = scipy.spatial.KDTree(project(network.lonlat[nodes])).query(spots)
     people = every["people"].to_numpy() * np.exp(-metres / 1000 / _TOWN_KM)
-    return np.bincount(node, people, len(network.ids)).astype(float)
+    return np.bincount(nodes[nearest], people, len(network.ids)).astype(float)

@@ -6,25 +6,35 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import Findings, InputError, counted, listing
 from ..readers.limits import within_limit
 from ..readers.networks.roads import Roads
 from ..settings import NetworkSettings
 from .directions import directed, fold_links, open_links
+from .draft import Draft
 from .gateways import find_gateways
 from .geometry import lengths_km, tips
+from .interchanges import join_carriageways, lacks_ramps
 from .junctions import name_ends
 from .measuring import is_on_a_plane, measure
 from .merging import merge_close, without_loops
 from .network import Network
+from .outline import cut_to
 from .places import centroids_of, places_of
 
 
 def build_network(
-    roads: Roads, settings: NetworkSettings, preset: str | None, findings: Findings
+    roads: Roads,
+    settings: NetworkSettings,
+    preset: str | None,
+    area: shapely.Geometry | None,
+    findings: Findings,
 ) -> Network:
-    """`preset` is that of the driving-time rule, which says whose speed limit trucks have."""
+    """`preset` is that of the driving-time rule, which says whose speed limit trucks have.
+
+    `area` is that of `network.within`.
+    """
     links = open_links(roads.links, roads.name, findings)
     if numbered := bool((links["from"] == "").all()):
         findings.raise_problems()
@@ -43,21 +53,28 @@ def build_network(
             links["shape"], mapped_km = shapes, lengths_km(shapes)
     links, units = measure(roads, links, mapped_km, lonlat, settings, findings, preset)
     within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
-    unclipped = links
+    cut_ends = joins = np.zeros(0, dtype=np.int64)
+    merged: dict[str, int] = {}
     if lonlat is not None:
-        links = _clip(links, lonlat, settings, roads.name)
+        draft = Draft(links, list(names), lonlat, numbered)
+        if numbered and (roads.is_of_segments or lacks_ramps(links)):
+            draft, joins = join_carriageways(draft)
+        draft, cut_ends = _clipped(draft, settings, area, roads.name)
+        links, names, lonlat = draft.links, np.array(draft.names, dtype=object), draft.lonlat
         keeper = merge_close(np.unique(links[["tail", "head"]]), lonlat, settings.merge_m, findings)
-    elif settings.bbox or settings.merge_m:
+        merged = draft.merged
+    elif settings.bbox or settings.merge_m or area:
         findings.problems.append(
-            f"{roads.name}: network.bbox and network.merge_m need coordinates. Set network.nodes."
+            f"{roads.name}: network.bbox, network.within and network.merge_m need coordinates. "
+            "Set network.nodes."
         )
-    cut_ends = set(unclipped.drop(links.index)[["from", "to"]].to_numpy().ravel())
     inner = links[keeper[links["tail"]] == keeper[links["head"]]].dropna(subset="shape")
     links = without_loops(links, keeper, roads.name, findings)
     used, ends = np.unique(links[["tail", "head"]].to_numpy(), return_inverse=True)
     links = fold_links(links.assign(tail=ends[:, 0], head=ends[:, 1]), roads.name, findings)
     number = dict(zip(used.tolist(), range(len(used)), strict=True))
     index = {n: number[k] for n, k in zip(names, keeper.tolist(), strict=True) if k in number}
+    index |= {name: index[names[node]] for name, node in merged.items() if names[node] in index}
     ends = links[["tail", "head"]].to_numpy(dtype=np.int64)
     centroids = centroids_of(roads.nodes, roads.links)
     is_centroid = pd.Index(names[used]).isin(centroids)
@@ -67,6 +84,7 @@ def build_network(
         places=places_of(roads.nodes, centroids, index, numbered),
         through=~is_centroid | is_centroid.all(),  # with nothing but centroids, they are the roads
         is_gateway=np.zeros(len(used), dtype=bool),
+        is_joined=np.isin(used, keeper[joins]),
         lonlat=None if lonlat is None else lonlat[used],
         ends=ends,
         minutes=links[["minutes", "back"]].to_numpy(dtype=float),
@@ -75,6 +93,7 @@ def build_network(
         roads=tuple(links["road"]),
         shapes=None if lonlat is None else _reaching(links["shape"], lonlat[used][ends]),
         step_min=settings.step_min,
+        speed_kmh=settings.speed_kmh,
         units=units,
         merged_lines=[
             (line, number[node])
@@ -83,7 +102,15 @@ def build_network(
         ],
         mapped_sites=roads.sites,
     )
-    return replace(network, is_gateway=find_gateways(network, cut_ends, settings, findings))
+    if network.is_joined.any():
+        findings.note(
+            roads.name,
+            "it has no ramps, so carriageways are joined at "
+            f"{counted(network.is_joined.sum(), 'place')}"
+            ", where roads cross, meet or end",
+        )
+    is_cut = np.isin(used, keeper[cut_ends])
+    return replace(network, is_gateway=find_gateways(network, is_cut, area, settings, findings))
 
 
 def _coordinates(roads: Roads, names: list[str], findings: Findings) -> Floats | None:
@@ -127,14 +154,21 @@ def _reaching(lines: pd.Series, ends: Floats) -> np.ndarray:
     return np.where(shapely.length(whole) > 0, shapely.simplify(whole, 0), whole)
 
 
-def _clip(
-    links: pd.DataFrame, lonlat: Floats, settings: NetworkSettings, name: str
-) -> pd.DataFrame:
-    if settings.bbox is None:
-        return links
-    inside = shapely.intersects_xy(shapely.box(*settings.bbox), lonlat)
-    kept = links[inside[links["tail"]] & inside[links["head"]]]
-    if kept.empty:
-        extent = np.concatenate([lonlat.min(axis=0), lonlat.max(axis=0)]).round(3).tolist()
-        raise InputError(f"{name}: no link lies inside network.bbox. The network spans {extent}.")
-    return kept
+def _clipped(
+    draft: Draft, settings: NetworkSettings, area: shapely.Geometry | None, name: str
+) -> tuple[Draft, Ints]:
+    """What lies inside `bbox` and the area, and the nodes at which links were left out."""
+    cut_ends = np.zeros(0, dtype=np.int64)
+    if settings.bbox is not None:
+        ends, lonlat = draft.links[["tail", "head"]].to_numpy(), draft.lonlat
+        is_kept = shapely.intersects_xy(shapely.box(*settings.bbox), lonlat)[ends].all(axis=1)
+        if not is_kept.any():
+            extent = np.concatenate([lonlat.min(axis=0), lonlat.max(axis=0)]).round(3).tolist()
+            raise InputError(
+                f"{name}: no link lies inside network.bbox. The network spans {extent}."
+            )
+        draft, cut_ends = replace(draft, links=draft.links[is_kept]), ends[~is_kept].ravel()
+    if area is not None:
+        draft, on_outline = cut_to(draft, area, name)
+        cut_ends = np.append(cut_ends, on_outline)
+    return draft, cut_ends

@@ -1,7 +1,7 @@
 """The road network, and its split into time steps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -16,6 +16,7 @@ from ..arrays import Bools, Floats, Frozen, Ints
 from ..errors import InputError
 from .places import Places
 from .sketch import sketch
+from .stretches import Stretches, arcs_leaving
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -35,6 +36,7 @@ class Network(Frozen):
     places: Places
     through: Bools  # by node: whether a route may pass it
     is_gateway: Bools  # by node: whether a road leaves the study area there
+    is_joined: Bools  # by node: whether it stands for ramps that a segment file leaves out
     lonlat: Floats | None
     ends: Ints
     minutes: Floats  # by link and direction; infinite against a one-way link
@@ -44,6 +46,7 @@ class Network(Frozen):
     shapes: np.ndarray | None  # Shapely lines in lon and lat
     merged_lines: list[tuple[shapely.LineString, int]]  # roads that have become part of a node
     step_min: float
+    speed_kmh: float = field(compare=False)  # gives a length to a link that has only a time
     units: str  # in words, how lengths and times were found
     mapped_sites: pd.DataFrame | None  # the rest areas in the network's file
 
@@ -117,6 +120,38 @@ class Network(Frozen):
     @property
     def pieces(self) -> int:
         return int(self.piece.max()) + 1
+
+    @cached_property
+    def part(self) -> Ints:
+        """By node, the number of its part, within which every node can reach every other."""
+        return connected_components(self.matrix, connection="strong")[1]
+
+    @property
+    def link_km(self) -> Floats:
+        """Each link's length, also where only its time is known."""
+        return np.where(np.isnan(self.km), self.minutes.min(axis=1) * self.speed_kmh / 60, self.km)
+
+    @property
+    def open_share(self) -> Floats:
+        """By link: 1 if it is two-way, and a half if it is one carriageway of a road."""
+        return np.isfinite(self.minutes).mean(axis=1)
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return Stretches.of(self.ends, self.link_km, self.is_mid_road)
+
+    @property
+    def is_mid_road(self) -> Bools:
+        """By node, whether it merely joins two links of one road, which are driven alike."""
+        is_mid_road = np.bincount(self.tails, minlength=len(self.ids)) == 2
+        is_mid_road &= self.through & ~self.is_gateway & ~self.is_joined
+        one, other = arcs_leaving(self.tails, is_mid_road)
+        is_open = np.isfinite(self.minutes.ravel())
+        is_alike = (is_open[one] == is_open[other ^ 1]) & (is_open[other] == is_open[one ^ 1])
+        for by_link in np.array(self.roads, dtype=object), self.local, self.is_road:
+            is_alike &= by_link[one // 2] == by_link[other // 2]
+        is_mid_road[self.tails[one[~is_alike]]] = False
+        return is_mid_road
 
     @cached_property
     def steps(self) -> Ints:
@@ -198,8 +233,3 @@ class Network(Frozen):
         lines = shapely.transform(self.lines[used], lambda points: points * scale)
         spots = shapely.line_interpolate_point(lines[at], shares, normalized=True)
         return shapely.get_coordinates(spots) / scale
-
-
-def link_km(network: Network, speed_kmh: float) -> Floats:
-    """Each link's length. Where only its time is known, that is driven at this speed."""
-    return np.where(np.isnan(network.km), network.minutes.min(axis=1) * speed_kmh / 60, network.km)

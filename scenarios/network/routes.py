@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, Frozen, Ints, offsets, owners
+from ..arrays import Floats, Frozen, Ints, gather, offsets, owners
 from .network import Network
 
 Route = tuple[int, ...]  # arcs
@@ -19,15 +19,23 @@ _CELLS_AT_ONCE = 5_000_000  # origins times nodes in one call: fewer calls, or l
 
 @dataclass(frozen=True, eq=False)
 class Routes(Frozen):
-    """Route r is `arcs[starts[r]:starts[r + 1]]`."""
+    """Route r is `arcs[starts[r]:starts[r + 1]]`. It may begin and end part way along a link."""
 
     starts: Ints
     arcs: Ints
+    undriven: Floats  # by route: the share of its first arc before it, and of its last after it
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> Self:
         arcs = np.fromiter(chain.from_iterable(routes), dtype=np.int64)
-        return cls(offsets([len(route) for route in routes]), arcs)
+        return cls(offsets([len(route) for route in routes]), arcs, np.zeros((len(routes), 2)))
+
+    @classmethod
+    def distinct(cls, paths: Sequence[Route | None]) -> tuple[Self, Ints]:
+        """The different routes among these, and which of them each is. None is an empty one."""
+        numbers: dict[Route, int] = {}
+        route = [numbers.setdefault(path or (), len(numbers)) for path in paths]
+        return cls.of(list(numbers)), np.array(route, dtype=np.int64)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -35,21 +43,52 @@ class Routes(Frozen):
     def __getitem__(self, route: int) -> Ints:
         return self.arcs[self.starts[route] : self.starts[route + 1]]
 
+    def chosen(self, routes: Ints) -> "Routes":
+        starts, at = gather(self.starts, routes)
+        return Routes(starts, self.arcs[at], self.undriven[routes])
+
+    @property
+    def route(self) -> Ints:
+        """By entry of `arcs`, the route that it belongs to."""
+        return owners(self.starts)
+
+    @property
+    def driven(self) -> Floats:
+        """By entry of `arcs`, the share of the arc that is driven."""
+        has_arcs, driven = np.diff(self.starts) > 0, np.ones(len(self.arcs))
+        driven[self.starts[:-1][has_arcs]] -= self.undriven[has_arcs, 0]
+        driven[self.starts[1:][has_arcs] - 1] -= self.undriven[has_arcs, 1]
+        return driven
+
+    def total(self, by_arc: Floats) -> Floats:
+        """Each route's sum of a value that is spread evenly along each arc."""
+        return np.bincount(self.route, by_arc[self.arcs] * self.driven, len(self)).astype(float)
+
     def minutes(self, network: Network) -> Floats:
         """Each route's driving time."""
-        weights = network.minutes.ravel()[self.arcs]
-        return np.bincount(owners(self.starts), weights, len(self)).astype(float)
+        return self.total(network.minutes.ravel())
 
-    def locate(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
-        """The link, and the share of the way along it, after so much driving on each route."""
+    def reached(self, route: int, by_arc: Floats) -> Floats:
+        """That sum at one route's start, at each node on its way, and at its end."""
+        own = self.chosen(np.array([route]))
+        return np.append(0, np.cumsum(by_arc[own.arcs] * own.driven))
+
+    def on_arcs(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
+        """The arc, and the share of it that lies behind, after so much driving on each route."""
         minutes = arc_minutes.ravel()[self.arcs]
         before = np.concatenate([[0], np.cumsum(minutes)])
         first, last = self.starts[routes], self.starts[routes + 1] - 1
-        driven = before[first] + driven_min
+        start, end = (
+            self.undriven[routes, side] * minutes[at] for side, at in enumerate((first, last))
+        )
+        driven = np.minimum(before[first] + start + driven_min, before[last + 1] - end)
         at = (np.searchsorted(before, driven) - 1).clip(first, last)
-        share = ((driven - before[at]) / minutes[at].clip(1e-9)).clip(0, 1)
-        link, back = np.divmod(self.arcs[at], 2)
-        return link, np.where(back, 1 - share, share)
+        return self.arcs[at], ((driven - before[at]) / minutes[at].clip(1e-9)).clip(0, 1)
+
+    def locate(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
+        """The same as a link, and the share of the way along that."""
+        arcs, share = self.on_arcs(routes, driven_min, arc_minutes)
+        return arcs // 2, np.where(arcs % 2, 1 - share, share)
 
 
 def fastest_routes(network: Network, origins: Ints, destinations: Ints) -> list[Route | None]:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import scipy
 import shapely
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Ints
 from ..errors import Findings, counted, listing
@@ -60,8 +59,7 @@ def _table(source: InputFile, findings: Findings) -> Table:
 
 def _connected(network: Network) -> Ints:
     """The nodes of the largest part in which each can reach every other, if that is most."""
-    part = connected_components(network.matrix, connection="strong")[1]
-    is_main = part == np.bincount(part).argmax()
+    is_main = network.part == np.bincount(network.part).argmax()
     return np.flatnonzero(is_main | (is_main.mean() <= 0.5))
 
 

@@ -16,6 +16,7 @@ from ..readers.table import Table
 from ..readers.unused import numeric_titles
 from ..settings import Settings, SiteSettings
 from .anchors import anchored
+from .migration import successors
 from .prices import currency_of, require_prices
 from .reading import read_sites
 from .sites import Sites, bays_taken
@@ -37,8 +38,14 @@ def build_sites(
         return np.where(pd.isna(values), defaults[name], values).astype(type(defaults[name]))
 
     ids = sites["id"].tolist()
-    forced = column("forced") | _named(ids, section.force, "force", findings)
-    forbidden = column("forbidden") | _named(ids, section.forbid, "forbid", findings)
+    moved = successors(
+        [*section.force, *section.forbid],
+        sites.assign(existing=column("existing")),
+        network,
+        section.every_km,
+    )
+    forced = column("forced") | _named(ids, section.force, moved, "force", findings)
+    forbidden = column("forbidden") | _named(ids, section.forbid, moved, "forbid", findings)
     existing, capacity = column("existing") & ~forbidden, column("capacity")
     most = np.where(column("max_capacity") < 0, capacity, column("max_capacity"))
     most = np.where(existing, np.maximum(most, capacity), most * ~forbidden)
@@ -145,7 +152,8 @@ def _candidates(
     parts: list[pd.DataFrame], no_table: bool, network: Network, section: SiteSettings
 ) -> pd.DataFrame:
     served = {node for part in parts for node in part["node"]}
-    if no_table if section.at_nodes is None else section.at_nodes:
+    has_no_others = no_table and not section.every_km
+    if has_no_others if section.at_nodes is None else section.at_nodes:
         nodes = [node for node in np.flatnonzero(network.through).tolist() if node not in served]
         parts.append(pd.DataFrame({"id": [network.ids[node] for node in nodes], "node": nodes}))
         served |= set(nodes)
@@ -221,7 +229,16 @@ def _defaults(section: SiteSettings) -> dict[str, Any]:
     }
 
 
-def _named(ids: list[str], names: tuple[str, ...], key: str, findings: Findings) -> Bools:
+def _named(
+    ids: list[str], names: tuple[str, ...], moved: dict[str, str], key: str, findings: Findings
+) -> Bools:
+    findings.warnings += [
+        f'sites.{key}: sites.every_km no longer lays "{name}", so the nearest candidate stands for '
+        f'it. Write "{moved[name]}".'
+        for name in names
+        if name in moved
+    ]
+    names = tuple(moved.get(name, name) for name in names)
     findings.problems += [
         f'sites.{key}: there is no site "{name}". '
         + suggestion(name, ids, "Name sites by their ids.")

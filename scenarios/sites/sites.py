@@ -1,6 +1,6 @@
 """Sites: where rest areas are, or could be."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Frozen, Ints, gather, offsets, owners, ticks
 from ..errors import counted
 from ..network.nearby import Spot
 from ..network.network import Network
+from .migration import successors
 
 USUAL_BAYS = 50  # of an unlisted stop, and of the public site whose pull is 1
 
@@ -82,7 +83,7 @@ class Sites(Frozen):
 
     @cached_property
     def cuts(self) -> tuple[Ints, Floats, Ints]:
-        """Every place where a leg ends, as arc, share and site, in driving order along each arc."""
+        """Every site and node, as arc, share and site, in driving order along each arc."""
         heads = self.network.heads
         owner, node, link, along = self.entrances
         usable = self.max_capacity[owner] > 0
@@ -173,6 +174,13 @@ class Sites(Frozen):
         network = self.network
         places = zip(self.node.tolist(), self.link.tolist(), self.share.tolist(), strict=True)
         return tuple(network.ids[n] if n >= 0 else network.split_node(k, s) for n, k, s in places)
+
+    def successors(self, names: Iterable[str], every_km: float | None) -> dict[str, str]:
+        """For each of these that names a candidate of an earlier release, the nearest of today."""
+        table = {"id": self.ids, "node": self.node, "link": self.link, "share": self.share}
+        serves = [self.serves.get(site) for site in range(len(self))]
+        sites = pd.DataFrame(table).assign(serves=serves, existing=self.existing | ~self.is_listed)
+        return successors(names, sites, self.network, every_km)
 
     def called(self, site: int) -> str:
         """For a message: its id, after its name if it has one."""

@@ -5,48 +5,88 @@ import heapq
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, offsets, owners
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..network.nearby import Spot
 from ..network.network import Network
+from ..network.stretches import Stretches
 from ..readers.limits import within_limit
 from .directions import arcs_from
 
 
 def spaced(network: Network, every_km: float, one_side: bool, at_nodes: set[int]) -> pd.DataFrame:
-    """Sites that cut each long link into equal parts, and those at nodes that the gaps still need.
+    """Sites that cut each stretch into equal parts, and those at junctions that gaps still need.
 
-    `at_nodes` have a site already.
+    `at_nodes` have a site already, so a stretch ends at each of them.
     """
     if np.isnan(network.km[network.is_road]).any():
         raise InputError(
             f"sites.every_km needs lengths, and {network.name} has none. Give "
             "length_km or network.nodes."
         )
-    parts = np.where(network.is_road, np.ceil(network.km / every_km - 1e-9).clip(1), 1)
+    is_mid_road = network.is_mid_road & ~np.isin(np.arange(len(network.ids)), list(at_nodes))
+    stretches = Stretches.of(network.ends, network.link_km, is_mid_road)
+    is_road = network.is_road[stretches.first_arcs // 2]
+    parts = np.where(is_road, np.ceil(np.round(stretches.km / every_km, 6)).clip(1), 1)
     within_limit("sites.every_km", (parts - 1).sum(), "sites")
-    nodes = _needed_nodes(network, parts, every_km, at_nodes)
-    sites = _on_links(network, parts, one_side), _at_nodes(network, nodes, one_side)
+    between = _between_junctions(network, stretches, parts.astype(np.int64))
+    junctions = _at_nodes(
+        network, _needed_junctions(network, stretches, parts, every_km, at_nodes), one_side
+    )
+    sites = _on_each_side(network, stretches, between) if one_side else between, junctions
     return pd.concat([part for part in sites if len(part)] or sites[:1])
 
 
-def _on_links(network: Network, parts: Floats, one_side: bool) -> pd.DataFrame:
-    starts = offsets(parts.astype(np.int64) - 1)
-    link = owners(starts)
-    number = np.arange(len(link)) - starts[link] + 1
-    ends = np.array(network.ids, dtype=object)[network.ends[link]]
-    ids = [f"{tail}~{head}#{n}" for (tail, head), n in zip(ends, number.tolist(), strict=True)]
-    sites = pd.DataFrame({"id": ids, "link": link, "share": number / parts[link]})
-    if not one_side:
-        return sites
-    sides = [
-        sites.assign(
-            id=[f"{i}>{node}" for i, node in zip(ids, ends[:, 1 - back], strict=True)],
-            serves=[frozenset([2 * k + back]) for k in link.tolist()],
-        )[np.isfinite(network.minutes[link, back])]
-        for back in (0, 1)
-    ]
-    return pd.concat(sides).sort_index(kind="stable")
+def _between_junctions(network: Network, stretches: Stretches, parts: Ints) -> pd.DataFrame:
+    """Site n on the stretch from A to B is "A~B#n". One that falls on a node has the node's id."""
+    stretch, number, marks = stretches.equal_parts(parts)
+    at, behind = stretches.locate(marks)
+    arc, ids = stretches.arcs[at], np.array(network.ids, dtype=object)
+    node = np.where(behind == 0, network.tails[arc], -1)
+    names = _names_of(network, stretches)[stretch] + "#" + number.astype(str).astype(object)
+    return pd.DataFrame(
+        {
+            "id": np.where(node < 0, names, ids[node]),
+            "node": node,
+            "link": np.where(node < 0, arc // 2, -1),
+            "share": np.where(arc % 2, 1 - behind, behind) * (node < 0),
+            "arc": arc,
+            "stretch": stretch,
+        }
+    )
+
+
+def _names_of(network: Network, stretches: Stretches) -> np.ndarray:
+    """By their junctions. If a link or another stretch joins the same two, by the next node too."""
+    ids = np.array(network.ids, dtype=object)
+    first, last = ids[stretches.ends.T]
+    has_others = pd.DataFrame(np.sort(stretches.ends)).duplicated(keep=False).to_numpy()
+    is_unclear = has_others & (np.diff(stretches.starts) > 1)
+    return (
+        first
+        + np.where(is_unclear, "~" + ids[network.heads[stretches.first_arcs]], "")
+        + "~"
+        + last
+    )
+
+
+def _on_each_side(network: Network, stretches: Stretches, sites: pd.DataFrame) -> pd.DataFrame:
+    """Each id ends with the junction ahead, or for a site at a node with the next node."""
+    on_links, ids = sites[sites["node"] < 0], np.array(network.ids, dtype=object)
+    sides = []
+    for back in 0, 1:
+        arcs = on_links["arc"].to_numpy() ^ back
+        ahead = ids[stretches.ends[on_links["stretch"], 1 - back]]
+        is_ring = np.equal(*stretches.ends[on_links["stretch"]].T)
+        side = on_links.assign(
+            id=on_links["id"] + ">" + np.where(is_ring, ids[network.heads[arcs]], ahead),
+            serves=[frozenset([arc]) for arc in arcs.tolist()],
+        )
+        sides.append(side[np.isfinite(network.minutes.ravel()[arcs])])
+    at_nodes = _at_nodes(network, sites["node"][sites["node"] >= 0].tolist(), one_side=True)
+    return pd.concat(
+        [pd.concat(sides).sort_index(kind="stable"), *[at_nodes] * bool(len(at_nodes))]
+    )
 
 
 def _at_nodes(network: Network, nodes: list[int], one_side: bool) -> pd.DataFrame:
@@ -62,18 +102,23 @@ def _at_nodes(network: Network, nodes: list[int], one_side: bool) -> pd.DataFram
     return pd.DataFrame(rows, columns=["id", "node", "serves"])
 
 
-def _needed_nodes(network: Network, parts: Floats, every_km: float, fixed: set[int]) -> list[int]:
-    """Start with a site at every node, and take each away unless that leaves too long a gap."""
-    between: list[dict[int, float]] = [{} for _ in network.ids]  # km to the next nodes with a site
+def _needed_junctions(
+    network: Network, stretches: Stretches, parts: Floats, every_km: float, fixed: set[int]
+) -> list[int]:
+    """Start with a site at every junction, and take each away unless that leaves too long a gap."""
+    between: list[dict[int, float]] = [
+        {} for _ in network.ids
+    ]  # km to the next junctions with a site
     stubs: list[list[float]] = [[] for _ in network.ids]  # and to the sites that are settled
-    for link in np.flatnonzero(network.is_road).tolist():
-        (tail, head), km = network.ends[link].tolist(), float(network.km[link] / parts[link])
+    for stretch in np.flatnonzero(network.is_road[stretches.first_arcs // 2]).tolist():
+        tail, head = stretches.ends[stretch].tolist()
+        km = float(stretches.km[stretch] / parts[stretch])
         for node, other in (tail, head), (head, tail):
-            if parts[link] > 1 or other in fixed:
+            if parts[stretch] > 1 or other in fixed or other == node:
                 stubs[node].append(km)
             else:
-                between[node][other] = km
-    open_nodes = set(range(len(between))) - fixed
+                between[node][other] = max(km, between[node].get(other, 0))
+    open_nodes = set(stretches.ends.ravel().tolist()) - fixed
     queue = sorted((len(between[node]), node) for node in open_nodes)
     needed = []
     while queue:
@@ -81,7 +126,7 @@ def _needed_nodes(network: Network, parts: Floats, every_km: float, fixed: set[i
         if node not in open_nodes or neighbours != len(between[node]):
             continue
         open_nodes.remove(node)
-        stays = sum(heapq.nlargest(2, [*stubs[node], *between[node].values()])) > every_km + 1e-9
+        stays = sum(heapq.nlargest(2, [*stubs[node], *between[node].values()])) > every_km + 1e-6
         needed += [node] if stays else []
         for other, km in between[node].items():
             del between[other][node]

@@ -4,10 +4,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 
-from ..arrays import Floats, Ints
-from ..network.network import Network, link_km
+from ..arrays import Bools, Floats, Ints
+from ..network.geometry import groups_of
+from ..network.network import Network
 from ..settings import Settings
 from .sites import USUAL_BAYS, Sites
 
@@ -50,26 +52,45 @@ def with_unlisted_stops(sites: Sites, settings: Settings) -> Sites:
 
 
 def _slots(network: Network, settings: Settings) -> tuple[Ints, Floats]:
-    """The link of each slot and the share of the way along it. The seed shifts all of them."""
-    links, is_backwards = _links_along_the_roads(network)
-    km = link_km(network, settings.network.speed_kmh)[links]
+    """The link of each slot and the share of the way along it. The seed shifts all of them.
+
+    A carriageway has half as many as a two-way road, whose stops serve both directions.
+    """
+    stretches = network.stretches
+    walked, is_backwards = _walk_along_the_roads(network)
+    km = (stretches.km * network.open_share[stretches.first_arcs // 2])[walked]
     ends = np.cumsum(km)
     shift = np.random.default_rng([settings.trips.seed, _SEED_OF_SLOTS]).random()
-    marks = np.arange(shift * _SLOT_KM, km.sum(), _SLOT_KM)
-    at = np.searchsorted(ends[:-1], marks, side="right")
-    to_go = (ends[at] - marks) / km[at]
-    return links[at], np.where(is_backwards[at], to_go, 1 - to_go).clip(1e-6, 1 - 1e-6)
+    slots = np.arange(shift * _SLOT_KM, km.sum(), _SLOT_KM)
+    turn = np.searchsorted(ends[:-1], slots, side="right")
+    to_go, stretch = (ends[turn] - slots) / km[turn], walked[turn]
+    along = np.where(is_backwards[turn], to_go, 1 - to_go) * stretches.km[stretch]
+    links, shares = stretches.on_links(stretches.bounds[stretch] + along)
+    return links, shares.clip(1e-6, 1 - 1e-6)
 
 
-def _links_along_the_roads(network: Network) -> tuple[Ints, np.ndarray]:
-    """The links in the order of a walk through the network, and whether it meets each backwards."""
-    dead_ends_first = np.argsort(np.bincount(network.tails), kind="stable")
-    starts = dead_ends_first[np.unique(network.piece[dead_ends_first], return_index=True)[1]]
-    walk = [depth_first_order(network.matrix, start, False, False) for start in starts.tolist()]
-    visited = np.argsort(np.concatenate(walk))[network.ends]
-    links = np.flatnonzero(network.is_road)
-    links = links[np.argsort(visited[links].max(axis=1), kind="stable")]
-    return links, visited[links, 0] > visited[links, 1]
+def _walk_along_the_roads(network: Network) -> tuple[Ints, Bools]:
+    """The stretches in the order of a walk along the roads, and whether it meets each backwards.
+
+    The walk prefers junctions by their places, or else by their ids, and never by a file's order.
+    """
+    stretches = network.stretches
+    junctions, ends = np.unique(stretches.ends, return_inverse=True)
+    keys = (
+        [np.array(network.ids)[junctions]]
+        if network.lonlat is None
+        else network.lonlat[junctions].T
+    )
+    ends = np.argsort(np.lexsort(keys[::-1]))[ends.reshape(-1, 2)]
+    graph = sparse.csr_array((np.ones(ends.size), (ends.ravel(), ends[:, ::-1].ravel())))
+    dead_ends_first = np.argsort(np.bincount(ends.ravel()), kind="stable")
+    piece = groups_of(ends, len(junctions))[dead_ends_first]
+    starts = dead_ends_first[np.unique(piece, return_index=True)[1]]
+    walk = [depth_first_order(graph, start, return_predecessors=False) for start in starts.tolist()]
+    visited = np.argsort(np.concatenate(walk))[ends]
+    walked = np.lexsort((stretches.km.round(3), -visited.min(axis=1), visited.max(axis=1)))
+    walked = walked[network.is_road[stretches.first_arcs[walked] // 2]]
+    return walked, visited[walked, 0] > visited[walked, 1]
 
 
 def _bays_by_slot(slots: int, mean_bays: float) -> Ints:

@@ -1,10 +1,7 @@
 """The part of a trip that lies beyond a gateway."""
 
-import numpy as np
-
-from ..arrays import owners
 from ..errors import Findings
-from ..network.network import Network, link_km
+from ..network.network import Network
 from ..settings import Settings
 from .trips import Trips
 
@@ -12,10 +9,10 @@ from .trips import Trips
 USUAL_BEYOND_KM = 300
 
 
-def km_per_min(network: Network, speed_kmh: float) -> float:
+def km_per_min(network: Network) -> float:
     """The mean speed over all links."""
     minutes = float(network.minutes.min(axis=1).sum())
-    return max(float(link_km(network, speed_kmh).sum()), 1e-9) / max(minutes, 1e-9)
+    return max(float(network.link_km.sum()), 1e-9) / max(minutes, 1e-9)
 
 
 def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> float:
@@ -32,8 +29,7 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
                 "ends at a gateway. Set network.gateways, or remove it."
             )
         return 0
-    km = link_km(network, settings.network.speed_kmh)
-    inside_km = np.bincount(owners(routes.starts), km[routes.arcs // 2], len(routes))[trips.route]
+    inside_km = routes.total(network.link_km.repeat(2))[trips.route]
     if whole_km and inside_km.mean() > whole_km:
         findings.warnings.append(
             f"trips.mean_trip_km is {whole_km:g}, but the trips average {inside_km.mean():,.0f} km "
@@ -46,4 +42,4 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
         f"{trips.enters.mean():.0%} of the trips enter at one and {trips.leaves.mean():.0%} leave, "
         f"with a mean of {beyond_km:,.0f} km beyond it ({source}); those that leave have no buffer",
     )
-    return float(beyond_km / km_per_min(network, settings.network.speed_kmh))
+    return float(beyond_km / km_per_min(network))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..arrays import owners
 from ..errors import Findings, InputError, counted
 from ..network.geometry import projection
 from ..settings import RuleSettings
@@ -39,9 +38,7 @@ def check_routes(trips: Trips, name: str, findings: Findings) -> None:
         return
     xy = projection(network.lonlat)(network.lonlat)
     straight = np.hypot(*(xy[trips.origin] - xy[trips.destination]).T) / 1000
-    driven = np.bincount(
-        owners(trips.routes.starts), network.km[trips.routes.arcs // 2], len(trips.routes)
-    )
+    driven = trips.routes.total(network.km.repeat(2))
     long = (driven[trips.route] > _ROUNDABOUT * straight + _ROUNDABOUT_KM)[~lost]
     if long.mean() > _ROUNDABOUT_SHARE:
         findings.warnings.append(

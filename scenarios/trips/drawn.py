@@ -90,7 +90,12 @@ class RandomTrips:
         origin, destination = np.array(ends[:count]).T
         depart = np.floor(_departures(count, settings, span, times))
         return make_trips(
-            network, None, (origin, destination), paths[:count], (depart, np.nan), settings
+            network,
+            None,
+            (origin, destination),
+            Routes.distinct(paths[:count]),
+            (depart, np.nan),
+            settings,
         )
 
 
@@ -107,6 +112,7 @@ class Volumes:
     span: float  # of the departures, in minutes
     calendar: Calendar
     day_of: Ints  # each row's day, where they have hours
+    routes: Routes | None = None  # by row, unless each is the fastest between its two nodes
 
     def given(self) -> Trips:
         """Each pair gets its expected number of trips, rounded up or down at random."""
@@ -152,9 +158,13 @@ class Volumes:
 
     def _one_for_each(self, rows: Ints) -> Trips:
         ends = self.origin[rows], self.destination[rows]
-        paths = fastest_routes(self.network, *ends)
+        routing = (
+            Routes.distinct(fastest_routes(self.network, *ends))
+            if self.routes is None
+            else (self.routes.chosen(rows), np.arange(len(rows)))
+        )
         return make_trips(
-            self.network, None, ends, paths, (np.zeros(len(rows)), np.nan), self.settings
+            self.network, None, ends, routing, (np.zeros(len(rows)), np.nan), self.settings
         )
 
     def _leaving(

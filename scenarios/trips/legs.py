@@ -1,5 +1,6 @@
-"""Routes cut into legs at every node and site: the view that planning and replay share."""
+"""Routes cut into legs at the sites: the view that planning and replay share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,6 @@ from ..arrays import (
     gather,
     offsets,
     owners,
-    running_total,
     ticks,
 )
 from ..network.routes import Routes
@@ -24,7 +24,7 @@ class Legs(Frozen):
     """The legs of route r are those from `starts[r]` to `starts[r + 1]`."""
 
     starts: Ints
-    arc: Ints
+    arc: Ints  # on which it ends
     share: Floats  # how far along its arc the leg ends
     site: Ints  # the site at its end at which a truck may rest, or -1
     clock: Ints  # ticks of driving from the origin to its end
@@ -45,39 +45,56 @@ class Legs(Frozen):
         return total / TICKS_PER_MIN
 
 
-def cut_legs(routes: Routes, sites: Sites) -> Legs:
-    network = sites.network
+def cut_legs(routes: Routes, sites: Sites, at_nodes: bool = False) -> Legs:
+    """A leg ends at each site and at the route's end, and if asked at every node."""
+    entry, share, site = _ends_of_legs(routes, sites, at_nodes)
+    starts = np.searchsorted(entry, routes.starts)
+    _pass_by_unusable_sites(routes, sites, (starts, entry, share), site)
+    route, arc = owners(starts), routes.arcs[entry]
+    first_arc, skipped = routes.arcs[routes.starts[route]], routes.undriven[route, 0]
+
+    def until_leg_ends(by_arc: Ints, rounded: Callable[[Floats], Floats]) -> Floats:
+        before = np.append(0, np.cumsum(by_arc[routes.arcs]))
+        whole_arcs = before[entry] - before[routes.starts[route]]
+        return whole_arcs + rounded(share * by_arc[arc]) - rounded(skipped * by_arc[first_arc])
+
+    # Sums of microticks are exact, and are rounded only once, so short links add no error.
+    fine = ticks(np.nan_to_num(sites.network.minutes.ravel(), posinf=0) * 1000)
+    clock = np.rint(until_leg_ends(fine, np.asarray) / 1000)
+    steps = until_leg_ends(sites.network.steps, lambda part: np.floor(part + 0.5 + 1e-9))
+    return Legs(starts, arc, share, site, clock.astype(np.int64), steps.astype(np.int64))
+
+
+def _ends_of_legs(routes: Routes, sites: Sites, at_nodes: bool) -> tuple[Ints, Floats, Ints]:
+    """For each leg the entry of `routes.arcs` on which it ends, the share of it, and the site."""
     arc, share, site = sites.cuts
-    by_arc = offsets(np.bincount(arc, minlength=len(network.tails)))
-    by_route_arc, cut = gather(by_arc, routes.arcs)
-    starts = by_route_arc[routes.starts]
-    arc, share, site = arc[cut], share[cut], site[cut]
-    route_arc = owners(by_route_arc)
-    is_last = route_arc == np.repeat(routes.starts[1:] - 1, np.diff(starts))
-    site[is_last & (share == 1)] = -1  # no truck rests at its own destination
+    is_wanted = (site >= 0) | at_nodes
+    by_arc = offsets(np.bincount(arc[is_wanted], minlength=len(sites.network.tails)))
+    with_cuts = np.flatnonzero((np.diff(by_arc) > 0)[routes.arcs])
+    by_entry, cut = gather(by_arc, routes.arcs[with_cuts])
+    entry, share, site = with_cuts[owners(by_entry)], share[is_wanted][cut], site[is_wanted][cut]
+    route = np.searchsorted(routes.starts, entry, side="right") - 1
+    begins, ends = routes.undriven[:, 0], 1 - routes.undriven[:, 1]
+    is_before = (entry == routes.starts[route]) & (share < begins[route])
+    # No truck rests at its own destination.
+    is_after = (entry == routes.starts[route + 1] - 1) & (share >= ends[route])
+    entry, share, site = (each[~is_before & ~is_after] for each in (entry, share, site))
+    driving = np.flatnonzero(np.diff(routes.starts))
+    last = routes.starts[driving + 1] - 1
+    at = np.searchsorted(entry, last, side="right")
+    return np.insert(entry, at, last), np.insert(share, at, ends[driving]), np.insert(site, at, -1)
+
+
+def _pass_by_unusable_sites(
+    routes: Routes, sites: Sites, ends: tuple[Ints, Ints, Floats], site: Ints
+) -> None:
+    """Set `site` to -1 where it serves another direction, or the route has passed it before."""
+    (starts, entry, share), arcs = ends, len(sites.network.tails)
     if sites.serves:
-        onward = np.where(share == 1, np.roll(routes.arcs, -1)[route_arc], arc)
-        served = [
-            at * len(network.tails) + arc for at, arcs in sites.serves.items() for arc in arcs
-        ]
-        site[
-            np.isin(site, list(sites.serves)) & ~np.isin(site * len(network.tails) + onward, served)
-        ] = -1
-    if sites.twins:  # a route that passes both sides of a site may use the first
+        onward = routes.arcs.take(entry + (share == 1), mode="clip")
+        served = [at * arcs + arc for at, own in sites.serves.items() for arc in own]
+        site[np.isin(site, list(sites.serves)) & ~np.isin(site * arcs + onward, served)] = -1
+    if sites.twins:
         passes = np.flatnonzero(np.isin(site, list(sites.twins)))
         first = np.unique(owners(starts)[passes] * len(sites) + site[passes], return_index=True)[1]
         site[np.delete(passes, first)] = -1
-
-    # Sums of microticks are exact, and are rounded only once, so short links add no error.
-    fine = ticks(network.minutes.ravel()[routes.arcs] * 1000)
-    clock = running_total(fine, routes.starts)[route_arc] - (1 - share) * fine[route_arc]
-    steps = network.steps[routes.arcs]
-    steps_before = (running_total(steps, routes.starts) - steps)[route_arc]
-    return Legs(
-        starts=starts,
-        arc=arc,
-        share=share,
-        site=site,
-        clock=np.rint(clock / 1000).astype(np.int64),
-        steps=steps_before + np.floor(share * steps[route_arc] + 0.5 + 1e-9).astype(np.int64),
-    )

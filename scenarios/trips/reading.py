@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError, counted, suggestion
 from ..network.network import Network
-from ..network.routes import Route, fastest_routes
+from ..network.routes import Route, Routes, fastest_routes
 from ..readers.cells.amounts import durations, shares
 from ..readers.table import Table
 from ..readers.unused import ask_about_unread
@@ -53,7 +53,9 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> tuple[
     fastest = fastest_routes(network, origin[open_rows], destination[open_rows])
     for row, path in zip(open_rows.tolist(), fastest, strict=True):
         paths[row] = path
-    trips = make_trips(network, ids, (origin, destination), paths, (depart, buffer), settings)
+    trips = make_trips(
+        network, ids, (origin, destination), Routes.distinct(paths), (depart, buffer), settings
+    )
     stated = (durations(table, column) for column in BEHIND)
     driven, today, duty = (np.where(trips.enters, own, np.nan_to_num(own)) for own in stated)
     trips = replace(

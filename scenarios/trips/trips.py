@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Frozen, Ints, gather, ticks
+from ..arrays import Bools, Floats, Frozen, Ints, ticks
 from ..errors import counted
 from ..network.network import Network
-from ..network.routes import Route, Routes
+from ..network.routes import Routes
 from ..readers.limits import within_limit
 from ..settings import TripSettings
 from .days import ONE_DAY, Calendar
@@ -24,7 +24,10 @@ BY_TRIP = "day", "origin", "destination", "depart_min", "buffer_min", *BEHIND, *
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trips(Frozen):
-    """One entry a trip. A trip whose destination cannot be reached has an empty route."""
+    """One entry a trip. A trip whose destination cannot be reached has an empty route.
+
+    One that begins or ends part way along a link has that link's outer node as its end.
+    """
 
     network: Network
     ids: tuple[str, ...]
@@ -63,12 +66,11 @@ class Trips(Frozen):
     def chosen(self, trips: Ints, ids: Sequence[str] | None = None) -> Self:
         """These trips, as those of one day. Only their routes are kept."""
         used, route = np.unique(self.route[trips], return_inverse=True)
-        starts, arcs = gather(self.routes.starts, used)
         return replace(
             self,
             ids=tuple(map(self.ids.__getitem__, trips.tolist()) if ids is None else ids),
             route=route,
-            routes=Routes(starts, self.routes.arcs[arcs]),
+            routes=self.routes.chosen(used),
             calendar=ONE_DAY,
             **{name: getattr(self, name)[trips] for name in BY_TRIP},
         )
@@ -91,12 +93,14 @@ class Trips(Frozen):
     @property
     def enters(self) -> Bools:
         """Which trips start at a gateway, part of the way through their trips and shifts."""
-        return self.network.is_gateway[self.origin]
+        return self.network.is_gateway[self.origin] & (self.routes.undriven[self.route, 0] == 0)
 
     @property
     def leaves(self) -> Bools:
         """Which trips end at a gateway. They are due nowhere inside, and have no buffer."""
-        return self.network.is_gateway[self.destination]
+        return self.network.is_gateway[self.destination] & (
+            self.routes.undriven[self.route, 1] == 0
+        )
 
     @property
     def is_due(self) -> Bools:
@@ -169,22 +173,24 @@ def make_trips(
     network: Network,
     ids: Sequence[str] | None,
     ends: tuple[Ints, Ints],
-    paths: Sequence[Route | None],
+    routing: tuple[Routes, Ints],
     minutes: tuple[Floats, Floats | float],
     settings: TripSettings,
 ) -> Trips:
-    """Trips from their origins and destinations, and departures and buffers (NaN if unstated)."""
-    numbers: dict[Route, int] = {}
-    route = np.array([numbers.setdefault(p or (), len(numbers)) for p in paths], dtype=np.int64)
-    routes = Routes.of(list(numbers))
+    """Trips from their ends, the routes and each one's number, and departures and buffers.
+
+    A buffer that is not stated is NaN.
+    """
+    routes, route = routing
     within_limit("The trips", np.diff(routes.starts)[route].sum(), "legs of trips")
     ids = ids or numbered(len(route))
     depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
-    buffer = np.where(np.isnan(buffer), default, buffer) * ~network.is_gateway[ends[1]]
+    buffer = np.where(np.isnan(buffer), default, buffer)
     none, unstated = np.zeros(len(route)), np.full(len(route), np.nan)
     behind, receiving = (none, none, none), (unstated, none, unstated)
     day = np.zeros_like(route)
-    return Trips(
+    trips = Trips(
         network, tuple(ids), *ends, depart, buffer, *behind, *receiving, route, routes, day
     )
+    return replace(trips, buffer_min=buffer * ~trips.leaves)

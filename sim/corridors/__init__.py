@@ -1,1 +1,1 @@
-"""The shortage of parking by corridor: one direction of a road, from one junction to the next."""
+"""The shortage of parking by corridor: one direction of a road, for about an hour's drive."""

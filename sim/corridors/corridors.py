@@ -5,76 +5,61 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from ...scenarios import Bools, Frozen, Ints, Network
+from ...scenarios import Bools, Floats, Frozen, Ints, Network, Routes, Sections
 from .naming import places_of
+
+# About an hour's drive, which is how far a driver looks for a place. Shorter corridors place the
+# shortage more exactly, and add up more peaks that come at different times.
+_CORRIDOR_KM = 80
 
 
 @dataclass(frozen=True, eq=False)
 class Corridors(Frozen):
-    """Each arc lies in one corridor. All is worked out when it is first needed."""
+    """Each direction of each road between two junctions, cut into equal lengths."""
 
     network: Network
 
     def __len__(self) -> int:
-        return len(self.ends)
+        return 2 * len(self.sections)
 
     @cached_property
-    def of_arc(self) -> Ints:
-        arcs, (before, after) = len(self.network.tails), self._joined
-        if not len(before):
-            return np.arange(arcs)
-        joins = sparse.coo_array((np.ones(len(before)), (before, after)), (arcs, arcs))
-        return connected_components(joins, directed=False)[1].astype(np.int64)
+    def sections(self) -> Sections:
+        """A corridor is one of their ways."""
+        stretches = self.network.stretches
+        return stretches.cut(stretches.equal_parts(stretches.parts_of_about(_CORRIDOR_KM))[2])
 
     @cached_property
-    def ends(self) -> Ints:
-        """The node at which each begins, and that at which it ends."""
-        network, (before, after) = self.network, self._joined
-        ends = np.empty((int(self.of_arc.max()) + 1, 2), dtype=np.int64)
-        ends[self.of_arc] = network.tails[:, None]  # a ring has no junction, so any node will do
-        arcs = np.arange(len(self.of_arc))
-        first, last = np.delete(arcs, after), np.delete(arcs, before)
-        ends[self.of_arc[first], 0] = network.tails[first]
-        ends[self.of_arc[last], 1] = network.heads[last]
-        return ends
+    def routes(self) -> Routes:
+        """The arcs of each corridor."""
+        return Routes(*self.sections.arcs_of_ways)
+
+    def at(self, arcs: Ints, shares: Floats) -> Ints:
+        """The corridor on which a truck is when it has driven `shares` of these arcs."""
+        return self.sections.way_at(arcs, shares)
 
     @cached_property
     def into_node(self) -> Ints:
         """By node, a corridor that leads to it. It is for trips that drive nowhere."""
-        network = self.network
-        found = np.zeros(len(network.ids), dtype=np.int64)
-        found[network.heads] = self.of_arc
-        found[network.heads[self.drivable]] = self.of_arc[self.drivable]
+        network, arcs = self.network, np.arange(len(self.network.tails))
+        found, at_heads = np.zeros(len(network.ids), np.int64), self.at(arcs, np.ones(len(arcs)))
+        found[network.heads] = at_heads
+        found[network.heads[self.drivable]] = at_heads[self.drivable]
         return found
 
     @cached_property
     def names(self) -> pd.DataFrame:
-        """`from`, `to` and `place`."""
-        network = self.network
-        ids = np.array(network.ids, dtype=object)[self.ends]
-        links = np.unique(self.of_arc, return_index=True)[1] // 2
-        places = places_of(network, self.ends, [network.roads[link] for link in links.tolist()])
-        return pd.DataFrame({"from": ids[:, 0], "to": ids[:, 1], "place": places})
+        """`from` and `to`, which are the outer nodes of its links, and `place`."""
+        network, routes = self.network, self.routes
+        first, last = routes.arcs[routes.starts[:-1]], routes.arcs[routes.starts[1:] - 1]
+        ids = np.array(network.ids, dtype=object)
+        shares = np.column_stack([routes.undriven[:, 0], 1 - routes.undriven[:, 1]])
+        places = places_of(network, np.column_stack([first, last]), shares)
+        return pd.DataFrame(
+            {"from": ids[network.tails[first]], "to": ids[network.heads[last]], "place": places}
+        )
 
     @cached_property
     def drivable(self) -> Bools:
+        """By arc."""
         return np.isfinite(self.network.minutes.ravel())
-
-    @cached_property
-    def _joined(self) -> tuple[Ints, Ints]:
-        """The arcs that lead to a node which is no junction, and the arcs that follow them.
-
-        A node that the user's file names is a junction. One that is merely where two lines of the
-        same road meet is none.
-        """
-        network = self.network
-        mid_road = (np.bincount(network.tails) == 2) & ~network.is_gateway
-        leaving = np.flatnonzero(mid_road[network.tails] & network.places.numbered)
-        one, other = leaving[np.argsort(network.tails[leaving], kind="stable")].reshape(-1, 2).T
-        roads = np.array(network.roads, dtype=object)
-        same_road = roads[one // 2] == roads[other // 2]
-        one, other = one[same_road], other[same_road]
-        return np.append(one ^ 1, other ^ 1), np.append(other, one)

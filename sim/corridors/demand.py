@@ -3,7 +3,6 @@
 It runs for every layout on every day, so its loops are compiled.
 """
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from ...scenarios import HOUR, Bools, Floats, Ints, compiled, offsets
 from ..day.day import Day
-from ..driving.records import LISTED, REFUSED, SHOULDER, Records
+from ..driving.records import LISTED, REFUSED, SHOULDER, UNLISTED, Records
 from .corridors import Corridors
 from .use import CorridorUse
 
@@ -50,30 +49,38 @@ def _demand_events(day: Day, corridors: Corridors, unauthorised: Floats) -> Ints
     """In order. The ticks on the shoulder and the street are added to `unauthorised`."""
     stops, journeys, scenario = day.stops, day.journeys, day.journeys.scenario
     events = np.empty(2 * (len(day.visits) + len(journeys)), dtype=np.int64)
-    way = journeys.starts, journeys.planned, journeys.leg, scenario.legs.arc, corridors.of_arc
-    ends = day.street_stays[0], day.on_street, journeys.destination, corridors.into_node
+    at_visits, at_ends = _corridors_of(day, corridors)
+    ends = day.street_stays[0], day.on_street, at_ends
     inside = offsets(stops.rows["place"] < len(scenario.sites))[stops.starts]
     has_site = np.diff(inside)[stops.way] > 0
     closes = scenario.period or _LATEST
     count = _list_demand(
-        day.visits, *way, *ends, has_site, journeys.counted, closes, events, unauthorised
+        day.visits, at_visits, *ends, has_site, journeys.counted, closes, events, unauthorised
     )
     events[:count].sort()
     return events[:count]
 
 
+def _corridors_of(day: Day, corridors: Corridors) -> tuple[Ints, Ints]:
+    """By visit the corridor by which its truck drives on, and by truck that by which it arrives."""
+    journeys, visits, legs = day.journeys, day.visits, day.journeys.scenario.legs
+    drives = np.diff(journeys.starts) > 0
+    last = journeys.leg[journeys.starts[1:][drives] - 1]
+    at_ends = corridors.into_node[journeys.destination]
+    at_ends[drives] = corridors.at(legs.arc[last], legs.share[last] - 1e-9)
+    at_visits = at_ends[visits["truck"]]
+    is_on_the_way = drives[visits["truck"]] & (visits["ground"] != UNLISTED)
+    at_visits[is_on_the_way] = corridors.at(*day.on_arcs(visits[is_on_the_way]))
+    return at_visits, at_ends
+
+
 @compiled
 def _list_demand(
     visits: Records,
-    starts: Ints,
-    planned: Ints,
-    leg: Ints,
-    arc: Ints,
-    of_arc: Ints,
+    at_visits: Ints,
     arrival: Ints,
     early: Ints,
-    destination: Ints,
-    into_node: Ints,
+    at_ends: Ints,
     has_site: Bools,
     counted: int,
     closes: int,
@@ -97,16 +104,9 @@ def _list_demand(
         events[count + 1] = ((corridor << _TIME_BITS) + end) * 2
         return count + 2
 
-    for visit in visits:
-        truck, time = visit.truck, visit.time
+    for number, visit in enumerate(visits):
+        truck, time, corridor = visit.truck, visit.time, at_visits[number]
         if visit.ground == SHOULDER or (visit.wanted > owed[truck] and visit.ground == LISTED):
-            # It lies on the next leg that has any length, or else on the last.
-            onward = bisect_right(
-                planned, planned[visit.position], visit.position, starts[truck + 1]
-            )
-            corridor = into_node[destination[truck]]
-            if starts[truck + 1] > starts[truck]:
-                corridor = of_arc[arc[leg[onward - 1]]]
             count = note(count, corridor, time + owed[truck], time + visit.wanted)
             if visit.ground == SHOULDER and 0 <= time < closes:
                 unauthorised[_FULL if was_refused[truck] else _NO_SITE, corridor] += visit.stay
@@ -117,9 +117,7 @@ def _list_demand(
             owed[truck] = max(owed[truck], visit.wanted)
     for truck in range(len(arrival)):
         if early[truck] > 0:
-            last, time = starts[truck + 1] - 1, arrival[truck]
-            drove = last >= starts[truck]
-            corridor = of_arc[arc[leg[last]]] if drove else into_node[destination[truck]]
+            time, corridor = arrival[truck], at_ends[truck]
             count = note(count, corridor, time + owed[truck], time + early[truck])
             if truck < counted:
                 refused = min(owed[truck], early[truck])

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...scenarios import Bools, Ints
+from ...scenarios import TICKS_PER_MIN, Bools, Floats, Ints
 from ..driving.records import (
     LISTED,
     OUTSIDE,
@@ -86,6 +86,26 @@ class Day:
         is_night = (visits["stay"] >= night) & (visits["need"] != VOLUNTARY)
         is_night &= visits["ground"] != OUTSIDE
         return int(visits["driving_left"][is_night & self.is_counted(visits["time"])].sum())
+
+    def planned_at(self, visits: Records) -> Floats:
+        """Where each visit is, as `Journeys.planned` counts. Delay is even along a leg."""
+        planned, driving, position = self.journeys.planned, self.today.driving, visits["position"]
+        onward = np.minimum(position + 1, len(planned) - 1)
+        share = (visits["driven"] - driving[position]) / (driving[onward] - driving[position]).clip(
+            1
+        )
+        share = share.clip(0, 1) * (visits["ground"] == SHOULDER)
+        return planned[position] + share * (planned[onward] - planned[position])
+
+    def on_arcs(self, visits: Records) -> tuple[Ints, Floats]:
+        """The arc by which the truck of each visit drives on, and the share of it that is behind.
+
+        Each of them must have a route.
+        """
+        journeys, trucks = self.journeys, visits["truck"]
+        driven = self.planned_at(visits) - journeys.planned[journeys.starts[trucks]]
+        routes, minutes = journeys.scenario.trips.routes, journeys.scenario.network.minutes
+        return routes.on_arcs(journeys.route[trucks], (driven + 1) / TICKS_PER_MIN, minutes)
 
     def is_counted(self, times: Ints) -> Bools:
         """Where the day repeats, only what begins within one day counts."""

@@ -43,7 +43,8 @@ class Stubs(Frozen):
         existing = np.flatnonzero(sites.built)
         if not len(existing):
             return cls(gateways, min(search, longest), none)
-        road = network.minutes.min(axis=1)[network.is_road].sum() * TICKS_PER_MIN
+        minutes = network.minutes.min(axis=1) * network.open_share
+        road = minutes[network.is_road].sum() * TICKS_PER_MIN
         gap = _gap_between_places(scenario)
         length = int(min(max(search, gap), longest))
         count = round(length / gap)

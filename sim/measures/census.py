@@ -48,13 +48,11 @@ def census(day: Day) -> Census:
 
 def _roadside(day: Day, opens: float, closes: float) -> Roadside:
     journeys, stays = day.journeys, day.on_shoulders
-    first, end = journeys.starts[stays["truck"]], journeys.starts[stays["truck"] + 1]
-    on_a_road = end > first
-    leg = journeys.leg[np.minimum(stays["position"], end - 1)[on_a_road]]
-    time, stay = stays["time"][on_a_road], stays["stay"][on_a_road]
-    begin, end = (each.clip(opens, closes) for each in (time, time + stay))
-    scenario = journeys.scenario
-    return Roadside(scenario.legs.arc[leg], begin, end, scenario.trips.calendar.worth)
+    stays = stays[np.diff(journeys.starts)[stays["truck"]] > 0]
+    begin, end = (
+        each.clip(opens, closes) for each in (stays["time"], stays["time"] + stays["stay"])
+    )
+    return Roadside(day.on_arcs(stays)[0], begin, end, journeys.scenario.trips.calendar.worth)
 
 
 def _time_in_each_hour(cell: np.ndarray, until: Floats, cells: int) -> Floats:

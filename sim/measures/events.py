@@ -1,6 +1,6 @@
 """One day as a flat log, with a position on the split network for each event."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -49,7 +49,9 @@ def log_day(day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     arrived = frame["event"].isin(["arrive", "received", "late", "leave"]).to_numpy()
     end = np.where(arrived, trips.destination[trip], trips.origin[trip])
     node, spots = np.array(network.ids, dtype=object)[end], network.positions[end]
-    between = ~arrived & (frame["event"] != "depart").to_numpy() & (site < 0)
+    is_at_an_end = arrived | (frame["event"] == "depart").to_numpy()
+    is_at_a_zone = trips.routes.undriven[trips.route[trip], arrived.astype(int)] > 0
+    between = np.where(is_at_an_end, is_at_a_zone, site < 0)
     link, share = trips.routes.locate(trips.route[trip[between]], driven[between], network.minutes)
     node[between], spots[between] = (
         list(map(network.split_node, link, share)),
@@ -79,11 +81,12 @@ class _Story:
 
     def __init__(self, day: Day, truck: int, passes: bool) -> None:
         self.is_late, self.wait = day.early[truck] < 0, day.waits[truck]
-        self.journeys, self.truck, self.passes = day.journeys, truck, passes
+        self.day, self.journeys, self.truck, self.passes = day, day.journeys, truck, passes
         self.today = day.today._replace(holds=day.today.holds.view(np.recarray))
         self.trip = day.today.trips.view(np.recarray)[truck]
         self.progress = at_departure(self.today, self.trip)  # when it last set out
         self.position = self.trip.origin  # the next that it comes to
+        self.nodes_ahead = deque(self._nodes_within_legs() if passes else ())
 
     def of(self, visits: list[Record]) -> Iterator[_Event]:
         for number, visit in enumerate(visits):
@@ -109,6 +112,7 @@ class _Story:
         is_past_it = visit.driven > self.today.driving[visit.position]
         is_at_origin = visit.position == self.trip.origin and visit.ground != OUTSIDE
         yield from self._drive_past(visit.position - (not (is_past_it or is_at_origin)))
+        yield from self._pass_nodes(visit.driven)
         if visit.ground in (LISTED, UNLISTED):  # whose event stands for the passing
             self.position = max(self.position, visit.position + 1)
 
@@ -118,6 +122,7 @@ class _Story:
             if not (self.passes or position in (origin, destination)):
                 continue
             spot = Spot(position, self.today.driving[position])
+            yield from self._pass_nodes(spot.driven)
             time = arrival(self.today, self.trip, self.progress, spot)
             planned = self.journeys.planned[position]
             if position == origin:
@@ -127,6 +132,22 @@ class _Story:
             elif position != origin:
                 yield _Event(self.truck, "pass", time, planned)
         self.position = max(self.position, last + 1)
+
+    def _nodes_within_legs(self) -> Iterator[tuple[Spot, float]]:
+        """Those at which no leg ends, each with the planned driving until there."""
+        scenario, own = self.journeys.scenario, slice(self.trip.origin, self.trip.destination + 1)
+        planned, driving = self.journeys.planned[own], self.today.driving[own]
+        route, minutes = self.journeys.route[self.truck], scenario.network.minutes.ravel()
+        for node in planned[0] + ticks(scenario.trips.routes.reached(route, minutes)):
+            if np.abs(planned - node).min() > 1:
+                position = self.trip.origin + int(np.searchsorted(planned, node)) - 1
+                yield Spot(position, round(np.interp(node, planned, driving))), node
+
+    def _pass_nodes(self, until_driven: int) -> Iterator[_Event]:
+        while self.nodes_ahead and self.nodes_ahead[0][0].driven < until_driven:
+            spot, planned = self.nodes_ahead.popleft()
+            time = arrival(self.today, self.trip, self.progress, spot)
+            yield _Event(self.truck, "pass", time, planned)
 
     def _stop(self, visit: Record) -> Iterator[_Event]:
         where = self._planned(visit), self._site(visit)
@@ -142,10 +163,7 @@ class _Story:
         yield _Event(self.truck, "late" if self.is_late else "received", time + self.wait, planned)
 
     def _planned(self, visit: Record) -> float:
-        leg = slice(visit.position, visit.position + 2)
-        if visit.ground != SHOULDER:
-            return self.journeys.planned[visit.position]
-        return np.interp(visit.driven, self.today.driving[leg], self.journeys.planned[leg])
+        return float(self.day.planned_at(np.array([visit]))[0])
 
     @staticmethod
     def _site(visit: Record) -> int:

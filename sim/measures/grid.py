@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ...scenarios import HOUR, TICKS_PER_MIN, Dates, Floats, Frozen, Ints
+from ...scenarios import HOUR, TICKS_PER_MIN, Dates, Floats, Frozen, Ints, Volumes
 from ..corridors.use import CorridorUse
 from ..day.journeys import Journeys, lay_journeys
 
@@ -41,7 +41,9 @@ class Grid(Frozen):
         streets = np.unique(scenario.trips.destination[journeys.trips])
         first, last = int(journeys.depart.min()), int(journeys.expected.max()) + 1
         if typical:
-            streets, (first, last) = np.arange(len(scenario.network.ids)), _of_any_day(journeys)
+            first, last = _of_any_day(journeys)
+        if typical and not isinstance(scenario.demand, Volumes):  # whose typical day has every pair
+            streets = np.arange(len(scenario.network.ids))
         first, last = (0, period) if period else (first, last)
 
         def edges(width: int, more: int = 0) -> Floats:

@@ -10,12 +10,15 @@ from restarea.reports import page_of, shortage_figure
 from restarea.sim.measures.presence import beyond_the_room
 from restarea.study import replay
 
+# The fifth of seven equal corridors, from minute 229 to minute 286.
+SHORT = "km 305 of A–B to km 61 of B–C"
+
 
 def ten_or_so_trucks(count):
-    """All need a break 70 minutes after B, where the plan builds four bays."""
+    """All need a break 30 minutes after B, where the plan builds four bays."""
     sites = pd.DataFrame([{"node": "B", "capacity": 4}])
     settings = NO_DELAY | {"rules.preset": "eu", "sim.roadside_pull": 0}
-    scenario = line([200, 100, 100], [("A", "D", 0, 0)] * count, sites, settings)
+    scenario = line([240, 60, 100], [("A", "D", 0, 0)] * count, sites, settings)
     return replay(scenario, by_hand(scenario, {"B": 4}), workers=1)
 
 
@@ -31,13 +34,13 @@ def crowded():
 def test_the_worst_corridor_comes_first_with_what_the_plan_does_for_it(crowded):
     section = section_of(crowded)
     first = [cell.text for cell in section.blocks[-1].rows[0]]
-    assert first == ["1", "B to C", "0", "10", "10", "7.50", "4", "6", "4.50"]
-    assert "Today 10 bays are lacking, on 1 of 3 corridors. With the plan 6 are" in section.intro
+    assert first == ["1", SHORT, "0", "10", "10", "7.50", "4", "6", "4.50"]
+    assert "Today 10 bays are lacking, on 1 of 7 corridors. With the plan 6 are" in section.intro
 
 
 def test_the_map_marks_only_the_corridor_that_is_short(crowded):
     (label,) = shortage_figure(crowded).data[-1].hovertext
-    assert label.startswith("B to C<br>Peak demand 10, bays 4, deficit 6<br>4.50 truck-hours")
+    assert label.startswith(f"{SHORT}<br>Peak demand 10, bays 4, deficit 6<br>4.50 truck-hours")
 
 
 def test_a_few_trucks_are_ranked_by_their_hours():
@@ -54,9 +57,9 @@ def what_is_left(result):
 
 def test_what_remains_has_its_cause(crowded):
     """Six trucks are refused at B. Today all ten find no site, and stop at once."""
-    assert what_is_left(crowded) == [["B to C", "4.50", "The sites are full"]]
+    assert what_is_left(crowded) == [[SHORT, "4.50", "The sites are full"]]
     causes = crowded.reported["baseline"].corridors.set_index("place")["cause"]
-    assert causes.to_dict() == {"A to B": "", "B to C": "no site", "C to D": ""}
+    assert causes[causes != ""].to_dict() == {SHORT: "no site"}
     assert (
         "about 10 trucks are parked outside a bay today, and 6 with"
         in page_of(crowded, None).answer[2]
@@ -66,7 +69,7 @@ def test_what_remains_has_its_cause(crowded):
 def test_a_wait_on_the_street_is_for_want_of_a_site_or_of_time_to_spend_there():
     """The first truck rests 15 of its 60 minutes at B. The second passes no site."""
     trips, sites = [("A", "C", 0, 60), ("C", "D", 0, 30)], [{"node": "B"}]
-    scenario = line([10, 10, 10], trips, sites, NO_DELAY)
+    scenario = line([60, 60, 60], trips, sites, NO_DELAY)
     assert what_is_left(replay(scenario, by_hand(scenario, {"B": 1}), workers=1)) == [
         ["B to C", "0.75", "Trucks arrive early, with time left after their last stop"],
         ["C to D", "0.50", "No site is in reach when drivers need one"],

@@ -34,7 +34,7 @@ def test_the_check_page_sets_the_model_beside_the_counts(own):
     points = plot.figure.data[1]
     assert (sorted(points.x), sorted(points.y)) == ([20, 30], approx([20, 30], rel=0.02))
     assert "GEH is under 5 for 2 of the counts" in page.sections[-1].intro
-    assert max(lengths.figure.data[0].y) == 1
+    assert sum(lengths.figure.data[0].y) == approx(1, abs=1e-4)
     assert set(table.frame["corridor"]) == {"A to <i>B", "<i>B to A"}
     assert "<i>B" not in page.html() and not any("<i>" in text for text in points.hovertext)
 

@@ -27,15 +27,23 @@ def counts_of(scenario):
     return dict(zip(links["from"] + links["to"], links["counted"].round(6), strict=True))
 
 
-def routed(od, links):
-    """Trucks by link and their mean trip length, on NetworkX's routes."""
-    graph = nx.from_pandas_edgelist(links, "from", "to", "length_km", nx.DiGraph)
-    paths, trucks = dict(nx.all_pairs_dijkstra_path(graph, weight="length_km")), {}
-    for origin, destination, volume in od.to_numpy():
-        for ends in nx.utils.pairwise(paths[int(origin)][int(destination)]):
-            trucks[ends] = trucks.get(ends, 0) + volume
+def routed(volumes, links):
+    """The mean trucks along each link, and the mean trip length, on routes that are shortest."""
+    graph, trucks = nx.from_pandas_edgelist(links, "from", "to", "length_km", nx.DiGraph), {}
+    shortest = dict(nx.all_pairs_dijkstra_path_length(graph, weight="length_km"))
+    network, routes = volumes.network, volumes.routes
+    for number, volume in enumerate(volumes.expected):
+        arcs, (before, after) = routes[number], routes.undriven[number]
+        nodes = [int(network.ids[node]) for node in (network.tails[arcs[0]], *network.heads[arcs])]
+        if len(inner := nodes[1:-1]) > 1:
+            assert nx.path_weight(graph, inner, "length_km") == pytest.approx(
+                shortest[inner[0]][inner[-1]]
+            )
+        for at, ends in enumerate(nx.utils.pairwise(nodes)):
+            driven = 1 - before * (at == 0) - after * (at == len(arcs) - 1)
+            trucks[ends] = trucks.get(ends, 0) + volume * driven
     km = sum(graph.edges[ends]["length_km"] * own for ends, own in trucks.items())
-    return trucks, km / od["volume"].sum()
+    return trucks, km / volumes.expected.sum()
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -44,7 +52,7 @@ def test_exact_counts_and_the_mean_length_of_a_known_matrix_are_reproduced(tmp_p
     files = {"l.csv": links.to_csv(index=False), "c.csv": counts.to_csv(index=False)}
     network, trips = {"links": "l.csv", "two_way": False}, {"counts": "c.csv"}
     settings = {"network": network, "trips": trips | {"mean_trip_km": mean_km}}
-    trucks, km = routed(written(tmp_path, files, settings).count_fit.od, links)
+    trucks, km = routed(written(tmp_path, files, settings).demand, links)
     modelled = [trucks.get(ends, 0) for ends in zip(counts["from"], counts["to"], strict=True)]
     assert modelled == pytest.approx(counts["trucks"].tolist(), rel=0.02, abs=0.1)
     assert km == pytest.approx(mean_km, rel=0.05)
@@ -168,14 +176,15 @@ def test_counts_that_contradict_each_other_are_met_half_way_and_named(tmp_path):
     assert "far from 1 count (line 3)" in scenario.warnings[0]
 
 
-def test_the_estimate_reads_back_as_the_same_trips(tmp_path):
+def test_the_estimate_reads_back_with_the_same_driving(tmp_path):
     keys = {"network.gateways": "A", "trips.mean_trip_km": 200, "rules.preset": "eu"}
     scenario = fitted(tmp_path, f"lon,lat,trucks\n{AT},600", keys)
     fit = scenario.count_fit
     assert (fit.mean_trip_km, fit.lengths["share"].sum()) == pytest.approx((200, 1))
     (tmp_path / "od.csv").write_text(csv_text(fit.od))
     again = scenario.with_settings({"trips.counts": None, "trips.od": "od.csv"})
-    assert again.count_fit is None and again.trips.table.equals(scenario.trips.table)
+    assert again.count_fit is None
+    assert again.trips.drive_min.sum() == pytest.approx(scenario.trips.drive_min.sum(), rel=0.01)
 
 
 def test_the_estimate_follows_its_file_and_its_settings(tmp_path):
@@ -191,13 +200,17 @@ def test_the_estimate_follows_its_file_and_its_settings(tmp_path):
 
 
 def test_a_large_network_is_fitted_on_some_zones_and_pairs(tmp_path, monkeypatch):
-    monkeypatch.setattr("restarea.scenarios.counts.gravity._MOST_ZONES", 15)
-    monkeypatch.setattr("restarea.scenarios.counts.gravity._MOST_PAIRS", 100)
+    monkeypatch.setattr("restarea.scenarios.counts.zoning._MOST_ZONES", 10)
     links = pd.DataFrame({"from": range(60), "to": range(1, 61), "length_km": 5})
     files = {"l.csv": links.to_csv(index=False), "c.csv": "from,to,trucks\n9,10,900\n40,41,300"}
     settings = {"network.links": "l.csv", "trips": {"counts": "c.csv", "mean_trip_km": 70}}
-    fit = written(tmp_path, files, settings).count_fit
-    assert len(fit.od) <= 101 and fit.od["origin"].nunique() <= 15
+    monkeypatch.setattr("restarea.scenarios.counts.gravity._MOST_PAIRS", 50)
+    scenario = written(tmp_path, files, settings)
+    fit, volumes = scenario.count_fit, scenario.demand
+    assert (
+        len(volumes.expected) <= 50 + 2 * 9
+        and len(set(volumes.origin) & set(volumes.destination)) <= 10
+    )
     assert fit.rmse_share < 0.01 and fit.mean_trip_km == pytest.approx(70, rel=0.01)
 
 

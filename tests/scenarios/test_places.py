@@ -35,7 +35,7 @@ def test_a_road_keeps_its_direction_in_a_bend_and_shows_no_made_up_id(tmp_path):
         "s.toml": """
             network = { links = "l.csv", nodes = "n.csv" }
             trips = { file = "t.csv" }
-            sites = { every_km = 15, one_side = true }
+            sites = { every_km = 15, one_side = true, at_nodes = true }
         """,
     }
     sites = written(tmp_path, files).sites

@@ -29,7 +29,8 @@ def site(node, bays, **more):
 def test_shoulder_hours_lie_where_they_happen_and_street_hours_on_the_way_in():
     scenario = line([200, 100, 100], [("A", "D", 0, 30)] * 10, settings=EU)
     assert shortage(scenario) == {"BC": [0, 10, 10, 7.5], "CD": [0, 10, 10, 5]}
-    assert simulate(scenario).corridors["place"].tolist() == ["A to B", "B to C", "C to D"]
+    places = simulate(scenario).corridors["place"].tolist()  # 533 km make 7 corridors of 76 km
+    assert (len(places), places[0], places[-1]) == (7, "A to km 76 of A–B", "km 57 of C–D to D")
 
 
 def test_a_bay_that_is_freed_can_be_wanted_at_that_moment():
@@ -51,20 +52,20 @@ def test_a_site_is_shared_by_the_trucks_that_pass_it():
     trips = trip_table([("A", "C", 0, 0)] * 3 + [("C", "D", 0, 0)])
     sites = pd.DataFrame([site("B", 8), site("E", 3)])
     bays = {name: row[0] for name, row in shortage(build(graph, trips, sites, NO_DELAY)).items()}
-    assert bays == {"BC": 6, "BD": 2, "ED": 1.5, "EF": 1.5}
+    assert bays == {"BC": 6, "BF": 2 + 1.5, "FB": 1.5}
 
 
 def test_hours_beyond_the_bays_lie_at_their_site():
     settings = EU | {"sites.overflow_share": 1}
     scenario = line([260, 5, 100], [("A", "D", 0, 0)] * 4, [site("B", 2)], settings)
-    assert shortage(scenario) == {"BC": [2, 4, 2, 1.5]}
+    assert shortage(scenario) == {"AD": [2, 4, 2, 1.5]}  # from minute 243 to 304
 
 
 def test_other_traffic_wants_its_bays_too():
     """It holds three of four bays from 02:00, while a truck that came at 01:50 is still there."""
     taken = " ".join("3" if hour == 2 else "0" for hour in range(24))
     sites = [site("B", 4, rest_min=15, taken=taken)]
-    assert shortage(line([110, 60], [("A", "C", 0, 15)], sites, NO_DELAY)) == {"BC": [4, 4, 0, 0]}
+    assert shortage(line([110, 60], [("A", "C", 0, 15)], sites, NO_DELAY)) == {"AC": [4, 4, 0, 0]}
 
 
 def test_a_trip_that_drives_nowhere_waits_on_a_way_in():
@@ -95,10 +96,12 @@ def interstate(tmp_path):
     return simulate(load(tmp_path, NO_DELAY)).corridors
 
 
-def test_lines_of_one_road_are_one_corridor_with_the_fhwas_demand(interstate):
+def test_one_road_is_cut_into_equal_corridors_with_the_fhwas_demand(interstate):
     assert interstate["place"].tolist() == [
-        "I-80 eastbound, Des Moines to Iowa City",
+        "I-80 eastbound, Des Moines to 87 km east of Des Moines",
+        "I-80 eastbound, 87 km east of Des Moines to Iowa City",
         "I-380 northbound, Iowa City to Cedar Rapids",
     ]
     # 100 trucks × 1.15 × 2 hours × (0.07 × 5/60 × 0.02 + 0.93 × 0.783 × 0.09)
-    assert interstate["fhwa_demand"].tolist() == approx([15.1004, 3.7751], abs=1e-4)
+    west, east, north = interstate["fhwa_demand"]
+    assert [west + east, north] == approx([15.1004, 3.7751], abs=1e-4)

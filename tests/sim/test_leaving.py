@@ -18,7 +18,7 @@ def test_ten_trucks_take_their_break_on_the_shoulder_and_wait_on_no_street():
     assert outcome.measures["on_street_hours"] == (0, 0, 0)
     assert outcome.streets.empty
     hours = outcome.corridors.set_index(["from", "to"])["unauthorised_hours"]
-    assert hours.to_dict() == {("A", "B"): 0, ("B", "C"): 7.5, ("C", "D"): 0}
+    assert hours[hours > 0].to_dict() == {("B", "C"): 7.5}
     log = event_log(scenario, trips=["T1"])
     assert log[["event", "time_min"]].values.tolist() == [
         ["depart", 0],

@@ -124,6 +124,40 @@ def ring_and_stretch(seed):
     return road(48, settings), road(cut, settings | gateways), cut / 48
 
 
+def drawn_twice(seed):
+    """Straight roads with counts and fixed sites: with few nodes, and with many at random."""
+    rng = random.Random(f"drawn {seed}")
+    middle = np.array([-30.0, 0.0])  # far from any town
+    roads = [
+        (f"end{at}", middle + rng.uniform(1.5, 3.5) * np.array([np.cos(angle), np.sin(angle)]))
+        for at, angle in enumerate([0, 2, 4][: rng.choice([2, 3])])
+    ]
+    trucks = [rng.choice([300, 400, 500]) for _ in roads]
+    sites = pd.DataFrame(
+        [middle + share * (end - middle) for _, end in roads for share in (0.23, 0.52, 0.86)],
+        columns=["lon", "lat"],
+    ).assign(capacity=3, max_capacity=50, bay_cost=1, existing=True)
+    settings = _behaviour(rng, seed) | {"trips.mean_trip_km": 250, "rules.nights": True}
+    settings |= {"network.gateways": [name for name, _ in roads[: rng.choice([0, 1, 3])]]}
+    settings |= {"sites.unlisted_bays_per_km": rng.choice([0, 0.05])}
+
+    def drawn(most_nodes):
+        nodes, links = {"middle": middle} | dict(roads), []
+        for (name, end), count in zip(roads, trucks, strict=True):
+            shares = sorted(rng.random() for _ in range(rng.randint(most_nodes // 2, most_nodes)))
+            between = {
+                f"{name}-{at}": middle + own * (end - middle) for at, own in enumerate(shares)
+            }
+            nodes |= between
+            links += [(*ends, count) for ends in pairwise(["middle", *between, name])]
+        counts = pd.DataFrame(links, columns=["from", "to", "trucks_each_way"])
+        points = pd.DataFrame(nodes.values(), columns=["lon", "lat"]).assign(id=list(nodes))
+        tables = {"network.links": counts[["from", "to"]], "network.nodes": points}
+        return Highway(tables | {"trips.counts": counts, "sites.file": sites}, settings)
+
+    return drawn(2), drawn(60)
+
+
 def replayed(scenario, layouts=()):
     """The outcomes of today and of each of these arrays of bays, on the same unseen days."""
     simulator = Simulator(scenario, fresh=True)

@@ -291,9 +291,7 @@ def the_corridors_add_up_to_the_totals(s):
         assert corridors["bays"].sum() == approx(s.plan.sites["capacity"].sum())
         lacking = (corridors["peak_demand"] - corridors["bays"]).clip(lower=0)
         assert corridors["deficit"].tolist() == approx(lacking.tolist(), abs=1e-6)
-        assert set(zip(corridors["from"], corridors["to"], strict=True)) <= set(
-            s.made.graph.to_directed().edges
-        )
+        assert {*corridors["from"], *corridors["to"]} <= set(s.made.graph)
 
 
 def what_chance_can_move_has_an_interval(s):
@@ -440,6 +438,23 @@ def a_stretch_has_the_hours_that_it_has_in_the_whole_road(s):
     assert 0.7 < ratio < 1.4, ratio
 
 
+def how_the_map_is_drawn_changes_nothing(s):
+    """Today's hours, those with ten more bays at each site, and the total shortage."""
+    outcomes = []
+    for highway in highways.drawn_twice(s.made.seed):
+        scenario = highway.scenario()
+        outcomes.append(
+            highways.replayed(scenario, [scenario.sites.built + 10 * scenario.sites.is_listed])
+        )
+    for few, many in zip(*outcomes, strict=True):
+        one, other = (each.daily("unauthorised_hours") for each in (few, many))
+        noise = np.sqrt((one.var(ddof=1) + other.var(ddof=1)) / len(one))
+        assert abs(one.mean() - other.mean()) <= 4.5 * noise, f"{one.mean()}, {other.mean()}"
+        widths = [(each.corridors.eval("deficit_high - deficit_low") / 4) for each in (few, many)]
+        totals = [each.corridors["deficit"].sum() for each in (few, many)]
+        assert abs(totals[0] - totals[1]) <= 5 * np.sqrt((pd.concat(widths) ** 2).sum()), totals
+
+
 def the_twin_gives_the_events_of_simpy(s):
     with patch("restarea.sim.delays.reserve._DRAWS", 200):
         for simulator in map(Simulator, (s.scenario, s.calm)):  # a calm day has many ties
@@ -537,6 +552,7 @@ LAWS = {
     a_bay_that_stays_empty_removes_nothing: 0.1,
     stops_do_the_same_whether_or_not_they_are_listed: 0.04,
     a_stretch_has_the_hours_that_it_has_in_the_whole_road: 0.04,
+    how_the_map_is_drawn_changes_nothing: 0.06,
     a_target_is_missed_only_where_nothing_helps: 0.2,
     the_advice_is_the_best_that_the_replay_can_find: 0.05,
     sites_for_unseen_days_keep_the_budget_and_do_no_worse: 0.1,

@@ -54,6 +54,7 @@ class Roads:
     has_car_speeds: bool = False
     sites: pd.DataFrame | None = None  # rest areas that the file maps
     source: InputFile = field(default_factory=InputFile)
+    is_of_segments: bool = False  # a federal segment file, which leaves out the ramps
 
 
 def merged(parts: Sequence[Roads]) -> Roads:
@@ -87,6 +88,7 @@ def merged(parts: Sequence[Roads]) -> Roads:
         any(part.has_car_speeds for part in parts),
         pd.concat(mapped).drop_duplicates("id") if mapped else None,
         parts[0].source,
+        any(part.is_of_segments for part in parts),
     )
 
 

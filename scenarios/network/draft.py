@@ -1,0 +1,63 @@
+"""A network while it is being built, whose links can still be cut."""
+
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from shapely.ops import substring
+
+from ..arrays import Floats, Ints
+from .geometry import tips
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Each of the `links` has a `tail` and a `head`, its `minutes` and `km`, and a `shape`."""
+
+    links: pd.DataFrame
+    names: list[str]  # by node
+    lonlat: Floats
+    is_numbered: bool  # the file gives its nodes no ids
+    merged: dict[str, int] = field(default_factory=dict)  # by id, the node that has taken it in
+
+    def cut(self, rows: Ints, shares: Floats) -> tuple["Draft", Ints]:
+        """With a node at `shares` of the way along these rows of the links, and each such node.
+
+        A share is of the line as it is drawn in lon and lat. One of 0 or 1 is the link's own end.
+        """
+        links, shares = self.links.reset_index(drop=True), shares.round(9)
+        nodes = np.where(shares < 0.5, *links[["tail", "head"]].to_numpy()[rows].T)
+        inner = pd.DataFrame({"row": rows, "share": shares})[(shares > 0) & (shares < 1)]
+        if inner.empty:
+            return replace(self, links=links), nodes
+        nodes[inner.index] = len(self.names) + inner.groupby(["row", "share"]).ngroup()
+        cuts = inner.assign(node=nodes[inner.index]).drop_duplicates().sort_values("node")
+        parts = pd.concat([_parts(links.loc[[row]], own) for row, own in cuts.groupby("row")])
+        new_points = tips(parts["shape"])[1::2][parts["head"] >= len(self.names)]
+        links = pd.concat([links.drop(index=cuts["row"].unique()), parts]).sort_index(kind="stable")
+        names = [*self.names, *self._new_names(cuts)]
+        lonlat = np.vstack([self.lonlat, new_points])
+        return replace(self, links=links.reset_index(drop=True), names=names, lonlat=lonlat), nodes
+
+    def _new_names(self, cuts: pd.DataFrame) -> list[str]:
+        """The next numbers, or else such as "A/B/1" for the first cut of the link from A to B."""
+        if self.is_numbered:
+            first = max(map(int, self.names)) + 1
+            return [str(first + number) for number in range(len(cuts))]
+        ends = self.links[["from", "to"]].to_numpy()[cuts["row"]]
+        links = pd.Series([f"{tail}/{head}" for tail, head in ends])
+        return (links + "/" + (links.groupby(links).cumcount() + 1).astype(str)).tolist()
+
+
+def _parts(link: pd.DataFrame, cuts: pd.DataFrame) -> pd.DataFrame:
+    """One link as the rows between its cuts."""
+    whole = link.iloc[0]
+    shares, nodes = [0, *cuts["share"], 1], [whole["tail"], *cuts["node"], whole["head"]]
+    return link.iloc[[0] * (len(cuts) + 1)].assign(
+        tail=nodes[:-1],
+        head=nodes[1:],
+        shape=[substring(whole["shape"], *ends, normalized=True) for ends in pairwise(shares)],
+        minutes=whole["minutes"] * np.diff(shares),
+        km=whole["km"] * np.diff(shares),
+    )
