@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import Findings, InputError, listing
 from ..readers.cells.headcounts import CLASSES, multiple_of, period_of, sum_of_classes
-from ..readers.columns import Columns, fold, headers_named, in_words, words_of
+from ..readers.columns import YEAR, Columns, fold, headers_named, in_words, words_of
 from ..readers.conventions.counts import (
     BOTH_WAYS,
     COUNT_COLUMNS,
@@ -23,10 +23,12 @@ from ..readers.input_file import InputFile
 from ..readers.sheet import Sheet
 from ..readers.table import Table, texts_of
 from ..readers.vehicles import without_other_vehicles
+from .doubts import ask_about_meaning
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 AMOUNTS = "trucks", "back_trucks", *CLASSES, "traffic", "truck_share"
 _HIGHEST_CODE = 9  # under a bare "Truck"; no road worth counting has so few trucks everywhere
+_MOST_TRUCKS = 0.6  # of the traffic; a higher usual share under "%" is one of under 1%
+_FHWA_TRUCKS = re.compile(r"(?:fhwa|class|cls)(?:_class)?_?(?:0?[5-9]|1[0-3])")
 _BUSY = 500  # vehicles a day, beside which 0 trucks is not believed
 _CLASSES_APART = 0.25  # buses may make up a smaller difference between a total and its classes
 
@@ -82,9 +84,9 @@ def _spelt_out(title: object) -> str:
 def _qualified(titles: list[str]) -> dict[str, str]:
     """The amounts whose headers also name a year or the ways counted. The latest year is taken."""
     found: dict[str, str] = {}
-    for title in sorted(titles, key=_YEAR.findall):
+    for title in sorted(titles, key=YEAR.findall):
         name = in_words(title)
-        core = EACH_WAY.sub("", BOTH_WAYS.sub("", _YEAR.sub("", name)))
+        core = EACH_WAY.sub("", BOTH_WAYS.sub("", YEAR.sub("", name)))
         if core != name:
             found |= {c: title for c in COUNT_COLUMNS.locate([fold(core)]) if c in AMOUNTS}
     plain = COUNT_COLUMNS.locate(title for title in titles if title not in found.values())
@@ -110,6 +112,7 @@ def daily_trucks(table: Table) -> tuple[Floats, str]:
         trucks = np.where(np.isnan(trucks), others, trucks)
     if "traffic" in table and table.titles["traffic"] != table.titles[column]:
         _check_against_traffic(table, trucks)
+    ask_about_meaning(table, column)
     return trucks, column
 
 
@@ -161,11 +164,16 @@ def a_day(table: Table, column: str) -> Floats:
 
 
 def _shares(table: Table) -> Floats:
-    """Percentages if the header or a cell says so, or one is over 1. Otherwise fractions."""
+    """Percentages if a cell says so or is over 1. Otherwise fractions, where those are possible.
+
+    A header's "%" alone does not settle it, as a spreadsheet keeps 12% as 0.12.
+    """
     number, title = table.style("truck_share"), table.titles["truck_share"]
     shares = table.numbers("truck_share", high=100, parse=lambda text: number(text.rstrip(" %")))
     has_signs = any("%" in text for text in table.text("truck_share"))
-    in_percent = has_signs or bool((shares > 1).any())
+    says_percent = not {"percent", "percentage", "pct", "perc"}.isdisjoint(words_of(title))
+    are_too_high = (shares > _MOST_TRUCKS).sum() > (shares > 0).sum() / 2
+    in_percent = has_signs or bool((shares > 1).any()) or (says_percent and are_too_high)
     kind = "a percentage" if in_percent else "a fraction"
     table.note(f'trucks are "{table.titles["traffic"]}" times "{title}", which is {kind}')
     return shares / 100 if in_percent else shares
@@ -185,6 +193,11 @@ def _only_amount(table: Table) -> str:
                 line(f"columns.{other}", "..."): "the other class",
                 line("columns.trucks", title): "count it alone",
             },
+        )
+    if numbered := [title for title in table.others if _FHWA_TRUCKS.fullmatch(fold(title))]:
+        raise table.unclear(
+            "it has a column for each numbered class. Which of them are trucks?",
+            {line("columns.trucks", numbered): "those of FHWA's classes 5 to 13, or list others"},
         )
     if "traffic" in table:
         title = table.titles["traffic"]

@@ -16,6 +16,7 @@ from ..readers.columns import words_of
 from ..readers.conventions.meanings import WHOLE
 from ..readers.repeats import groups, splits
 from ..readers.table import Table
+from .ways import is_of_both
 
 _STATION = "station", "from", "to", "link", "lon", "lat", "x", "y", "geometry", "direction", "year"
 _PARTS = "lane", "vehicle", "part"
@@ -29,6 +30,11 @@ def whole_days(table: Table, amounts: Floats, column: str) -> tuple[Table, Float
     if not table.findings.problems:
         _ask_about_other_splits(table)
     table = _with_years_of_dates(table)
+    is_sum = _sums_of_directions(table, amounts[:, 0])
+    table, amounts = (
+        table.without(is_sum, "for both directions, beside one for each"),
+        amounts[~is_sum],
+    )
     if not (split_by := [c for c in (*_PARTS, "hour", "date") if c in table]):
         return table, amounts
     rows = pd.DataFrame(amounts).assign(
@@ -50,6 +56,17 @@ def whole_days(table: Table, amounts: Floats, column: str) -> tuple[Table, Float
         titles = ", ".join(f'"{table.titles[own]}"' for own in split_by)
         table.note(f"its rows, split by {titles}, make {counted(len(first), 'count')} of a day")
     return table.only(first.to_numpy()), days.loc[first.index].to_numpy()
+
+
+def _sums_of_directions(table: Table, trucks: Floats) -> Bools:
+    """The rows for both directions of a station that has a count for each of them too."""
+    sides = pd.Series(table.optional("direction"), dtype=object)
+    is_both = sides.isin(list(filter(is_of_both, set(sides))))
+    if not is_both.any():
+        return is_both.to_numpy()
+    single = sides.where(~is_both & (sides != "") & ~np.isnan(trucks))
+    counted_ways = single.groupby(_stations(table.dropping("direction"))).transform("nunique")
+    return (is_both & (counted_ways > 1)).to_numpy()
 
 
 def _with_years_of_dates(table: Table) -> Table:
@@ -101,7 +118,8 @@ def _times_of_day(table: Table) -> Floats:
         for text in table.text("hour", required=True)
     ]
     own = replace(
-        table.dropping("date"), cells=table.cells.filter(["time_zone"]).assign(hour=starts)
+        table.dropping("date"),
+        cells=table.cells.filter(["time_zone"]).assign(hour=starts),
     )
     return np.nan_to_num(read_times(own, ["hour"], needs_time_of_day=False).minutes[0]) % DAY_MIN
 

@@ -15,7 +15,6 @@ from ..readers.conventions.directions import means_both
 from ..readers.table import Table
 from ..sites.directions import arcs_served
 
-_BOTH = {"b", "c", "combined", "total", "all"}
 _AADT = re.compile("aadt|aadf|adt|dtv")  # by its definition, the sum of both ways
 _MOSTLY_EQUAL = 0.8  # of the pairs of directions; true counts agree by chance on hardly any
 _SAME_PLACE = 0.02  # of a link; more takes short lines that follow each other for two directions
@@ -150,9 +149,13 @@ def _ways_named(
     served = {a for arc in arcs for a in arcs_served(network, Spot(-1, arc // 2, 0.5), text)}
     if served:
         return arcs[0] in served, arcs[1] in served
-    if word in _BOTH or means_both(text):
+    if is_of_both(text):
         return True, True
     return oriented and word in FORWARD, oriented and word in BACKWARD
+
+
+def is_of_both(direction: str) -> bool:
+    return fold(direction) in ("b", "c", "combined", "total", "all") or means_both(direction)
 
 
 def _title(table: Table, column: str) -> str:

@@ -17,12 +17,14 @@ from .conventions.words import (
     OF_A_PLACE,
     OTHER_VEHICLES,
     PARKING,
+    SET_APART,
     TABLE_NAMES,
     TRUCKS,
 )
 
 CUT_AT = 10  # characters of a header in a Shapefile
 _NOTE = re.compile(r"[(\[]([^)\]]{0,200})[)\]]")
+YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _EXACT, _RESPELT, _WITH_A_NOTE, _CUT = range(4)
 
 _LONGEST_TITLE, _WORDS_OF_A_UNIT, _TITLES_KEPT = 200, 3, 50_000
@@ -39,6 +41,10 @@ def fold(header: object) -> str:
 
 def in_words(header: str) -> str:
     """Folded, and "TravelTime" as "travel_time"."""
+    if not header.isascii():
+        header = unicodedata.normalize("NFKC", header)
+        for pattern, spaced in SET_APART.items():
+            header = re.sub(pattern, spaced, header)
     return fold(re.sub("(?<=[a-z])(?=[A-Z])", "_", header))
 
 
@@ -134,11 +140,14 @@ def only_if_named(known: Columns, *names: str) -> Columns:
 
 
 def unit_named(text: str, quantity: Quantity) -> str | None:
-    """The unit that a header or a cell ends in, or has in brackets."""
+    """The unit that a header or a cell ends in, has in brackets, or starts with in the plural."""
     plain = unicodedata.normalize("NFKC", text)
     for part in (*_NOTE.findall(plain), _NOTE.sub("", plain)):
         if unit := _split_unit(in_words(part), quantity)[1]:
             return unit
+    first = in_words(plain).partition("_")[0]
+    if len(first) > 2 and first.endswith("s") and first in quantity.spellings:
+        return quantity.spellings[first]
     stump = fold(text).rpartition("_")[2] if len(text) == CUT_AT and "_" in text else "?"
     units = {unit for word, unit in quantity.spellings.items() if word.startswith(stump)}
     return units.pop() if len(units) == 1 else None
@@ -198,6 +207,10 @@ class _Title:
     def _bare(self, column: str, for_trucks: bool) -> str:
         """Without its note in brackets, its unit, and the word for trucks."""
         name = self.unnoted.removeprefix("sum_of_")
+        if column in HEADCOUNTS and name.endswith("_in"):
+            return name  # those that drive in, and not "in thousands"
+        if column == "volume":
+            name = YEAR.sub("", name).strip("_")
         if column in QUANTITY_OF:
             name = _split_unit(name, QUANTITY_OF[column])[0] or name
         parts = [part for part in name.split("_") if part not in _idle_words(column, for_trucks)]
@@ -213,7 +226,11 @@ def _idle_words(column: str, for_trucks: bool) -> frozenset[str]:
         return frozenset({*CURRENCIES, *MULTIPLES, "in"})
     if column in ("origin", "destination"):
         return OF_A_PLACE
+    if column in ("departure", "arrival"):  # of a delivery that was made
+        return frozenset({"actual", "utc", "gmt", "local"})
+    if column in ("depart_min", "due", "window_start", "window_end"):
+        return frozenset({"utc", "gmt", "local"})
     idle = TRUCKS if for_trucks else frozenset()
     if column == "volume":
-        idle |= {*PERIOD.spellings, *NOT_VEHICLES, "per", "a"}
+        idle |= {*PERIOD.spellings, *NOT_VEHICLES, "per", "a", *["traffic"] * for_trucks}
     return idle | {*MULTIPLES, "in"} - {"k", "m"} if column in HEADCOUNTS else idle

@@ -29,6 +29,7 @@ class InputFile:
     shared: frozenset[str] = frozenset()
     is_listed: bool = False  # whether the input has other files too
     is_followed: bool = False  # by one of those
+    named: str = ""  # its path, as the scenario writes it
 
     def keyed(self, **keys: Any) -> Self:
         return replace(self, keys=self.keys.model_copy(update=keys))
@@ -57,6 +58,10 @@ class InputFile:
         """The line that keeps only these values of a column, beside the filters that there are."""
         return self.line("where", self.keys.where | {title: wanted})
 
+    def alone(self) -> str:
+        """The line that names this file in place of its list."""
+        return f"{self.key}{'.file' * (self.written is None)} = {toml(self.named)}"
+
     def passing_over(self, title: str) -> str:
         return self.line(f"columns.{fold(title)}", False)
 
@@ -75,7 +80,7 @@ def sources_of(named: Any, section: InputFile, path_of: Callable[[str], Path]) -
 
 def _listed(named: Any, outer: InputFile, path_of: Callable[[str], Path]) -> list[InputFile]:
     if isinstance(named, str):
-        return [replace(outer, path=path_of(named))]
+        return [replace(outer, path=path_of(named), named=named)]
     if isinstance(named, tuple):
         shared = replace(outer, shared=shared_names(outer.keys))
         return [each for own in named for each in _listed(own, shared, path_of)]

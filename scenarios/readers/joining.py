@@ -9,10 +9,11 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError, listing
+from .captions import wording
 from .cells.coordinates import points, shapes
-from .columns import unit_named, words_of
+from .columns import YEAR, unit_named, words_of
 from .conventions.units import QUANTITY_OF
-from .conventions.words import MULTIPLES, NOT_VEHICLES
+from .conventions.words import HEADCOUNTS, MULTIPLES, NOT_VEHICLES
 from .table import Table
 
 _OF_A_POINT = "lon", "lat", "x", "y", "geometry"
@@ -26,6 +27,7 @@ def joined(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return first
     _check_alike(tables)
+    _check_one_year(tables)
     has_shapes = any(table.geometries is not None or table.crs != first.crs for table in tables)
     geometries = np.concatenate(list(map(_geometries, tables))) if has_shapes else None
     if has_shapes:
@@ -56,7 +58,8 @@ def _geometries(table: Table) -> Any:
 def _check_alike(tables: Sequence[Table]) -> None:
     seen: dict[str, tuple[Any, Table]] = {}
     for table in tables:
-        meanings = {column: _unit(column, title) for column, title in table.titles.items()}
+        titles = {**table.titles, **{c: wording(table, c) for c in HEADCOUNTS if c in table}}
+        meanings = {column: _unit(column, title) for column, title in titles.items()}
         keys = table.source.keys.model_dump(include={"date_order", "time_unit", "time_zone"})
         keys |= {"crs": table.crs} if "origin_x" in table or "origin_geometry" in table else {}
         for name, meaning in (meanings | keys).items():
@@ -66,6 +69,22 @@ def _check_alike(tables: Sequence[Table]) -> None:
                     f"{table.name}: it is read as one table with {other.name}, but they differ in "
                     f"the unit of {table.titles.get(name, name)}. Give both the same."
                 )
+
+
+def _check_one_year(tables: Sequence[Table]) -> None:
+    """Volumes of the same pairs in files that are named for different years are alternatives."""
+    seen: dict[tuple[str, str], list[str]] = {}
+    for table in tables:
+        years = YEAR.findall(f"{table.name} {table.titles.get('volume', '')}")
+        if not years or not ("volume" in table or "single_unit" in table) or "origin" not in table:
+            continue
+        pairs = zip(table.text("origin"), table.text("destination"), strict=True)
+        if any(seen.setdefault(pair, years) != years for pair in pairs):
+            raise table.unclear(
+                "it has the same pairs as a file of another year, and years are never added up. "
+                "If they are parts of one day's volumes, take the years out of their names.",
+                {own.source.alone(): "read only this one" for own in tables},
+            )
 
 
 def _unit(column: str, title: str) -> tuple[str | None, set[str]]:

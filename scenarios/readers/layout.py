@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 import pandas as pd
 
@@ -30,8 +30,15 @@ class Grid:
     decimal: str | None
     hidden: frozenset[int] = frozenset()  # the rows that a workbook does not show
 
-    def sheet(self, frame: pd.DataFrame) -> Sheet:
-        return Sheet(self.name, frame, self.row_word, self.decimal, hidden=self.hidden)
+    def sheet(self, frame: pd.DataFrame, header_at: int) -> Sheet:
+        """The rows above the header and below the frame's are its captions."""
+        last = frame.index.max() if len(frame) else self.rows[header_at][0]
+        below = takewhile(lambda row: row[0] > last, reversed(self.rows))
+        around = [*self.rows[:header_at], *below]
+        captions = tuple(" ".join(dict.fromkeys(cells)).strip() for _, cells in around)
+        return Sheet(
+            self.name, frame, self.row_word, self.decimal, hidden=self.hidden, captions=captions
+        )
 
 
 def grid_of(name: str, rows: Iterable[Row], row_word: str, decimal: str | None) -> Grid:
@@ -44,7 +51,8 @@ def grid_of(name: str, rows: Iterable[Row], row_word: str, decimal: str | None) 
 def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     """Find the header among the first rows, and make a sheet of those below it."""
     top = [cells for _, cells in grid.rows[: HEADER_WITHIN + 1]]
-    header, last = _whole_header(top, best_header(top[:HEADER_WITHIN], wanted)[1], wanted)
+    at = best_header(top[:HEADER_WITHIN], wanted)[1]
+    header, last = _whole_header(top, at, wanted)
     width = _table_width(grid, header, last)
     header = header + [""] * (width - len(header))
     body = rows_within(grid, last + 1, width, findings)
@@ -54,7 +62,8 @@ def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
         columns=[title.strip() for title in header[:width]],
         dtype=object,
     )
-    return grid.sheet(frame)
+    is_stacked_upwards = last == at and header[: len(top[at])] != top[at]
+    return grid.sheet(frame, at - is_stacked_upwards)
 
 
 def _table_width(grid: Grid, header: list[str], last: int) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import Findings, listing
 from .columns import Columns, fold, in_words, words_of
 from .conventions.meanings import PEAKS
-from .conventions.words import DASHES, words
+from .conventions.words import DASHES
 from .layout import (
     HEADER_WITHIN,
     Grid,
@@ -30,8 +30,6 @@ _IN_WORDS = re.compile(
     "|origins?_(?:in_columns|by_column|across|along)"
 )
 _AN_END = rf"(?:{_ORIGIN}|{_DESTINATION})(?:_[a-z]+)?"
-_UNITS = words("thousand thousands 000s 1000s million millions tonnes tons teu pcu pcus")
-_PERIODS = words("hour week month year")
 
 
 def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
@@ -77,7 +75,8 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
         grid.name, f"a matrix with {'destinations' if turned else 'origins'} down the side"
     )
     lines = np.repeat([line for line, _ in body], across)
-    return grid.sheet(pd.DataFrame(columns, lines, dtype=object))
+    sheet = grid.sheet(pd.DataFrame(columns, lines, dtype=object), at)
+    return replace(sheet, captions=(*sheet.captions, header[side]), has_header=False)
 
 
 def _is_a_list(rows: list[list[str]], wanted: Columns) -> bool:
@@ -146,12 +145,10 @@ def _reject_short_rows(
 
 
 def _volume_title(banners: list[str]) -> str:
-    """With the units that the text above the matrix names, such as "thousand tonnes"."""
+    """With the peak that the text above the matrix names."""
     said = [word for text in banners for word in words_of(text[:200])]
-    units = [word for word in said if word in _UNITS]
-    units += [word for before, word in pairwise(said) if before == "per" and word in _PERIODS]
-    units += [word for word in said if word in PEAKS or word == "hourly"]
-    return f"volume ({' '.join(units)})" if units else "volume"
+    peaks = [word for word in said if word in PEAKS]
+    return f"volume ({' '.join(peaks)})" if peaks else "volume"
 
 
 def _destinations_down_the_side(labels: list[str], at: int, banner: list[str]) -> bool:

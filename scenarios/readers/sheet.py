@@ -10,7 +10,8 @@ import pandas as pd
 
 from ..errors import Findings, InputError, listing
 from .cells.coordinates import with_points_split
-from .columns import Columns, fold, headers_named, words_of
+from .columns import YEAR, Columns, fold, headers_named, words_of
+from .companions import companions
 from .conventions.words import HEADCOUNTS, MISSING, NO, TRUCKS, YES
 from .input_file import InputFile
 from .limits import MOST_CHARACTERS
@@ -31,6 +32,8 @@ class Sheet:
     geometries: Any = None  # Shapely geometries by row, if the format has them
     crs: Any = None  # as the file states it
     hidden: frozenset[int] = frozenset()  # the rows that a workbook does not show
+    captions: tuple[str, ...] = ()  # the titles above it, and its footnotes
+    has_header: bool = True  # a matrix has none, and its columns are named by its reader
 
     def table(self, known: Columns, findings: Findings, source: InputFile = InputFile()) -> Table:  # noqa: B008
         """The known columns as text, by their usual headers or as the source's keys name them."""
@@ -50,6 +53,8 @@ class Sheet:
             for at, title in enumerate(header)
             if title and at not in found.values() and fold(title) not in settled
         ]
+        found |= companions(frame, found, others[:_MOST_UNUSED])
+        others = [at for at in others if at not in found.values()]
         texts = {column: texts_of(frame.iloc[:, at]) for column, at in found.items()}
         table = Table(
             name=self.name,
@@ -64,6 +69,8 @@ class Sheet:
             crs=source.keys.crs or self.crs,
             unused=frame.iloc[:, others[:_MOST_UNUSED]],
             source=source,
+            captions=self.captions,
+            has_header=self.has_header,
         )
         _refuse_long_cells(table)
         _say_what_was_read(table)
@@ -84,7 +91,16 @@ class Sheet:
                     findings.require_in_some_file((column, own), problem)
                 elif problem:
                     raise InputError(problem)
-        return mapping
+        return self._date_in_parts(known, source) | mapping
+
+    def _date_in_parts(self, known: Columns, source: InputFile) -> dict[str, Any]:
+        """Columns for the year, the month and the day are one date, if there is no other."""
+        titles = {fold(title): title for title in self.frame.columns}
+        parts = "year", "month", "day"
+        is_wanted = "date" in known.headers and not source.passed_over.intersection(parts)
+        if not (is_wanted and titles.keys() >= set(parts)) or "date" in known.locate(titles):
+            return {}
+        return {"date": [titles[part] for part in parts]}
 
     def _lacking(self, title: str, column: str) -> str:
         return (
@@ -141,7 +157,7 @@ def _locate(
         if differ and column not in _LABELS:
             titles = [header[at] for at in (first, *others)]
             answers = {source.line(f"columns.{column}", own): "it is this one" for own in titles}
-            if column in HEADCOUNTS:
+            if column in HEADCOUNTS and len(set(YEAR.findall(" ".join(titles)))) < 2:
                 answers[source.line(f"columns.{column}", titles)] = "it is their sum"
             findings.ask(f"{name}: {column} could be any of {listing(titles)}.", answers)
     return {column: places[0] for column, places in rivals.items()}

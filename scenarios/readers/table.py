@@ -52,6 +52,8 @@ class Table:
     crs: Any = None
     unused: pd.DataFrame | None = None  # the other columns, as they are in the file
     source: InputFile = field(default_factory=InputFile)
+    captions: tuple[str, ...] = ()  # the titles above it, and its footnotes
+    has_header: bool = True  # a matrix has none, and its columns are named by its reader
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -98,6 +100,10 @@ class Table:
         titles = {column: title for column, title in self.titles.items() if column not in columns}
         cells = self.cells.drop(columns=list(columns), errors="ignore")
         return replace(self, cells=cells, titles=titles)
+
+    def has_own_name(self, column: str) -> bool:
+        """Whether the file calls the column exactly as the manual does."""
+        return self.has_header and self.titles.get(column) == column
 
     def is_answered(self, column: str) -> bool:
         """Whether the scenario names this column, or chooses rows by it."""

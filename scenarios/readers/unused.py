@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Bools
 from ..errors import listing
 from .cells.dates import as_date, as_day
-from .columns import fold, in_words, words_of
+from .columns import YEAR, fold, in_words, words_of
+from .companions import the_other_way
 from .conventions import meanings
 from .conventions.words import MISSING, NO, OTHER_VEHICLES, TRUCKS, YES
 from .table import Table
@@ -21,8 +24,11 @@ Doubt = tuple[str, Mapping[str, str]]  # what a column seems to hold, and the an
 def ask_about_unread(table: Table, *matter: str) -> None:
     """Ask of each unread column that looks like one that would `matter`, or that closes rows."""
     lacking = [c for c in matter if c not in table and c not in table.source.passed_over]
+    ways_back = set(map(the_other_way, table.others))  # each is read with its way forth
     for title, cells in table.others.items():
         values = [value for value in cells.unique().tolist() if value.casefold() not in MISSING]
+        if fold(title) in ways_back and "minutes" in matter:
+            continue
         if values and (doubt := next(_doubts(table, title, values, lacking), None)):
             ask_about(table, title, *doubt)
 
@@ -37,9 +43,15 @@ def _doubts(table: Table, title: str, values: list[str], lacking: list[str]) -> 
         if _holds(column, title, values):
             line = table.source.line(f"columns.{column}", title)
             yield f"may be {column} ({listing(values, 3)})", {line: "read it"}
+    if fold(title) in ("am_pm", "ampm") and not {*meanings.TIMES, "hour"}.isdisjoint(table.cells):
+        yield "says AM or PM. Write the times on a clock of 24 hours", {}
+    cells = table.others[title]
+    if (is_shut := dated_rows(title, cells, meanings.SHUT)).any():
+        line = table.source.choosing(title, cells[~is_shut].unique().tolist())
+        yield f"says when some rows were closed ({listing(values, 3)})", {line: "leave them out"}
     if len(values) > MOST_KINDS:
         return
-    blank = [""] * bool((table.others[title] == "").any())
+    blank = [""] * bool((cells == "").any())
     for kind, odd in _rows_in_doubt(title, values):
         rest = [value for value in values if value not in odd] + blank
         answers = {table.source.choosing(title, rest): "leave those rows out"} if rest else {}
@@ -52,10 +64,10 @@ def _holds(column: str, title: str, values: list[str]) -> bool:
     folded = set(map(fold, values[: MOST_KINDS + 1]))
     if column == "date":
         are_days = words & meanings.OF_A_DAY and all(as_day(value.lower()) for value in values)
-        are_dates = all(as_date(value.lower()) for value in values[:MOST_KINDS])
+        are_bare_dates = all(as_date(value.lower()) for value in values[:MOST_KINDS])
         return (
             len(values) > 1
-            and bool(are_days or are_dates)
+            and bool(are_days or are_bare_dates)
             and words.isdisjoint(meanings.BESIDE_THE_POINT)
         )
     if column == "direction":
@@ -70,9 +82,26 @@ def _holds(column: str, title: str, values: list[str]) -> bool:
         or get_close_matches(name, [column], cutoff=0.85)
     ):
         return False
+    if column == "due":
+        return all(re.search(r"\d[:時h]", value) for value in values[:MOST_KINDS])
     if column in ("existing", "one_way"):
         return {value.casefold() for value in values} <= YES | NO | {"-1", "b", "ft", "tf"}
     return sum(map(_is_an_amount, values[:MOST_KINDS])) > len(values[:MOST_KINDS]) / 2
+
+
+def are_dates(values: list[str]) -> bool:
+    """With or without a time of day. A year will do."""
+    days = (re.sub(r"[ t]\d\d?:\d\d.*", "", value.lower()) for value in values[:MOST_KINDS])
+    return all(as_date(day) or YEAR.fullmatch(day) for day in days)
+
+
+def dated_rows(title: str, cells: "pd.Series[str]", event: re.Pattern[str]) -> Bools:
+    """The rows with a date under a header that names the event. If all have one, it is a term."""
+    if event.search(fold(title)):
+        is_filled = ~cells.str.casefold().isin(MISSING).to_numpy()
+        if not is_filled.all() and are_dates(cells[is_filled].unique().tolist()):
+            return is_filled
+    return np.zeros(len(cells), dtype=bool)
 
 
 def _is_an_amount(text: str) -> bool:

@@ -11,6 +11,7 @@ from .table import Table
 from .unused import MOST_KINDS
 
 _FHWA_TRUCKS = range(5, 14)  # of its 13 classes; buses are class 4
+_TRAILERS = {"reefer", "flatbed", "tanker"}  # beside these, a van may be a box trailer
 
 
 def without_other_vehicles(table: Table) -> Table:
@@ -19,6 +20,8 @@ def without_other_vehicles(table: Table) -> Table:
     is_truck = {text: _is_truck(text, title) for text in sorted(set(classes)) if text}
     if not is_truck or table.source.keys.where.keys() & {title, fold(title), "vehicle"}:
         return table
+    if _TRAILERS.intersection(map(fold, is_truck)):
+        is_truck |= {text: None for text in is_truck if fold(text) in ("van", "vans")}
     trucks = [text for text, own in is_truck.items() if own]
     others = [text for text, own in is_truck.items() if own is False]
     unknown = [text for text, own in is_truck.items() if own is None]

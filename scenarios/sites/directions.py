@@ -1,5 +1,8 @@
 """Which way a truck must be going to use a site."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -7,11 +10,32 @@ from ..network.geometry import projection
 from ..network.nearby import Spot
 from ..network.network import Network
 from ..readers.conventions.directions import COMPASS, TOWARDS_TOKYO, compass_letters
+from ..readers.table import Table
 
 # A compass word is taken for the sign of the whole road where the link runs more across it than
 # this cosine allows. The road is then followed for so many links to each side.
 _ACROSS, _LINKS_FOLLOWED = 0.5, 100
 _TOKYO = 139.774, 35.684  # Nihonbashi, from which Japan's roads are measured
+_ROAD, _SIDE = r"^[a-z]{1,10}[- ]?\d+[a-z]?", r"[ ,(]+([nsew]b|[a-z]{4,5}bound)\)?$"
+
+
+def with_sides_of_roads(table: Table) -> Table:
+    """With the column `direction`, if another names roads with their sides, as in "I-80 EB".
+
+    So do the names of sites that share a node, as in "Adair EB" and "Adair WB".
+    """
+    if "direction" in table or "direction" in table.source.passed_over:
+        return table
+    labels = {title: (cells, _ROAD + _SIDE) for title, cells in table.unread.items()}
+    if "name" in table and "node" in table:
+        is_shared = table.cells["node"].duplicated(keep=False) & (table.cells["node"] != "")
+        labels[table.titles["name"]] = table.cells["name"].where(is_shared, ""), _SIDE
+    for title, (cells, pattern) in labels.items():
+        sides = cells.str.extract(pattern, re.I)[0].fillna("")
+        if sides.any():
+            table.note(f'"{title}" says which direction a site serves')
+            return replace(table, cells=table.cells.assign(direction=sides.tolist()))
+    return table
 
 
 def arcs_from(network: Network, spot: Spot) -> Ints:

@@ -1,6 +1,7 @@
 """The rows of a sites table, each joined to the roads."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from ..readers.table import Table
 from ..readers.unused import ask_about, ask_about_unread, numeric_titles
 from ..readers.vehicles import without_other_vehicles
 from ..settings import Settings
-from .directions import arcs_from, arcs_served
+from .directions import arcs_from, arcs_served, with_sides_of_roads
 from .owners import read_owners
 from .snapping import snap
 from .status import with_status
@@ -46,14 +47,12 @@ def read_sites(
     if table.geometries is None:
         table.require("node", "lon", "x", "geometry")
     table = with_status(without_other_vehicles(_without_totals(table, network)), settings.sites)
-    table = by_name_or_point(table, network, "node", "", _NEAR_MISS_M)
+    table = with_sides_of_roads(by_name_or_point(table, network, "node", "", _NEAR_MISS_M))
     ask_about_repeats(table, _SAME_SITE, "a site", "each row is a site of its own")
     _ask_about_unread(table, settings)
-    nodes = table.text("node")
-    numbers = [name or f"S{(before or 0) + row + 1}" for row, name in enumerate(nodes)]
     sites = pd.DataFrame(
         {
-            "id": table.ids("id", numbers),
+            "id": table.ids("id", _default_ids(table, before or 0)),
             "name": table.text("name"),
             "capacity": _bays(table),
             "rest_min": durations(table, "rest_min", low=0.01),
@@ -88,11 +87,24 @@ def read_sites(
             return None
         if arcs := arcs_served(network, spots[row][0], direction):
             return arcs
+        if "direction" not in table.titles:  # it is from the name of a road, which is another
+            return None
         heads = network.heads[arcs_from(network, spots[row][0])]
         ahead = listing([f'"{network.ids[head]}"' for head in heads]) or "there is none"
         raise ValueError(f"is not a way that trucks leave this site. Name the next node: {ahead}")
 
     return sites.assign(serves=table.parsed("direction", serves), kept=kept)
+
+
+def _default_ids(table: Table, before: int) -> list[str]:
+    """A site is called as its node is. Those that share one add their direction or their name."""
+    nodes = table.text("node")
+    uses, labels = Counter(nodes), zip(table.text("direction"), table.text("name"), strict=True)
+    ids = [
+        f"{node} {side or name}".strip() if node and uses[node] > 1 else node
+        for node, (side, name) in zip(nodes, labels, strict=True)
+    ]
+    return [own or f"S{before + row + 1}" for row, own in enumerate(ids)]
 
 
 def _ask_about_unread(table: Table, settings: Settings) -> None:
@@ -143,7 +155,8 @@ def _labels(sites: pd.DataFrame) -> list[str]:
 def _bays(table: Table) -> Floats:
     size = multiple_of(table, "capacity")
     bays = np.rint(size * table.numbers("capacity", high=MOST_BAYS / size, whole=size == 1))
-    if (is_huge := bays > _LARGEST_SITE).any() and "capacity" not in table.mapped:
+    is_stated = "capacity" in table.mapped or table.has_own_name("capacity")
+    if (is_huge := bays > _LARGEST_SITE).any() and not is_stated:
         title = table.titles["capacity"]
         table.ask(
             f'"{title}" gives a site up to {np.nanmax(bays):,.0f} bays, more than any real one has '

@@ -8,15 +8,16 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import counted, listing
 from ..network.network import Network
+from ..readers.captions import period_hinted
 from ..readers.cells.headcounts import CLASSES, has_classes, period_of
-from ..readers.columns import words_of
+from ..readers.columns import fold, words_of
 from ..readers.conventions.headers import ENDS
-from ..readers.conventions.meanings import GOODS, OFF_PEAKS, PARTS, PEAKS
+from ..readers.conventions.meanings import EXPANSION, GOODS, OFF_PEAKS, PARTS, PEAKS
 from ..readers.conventions.units import PERIOD
 from ..readers.limits import within_limit
 from ..readers.repeats import dates_of_rows, splits
 from ..readers.table import Table
-from ..readers.unused import MOST_KINDS, ask_about_unread
+from ..readers.unused import MOST_KINDS, ask_about, ask_about_unread
 from ..settings import TripSettings
 from .days import DAY_MIN, ONE_DAY, explain_days, find_days, spread_over
 from .drawn import Volumes
@@ -34,7 +35,7 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
     hour = _hours(table) if "hour" in table else None
     table.findings.raise_problems()
     _ask_about_rows(table, per, settings)
-    volume = of_all_classes(table, volume)
+    volume = of_all_classes(table, volume) * _expansion(table)
     table.findings.raise_problems()
     span = settings.spread_min or (60 if per == "hour" and not settings.profile else DAY_MIN)
     periods = span / 60 if per == "hour" and hour is None else 1 / max(1, PERIOD.sizes[per])
@@ -46,7 +47,8 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
         largest = f"{table.place(int(expected.argmax()))}, with the smaller volumes"
         within_limit(largest, expected.sum(), "trips")
         most = volume.max() * periods
-        if most > _MOST_OF_A_PAIR and "od_per" not in settings.model_fields_set:
+        is_stated = "od_per" in settings.model_fields_set or table.has_own_name("volume")
+        if most > _MOST_OF_A_PAIR and not is_stated:
             table.ask(
                 f"{most:,.0f} trucks a day between two places is more than a motorway carries "
                 f"({table.lines(np.array([volume.argmax()]))}).",
@@ -60,6 +62,15 @@ def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volu
         calendar, day = find_days(settings.start_min + 60 * hour, volumes=expected)
         explain_days(table, calendar, day, expected)
     return Volumes(network, settings, origin, destination, expected, hour, span, calendar, day)
+
+
+def _expansion(table: Table) -> Floats:
+    """The trucks that each trip of a survey stands for. Its volumes may include them already."""
+    for title, cells in table.others.items() if "row_trucks" not in table else ():
+        if EXPANSION.search(fold(title)) and not cells.isin(["", "1", "1.0"]).all():
+            line = table.source.line("columns.row_trucks", title)
+            ask_about(table, title, "may expand a sample", {line: "multiply the volumes by it"})
+    return table.numbers("row_trucks", None if "row_trucks" in table else 1)
 
 
 def _hours(table: Table) -> Floats:
@@ -135,6 +146,13 @@ def _origins_repeated(table: Table) -> Table:
 
 def _period(table: Table, settings: TripSettings) -> str:
     in_header = period_of(table, CLASSES[0] if has_classes(table, "volume") else "volume")
-    return (
-        settings.od_per if "od_per" in settings.model_fields_set else in_header or settings.od_per
-    )
+    if "od_per" in settings.model_fields_set:
+        return settings.od_per
+    if not in_header and (hinted := period_hinted(table)) not in (None, "day"):
+        periods = [own for own in ("hour", "year", "day") if own in (hinted, "day")]
+        table.ask(
+            f'its title or a footnote mentions a period. If its volumes are for it, write "Trucks '
+            f'per {hinted}" there.',
+            {f'trips.od_per = "{own}"': f"they are per {own}" for own in periods},
+        )
+    return in_header or settings.od_per

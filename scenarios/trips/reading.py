@@ -31,7 +31,8 @@ def read_trips(table: Table, network: Network, settings: TripSettings) -> tuple[
     ids = table.ids("id", numbered(len(table)))
     times, buffer = read_trip_times(table), durations(table, "buffer_min")
     has_rule = settings.buffer_min is not None or settings.buffer_share is not None
-    ask_about_unread(table, *["buffer_min"] * (not has_rule), *["date"] * (not times.dated))
+    matter = {"buffer_min": not has_rule, "date": not times.dated, "due": "window_end" not in table}
+    ask_about_unread(table, *(column for column, does in matter.items() if does), *BEHIND)
     table.findings.raise_problems()
     table.note(counted(len(table), "trip"))
     depart = np.nan_to_num(times.of_its_day)

@@ -10,12 +10,12 @@ from ..errors import Findings, listing
 from ..network.network import Network
 from ..readers.columns import words_of
 from ..readers.conventions.headers import ENDS
-from ..readers.conventions.meanings import CANCELLED, LOADS, SEVERAL_TRUCKS
+from ..readers.conventions.meanings import CALLED_OFF, CANCELLED, LOADS, SEVERAL_TRUCKS
 from ..readers.conventions.words import TOTAL
 from ..readers.limits import within_limit
 from ..readers.repeats import groups
 from ..readers.table import Table
-from ..readers.unused import MOST_KINDS, ask_about, says
+from ..readers.unused import MOST_KINDS, ask_about, dated_rows, says
 from ..readers.vehicles import without_other_vehicles
 from .truck_classes import volumes
 
@@ -64,6 +64,8 @@ def _check_totals(table: Table, totals: Bools) -> None:
 def without_cancelled(table: Table) -> Table:
     """No truck drove a load that was called off."""
     for title, cells in table.others.items():
+        if (rows := dated_rows(title, cells, CALLED_OFF)).any():
+            return without_cancelled(table.without(rows, f'with a date in "{title}"'))
         values = cells.unique().tolist()
         if cancelled := [
             value for value in values[: MOST_KINDS + 1] if says(title, value, CANCELLED)

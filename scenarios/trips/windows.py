@@ -1,5 +1,6 @@
 """When trips are received: the windows of a table, and the buffers and windows of drawn trips."""
 
+import re
 from dataclasses import replace
 from datetime import tzinfo
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..arrays import TICKS_PER_MIN, Floats, ticks
 from ..readers.cells.times import read_times, reject_stray_years, require_times
+from ..readers.columns import fold
 from ..readers.table import Table
 from ..settings import Settings
 from .days import DAY_MIN
@@ -15,6 +17,8 @@ from .trips import Trips, default_buffers, time_of_stops
 
 _LONGEST_DRAWN_MIN = 3 * DAY_MIN  # a wide spread would otherwise draw buffers of weeks
 _NEXT_DAY = "For a time on the next day, write dates, or hours past 24 as in 26:00."
+_CLOCK = r"\d\d?:\d\d(?: ?[ap]m)?"
+_SPAN = re.compile(rf"(?i)^(.*\s|)({_CLOCK}) ?(?:[-–~〜\uff5e]|to) ?({_CLOCK})$")
 
 
 class TripTimes(NamedTuple):
@@ -34,6 +38,7 @@ class TripTimes(NamedTuple):
 
 def read_trip_times(table: Table) -> TripTimes:
     """Each row needs a departure, a due time or a window."""
+    table = _with_windows_apart(_with_departure(table))
     columns = "depart_min", "due", "window_start", "window_end"
     if not any(column in table for column in columns[1:]):
         require_times(table, "depart_min")
@@ -44,6 +49,39 @@ def read_trip_times(table: Table) -> TripTimes:
         _check_times(table, depart, due, start, end)
     start, end = (np.where(np.isnan(due), own, due) for own in (start, end))
     return TripTimes(depart, start, end, times.dated, times.clock)
+
+
+def _with_departure(table: Table) -> Table:
+    """Columns that are called just date and time are the departure."""
+    if "depart_min" in table or "date" not in table or "time_of_day" not in table:
+        return table
+    return _copied(table, "time_of_day", "depart_min").dropping("time_of_day")
+
+
+def _with_windows_apart(table: Table) -> Table:
+    """A due time such as 12:00-14:00 is a window. After a date that may be an offset from UTC."""
+    if "due" not in table or "window_start" in table or "window_end" in table:
+        return table
+    due = table.cells["due"]
+    day, start, end = (part for _, part in due.str.extract(_SPAN).items())
+    is_span = start.notna() & ((day == "") | ("window" in fold(table.titles["due"])))
+    if not is_span.any():
+        return table
+    table = _copied(_copied(table, "due", "window_start"), "due", "window_end")
+    cells = table.cells.assign(
+        due=due.mask(is_span, ""),
+        window_start=(day + start).where(is_span, ""),
+        window_end=(day + end).where(is_span, ""),
+    )
+    return replace(table, cells=cells)
+
+
+def _copied(table: Table, column: str, to: str) -> Table:
+    """With a column under a second name, and so those that complete it, such as its date."""
+    names = {own.removesuffix(column) + to: own for own in table.titles if own.endswith(column)}
+    cells = table.cells.assign(**{new: table.cells[own] for new, own in names.items()})
+    titles = {**table.titles, **{new: table.titles[own] for new, own in names.items()}}
+    return replace(table, cells=cells, titles=titles)
 
 
 def _check_times(table: Table, depart: Floats, due: Floats, start: Floats, end: Floats) -> None:

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Floats
+from ..captions import unit_columns
 from ..columns import fold, unit_named
 from ..conventions.units import QUANTITY_OF, TIME, Quantity
 from ..conventions.words import MISSING
@@ -35,6 +37,7 @@ def amounts(
     A cell's own unit counts first, then the scenario's, the header's, and the format's `usual`.
     A column that the scenario names for `length_km` is in kilometres unless its header differs.
     """
+    table = _with_units_in_cells(table, column)
     quantity, number, title = QUANTITY_OF[column], table.style(column), table.titles.get(column, "")
     texts = [text for text in dict.fromkeys(table.text(column)) if text.casefold() not in MISSING]
     in_seconds = "mm_ss" in fold(title) and "h_mm" not in fold(title)
@@ -54,6 +57,22 @@ def amounts(
         return number(text)
 
     return table.numbers(column, default, low, high, parse=parse), unit
+
+
+def _with_units_in_cells(table: Table, column: str) -> Table:
+    """A column such as "length_unit" gives each bare number its unit."""
+    quantity = QUANTITY_OF[column]
+    for title in unit_columns(table, column) if column in table else ():
+        units = table.unread[title]
+        named = set(map(fold, units.unique())) - {""}
+        if named <= quantity.spellings.keys() and not (quantity is TIME and named == {"m"}):
+            table.note(f'"{title}" gives the unit of "{table.titles[column]}"')
+            texts = [
+                f"{text} {unit}".strip() if text[-1:].isdecimal() else text
+                for text, unit in zip(table.optional(column), units, strict=True)
+            ]
+            return replace(table, cells=table.cells.assign(**{column: texts}))
+    return table
 
 
 def durations(table: Table, column: str, default: float = np.nan, low: float = 0) -> Floats:

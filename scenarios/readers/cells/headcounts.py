@@ -1,9 +1,10 @@
-"""Columns that count trucks or bays. The words of their headers are their unit."""
+"""Columns that count trucks or bays. The words of their headers and captions are their unit."""
 
 import re
 
 from ...arrays import Floats
 from ...errors import InputError
+from ..captions import wording
 from ..columns import is_for_trucks, unit_named, words_of
 from ..conventions.units import PERIOD
 from ..conventions.words import MULTIPLES, NOT_VEHICLES
@@ -20,8 +21,9 @@ def multiple_of(table: Table, column: str) -> float:
 
     Raises an `InputError` if the header says that they count something else.
     """
-    title = table.titles.get(column, "")
-    if other := counted_instead(title):
+    title = wording(table, column)
+    other = counted_instead(title)
+    if other and (other, column) != ("free spaces", "volume"):  # an empty truck is a truck
         raise _refusal(table, title, other, column)
     bracketed = re.findall(r"[(\[]\s*([km])\s*[)\]]", title.lower())
     named = [word for word in words_of(title) if word in MULTIPLES and word not in ("k", "m")]
@@ -47,8 +49,8 @@ def require_trucks(table: Table, column: str) -> None:
 
 
 def period_of(table: Table, column: str) -> str | None:
-    """The period that the header names. In "annual average daily" it is the shortest."""
-    title = table.titles[column]
+    """The period that its `wording` names. In "annual average daily" it is the shortest."""
+    title = wording(table, column)
     if odd := _OTHER_PERIODS.search("_".join(words_of(title))):
         raise InputError(
             f'{table.name}: "{title}" counts a period ({odd[0].replace("_", " ")}) that is not an '

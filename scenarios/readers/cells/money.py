@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ...arrays import Floats
 from ...errors import InputError, listing
+from ..captions import wording
 from ..conventions.words import CURRENCIES, MISSING, MULTIPLES
 from ..table import Table
 from .numbers import GROUPED_BY, Style, decimal_mark
@@ -31,9 +32,9 @@ def money(table: Table, column: str) -> Floats:
     bare = {
         text: re.sub(r"[.,]-+$", "", _SIGN.sub("", plain).strip()) for text, plain in texts.items()
     }
-    size = _multiple_in(table.titles.get(column, ""))
+    size = _multiple_in(title := wording(table, column))
     if size != 1:
-        table.note(f'"{table.titles[column]}" is multiplied by {size:,.0f}')
+        table.note(f'"{title}" is multiplied by {size:,.0f}')
     number = _style(table, column, list(bare.values()), bool(signs) and size == 1)
 
     def parse(text: str) -> float:

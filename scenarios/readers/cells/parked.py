@@ -11,14 +11,16 @@ from ..table import Table
 from .headcounts import multiple_of, require_trucks
 
 PARKED_COLUMNS = columns(
-    site="id site_id name site_name 名称",
+    site="id site_id name site_name 名称 施設名",
     trucks="count observed vehicles parked occupied occupancy occupied_spaces utilization "
-    "utilisation percent_occupied percent_full occupancy_percent occupancy_pct occupancy_rate",
+    "utilisation percent_occupied percent_full occupancy_percent occupancy_pct occupancy_rate "
+    "大型車駐車台数 大型駐車台数",
     free="true_available reported_available available available_spaces spaces_available "
     "free_spaces free_bays vacant vacant_spaces",
     capacity="bays spaces total_spaces",
-    time="timestamp time_stamp datetime date_time observed_at count_time time_of_day hour",
-    date="count_date",
+    time="timestamp time_stamp datetime date_time observed_at count_time time_of_day hour "
+    "時刻 調査時刻",
+    date="count_date 調査日 日付",
     time_zone="tz",
     low_threshold="",
     vehicle="vehicle_type vehicle_class",
@@ -32,6 +34,7 @@ _SHARES = {"percent", "percentage", "pct", "share", "rate", "utilization", "util
 
 _FEW = "low", "full"
 _LOW = 0.1  # of the bays: the threshold of a site that states none
+_OVERFULL = 1.5  # times its bays; most readings so high are more likely percentages
 _LOW_CODES, _HIGH_CODES = {-1, -9, -99}, {999, 9999, 99_999}
 
 
@@ -93,10 +96,22 @@ def _as_trucks(table: Table, column: str, bays: Floats, low: float, high: float)
         )
         values = values * bays / (1 if is_fraction else 100)
     elif not is_free:
+        _ask_if_percentages(table, column, values, bays)
         values = values * multiple_of(table, column)
     if is_free:
         table.note(f'parked trucks are the bays less "{title}"')
     return bays - values if is_free else values
+
+
+def _ask_if_percentages(table: Table, column: str, values: Floats, bays: Floats) -> None:
+    title, is_overfull = table.titles[column], values > _OVERFULL * bays
+    is_usual = is_overfull.sum() > (values > 0).sum() / 2
+    if is_usual and "occupancy" in words_of(title) and column not in table.mapped:
+        table.ask(
+            f'"{title}" is mostly far above the bays ({table.lines(is_overfull)}). If it is a '
+            f'percentage, call it "{title} percent".',
+            {table.source.line(f"columns.{column}", title): "it is a number of trucks"},
+        )
 
 
 def _without_codes(table: Table, column: str, values: Floats) -> Floats:

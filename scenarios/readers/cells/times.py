@@ -4,14 +4,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ...arrays import Floats
-from ..columns import words_of
+from ..columns import fold
+from ..conventions.meanings import HALVES
 from ..conventions.units import TIME
 from ..limits import MOST_MINUTES
 from ..table import Table
@@ -19,13 +20,14 @@ from .amounts import with_unit
 from .bare_times import stated_unit, written_out
 from .dates import DAY_MIN, as_date, as_day, day_numbers
 from .numbers import Style
-from .time_zones import OFFSET, converted, name_of, usual_zone, zone_named
+from .time_zones import OFFSET, converted, name_of, usual_zone, zone_in_header, zone_named
 
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|(?<![\d:]))(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?![\d:])"
     rf" ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>{OFFSET}(?![\d/.-])|[a-z_]+/[a-z_/-]+|utc\b|z\b|"
     r"(?!oct|sat)[a-z]{1,3}[tz]\b)?(?: \(.*\)|\[.*\])?"
 )
+_OF_12_HOURS = re.compile(r"(?:.* )?(?:0?\d|1[0-2])(?::\d\d){0,2}")
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
 _COMPACT = re.compile(
     r"^((?:19|20)\d\d[01]\d[0-3]\d)[t ]?(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?(?![\d.:])"
@@ -65,6 +67,9 @@ def read_times(table: Table, columns: Sequence[str], needs_time_of_day: bool = T
     usual = next(filter(None, [table.source.keys.time_unit, *units]), None)
     cells = [_cells(table, c, unit or usual) for c, unit in zip(columns, units, strict=True)]
     cells[0] = _completed(cells[0], _cells(table, "time_of_day", usual))
+    for at, column in enumerate(columns):
+        if f"date of {column}" in table:
+            cells[at] = _completed(cells[at], _cells(table, f"date of {column}", None))
     if "date" in table and "date" not in columns:
         dates = _cells(table, "date", None)
         cells = [_completed(own, dates) for own in cells]
@@ -104,7 +109,7 @@ def reject_stray_years(table: Table, times: Times) -> None:
 
 def _cells(table: Table, column: str, unit: str | None) -> list[_Cell | None]:
     """By row, or None where it is empty."""
-    texts = table.optional(column)
+    texts = _with_halves(table, column)
     plain = {text: _in_figures(text) for text in dict.fromkeys(texts) if text}
     if column == "date":
         plain = {text: as_day(own) or own for text, own in plain.items()}
@@ -114,6 +119,17 @@ def _cells(table: Table, column: str, unit: str | None) -> list[_Cell | None]:
         plain |= zip(bare, written_out(numbers, unit, table, column, beside_clocks), strict=True)
     cells = {text: _split(own) for text, own in plain.items()}
     return [cells.get(text) for text in texts]
+
+
+def _with_halves(table: Table, column: str) -> list[str]:
+    """The cells, each with the AM or PM of the next column, if they are on a clock of 12 hours."""
+    texts, halves = table.optional(column), table.optional(f"half of {column}")
+    if not any(halves) or not all(map(_OF_12_HOURS.fullmatch, filter(None, texts))):
+        return texts
+    return [
+        text and f"{text} {HALVES.get(fold(half).replace('_', ''), '')}".strip()
+        for text, half in zip(texts, halves, strict=True)
+    ]
 
 
 def _in_figures(text: str) -> str:
@@ -127,6 +143,7 @@ def _in_figures(text: str) -> str:
         )
         return f"{found[1][:4]}-{found[1][4:6]}-{found[1][6:]}{clock}{text[found.end() :]}"
     if not text.isascii():
+        text = re.sub(r"^翌日? ?(\d+)(?=[:時])", lambda own: str(24 + int(own[1])), text)
         text = re.sub(r"(\d+)時(?!間)半", r"\1:30", text)
         text = re.sub(
             r"(\d+)時(?!間)(?:(\d+)分)?(?:(\d+)秒)?",
@@ -136,6 +153,7 @@ def _in_figures(text: str) -> str:
         text = re.sub(
             r"(午前|午後) ?([\d:]+)", lambda own: f" {own[2]} {'ap'[own[1] == '午後']}m", text
         )
+    text = re.sub(r"(?<=\d )(\d\d?)h(\d\d)?$", lambda own: f"{own[1]}:{own[2] or '00'}", text)
     return re.sub(
         r"(?<![\d:.])(\d\d?)(?:[.:](\d\d))? ?(uhr|[ap]\.?m\b\.?)",
         lambda own: f"{own[1]}:{own[2] or '00'} {own[3].replace('uhr', '')}",
@@ -225,15 +243,18 @@ def _refuse_bare_dates(
 
 
 def _zones(table: Table, column: str, cells: list[_Cell | None]) -> list[tzinfo | None]:
-    """By row, as the cell, the column `time_zone`, the header or the source's key says."""
-    beside = table.optional("time_zone")
+    """By row, as the cell, a column of zones, the header or the source's key says."""
+    in_header = zone_in_header(table, column)
+    own_zones = f"zone of {column}"
+    beside = table.optional(own_zones if own_zones in table else "time_zone")
+    if in_header and own_zones in table:  # those are the zones of the places
+        beside = [""] * len(table)
     names = [
         (cell.zone or own.lower()) if cell else None
         for cell, own in zip(cells, beside, strict=True)
     ]
     stated = table.source.keys.time_zone
-    is_in_utc = {"utc", "gmt"}.intersection(words_of(table.titles.get(column, "")))
-    unnamed = UTC if is_in_utc else ZoneInfo(stated) if stated else None
+    unnamed = in_header or (ZoneInfo(stated) if stated else None)
     zones: dict[str | None, tzinfo | None] = {"": unnamed}
     zones |= {name: zone_named(name, table.source.clock()) for name in set(names) if name}
     unknown = {name for name, zone in zones.items() if name and zone is None}

@@ -8,7 +8,9 @@ from .words import words
 
 _TRUCK = "trucks truck trk hgv hgvs hdv lorries lkw sv heavy heavy_vehicles"
 _DAILY = "aadt adt aadf dtv count counts volume vol flow traffic daily per_day a_day day total all"
-_TRUCKS = f"{_TRUCK} aadtt adtt taadt 大型車 大型車交通量 {paired(_TRUCK, _DAILY)}"
+_TRUCKS = (
+    f"{_TRUCK} aadtt adtt taadt 大型車 大型車交通量 24時間大型車交通量 {paired(_TRUCK, _DAILY)}"
+)
 
 OF_ANY_VEHICLE = words("count counts counted volume flow")  # alone, such a column is of trucks
 COUNT_COLUMNS = columns(
@@ -53,5 +55,15 @@ WAYS_OF_TRUCKS = "trucks_each_way", "trucks_both_ways"
 # In the header of a count, as in trucks_each_way.
 EACH_WAY = re.compile(r"(?:each|one|per|1)_?(?:way|direction|dir)(?![a-z])|(?<![a-z])directional")
 BOTH_WAYS = re.compile(r"(?:both|two|2)_?(?:way|direction|dir)s?(?![a-z])|bidirectional")
+# In the header of a column that says how long a count lasted, or when it ended.
+DURATION = re.compile(
+    "duration|dauer|(?:hours|days)_counted|^(?:count|num|no|n)\\w*_(?:hours|days)$|^(?:hours|days)$"
+)
+END_OF_A_COUNT = re.compile("(?<![a-z])(?:end|to|until|finish)(?![a-z])|終了")
+# Whole cells, folded, that mark a count as not measured.
+NOT_MEASURED = {
+    "forecasts": words("forecast forecasted projected projection predicted prognose 将来 予測"),
+    "faulty counts": words("invalid faulty error failed suspect unreliable incomplete 欠測 異常"),
+}
 # In the column of directions, beside the words for both.
 FORWARD, BACKWARD = words("forward ab ft one_way oneway"), words("backward reverse ba tf")

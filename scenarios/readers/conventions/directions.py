@@ -69,6 +69,7 @@ CODINGS = [
 ]
 
 COMPASS = {"n": 0, "e": 90, "s": 180, "w": 270, "ne": 45, "se": 135, "sw": 225, "nw": 315}
+_IN_GERMAN = {"nord": "n", "ost": "e", "süd": "s", "west": "w"}
 _BOTH_SIDES = words(
     "both both_directions both_ways two_way bidirectional beide 上下 上下線 上下共通 上下集約 "
     "上り_下り 上下共用"
@@ -86,6 +87,7 @@ TOWARDS_TOKYO = {
 def compass_letters(text: str) -> str:
     """ "North-east", "EB" and "southbound" as "ne", "e" and "s"."""
     text = re.sub(r"(?<![a-z])(?:and|or)(?![a-z])|bound|[\W_]", "", text.casefold())
+    text = _IN_GERMAN.get(text.removesuffix("en"), text)
     return re.sub(r"([nsew])(?:orth|outh|ast|est)?b?", r"\1", text)
 
 

@@ -43,13 +43,13 @@ LINK_COLUMNS = columns(
     "end_node_id target_id node_b t_node t_jnctid to_node_no nref_in_id b v 終点",
     minutes="min time_min travel_time_min time_h hours time_s seconds travel_time_s "
     "travel_time free_flow_time time duration drive_time driving_time fftt ab_time time_ab "
-    "travel_time_ab ft_minutes cost_s 所要時間",
+    "travel_time_ab ft_minutes cost_s 所要時間 fahrzeit reisezeit",
     back_minutes="ba_time time_ba travel_time_ba tf_minutes reverse_cost_s",
     length_km="km distance_km length_m distance_m metres meters length_mi length_miles miles "
     "distance_mi length_ft length distance edge_length dist link_length kilometres kilometers "
     "距離 延長",
     speed_kmh="kmh speed_kph speed_km_h speed_mph mph speed_ms free_speed speed kph "
-    "free_flow_speed ab_speed speed_ab speed_limit v0prt 速度 制限速度",
+    "free_flow_speed ab_speed speed_ab speed_limit spd_lmt spd_limit v0prt 速度 制限速度",
     back_speed_kmh="ba_speed speed_ba",
     two_way="bidirectional",
     one_way="directed is_one_way",
@@ -57,7 +57,8 @@ LINK_COLUMNS = columns(
     "travel_direction",
     uses="allowed_uses modes allowed_modes tsysset",
     trucks_allowed=paired(_TRUCK, "allowed allow permitted access ok") + " ar_trucks",
-    trucks_banned=paired(_TRUCK, "banned ban prohibited forbidden no"),
+    trucks_banned=paired(_TRUCK, "banned ban prohibited forbidden no")
+    + " 大型車通行止 大型車通行止め",
     from_level="f_elev f_zlev f_level from_zlev start_level start_grade_separation",
     to_level="t_elev t_zlev t_level to_zlev end_level end_grade_separation",
     kind="facility_type link_type_name link_type",
@@ -104,10 +105,10 @@ SITE_COLUMNS = columns(
 ENDS = {
     "origin": "from orig o origin_id from_node source orig_taz o_zone_id origin_zone origin_node "
     "from_zone o_zone origin_zone_id origin_taz o_taz from_taz o_node_id from_node_id "
-    "出発地 発地 起点 入口 入口ic",
+    "origin_zone_name 出発地 発地 起点 入口 入口ic",
     "destination": "to dest d destination_id to_node target dest_taz d_zone_id destination_zone "
     "destination_node to_zone d_zone dest_zone destination_zone_id destination_taz d_taz to_taz "
-    "d_node_id to_node_id 到着地 着地 目的地 終点 出口 出口ic",
+    "d_node_id to_node_id destination_zone_name 到着地 着地 目的地 終点 出口 出口ic",
     **point_headers("origin_", "from_", "o_", "start_"),
     **point_headers("destination_", "to_", "d_", "dest_", "end_"),
     "vehicle": "vehicle_class vehicle_type veh_type class mode main_mode user_class agent_type "
@@ -117,12 +118,14 @@ TRIP_COLUMNS = columns(
     id="trip trip_id",
     **ENDS,
     depart_min="depart departure departure_min depart_time departure_time start_time dep_time "
-    "departure_datetime pickup_time 時分 出発時刻 出発日時 出発時間 発時刻",
-    date="departure_date depart_date start_date trip_date 運行日 出発日 日付 利用年月日",
+    "departure_datetime pickup_time ship_time 時分 出発時刻 出発日時 出発時間 発時刻",
+    date="departure_date depart_date start_date trip_date pickup_date ship_date "
+    "運行日 出発日 日付 利用年月日",
     time_of_day="time 時刻",
-    time_zone="tz",
+    time_zone="tz utc_offset",
     due="due_time due_at due_date deadline appointment appointment_time delivery_time 納品時刻 "
-    "指定時刻",
+    "指定時刻 到着指定時刻 delivery_appointment delivery_appt appt_time appt delivery_window "
+    "time_window",
     window_start="window_open window_from tw_start earliest earliest_arrival earliest_delivery",
     window_end="window_close window_to tw_end latest latest_arrival latest_delivery",
     street_share="on_street_share",
@@ -141,6 +144,7 @@ OD_COLUMNS = columns(
     **TRUCK_CLASSES,
     hour="",
 )
+OD_COLUMNS = only_if_named(OD_COLUMNS, "row_trucks")
 # A scenario's `columns` may say by these what the ends of trips are.
 KINDS_OF_END = {
     f"{end}_{kind}": end for end in ("origin", "destination") for kind in ("node", "zone")

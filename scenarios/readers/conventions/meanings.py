@@ -45,13 +45,20 @@ COMPASS_WORDS = words("n s e w north south east west inbound outbound up down �
 
 # In a header.
 OF_A_STATUS = words("status state phase stage lifecycle 状態 状況 ステータス")
+OF_A_UNIT = words("unit units uom per einheit")
+OF_MONEY = words("money cost costs price prices capex kosten 事業費 整備費 費用")
+OF_A_VOLUME = words(
+    "trips volume volumes flow flows movements vehicles traffic totals fahrten veh 台"
+)
+PUBLICATIONS = "report|survey|census|program|programme|statistics|review|bulletin|update|edition"
+EXPANSION = re.compile("expan|拡大|hochrech|(?:sampl|survey|trip).*weight|^factor$")
 OF_A_DAY = words("day weekday dow tag 曜日")
 OF_A_MODE = words("mode modes vehicle veh class category type kind 車種")
 OF_A_SIDE = re.compile("side|dir|bound|carriageway|travel|richtung|方向|上下")
 BANS = re.compile(
-    "ban|restrict|prohib|allow|permit|access|limit|max|clear"
+    "ban|restrict|prohib|allow|permit|access|limit|max|clear|verbot|通行止|禁止"
 )  # beside trucks or sizes
-LIMITS_OF_SPEED = re.compile("limit|posted|max|制限")
+LIMITS_OF_SPEED = re.compile("limit|lmt|posted|max|制限")
 NO_BAYS = words(
     "mile milepost post km zip postcode year district county state fips exit route phone code"
 )
@@ -61,17 +68,42 @@ SEVERAL_TRUCKS = words(
     "trucks vehicles lorries count volume flow trips weight expansion factor 台数"
 )
 LOADS = words("order load shipment consignment tour manifest bol 便 伝票番号")
+# A date under such a header says that its row is no longer in use.
+CALLED_OFF = re.compile("^(?!.*(?:by|after|until|deadline)).*(?:cancel|storn|キャンセル|取消)")
+SHUT = re.compile("closed|closure|closing_date|abandon|demolish|decommission|廃止|閉鎖")
+
+# By column of times, the words by which another header names the same end of a trip.
+_AT_THE_ORIGIN = words("origin orig from pickup pick up pu ship depart departure dep")
+_AT_THE_DESTINATION = words("destination dest to delivery del drop dropoff")
+_AS_AGREED = _AT_THE_DESTINATION | words("due appointment appt window")
+END_OF_A_TIME = {
+    **dict.fromkeys(("depart_min", "departure"), _AT_THE_ORIGIN),
+    **dict.fromkeys(("arrival", "leave"), _AT_THE_DESTINATION),
+    **dict.fromkeys(("due", "window_start", "window_end"), _AS_AGREED),
+}
+TIMES = {*END_OF_A_TIME, "time_of_day", "time"}
+PARTS_OF_A_TIME = {
+    "date": [words("date")],
+    "zone": [words("tz"), words("timezone"), words("time zone"), words("utc offset")],
+}
+HALVES = {"am": "am", "pm": "pm", "午前": "am", "午後": "pm"}  # of a day
 # An unread header with one of these in it may be the column that a table lacks,
 TELLTALES = {
-    "minutes": "(?<![a-z])(?:time|minute|zeit)|時間",
-    "speed_kmh": "speed|velocity|geschw|速度",
+    "minutes": "(?<![a-z])(?:time|minute)|zeit(?![a-z])|時間",
+    "speed_kmh": "speed|spd|velocity|geschw|速度",
     "one_way": "oneway|one_way|einbahn|一方",
-    "capacity": "capacity|bays|spaces|stalls|spots|places|^size$|^number_of$|pl[aä]e?tze|台数",
+    "capacity": "capacity|bays|spaces|stalls|spots|places|^size$|^number_of$|pl[aä]e?tze|"
+    "台数|マス数",
     "max_capacity": "(?:max|potential|ultimate).*(?:capacity|bays|spaces)",
     "bay_cost": "(?:cost|price).*(?:bay|space|stall)|(?:bay|space|stall).*(?:cost|price)",
     "cost": "cost|price|capex|kosten|費",
     "existing": "exist|bestand|既",
     "buffer_min": "buffer|slack|puffer|余裕",
+    "due": "^(?!.*actual).*(?:appt|appoint|deliver(?!ed)|due|deadline|window|termin(?!al)|"
+    "指定|納品)",
+    "driven_min": "^(?!.*(?:today|mile|km)).*(?:driven|since.*(?:break|rest))|連続運転",
+    "driven_today_min": "^(?!.*(?:mile|km)).*driv.*today",
+    "duty_min": "on_duty|duty_(?:hours|hrs|time)|拘束",
     "hour": "(?<![a-z])(?:hour|hr)(?![a-z])|時間帯",
 }
 # unless it has one of these too.

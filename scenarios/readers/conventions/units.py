@@ -47,11 +47,11 @@ SPEED = _quantity(
     ms=(3.6, f"mps {_per(_M, _S)}"),
 )
 PERIOD = _quantity(
-    day=(1, "daily per_day aadt"),
-    hour=(1 / 24, "h hourly per_hour"),
-    week=(7, "weekly per_week"),
-    month=(365 / 12, "monthly per_month"),
-    year=(365, "yr yearly annual annually per_year per_annum"),
+    day=(1, "daily per_day aadt tag jour"),
+    hour=(1 / 24, "h hourly per_hour stunde"),
+    week=(7, "weekly per_week woche"),
+    month=(365 / 12, "monthly per_month monat"),
+    year=(365, "yr yearly annual annually per_year per_annum annum jahr"),
 )
 
 QUANTITY_OF = {"length_km": LENGTH, "speed_kmh": SPEED, "back_speed_kmh": SPEED, "volume": PERIOD}

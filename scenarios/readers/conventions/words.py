@@ -82,13 +82,31 @@ CURRENCIES |= {
 MULTIPLES = {
     word: size
     for size, spellings in {
-        1e3: "k thousand thousands tsd 000 000s 1000 1000s 千",
-        1e4: "万",
+        1e2: "hundreds",
+        1e3: "k thousand thousands tsd tausend 000 000s 1000 1000s 千",
+        1e4: "万 myriads",
         1e6: "m mn mio million millions 百万",
         1e8: "億",
         1e9: "bn billion billions mrd",
     }.items()
     for word in spellings.split()
+}
+
+# Japanese has no spaces, so the words that give a header its unit are first set apart.
+SET_APART = {
+    r"(\d+)時間": r" \1h ",
+    "/日|日あたり|日当た?り|日平均|(?<![平休])日(?=交通量)": " per day ",
+    r"/年|(?<!\d)年間": " per year ",
+    r"/月|(?<![\dかヶ])月間": " per month ",
+    r"/週|(?<!\d)週間": " per week ",
+    "/時間?": " per hour ",
+    "百万(?=[台円ト])": " millions ",
+    "百(?=[台円ト])": " hundreds ",
+    "千(?=[台円ト])": " thousands ",
+    "万(?=[台円ト])": " myriads ",
+    "単位": " unit ",
+    r"(?<=\d)(?=[台円])": " ",
+    "(大型車|小型車|円$|円(?=\\W)|トン(?!ネ))": r" \1 ",
 }
 
 # Columns that count things, and the words in their headers that say they count something else.
@@ -111,7 +129,7 @@ NOT_VEHICLES = {
 PARKING = words(
     "parking park spaces spots bays stalls slots lots places capacity count number num nr no of "
     "total available stellplätze stellplaetze plätze parkplätze anzahl 台数 駐車台数 駐車マス "
-    "駐車場"
+    "駐車場 マス数 駐車マス数"
 )
 # Beside a word for origin or destination, these say nothing more.
 OF_A_PLACE = words("id zone region code no nr node taz dms")

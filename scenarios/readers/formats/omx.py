@@ -37,7 +37,7 @@ def read_omx(source: InputFile, findings: Findings) -> Sheet:
     findings.note(path.name, f'the matrix "{name}", with origins down the side')
     cells = {"origin": origins[rows], "destination": destinations[columns]}
     frame = pd.DataFrame(cells | {f"volume ({name})": volumes}, rows + 1, dtype=object)
-    return Sheet(path.name, frame, "row")
+    return Sheet(path.name, frame, "row", has_header=False)
 
 
 def _choose(source: InputFile, names: list[str]) -> str:

@@ -83,4 +83,4 @@ def _volumes(name: str, lines: dict[int, str], tags: dict[str, str], findings: F
             f"{name}: its volumes add up to {total:,.0f}, but it announces "
             f"{stated:,.0f}. Get the whole file, or correct <TOTAL OD FLOW>."
         )
-    return Sheet(name, frame)
+    return Sheet(name, frame, has_header=False)

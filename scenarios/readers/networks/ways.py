@@ -38,6 +38,7 @@ def closed_to_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
 
 def without_negative_costs(table: Table, ways: np.ndarray) -> tuple[Table, np.ndarray]:
     """In pgRouting's tables, a negative cost closes a link in that direction."""
+    table = _without_times_of_closed_ways(table, ways)
     read = {title: table.cells[column] for column, title in table.titles.items() if column in table}
     titles = {fold(title): cells for title, cells in (table.others | read).items()}
     back = next((title for title in titles if title.startswith("reverse_co")), None)
@@ -60,6 +61,18 @@ def without_negative_costs(table: Table, ways: np.ndarray) -> tuple[Table, np.nd
         if column in table
     }
     return replace(table, cells=table.cells.assign(**times)), ways.astype(object)
+
+
+def _without_times_of_closed_ways(table: Table, ways: np.ndarray) -> Table:
+    """Against a one-way link, a time such as -1 says only that there is none."""
+    times = {
+        column: table.cells[column].mask(
+            table.cells[column].str.startswith("-") & (ways == only), ""
+        )
+        for column, only in (("minutes", BACK), ("back_minutes", FORTH))
+        if column in table
+    }
+    return replace(table, cells=table.cells.assign(**times))
 
 
 def _lacks_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
