@@ -183,7 +183,8 @@ def _fitted(
     mean_km: float | None,
 ) -> Floats:
     """The mean length is one more target: that the trips' excesses over it add up to nothing."""
-    sums, targets = use.T, by_way.to_numpy()
+    is_passed = start.trips @ use > 0
+    sums, targets = use.T.tocsr()[is_passed], by_way.to_numpy()[is_passed]
     slack = (max(error, _LEAST_ERROR) / _START_ERROR) ** 2 * targets.clip(targets.mean() / 100)
     if start.beyond_km is not None and mean_km is not None:
         excess = (start.inside_km + start.crossings * start.beyond_km) / mean_km - 1

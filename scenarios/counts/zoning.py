@@ -56,6 +56,11 @@ class Zoning(Frozen):
             shapes=None,
         )
 
+    @property
+    def cuts(self) -> Floats:
+        """The marks of the graph's further nodes."""
+        return self.sections.bounds[:-1][self._is_cut]
+
     @cached_property
     def ways(self) -> Routes:
         """Each way of each section, as a route through the roads."""
@@ -109,8 +114,7 @@ class Zoning(Frozen):
 
     @property
     def _cut_points(self) -> Floats:
-        marks = self.sections.bounds[:-1][self._is_cut]
-        return self.network.along(*self.sections.stretches.on_links(marks))
+        return self.network.along(*self.sections.stretches.on_links(self.cuts))
 
     def _minutes(self, is_local: Bools) -> Floats:
         """By section and way. Of ways between the same two nodes, only the best is open."""
@@ -148,8 +152,10 @@ def lay_zones(network: Network, counts: pd.DataFrame) -> tuple[Zoning, Ints]:
     stretches = network.stretches
     parts = stretches.parts_of_about(_ZONE_KM).clip(1 + (stretches.km.round(6) > _LASTING_KM))
     spaced = stretches.equal_parts(parts)[2]
-    zoning = Zoning(network, stretches.cut(np.append(spaced, _steps(network, counts))))
-    return zoning, _spread_evenly(zoning.graph)
+    every = Zoning(network, stretches.cut(np.append(spaced, _steps(network, counts))))
+    zones, nodes = _spread_evenly(every.graph), len(network.ids)
+    junctions, cuts = zones[zones < nodes], every.cuts[zones[zones >= nodes] - nodes]
+    return Zoning(network, stretches.cut(cuts)), np.append(junctions, nodes + np.arange(len(cuts)))
 
 
 def _steps(network: Network, counts: pd.DataFrame) -> Floats:
