@@ -1,4 +1,4 @@
-"""`restarea calibrate` on Iowa's parked trucks and Germany's night count. Name some cases, or none.
+"""`restarea calibrate` on the parked trucks of two states and of Germany. Name some cases, or none.
 
 The scenario that it writes is replayed on days of another seed, and scored against the counts.
 """
@@ -14,11 +14,13 @@ from restarea.scenarios import load
 from restarea.sim import Simulator
 
 OUT, IOWA = ROOT / "results/benchmarks", SHARED / "cases/iowa"
+KENTUCKY = SHARED / "cases/kentucky"
 PARKED = "--counts", IOWA / "parked.csv"
 GERMAN = "--counts", SHARED / "data/germany-truck-parking/night-count-south.csv", "--at", "01:38"
 CASES = {
     "iowa": ((IOWA, *PARKED), (2, 14), 10),
     "iowa-from-counts": ((IOWA / "from-counts.toml", *PARKED), (2, 14), 10),
+    "kentucky": ((KENTUCKY, "--counts", KENTUCKY / "parked.csv"), (2, 14), 10),
     "germany": ((Path(__file__).with_name("germany-nights.toml"), *GERMAN), (1,), 2),
 }
 

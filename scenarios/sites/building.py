@@ -131,6 +131,7 @@ def _account_for_bays(
     is_inventory = (
         "capacity" in table
         or numeric
+        or table.source.passed_over
         or has_others
         or ("node" not in table and len(unknown) >= _MANY_BLANKS)
     )

@@ -26,11 +26,11 @@ from ...scenarios import (
 from .readings import Data, table_from
 
 _COLUMNS = columns(
-    departure="depart depart_min departed departure_time depart_time pickup_departure",
-    arrival="arrive arrived arrival_time arrive_time actual_arrival delivery_arrival",
+    departure="depart depart_min departed departure_time depart_time pickup_departure 出発時刻",
+    arrival="arrive arrived arrival_time arrive_time actual_arrival delivery_arrival 到着時刻",
     window_start="window_open window_from tw_start earliest appointment_start",
     window_end="window_close window_to tw_end latest appointment_end",
-    due="due_time appointment appointment_time",
+    due="due_time appointment appointment_time 指定時刻",
     leave="left leave_time delivery_departure gate_out",
     length_km="distance distance_km length km kilometres kilometers miles mileage mi",
     drive_min="drive driving driving_min drive_time driving_time planned_min",
