@@ -15,6 +15,7 @@ from ..readers.cells.times import read_times
 from ..readers.columns import words_of
 from ..readers.conventions.meanings import WHOLE
 from ..readers.repeats import groups, splits
+from ..readers.segments import is_of_segments
 from ..readers.table import Table
 from .ways import is_of_both
 
@@ -94,7 +95,8 @@ def _stations(table: Table) -> Ints:
 
 def _ask_about_other_splits(table: Table) -> None:
     key = *_STATION, *_PARTS, "hour", "date", "road"
-    for split in splits(table, key, "a station", any_kind=table.geometries is None)[:1]:
+    is_drawn = table.geometries is not None or is_of_segments(table.header)
+    for split in splits(table, key, "a station", any_kind=not is_drawn)[:1]:
         line, title = table.source.line, split.title
         answers = {
             line("columns.part", title): "they are parts of one count, so add them up",

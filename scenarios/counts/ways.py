@@ -41,12 +41,18 @@ def by_direction(
         is_counted = _ways_counted(table, network, placed, title)
         ways = (is_counted & is_open).sum(axis=0).clip(1)
         is_sum = _is_of_both_ways(table, title, is_open.all(axis=0), rows)
+        is_counted = is_counted | (is_sum & _lacks_a_count_back(arcs, is_counted))
         ways = np.where(is_sum, 2, 1 if EACH_WAY.search(title) else ways)
         each = np.tile(amounts[rows, 0] / ways, (2, 1))
         _ask_about_equal_ways(table, placed, each[0], is_counted, title)
     way, at = np.nonzero(is_counted & is_open & ~np.isnan(each))
     counts = {"row": rows[at], "arc": arcs[way, at], "trucks": each[way, at]}
     return pd.DataFrame(counts | {c: placed[c].to_numpy()[at] for c in ("share", "metres")})
+
+
+def _lacks_a_count_back(arcs: Ints, is_counted: Bools) -> Bools:
+    """Whether each count is on a link whose opposite direction no row is of."""
+    return (arcs[1] == arcs[0] ^ 1) & ~np.isin(arcs, arcs[is_counted]).all(axis=0)
 
 
 def _is_of_both_ways(table: Table, title: str, has_both: Bools, rows: Ints) -> Bools:

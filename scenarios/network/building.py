@@ -15,7 +15,7 @@ from .directions import directed, fold_links, open_links
 from .draft import Draft
 from .gateways import find_gateways
 from .geometry import lengths_km, tips
-from .interchanges import join_carriageways, lacks_ramps
+from .interchanges import join_carriageways, lacks_ramps, with_missing_carriageways
 from .junctions import name_ends
 from .measuring import is_on_a_plane, measure
 from .merging import merge_close, without_loops
@@ -103,14 +103,26 @@ def build_network(
         mapped_sites=roads.sites,
     )
     if network.is_joined.any():
-        findings.note(
-            roads.name,
-            "it has no ramps, so carriageways are joined at "
-            f"{counted(network.is_joined.sum(), 'place')}"
-            ", where roads cross, meet or end",
-        )
+        network = _with_both_sides(network, roads, findings)
     is_cut = np.isin(used, keeper[cut_ends])
     return replace(network, is_gateway=find_gateways(network, is_cut, area, settings, findings))
+
+
+def _with_both_sides(network: Network, roads: Roads, findings: Findings) -> Network:
+    """Say how a file with no ramps was joined. A federal one has both sides of every road."""
+    places = counted(network.is_joined.sum(), "place")
+    findings.note(
+        roads.name,
+        f"it has no ramps, so its roads are joined at {places}, where they cross, meet or end",
+    )
+    network, lacking = with_missing_carriageways(network) if roads.is_of_segments else (network, 0)
+    if lacking:
+        findings.note(
+            roads.name,
+            f"a carriageway is missing in {counted(lacking, 'place')}, so the other is driven "
+            "both ways",
+        )
+    return network
 
 
 def _coordinates(roads: Roads, names: list[str], findings: Findings) -> Floats | None:

@@ -12,14 +12,17 @@ import numpy as np
 import pandas as pd
 import scipy
 import shapely
+from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from .draft import Draft
 from .geometry import Projection, groups_of, projection
+from .network import Network
 
 # The reach of an interchange. More closes wider gaps, and joins roads that only come near.
 _REACH_M = 1000
 _ONWARD = -0.5  # the least cosine between two lines of one carriageway; less allows a U-turn
+_WAY_BACK = 3  # times a carriageway's own minutes; a longer way back is not its other side
 _HEADING_M = 100  # at the end of a line, over which its heading is taken
 
 
@@ -41,6 +44,28 @@ def join_carriageways(draft: Draft) -> tuple[Draft, Ints]:
     met = _meetings(lines, carriageway, centres, loose)
     draft, nodes = draft.cut(met["row"].to_numpy(), met["share"].to_numpy())
     return _merged(draft, met.assign(node=nodes), centres, project)
+
+
+def with_missing_carriageways(network: Network) -> tuple[Network, int]:
+    """Where a file lacks one side of a divided road, the other is driven both ways. And how often.
+
+    That is a one-way stretch with no way back, beyond an end of which its road has both sides.
+    """
+    stretches, minutes = network.stretches, network.minutes.copy()
+    is_one_way = np.isinf(minutes[:, 1])
+    numbers = np.array(list(map(road_number, network.roads)), dtype=object)
+    lacking = 0
+    for stretch in np.flatnonzero(is_one_way[stretches.first_arcs // 2]).tolist():
+        arcs = stretches.arcs[stretches.starts[stretch] : stretches.starts[stretch + 1]]
+        links = arcs // 2
+        start, end = stretches.ends[stretch, :: -1 if arcs[0] % 2 else 1]
+        of_its_road = network.ends[numbers == numbers[links[0]]]
+        is_divided = max((of_its_road[:, 0] == start).sum(), (of_its_road[:, 1] == end).sum()) > 1
+        limit = _WAY_BACK * minutes[links, 0].sum() + 1
+        if is_divided and np.isinf(dijkstra(network.matrix, indices=end, limit=limit)[start]):
+            minutes[links, 1] = minutes[links, 0]
+            lacking += 1
+    return replace(network, minutes=minutes), lacking
 
 
 def _ends_of_lines(links: pd.DataFrame, lines: np.ndarray) -> pd.DataFrame:

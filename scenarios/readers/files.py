@@ -21,6 +21,7 @@ from .formats.visum import read_visum, visum_table
 from .input_file import InputFile
 from .joining import joined
 from .layout import Grid, under_header
+from .segments import with_lines_of_segments
 from .sheet import Sheet
 from .table import Table
 
@@ -67,7 +68,7 @@ def read_sheet(
     with unpacked(source, wanted, findings) as file:
         found = _read(file, wanted, findings)
     sheet = layout(found, wanted, findings) if isinstance(found, Grid) else found
-    return filtered(sheet, known, source, findings)
+    return filtered(with_lines_of_segments(sheet), known, source, findings)
 
 
 def _read(source: InputFile, wanted: Columns, findings: Findings) -> Sheet | Grid:

@@ -4,6 +4,7 @@ import json
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from files import geojson, written
 from pytest import approx
@@ -68,6 +69,21 @@ def test_a_road_that_stops_just_short_of_another_meets_it(tmp_path, gap, parts):
     scenario = written(tmp_path, {"r.geojson": geojson(*lines)}, COUNTS)
     assert scenario.network.part.max() + 1 == parts
     assert ("2 parts" in check_page(scenario).html()) == (parts == 2)
+
+
+def test_a_missing_carriageway_is_made_up_for_by_the_other(tmp_path):
+    scenario = written(tmp_path, {"r.geojson": geojson(*EAST[:1], *EAST[2:])}, COUNTS)
+    assert scenario.network.part.max() == 0
+    assert scenario.trips.drive_min.sum() * 80 / 60 == approx(2000 * KM, rel=0.02)
+
+
+def test_a_table_of_the_segments_ends_is_read_as_their_lines(tmp_path):
+    ends = "start_longitude", "start_latitude", "end_longitude", "end_latitude"
+    rows = [own | dict(zip(ends, np.ravel(line), strict=True)) for line, own in CROSS]
+    files = {"r.geojson": geojson(*CROSS), "t.csv": pd.DataFrame(rows).to_csv(index=False)}
+    as_table = COUNTS | {"network.links": "t.csv", "trips.counts": "t.csv"}
+    one, other = (written(tmp_path, files, keys).trips.table for keys in (COUNTS, as_table))
+    assert one.equals(other)
 
 
 def test_counts_that_no_route_can_carry_are_measured(tmp_path):

@@ -22,13 +22,14 @@ from ..conventions.words import CONNECTORS, INFINITE, TRUCKS
 from ..input_file import InputFile
 from ..limits import MOST_MINUTES
 from ..repeats import ask_about_repeats, groups
+from ..segments import is_of_segments
 from ..sheet import Sheet
 from ..table import Table
 from ..unused import MOST_KINDS, ask_about, ask_about_unread
 from .ids import agree_with_the_map
 from .roads import Nodes, Roads, Units, link_frame, road_called
 from .tagged import has_tags, split_tags, with_tags
-from .ways import closed_to_trucks, is_of_segments, ways_of, without_negative_costs
+from .ways import closed_to_trucks, ways_of, without_negative_costs
 
 _NO_GROUPS: Mapping[str, str] = {}
 
@@ -116,7 +117,7 @@ def _roads(
         links = links.assign(**{c: table.numbers(c, low=-1e15) for c in ("from_level", "to_level")})
     are_limits = bool(LIMITS_OF_SPEED.search(fold(table.titles.get("speed_kmh", ""))))
     roads = Roads(table.name, link_frame(links), nodes, units, are_limits, source=table.source)
-    return replace(roads, is_of_segments=is_of_segments(table)), table
+    return replace(roads, is_of_segments=is_of_segments(table.header)), table
 
 
 def _ask_about_other_columns(table: Table, named: bool, settings: NetworkSettings) -> None:

@@ -11,22 +11,15 @@ from ...errors import listing
 from ..columns import fold
 from ..conventions.directions import BACK, BOTH, CLOSED, CODINGS, FORTH, Coding
 from ..conventions.words import CARS, MISSING, NOT_FOR_TRUCKS, OTHER_VEHICLES, TRUCKS, words
+from ..segments import is_of_carriageways
 from ..table import Table
 
 _TRANSIT = words("pt train artificial stopfacilitylink ped")  # MATSim's and Visum's modes
-_TMC_FILE = {"tmc", "direction"}  # whose "Direction" is the compass direction of a one-way line
-_HPMS_FILE = {"route_id", "f_system"}
-
-
-def is_of_segments(table: Table) -> bool:
-    """Whether it has the columns of the NPMRDS or of the HPMS."""
-    titles = set(map(fold, table.header))
-    return titles >= _TMC_FILE or titles >= _HPMS_FILE
 
 
 def ways_of(table: Table, usual: str, two_way: bool | None) -> np.ndarray:
     """Each row's way, from the first column that states directions. `usual` holds without one."""
-    if set(map(fold, table.header)) >= _TMC_FILE and "direction" not in table.mapped:
+    if is_of_carriageways(table.header) and "direction" not in table.mapped:
         table.note("each line is one carriageway, as in the NPMRDS")
         return np.full(len(table), FORTH, dtype=object)
     for column in ("two_way", "one_way", "direction"):
