@@ -16,7 +16,7 @@ from .style import INK, MUTED, PLAN, hover, plain
 _ROUTES = 4  # more hide each other
 _MANY_SITES = 100  # more are drawn small, or at nodes only on request: they hide the roads
 _MOST_ARROWS = 1500  # more make the page slow, and cannot be told apart
-_ONE_WAY, _DETACHED = "#3d6fb4", "#c2410c"
+_ONE_WAY, _DETACHED, _JOIN = "#3d6fb4", "#c2410c", "#e69f00"
 _OF_ROUTES = "#0f8b6d", "#9b4dca", "#b8860b", "#d6336c"
 
 
@@ -27,7 +27,7 @@ def reading_figure(scenario: Scenario) -> go.Figure:
         *_routes(canvas),
         *_roads(canvas),
         *_sites(canvas),
-        *_nodes(canvas, network.is_joined, "Join", {"symbol": "circle-open", "color": _ONE_WAY}),
+        *_nodes(canvas, network.is_joined, "Join", {"symbol": "cross", "color": _JOIN}),
         *_nodes(canvas, network.is_gateway, "Gateway", {"symbol": "diamond", "color": INK}),
         *_lost(canvas),
     ]

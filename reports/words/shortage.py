@@ -75,7 +75,8 @@ def by_deficit(ranked: pd.DataFrame) -> bool:
 
 def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
     terms = (
-        "A corridor is one direction of a road, from one junction to the next. Its peak demand is "
+        "A corridor is one direction of a road, for about 80 km or between two junctions. Its "
+        "peak demand is "
         "the most trucks that want to park along it at once. It lacks bays if it has fewer than "
         "that."
     )

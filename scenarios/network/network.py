@@ -87,6 +87,11 @@ class Network(Frozen):
         return self.through[self.ends[:, 0]] & self.through[self.ends[:, 1]]
 
     @property
+    def may_have_stops(self) -> Bools:
+        """By link: that it is a road for through traffic, and no ferry."""
+        return self.is_road & ~self.local
+
+    @property
     def tails(self) -> Ints:
         return self.ends.ravel()
 

@@ -31,12 +31,7 @@ def named(sites: Sites, ids: Iterable[str]) -> pd.DataFrame:
     else:
         spots = near_towns(sites.positions[numbers])
     at_nodes, rows = _roads_at_nodes(sites), []
-    roads = [
-        network.roads[sites.link[site]]
-        if sites.link[site] >= 0
-        else at_nodes.get(sites.node[site], "")
-        for site in numbers
-    ]
+    roads = [_road_of(sites, site, at_nodes) for site in numbers]
     places = zip(ids, numbers, roads, _sides(sites, numbers, roads), spots, strict=True)
     for own_id, site, road, side, spot in places:
         place = ", ".join(filter(None, [f"{road} {side}".strip(), spot]))
@@ -64,6 +59,12 @@ def node_places(network: Network, ids: Iterable[str], with_ids: bool = True) -> 
         return names
     spots = zip(names, near_towns(network.lonlat[nodes]), strict=True)
     return [spot + f" ({name})" * with_ids if _CODE.search(name) else name for name, spot in spots]
+
+
+def _road_of(sites: Sites, site: int, at_nodes: dict[int, str]) -> str:
+    """At a junction, a one-sided site is on the road by which its trucks leave."""
+    link = min(sites.serves[site]) // 2 if sites.serves.get(site) else sites.link[site]
+    return sites.network.roads[link] if link >= 0 else at_nodes.get(sites.node[site], "")
 
 
 def _roads_at_nodes(sites: Sites) -> dict[int, str]:

@@ -26,7 +26,7 @@ def spaced(network: Network, every_km: float, one_side: bool, at_nodes: set[int]
         )
     is_mid_road = network.is_mid_road & ~np.isin(np.arange(len(network.ids)), list(at_nodes))
     stretches = Stretches.of(network.ends, network.link_km, is_mid_road)
-    is_road = network.is_road[stretches.first_arcs // 2]
+    is_road = network.may_have_stops[stretches.first_arcs // 2]
     parts = np.where(is_road, np.ceil(np.round(stretches.km / every_km, 6)).clip(1), 1)
     within_limit("sites.every_km", (parts - 1).sum(), "sites")
     between = _between_junctions(network, stretches, parts.astype(np.int64))
@@ -97,7 +97,7 @@ def _at_nodes(network: Network, nodes: list[int], one_side: bool) -> pd.DataFram
         (f"{ids[node]}>{ids[network.heads[arc]]}", node, frozenset([arc]))
         for node in nodes
         for arc in arcs_from(network, Spot(node, -1, 0)).tolist()
-        if network.is_road[arc // 2]
+        if network.may_have_stops[arc // 2]
     ]
     return pd.DataFrame(rows, columns=["id", "node", "serves"])
 
@@ -110,7 +110,7 @@ def _needed_junctions(
         {} for _ in network.ids
     ]  # km to the next junctions with a site
     stubs: list[list[float]] = [[] for _ in network.ids]  # and to the sites that are settled
-    for stretch in np.flatnonzero(network.is_road[stretches.first_arcs // 2]).tolist():
+    for stretch in np.flatnonzero(network.may_have_stops[stretches.first_arcs // 2]).tolist():
         tail, head = stretches.ends[stretch].tolist()
         km = float(stretches.km[stretch] / parts[stretch])
         for node, other in (tail, head), (head, tail):

@@ -89,7 +89,7 @@ def _walk_along_the_roads(network: Network) -> tuple[Ints, Bools]:
     walk = [depth_first_order(graph, start, return_predecessors=False) for start in starts.tolist()]
     visited = np.argsort(np.concatenate(walk))[ends]
     walked = np.lexsort((stretches.km.round(3), -visited.min(axis=1), visited.max(axis=1)))
-    walked = walked[network.is_road[stretches.first_arcs[walked] // 2]]
+    walked = walked[network.may_have_stops[stretches.first_arcs[walked] // 2]]
     return walked, visited[walked, 0] > visited[walked, 1]
 
 

@@ -137,3 +137,4 @@ def test_kentucky_is_two_parts_that_carry_its_published_truck_km(shared):
     assert len(np.bincount(network.part)) == 2
     assert volumes.routes.total(network.km.repeat(2)) @ volumes.expected == approx(12.8e6, rel=0.05)
     assert scenario.count_fit.uncarried_share < 0.001
+    assert {"I-65", "I-75", "I-24"} <= set(network.roads)

@@ -104,7 +104,13 @@ def link_frame(stated: pd.DataFrame) -> pd.DataFrame:
 
 
 def road_called(*texts: str) -> str:
-    """The first of these that says anything. Of a list, such as "A1;E15", its first road."""
-    names = (re.sub(r"^\[['\"](.*?)['\"].*|;.*", r"\1", text).strip() for text in texts)
+    """The first of these that says anything. Of a list, such as "A1;E15", its first road.
+
+    A bare number takes its prefix from a name that has one, as "65" does from "I-65 S".
+    """
+    names = [re.sub(r"^\[['\"](.*?)['\"].*|;.*", r"\1", text).strip() for text in texts]
     name = next((name for name in names if name.casefold() not in {"", *MISSING}), "")
-    return f"Road {name}" if name.isdecimal() else name
+    if not name.isdecimal():
+        return name
+    signed = re.search(rf"\b[A-Z]{{1,3}}[- ]?{name}\b", " ".join(names[1:]))
+    return signed[0] if signed else f"Road {name}"
