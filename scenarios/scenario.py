@@ -19,6 +19,7 @@ from .errors import Findings
 from .input_keys import Input, Section, renamed_files
 from .inputs import files_of, section_source, study_clock
 from .network.network import Network
+from .network.routes import TimedRoutes
 from .readers.input_file import InputFile, with_own_keys
 from .settings import Settings, file_keys, overlay, validate
 from .sites.other_traffic import minutes_from, other_traffic_at
@@ -113,6 +114,10 @@ class Scenario(Frozen):
         """Incidents block the ends of links, so with them a leg ends at every node."""
         at_nodes = self.has_legs_by_link or self.settings.sim.incidents_per_day > 0
         return cut_legs(self.trips.routes, self.sites, at_nodes)
+
+    @cached_property
+    def timed_routes(self) -> TimedRoutes:
+        return self.trips.routes.timed(self.network.minutes)
 
     @cached_property
     def rule(self) -> Rule:

@@ -13,7 +13,8 @@ from .canvas import Canvas
 from .maps import outcome_of, site_traces
 from .style import FIRST, INK, MUTED, PLAN, STREET, choices, clock_axis, figure, hover, plain
 
-_MOST_FRAMES, _MOST_PATHS = 120, 150  # more are smoother and fuller, and make the page larger
+# More are smoother and fuller, and make the page larger.
+_MOST_FRAMES, _MOST_PATHS, _MOST_NODES = 120, 150, 200
 _STATES = {"Driving": (INK, 6), "Resting": (PLAN, 9), "On the street or the shoulder": (STREET, 9)}
 _STATE_AFTER = {
     "rest": 1,
@@ -194,9 +195,7 @@ def _whereabouts(
     spots = network.positions[trips.origin[numbers]].repeat(len(times), axis=0)
     routes = trips.route[numbers].repeat(len(times))
     away = np.diff(trips.routes.starts)[routes] > 0
-    spots[away] = network.along(
-        *trips.routes.locate(routes[away], driven.ravel()[away], network.minutes)
-    )
+    spots[away] = network.along(*scenario.timed_routes.on_links(routes[away], driven.ravel()[away]))
     return (
         np.array([plain(name) for name in logs], dtype=object),
         state,
@@ -220,7 +219,8 @@ def _path(
     depart = trips.depart_min[trip]
     lengths = (rests["end_min"] - rests["start_min"]).to_numpy()
     stops = rests["start_min"].to_numpy() - depart - (np.cumsum(lengths) - lengths)
-    driven = np.sort(np.concatenate([minutes, stops, stops]))
+    nodes = np.union1d(minutes[:: 1 + len(minutes) // _MOST_NODES], minutes[-1])
+    driven = np.sort(np.concatenate([nodes, stops, stops]))
     rested = np.concatenate([[0], np.cumsum(lengths)])
     turn = np.searchsorted(stops, driven, side="left") + (
         np.diff(driven, prepend=-1) == 0

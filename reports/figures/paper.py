@@ -80,7 +80,7 @@ def step_figure(scenario: Scenario, plan: Plan, minute: float) -> go.Figure:
     driven = minute - trips.depart_min - stood.reindex(trips.ids, fill_value=0).to_numpy(float)
     whole = trips.routes.total(arc_minutes)[trips.route]
     out = (driven >= 0) & (driven <= whole) & (whole > 0)
-    spots = network.along(*trips.routes.locate(trips.route[out], driven[out], arc_minutes))
+    spots = network.along(*trips.routes.timed(arc_minutes).on_links(trips.route[out], driven[out]))
     spots, counts = np.unique(spots.round(7), axis=0, return_counts=True)
     trucks = _numbers(canvas, spots, counts.tolist(), INK, 15) | {
         "name": "Trucks",

@@ -20,6 +20,7 @@ from .ways import by_direction
 # Counts on one link contradict each other if one is so many times another, and so many trucks more.
 _APART_TIMES, _APART_TRUCKS = 1.5, 50
 _OTHER_ROAD_TIMES = 4
+_FEW_STRAYS = 0.05  # of the links with several counts; so few are part of the counts' usual error
 _MANY_TRUCKS = 50  # a day, each way
 # With fewer links or a higher limit, some stray counts would loosen the fit to all others.
 _FEW_LINKS, _MOST_ERROR = 10, 0.1
@@ -147,7 +148,8 @@ def _account_for_contradictions(table: Table, counts: pd.DataFrame, settings: Tr
         )
     further = low["metres"].to_numpy() - high["metres"].to_numpy()
     is_stray = apart & (most > _OTHER_ROAD_TIMES * least) & (further > FURTHER_M)
-    if is_stray.any() and "snap_m" not in settings.model_fields_set:
+    are_many = is_stray.sum() > _FEW_STRAYS * (by_arc.size() > 1).sum()
+    if are_many and "snap_m" not in settings.model_fields_set:
         nearest = low["metres"][is_stray].min()
         table.ask(
             f"a count that lies {nearest:,.0f} m from its link is far lower than one on the link "

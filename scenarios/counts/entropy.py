@@ -47,7 +47,7 @@ class _Dual:
         for _ in range(_MOST_STEPS):
             x = self.volumes(self.y)
             gradient = self.sums @ x - self.targets + slack * self.y
-            if (np.abs(gradient) <= tolerance * (self.sizes @ x + self.targets + slack)).all():
+            if (np.abs(gradient) <= tolerance * (self.sizes @ x + abs(self.targets) + slack)).all():
                 return True
             self.y = self.y + self._damped(self._newton_step(x, slack, gradient), slack, gradient)
         return False

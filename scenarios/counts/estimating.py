@@ -182,23 +182,36 @@ def _fitted(
     error: float,
     mean_km: float | None,
 ) -> Floats:
-    """The mean length is one more target: that the trips' excesses over it add up to nothing."""
-    is_passed = start.trips @ use > 0
+    """The mean length is one more target: that the trips' excesses over it add up to nothing.
+
+    Only trips that pass a count are changed for it, as nothing would limit the others.
+    """
+    trips, is_passed = start.trips, start.trips @ use > 0
     sums, targets = use.T.tocsr()[is_passed], by_way.to_numpy()[is_passed]
     slack = (max(error, _LEAST_ERROR) / _START_ERROR) ** 2 * targets.clip(targets.mean() / 100)
     if start.beyond_km is not None and mean_km is not None:
         excess = (start.inside_km + start.crossings * start.beyond_km) / mean_km - 1
-        sums = sparse.vstack([sums, sparse.csr_array(excess[None])])
-        targets = np.append(targets, 0)
-        slack = np.append(slack, (_LEAST_ERROR / _START_ERROR) ** 2 * start.trips.sum())
-    trips = nearest_volumes(start.trips, sparse.csr_array(sums), targets, slack)
-    if trips is None:
+        is_seen = use.sum(axis=1) > 0
+        least_slack = (_LEAST_ERROR / _START_ERROR) ** 2 * start.trips.sum()
+        trips = _with_no_excess(start.trips, excess, least_slack)
+        sums = sparse.vstack([sums, sparse.csr_array((excess * is_seen)[None])])
+        targets = np.append(targets, -trips @ (excess * ~is_seen))
+        slack = np.append(slack, least_slack)
+    fitted = nearest_volumes(trips, sparse.csr_array(sums), targets, slack)
+    if fitted is None:
         raise InputError(
             f"{table.name}: the fit of the volumes to its counts does not converge, so they "
             "contradict each other or trips.mean_trip_km. Check that all are of trucks a day, and "
             "leave out those of ramps and other roads with trips.counts.where."
         )
-    return trips.round(6)
+    return fitted.round(6)
+
+
+def _with_no_excess(trips: Floats, excess: Floats, slack: float) -> Floats:
+    """As many trips, with the stated mean length. A gravity model's have it already."""
+    sums = sparse.csr_array(np.array([excess, np.ones(len(trips))]))
+    found = nearest_volumes(trips, sums, np.array([0, trips.sum()]), np.full(2, slack))
+    return trips if found is None else found
 
 
 def _whole_km(start: _Start, trips: Floats, mean_km: float | None) -> Floats:

@@ -73,21 +73,32 @@ class Routes(Frozen):
         own = self.chosen(np.array([route]))
         return np.append(0, np.cumsum(by_arc[own.arcs] * own.driven))
 
-    def on_arcs(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
-        """The arc, and the share of it that lies behind, after so much driving on each route."""
+    def timed(self, arc_minutes: Floats) -> "TimedRoutes":
         minutes = arc_minutes.ravel()[self.arcs]
-        before = np.concatenate([[0], np.cumsum(minutes)])
-        first, last = self.starts[routes], self.starts[routes + 1] - 1
-        start, end = (
-            self.undriven[routes, side] * minutes[at] for side, at in enumerate((first, last))
-        )
-        driven = np.minimum(before[first] + start + driven_min, before[last + 1] - end)
-        at = (np.searchsorted(before, driven) - 1).clip(first, last)
-        return self.arcs[at], ((driven - before[at]) / minutes[at].clip(1e-9)).clip(0, 1)
+        return TimedRoutes(self, minutes, np.append(0, np.cumsum(minutes)))
 
-    def locate(self, routes: Ints, driven_min: Floats, arc_minutes: Floats) -> tuple[Ints, Floats]:
-        """The same as a link, and the share of the way along that."""
-        arcs, share = self.on_arcs(routes, driven_min, arc_minutes)
+
+@dataclass(frozen=True, eq=False)
+class TimedRoutes(Frozen):
+    """Where a truck is after so many minutes of driving on its route."""
+
+    routes: Routes
+    minutes: Floats  # by entry of the routes' arcs
+    before: Floats  # their running total
+
+    def on_arcs(self, routes: Ints, driven_min: Floats) -> tuple[Ints, Floats]:
+        """The arc, and the share of it that lies behind."""
+        first, last = self.routes.starts[routes], self.routes.starts[routes + 1] - 1
+        start = self.before[first] + self.routes.undriven[routes, 0] * self.minutes[first]
+        end = self.before[last + 1] - self.routes.undriven[routes, 1] * self.minutes[last]
+        driven = np.minimum(start + driven_min, end)
+        at = (np.searchsorted(self.before, driven) - 1).clip(first, last)
+        share = (driven - self.before[at]) / self.minutes[at].clip(1e-9)
+        return self.routes.arcs[at], share.clip(0, 1)
+
+    def on_links(self, routes: Ints, driven_min: Floats) -> tuple[Ints, Floats]:
+        """The link, and the share of the way along it."""
+        arcs, share = self.on_arcs(routes, driven_min)
         return arcs // 2, np.where(arcs % 2, 1 - share, share)
 
 

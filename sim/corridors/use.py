@@ -76,7 +76,7 @@ class CorridorUse(Frozen):
         trucks = self._trucks_by_route[route]
         at_site = np.flatnonzero((legs.site >= 0) & (trucks > 0))
         just_after = (legs.clock[at_site] + 1) / TICKS_PER_MIN
-        onward = scenario.trips.routes.on_arcs(route[at_site], just_after, scenario.network.minutes)
+        onward = scenario.timed_routes.on_arcs(route[at_site], just_after)
         return legs.site[at_site], self.corridors.at(*onward), trucks[at_site]
 
     def _ways_out(self) -> tuple[Ints, Ints]:

@@ -104,8 +104,8 @@ class Day:
         """
         journeys, trucks = self.journeys, visits["truck"]
         driven = self.planned_at(visits) - journeys.planned[journeys.starts[trucks]]
-        routes, minutes = journeys.scenario.trips.routes, journeys.scenario.network.minutes
-        return routes.on_arcs(journeys.route[trucks], (driven + 1) / TICKS_PER_MIN, minutes)
+        just_after = (driven + 1) / TICKS_PER_MIN
+        return journeys.scenario.timed_routes.on_arcs(journeys.route[trucks], just_after)
 
     def is_counted(self, times: Ints) -> Bools:
         """Where the day repeats, only what begins within one day counts."""

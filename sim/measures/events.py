@@ -52,7 +52,7 @@ def log_day(day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     is_at_an_end = arrived | (frame["event"] == "depart").to_numpy()
     is_at_a_zone = trips.routes.undriven[trips.route[trip], arrived.astype(int)] > 0
     between = np.where(is_at_an_end, is_at_a_zone, site < 0)
-    link, share = trips.routes.locate(trips.route[trip[between]], driven[between], network.minutes)
+    link, share = scenario.timed_routes.on_links(trips.route[trip[between]], driven[between])
     node[between], spots[between] = (
         list(map(network.split_node, link, share)),
         network.along(link, share),

@@ -28,6 +28,7 @@ from .booking import booked
 from .effort import Effort
 
 _TRUCKS_SHOWN = 400  # in the animation; more make the page larger and slower
+_MOST_PASSES = 100_000  # of nodes by those trucks; with more, the log leaves them out
 _RISKS = np.array([0.04, 0.2, 0.5, 1, 2, 4])  # on the curve, as multiples of the drivers' own
 
 
@@ -148,12 +149,13 @@ class GivenTrips(Evaluation):
         outcomes = dict(zip(layouts, self.reported(list(layouts.values())), strict=True))
         shown = np.random.default_rng(0).permutation(np.flatnonzero(scenario.trips.routed))
         names = [scenario.trips.ids[trip] for trip in shown[:_TRUCKS_SHOWN]]
+        links = np.diff(scenario.trips.routes.starts)[scenario.trips.route[shown[:_TRUCKS_SHOWN]]]
         return Result(
             scenario,
             plan,
             first,
             outcomes,
-            day=self.simulator.log(layouts[logged], 0, names, passes=True),
+            day=self.simulator.log(layouts[logged], 0, names, passes=links.sum() <= _MOST_PASSES),
             own_delays=self.simulator.series.model is not None,
             own_driver=self.driver is not None,
             on_time=final.on_time,

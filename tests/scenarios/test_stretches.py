@@ -112,3 +112,18 @@ def test_a_fit_that_does_not_converge_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("restarea.scenarios.counts.entropy._MOST_STEPS", 1)
     with pytest.raises(InputError, match="does not converge"):
         road(tmp_path, [37], {}, trucks=[100, 400])
+
+
+def test_the_mean_length_cannot_inflate_trips_that_pass_no_count(tmp_path):
+    """The counts need many short trips. Only the separate road C–D has long ones to spare."""
+    keys = {"network": {"links": "l.csv", "gateways": ["C", "D"]}, "trips.counts": "c.csv"}
+
+    def uncounted(ends, middle):
+        files = {
+            "l.csv": "from,to,length_km\nA,m,10\nm,n,10\nn,B,10\nC,D,20\n",
+            "c.csv": f"from,to,trucks_each_way\nA,m,{ends}\nm,n,{middle}\nn,B,{ends}\n",
+        }
+        od = written(tmp_path, files, keys | {"trips.mean_trip_km": 30}).count_fit.od
+        return od.query("origin == 'C'")["volume"].sum()
+
+    assert uncounted(100, 2800) == approx(uncounted(900, 2000), rel=0.01)  # as many in all
