@@ -5,10 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import shapely
 from shapely.ops import substring
 
 from ..arrays import Floats, Ints
-from .geometry import tips
+
+_SAME_DIGITS = 6  # of a degree, for two cuts to be one
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +33,24 @@ class Draft:
         inner = pd.DataFrame({"row": rows, "share": shares})[(shares > 0) & (shares < 1)]
         if inner.empty:
             return replace(self, links=links), nodes
-        nodes[inner.index] = len(self.names) + inner.groupby(["row", "share"]).ngroup()
-        cuts = inner.assign(node=nodes[inner.index]).drop_duplicates().sort_values("node")
+        ends = np.sort(links[["tail", "head"]].to_numpy()[inner["row"]])
+        lines = links["shape"].to_numpy()[inner["row"]]
+        points = shapely.get_coordinates(
+            shapely.line_interpolate_point(lines, inner["share"].to_numpy(), normalized=True)
+        )
+        # The two rows of a link that is listed in each direction get the same node.
+        places = np.hstack([ends, points.round(_SAME_DIGITS)])
+        first, number = np.unique(places, axis=0, return_index=True, return_inverse=True)[1:]
+        nodes[inner.index] = len(self.names) + number
+        cuts = (
+            inner.assign(node=nodes[inner.index])
+            .drop_duplicates(["row", "node"])
+            .sort_values("share")
+        )
         parts = pd.concat([_parts(links.loc[[row]], own) for row, own in cuts.groupby("row")])
-        new_points = tips(parts["shape"])[1::2][parts["head"] >= len(self.names)]
         links = pd.concat([links.drop(index=cuts["row"].unique()), parts]).sort_index(kind="stable")
-        names = [*self.names, *self._new_names(cuts)]
-        lonlat = np.vstack([self.lonlat, new_points])
+        names = [*self.names, *self._new_names(inner.iloc[first])]
+        lonlat = np.vstack([self.lonlat, points[first]])
         return replace(self, links=links.reset_index(drop=True), names=names, lonlat=lonlat), nodes
 
     def _new_names(self, cuts: pd.DataFrame) -> list[str]:

@@ -108,11 +108,12 @@ def test_ends_near_the_outline_are_gateways_and_roads_across_it_are_cut(tmp_path
     assert lon.max() <= 0.8 and lat.min() >= -0.497
 
 
-def test_a_link_across_the_outline_keeps_its_nodes_and_only_its_part_inside(tmp_path):
+@pytest.mark.parametrize("back", ["", "B,A,60\nC,B,60\nD,C,60\nE,D,60\n"])
+def test_a_link_across_the_outline_keeps_its_nodes_and_only_its_part_inside(tmp_path, back):
     files = {
-        "l.csv": "from,to,minutes\nA,B,60\nB,C,60\nC,D,60\nD,E,60\n",
+        "l.csv": "from,to,minutes\nA,B,60\nB,C,60\nC,D,60\nD,E,60\n" + back,
         "n.csv": "id,lon,lat\nA,0,0\nB,0.5,0\nC,1,0\nD,1.5,0\nE,2,0\n",
-        "t.csv": "origin,destination,depart_min\nA,D,0\n",
+        "t.csv": "origin,destination,depart_min\nA,D,0\nD,A,0\n",
         "o.geojson": box(0.25, -1, 1.1, 1),
     }
     keys = {
@@ -120,7 +121,7 @@ def test_a_link_across_the_outline_keeps_its_nodes_and_only_its_part_inside(tmp_
     }
     trips = written(tmp_path, files, keys | {"trips.file": "t.csv"}).trips
     assert trips.table[["route", "drive_min"]].values.tolist() == [
-        ["A B C D", approx(30 + 60 + 12)]
+        [route, approx(30 + 60 + 12)] for route in ("A B C D", "D C B A")
     ]
     assert trips.enters.all() and trips.leaves.all()
 
