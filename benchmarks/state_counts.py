@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from measure import SHARED, table
 
-from restarea.scenarios import Scenario, load, owners
+from restarea.scenarios import Scenario, load
 
 CASES = {"Iowa": SHARED / "cases/iowa/from-counts.toml", "Kentucky": SHARED / "cases/kentucky"}
 FOLDS = 5
@@ -37,7 +37,7 @@ def rows() -> Iterator[list[object]]:
         network, counts = scenario.network, scenario.count_fit.links
         ends = zip(*(counts[end].map(network.index) for end in ("from", "to")), strict=True)
         arcs, stretches = np.array([network.arc_between[pair] for pair in ends]), network.stretches
-        junctions = np.sort(stretches.ends[owners(stretches.starts)[stretches.order[arcs // 2]]])
+        junctions = np.sort(stretches.ends[stretches.holding(arcs)[0]])
         road = np.unique(junctions, axis=0, return_inverse=True)[1]
         fold = np.random.default_rng(0).permutation(road.max() + 1)[road] % FOLDS
         counted, left_out, plain = counts["counted"].to_numpy(), *np.zeros((2, len(counts)))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Floats, Frozen, Ints, gather, offsets, owners
+from ..arrays import Bools, Floats, Frozen, Ints, gather, offsets
 from ..network.network import Network
 from ..network.routes import Routes
 from ..network.stretches import Sections
@@ -94,7 +94,7 @@ class Zoning(Frozen):
         junctions = self.sections.stretches.ends[self.sections.stretch[section]]
         entry = np.arange(len(section))
         behind, ahead = junctions[entry, is_against], junctions[entry, 1 - is_against]
-        route = owners(routes.starts)
+        route = routes.route
         is_turn = self.graph.is_joined[self.graph.heads[routes.arcs[:-1]]]
         is_turn &= (behind[:-1] == ahead[1:]) & (route[:-1] == route[1:])
         return np.isin(np.arange(len(routes)), route[:-1][is_turn])
@@ -162,10 +162,11 @@ def _steps(network: Network, counts: pd.DataFrame) -> Floats:
     """The marks halfway between neighbouring counts of one direction that differ."""
     stretches, arcs = network.stretches, counts["arc"].to_numpy()
     at = stretches.order[arcs // 2]
+    stretch, is_against = stretches.holding(arcs)
     point = stretches.mark_of(arcs // 2, counts["share"].to_numpy())
     spans = pd.DataFrame(
         {
-            "way": 2 * owners(stretches.starts)[at] + (arcs != stretches.arcs[at]),
+            "way": 2 * stretch + is_against,
             "low": np.where(counts["is_point"], point, stretches.marks[at]),
             "high": np.where(counts["is_point"], point, stretches.marks[at + 1]),
             "trucks": counts["trucks"].to_numpy(),

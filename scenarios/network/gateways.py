@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Ints, owners
+from ..arrays import Bools, Ints
 from ..errors import Findings, counted, listing, suggestion
 from ..settings import NetworkSettings
 from .geometry import projection
@@ -75,8 +75,7 @@ def _ends_a_road(network: Network, node: int) -> bool:
 def _lead_one_way(network: Network, node: int, arcs: Ints) -> bool:
     """Whether these arcs all leave their node in about the same direction."""
     stretches = network.stretches
-    at = stretches.order[arcs // 2]
-    stretch, is_against = owners(stretches.starts)[at], arcs != stretches.arcs[at]
+    stretch, is_against = stretches.holding(arcs)
     km = np.minimum(stretches.km[stretch], _LEADING_KM) * 0.999
     marks = np.where(is_against, stretches.bounds[stretch + 1] - km, stretches.bounds[stretch] + km)
     ahead = network.along(*stretches.on_links(marks))

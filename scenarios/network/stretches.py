@@ -61,6 +61,11 @@ class Stretches(Frozen):
         """By link, its place in `arcs`."""
         return np.argsort(self.arcs // 2)
 
+    def holding(self, arcs: Ints) -> tuple[Ints, Bools]:
+        """The stretch that each of these arcs is in, and whether it runs against the axis."""
+        at = self.order[arcs // 2]
+        return np.searchsorted(self.starts, at, side="right") - 1, arcs != self.arcs[at]
+
     def equal_parts(self, parts: Ints) -> tuple[Ints, Ints, Floats]:
         """The cuts that give each stretch so many parts: their stretch, number from 1, and mark."""
         starts, number = ranges(np.ones_like(parts), parts - 1)

@@ -106,9 +106,8 @@ def _needed_junctions(
     network: Network, stretches: Stretches, parts: Floats, every_km: float, fixed: set[int]
 ) -> list[int]:
     """Start with a site at every junction, and take each away unless that leaves too long a gap."""
-    between: list[dict[int, float]] = [
-        {} for _ in network.ids
-    ]  # km to the next junctions with a site
+    # The km from each junction to the next ones with a site.
+    between: list[dict[int, float]] = [{} for _ in network.ids]
     stubs: list[list[float]] = [[] for _ in network.ids]  # and to the sites that are settled
     for stretch in np.flatnonzero(network.may_have_stops[stretches.first_arcs // 2]).tolist():
         tail, head = stretches.ends[stretch].tolist()
