@@ -1,8 +1,6 @@
 # What other folders may use. Each name is imported when it is first asked for.
 from .checker import check_plan as check_plan, verified as verified
 from .child import Child as Child, Died as Died
-from .choosing.chooser import Chooser as Chooser
-from .choosing.exchanges import Exchanges as Exchanges
 from .exporting import export_model as export_model
 from .models.cover import Cover as Cover
 from .models.lscm import lscm as lscm
@@ -10,17 +8,23 @@ from .models.ralm import ralm as ralm
 from .plan import NoPlanError as NoPlanError, Plan as Plan
 from .plan_files import read_plan as read_plan
 from .problem.describe import unservable as unservable
+from .problem.money import total as total
 from .problem.objective import Budget as Budget, budget_of as budget_of
 from .problem.stays import has_too_many_nights as has_too_many_nights
-from .replanning.build_order import order_of_works as order_of_works, schedules_at as schedules_at
 from .replanning.replanner import Replanner as Replanner
 from .replanning.scheduling import (
+    Pricing as Pricing,
     can_schedule as can_schedule,
     left_to_the_drivers as left_to_the_drivers,
     rests_at as rests_at,
     schedule_at as schedule_at,
     without_schedule as without_schedule,
 )
+from .site_selection.capture import CaptureModel as CaptureModel, Layers as Layers
+from .site_selection.capture_mip import select_sites as select_sites
+from .site_selection.exchanges import Exchanges as Exchanges, Trials as Trials
+from .site_selection.spending import Spending as Spending
+from .solver.deadline import Deadline as Deadline
 from .solver.process import (
     SolverError as SolverError,
     start_solver as start_solver,

@@ -36,6 +36,7 @@ from .sites.building import build_sites
 from .sites.sites import Sites
 from .sites.unlisted import with_unlisted_stops
 from .trips.days import DAY_MIN
+from .trips.year import ask_about_the_year
 from .workload import check_workload
 
 
@@ -67,6 +68,8 @@ def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     else:
         read = read_demand(sources, network, sites, settings, findings)
     _check_column_names(settings, sources, findings)
+    if read and read.first_date is not None:
+        ask_about_the_year(read.trips.calendar, read.first_date, settings.appraisal, findings)
     findings.raise_problems()
     assert network is not None and sites is not None and read is not None
     files = [path.resolve() for path in (sources.file, *findings.files) if path and path.is_file()]

@@ -60,7 +60,8 @@ def read_demand(
 def _trips(
     tables: _Tables, network: Network, sites: Sites | None, settings: Settings, findings: Findings
 ) -> TripsRead | None:
-    section, fit, clock = settings.trips, None, None
+    section = settings.trips
+    fit = clock = first_date = None
     volumes = None if tables.od is None else read_volumes(tables.od, network, section)
     if tables.counts is not None:
         counts = link_counts(tables.counts, network, section, tables.counts_are_in_network)
@@ -72,7 +73,7 @@ def _trips(
         trips = drawn.given()
     elif tables.trips is not None:
         trips, times = read_trips(tables.trips, network, section)
-        clock = times.clock
+        clock, first_date = times.clock, times.first_date
     else:
         return None
     beyond_min = mean_beyond_min(trips, settings, findings)
@@ -91,7 +92,15 @@ def _trips(
     draw = trips.digest if drawn else None  # before the growth, as saved plans still fit after it
     trips = grown(trips, section) if section.growth else trips
     return TripsRead(
-        settings, trips, drawn or demand_of(trips), beyond_min, fit, findings, draw, clock
+        settings,
+        trips,
+        drawn or demand_of(trips),
+        beyond_min,
+        fit,
+        findings,
+        draw,
+        clock,
+        first_date,
     )
 
 

@@ -75,6 +75,7 @@ class TripsRead(NamedTuple):
     findings: Findings
     draw: str | None
     clock: tzinfo | None  # on which a table's times are, if they name zones
+    first_date: int | None  # of a table with dates, in days since 1970
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,10 +184,9 @@ class Scenario(Frozen):
         overflow = self.settings.sites.overflow_share * bool(self.period)
         return other_traffic_at(self.sites, bays, overflow, self._near_min)
 
-    def within_reach_of_others(self, trucks: Ints) -> Floats:
-        """From trucks of other traffic by home site and hour, those that each site could take."""
-        homes = np.flatnonzero(trucks.any(axis=1))
-        return np.isfinite(minutes_from(self.sites, homes, self._near_min)).T @ trucks[homes] * 1.0
+    def within_reach_of_others(self, homes: Ints) -> Bools:
+        """By each of these sites, the sites to which its other traffic would move."""
+        return np.isfinite(minutes_from(self.sites, homes, self._near_min))
 
     @property
     def _near_min(self) -> float:
@@ -210,6 +210,10 @@ class Scenario(Frozen):
     def draws_shifts(self) -> bool:
         """Whether it is drawn anew for each day who needs a night, and when."""
         return self.settings.rules.nights and self.draws_trips and self.has_fresh_trips
+
+    def growth_for(self, factor: float) -> float:
+        """The `trips.growth` that gives so many times its trips."""
+        return (1 + self.settings.trips.growth) * factor - 1
 
     def unseen_day(self, series: int, day: int) -> "Scenario":
         """With the trips of another day. Series 0 is the one that is reported."""

@@ -415,10 +415,16 @@ class FeedbackSettings(Section):
     build_steps: Count = setting(
         30, "Most steps of the build order; more sites are taken in groups", le=1000
     )
-    curve_points: Count = setting(9, "Points on the curve of parking against sites or cost", le=100)
+    curve_points: Count = setting(
+        3, "Smaller budgets at which other works are tried; 0 also leaves out the curves", le=100
+    )
     sensitivity: bool = setting(
         True, "Whether `run` also tries low and high values of the scenario's assumptions"
     )
+
+    @property
+    def has_target(self) -> bool:
+        return self.target_reduction is not None or self.target_refusal_rate is not None
 
 
 class AppraisalSettings(Section):
@@ -426,6 +432,12 @@ class AppraisalSettings(Section):
         None,
         "What a truck-hour is worth, in the unit of the costs; it turns the appraisal on",
         le=1e12,
+    )
+    min_ratio: Amount = setting(
+        1, "The least benefit-cost ratio of a work that is built; 0 spends the budget", le=1000
+    )
+    days_per_year: Positive = setting(
+        365, "How many days like the simulated one make a year", le=366
     )
     years: Count = setting(20, "Years of benefits and upkeep", ge=1, le=200)
     discount_rate: Share = setting(0.07, "Yearly rate at which they are discounted")
@@ -470,6 +482,26 @@ class Anchor(Section):
         return self
 
 
+class Alternative(Section):
+    """Another fit to the same counts, with other unlisted stops, which `seed` lays elsewhere."""
+
+    unlisted_bays_per_km: Amount
+    seed: Count
+    roadside_pull: Amount | None = None  # where a survey has fitted it
+    anchors: tuple[Anchor, ...] = ()
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """Those that turn the scenario into this fit."""
+        changes = {
+            "sites.unlisted_bays_per_km": self.unlisted_bays_per_km,
+            "trips.seed": self.seed,
+            "sim.roadside_pull": self.roadside_pull,
+            "calibration.anchors": [each.model_dump(exclude_none=True) for each in self.anchors],
+        }
+        return {key: value for key, value in changes.items() if value is not None}
+
+
 class Fitted(Section):
     """A key that data has fixed, for as long as it keeps this value."""
 
@@ -489,6 +521,10 @@ class CalibrationSettings(Section):
     )
     anchors: tuple[Anchor, ...] = setting(
         (), "And the constants: a `site` or an `owner`, with `night`, `short` and `others`"
+    )
+    counted_bays: Count | None = setting(None, "And the bays of the sites that had a count")
+    alternatives: tuple[Alternative, ...] = setting(
+        (), "And other fits that match the counts as well, which a run tries as variants"
     )
 
 

@@ -5,6 +5,8 @@ from .day.traffic import Traffic as Traffic
 from .delays.draws import Days as Days, DelayModel as DelayModel
 from .delays.reserve import gamma_reserve as gamma_reserve
 from .drivers import Driver as Driver, Offer as Offer
+from .gains.sample import Sample as Sample
+from .gains.survey import Survey as Survey, Weights as Weights
 from .measures.census import Census as Census, Roadside as Roadside
 from .measures.pricing import street_left as street_left
 from .measures.statistics import (
@@ -35,7 +37,7 @@ from .results.result import (
 )
 from .results.summary import describe_plan as describe_plan, describe_scenario as describe_scenario
 from .results.sweep import Sweep as Sweep
-from .screen import Screen as Screen
+from .screen import Screen as Screen, Totals as Totals
 from .simulator import (
     Mapper as Mapper,
     Simulator as Simulator,

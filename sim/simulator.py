@@ -25,8 +25,8 @@ from .measures.grid import Grid
 from .measures.statistics import Scale, mean_of
 from .measures.tables import tabulate
 from .measures.tally import Tally, count
-from .outcome import Outcome
-from .screen import Screen
+from .outcome import UNAUTHORISED, Outcome
+from .screen import Screen, Totals
 
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Like `map`, perhaps on other processes."""
@@ -109,11 +109,15 @@ class Simulator:
     """
 
     def __init__(
-        self, scenario: Scenario, model: DelayModel | None = None, fresh: bool = False
+        self,
+        scenario: Scenario,
+        model: DelayModel | None = None,
+        fresh: bool = False,
+        turn: int = 0,
     ) -> None:
         if model is not None:
             scenario = replace(scenario, has_legs_by_link=True)
-        self.scenario, self.series = scenario, Series(scenario, model, fresh)
+        self.scenario, self.series = scenario, Series(scenario, model, fresh, turn)
         self.traffic, self.trucks = self.series.typical, self.series.trucks
         self.screen = Screen(self.series)
         self.grid = Grid.of(self.traffic.journeys, self.series.weights, typical=fresh)
@@ -122,7 +126,8 @@ class Simulator:
         self._on_times: dict[Hashable, tuple[Layout, float]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self.scenario, self.series.model, self.series.fresh, self._key)
+        series = self.series
+        return _rebuilt, (self._key, self.scenario, series.model, series.fresh, series.turn)
 
     def layout(
         self, plan: Plan | None, driver: Driver | None = None, mapper: Mapper = map
@@ -143,7 +148,7 @@ class Simulator:
 
         def late(own: Layout) -> float:
             if isinstance(own.driver, str):
-                return float(self.screen.late_share(own, days, Days.LATENESS).mean())
+                return float(self.screen.totals(own, days, Days.LATENESS).late_share.mean())
             return self.outcomes([own], Days.LATENESS, days, mapper)[0].measures["late_share"].mean
 
         def added(on_times: Floats) -> Floats:
@@ -168,6 +173,18 @@ class Simulator:
         days = days or self.all_days(layouts[-1], mapper)
         self._replay(layouts, series, days, mapper)
         return [self._outcome(layout, series).first_days(days) for layout in layouts]
+
+    def totals(self, layout: Layout, series: Days, days: int, mapper: Mapper = map) -> Totals:
+        """From the screen, unless these days were replayed in full or the driver is the user's."""
+        replayed = self._replayed.get((layout.key, series))
+        if isinstance(layout.driver, str) and not (replayed and len(replayed) >= days):
+            return self.screen.totals(layout, days, series)
+        self._replay([layout], series, days, mapper)
+        tally, parking = self._replayed[layout.key, series].tally, "on_street_hours"
+        assert tally
+        parking = UNAUTHORISED if self.scenario.rule.pause else parking
+        names = parking, "late_share", "late_hours", "lost_drive_hours"
+        return Totals(*(np.array(tally.daily[name][:days]) for name in names))
 
     def all_days(self, layout: Layout, mapper: Mapper = map) -> int:
         """`sim.days`, or as many more as this layout needs for `sim.precision_hours`.
@@ -255,16 +272,16 @@ class Simulator:
         wanted = ids if trips is None else pd.Index(list(trips), dtype=object)
         if len(unknown := wanted.difference(ids)):
             raise InputError(f"The scenario has no trip {listing(list(unknown))}.")
-        played = self.day(layout, Days.REPORTED, day, self._engine(Days.REPORTED, 1))
+        played = self.day(layout, Days.REPORTED, day, self._engine(Days.REPORTED, 10))
         counted = played.journeys.trips[: played.journeys.counted]
         return log_day(played, np.flatnonzero(ids[counted].isin(wanted)), passes)
 
 
-def _rebuilt(scenario: Scenario, model: DelayModel | None, fresh: bool, key: str) -> Simulator:
+def _rebuilt(key: str, *arguments: Any) -> Simulator:
     """A worker builds a simulator faster than it travels, and keeps it for the next job."""
     if not _last_rebuilt or _last_rebuilt[0][0] != key:
         _last_rebuilt.clear()  # first, so that it never holds two
-        _last_rebuilt.append((key, Simulator(scenario, model, fresh)))
+        _last_rebuilt.append((key, Simulator(*arguments)))
     return _last_rebuilt[0][1]
 
 

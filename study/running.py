@@ -5,25 +5,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..optimize import Budget, Plan, SolverError, budget_of, check_plan
-from ..scenarios import Scenario, counted, listing
+import numpy as np
+
+from ..optimize import Budget, Plan, SolverError, check_plan, first_plan, without_schedule
+from ..scenarios import Dates, Scenario, counted, listing
 from ..sim import DelayModel, Driver, Mapper, Result, with_a_first_plan
 from . import workers as pools
-from .feedback.build_order import build_order
-from .feedback.curves import curve_of
-from .feedback.improving import improve
-from .feedback.rivals import drop_schedule_if_harmful, keep_today_if_better
-from .feedback.rounds import Rounds
-from .feedback.targets import achieved, has_target, reach_target, shortfall
-from .investment.appraising import appraised, last_year_of
+from .investment.appraiser import Appraiser
 from .investment.sensitivity import with_sensitivity
-from .judging.evaluation import Evaluation, UnseenDays, evaluation_of
-from .optimisers.optimiser import Optimiser, Trial
-from .optimisers.rescheduler import Rescheduler
-from .optimisers.site_chooser import SiteChooser
+from .judging.evaluation import Evaluation, evaluation_of
+from .programme.ranking import Programme, ranked
+from .programme.rounds import Rounds, shortfall
+from .programme.search import Search
+from .programme.smaller_budgets import with_smaller_budgets
+from .programme.tables import with_programme
+from .programme.targets import achieved, reach_target
+from .programme.valuation import Valuation
 from .progress import Progress, Stage
 from .tasks import WorkerError
 
+_MOST_TRIPS_FOR_A_START = 5000  # with more, a first plan that is only a start takes too long
 _MANY_TRIPS = 5000  # their replay is sure to take longer than workers take to start
 
 
@@ -64,51 +65,87 @@ def run(
         WorkerError: A task killed two workers, or the cluster was lost.
     """
     reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
-    last_year = last_year_of(scenario)  # now, since it may have too many trips
+    _check_last_year(scenario)
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
-        optimiser = _optimiser_for(evaluation)
-        if first := optimiser.first_plan():
+        valuation = Valuation(evaluation)
+        if first := _first_plan(valuation):
             keep(first)
             if first.interrupted:
                 return Result(scenario, first, first)
-        rounds = Rounds(evaluation, optimiser, optimiser.round_0(first))
+        search = Search(Rounds(valuation, _start(valuation, first)))
         try:
-            best, stopped, missed = _fed_back(rounds)
+            stopped, missed = _fed_back(search)
         except (KeyboardInterrupt, MemoryError, SolverError, WorkerError):
-            if on_plan and rounds.best is not rounds.first:
-                on_plan(rounds.optimiser.scheduled(rounds.best.plan))
+            if on_plan and search.rounds.best is not search.rounds.first:
+                on_plan(search.finished(first))
             raise
-        keep(final := rounds.optimiser.scheduled(best.plan))
-        result = evaluation.result(final, first)
-        order = build_order(rounds, best)
-        curve = curve_of(rounds, best, list(order.steps))
+        keep(final := search.finished(first))
+        result = with_a_first_plan(evaluation.result(final, first))
         result = replace(
-            with_a_first_plan(result),
-            rounds=rounds.table,
+            _with_ranked_list(result, search),
+            rounds=search.rounds.table,
             stopped=stopped,
             target_missed=_missed_on_reported_days(result, missed),
-            later_timed_out=tuple(rounds.timed_out),
-            curve=curve.table,
-            curve_works=curve.works,
-            build_order=order.table,
-            steps=order.steps,
+            later_timed_out=tuple(search.rounds.timed_out),
         )
-        result = appraised(result, evaluation, order.stages, last_year)
-        budget = budget_of(scenario) or Budget.of(final)._replace(works=math.inf)
+        limits = search.limits
+        if scenario.settings.feedback.has_target and not scenario.settings.plan.has_budget:
+            limits = Budget.of(final)._replace(works=math.inf)
         if not evaluation.effort.is_very_large:
-            return with_sensitivity(result, evaluation, budget)
+            return with_sensitivity(result, evaluation, search.sites, limits)
     # Each variant of a very large study takes gigabytes, so they run in turn, with no workers.
     evaluation.progress = Progress(progress)
     with tracked_workers(scenario, 1, None, evaluation.progress) as evaluation.mapper:
-        return with_sensitivity(result, evaluation, budget)
+        return with_sensitivity(result, evaluation, search.sites, limits)
 
 
-def _optimiser_for(evaluation: Evaluation) -> Optimiser:
-    """The one that suits its days. It is replaced only if its schedule proves harmful."""
-    return (
-        SiteChooser(evaluation) if isinstance(evaluation, UnseenDays) else Rescheduler(evaluation)
-    )
+def _check_last_year(scenario: Scenario) -> None:
+    """Before any work is done, since it may have too many trips."""
+    if (factor := scenario.settings.appraisal.last_years_demand) > 1:
+        scenario.with_settings({"trips.growth": scenario.growth_for(factor)})
+
+
+def _first_plan(valuation: Valuation) -> Plan | None:
+    """The RALMTD's plan for the given trips. For unseen days it is a start, and needs no proof."""
+    scenario, progress = valuation.evaluation.scenario, valuation.evaluation.progress
+    is_a_start = scenario.has_fresh_trips and scenario.settings.feedback.rounds > 0
+    sets_the_limits = not (scenario.settings.plan.has_budget or valuation.is_appraised)
+    if is_a_start and not sets_the_limits and len(scenario.trips) > _MOST_TRIPS_FOR_A_START:
+        return None
+    progress.say(f"Planning {counted(len(scenario.trips), 'trip')}", Stage.FIRST_PLAN)
+    plan = first_plan(scenario, prove=not is_a_start)
+    progress.say(f"{counted(len(plan.sites), 'site')}, {plan.status}", Stage.FIRST_PLAN)
+    return plan
+
+
+def _start(valuation: Valuation, first: Plan | None) -> Plan:
+    """The first plan, unless that has seen dates which are to be reported. With none, today."""
+    scenario = valuation.evaluation.scenario
+    if first is None:
+        return without_schedule(scenario, valuation.spending.problem.least)
+    if not (scenario.has_fresh_trips and isinstance(dates := scenario.demand, Dates)):
+        return first
+    seen = replace(scenario, trips=dates.on(dates.of(reported=False)))
+    return first_plan(seen, prove=not scenario.settings.feedback.rounds)
+
+
+def _with_ranked_list(result: Result, search: Search) -> Result:
+    effort = search.rounds.evaluation.effort
+    programme = _in_one_step(search.rounds.evaluation, result.plan)
+    if not programme.steps:
+        return result
+    if most_steps := effort.build_steps or effort.curve_points:
+        programme = ranked(programme, search.sites.model, most_steps)
+    result = with_programme(result, programme)
+    return with_smaller_budgets(result, programme, search) if effort.curve_points else result
+
+
+def _in_one_step(evaluation: Evaluation, plan: Plan) -> Programme:
+    scenario, final = evaluation.scenario, evaluation.layout(plan)
+    works = tuple(np.flatnonzero(final.bays > scenario.sites.built).tolist())
+    appraiser = Appraiser(evaluation) if scenario.settings.appraisal.value_per_hour else None
+    return Programme(evaluation, appraiser, final, [works] if works else [])
 
 
 def _usual_times(scenario: Scenario) -> dict[Stage, float]:
@@ -119,26 +156,24 @@ def _usual_times(scenario: Scenario) -> dict[Stage, float]:
         Stage.ROUNDS: 0.5 + min(3, feedback.rounds),
         Stage.RESULT: 2,
         Stage.BUILD_ORDER: min(3, feedback.build_steps / 5),
-        Stage.CURVE: feedback.curve_points / 4,
+        Stage.CURVE: min(1, feedback.curve_points / 4),
         Stage.SENSITIVITY: 2 * feedback.sensitivity,
     }
 
 
-def _fed_back(rounds: Rounds) -> tuple[Trial, str, str]:
-    """The best plan, why feedback stopped, and why a target was missed, if one was."""
-    (_, stopped), missed = improve(rounds), ""
-    if drop_schedule_if_harmful(rounds):
-        _, stopped = improve(rounds)
-    if has_target(rounds.scenario):
-        best, missed = reach_target(rounds, rounds.best)
-        met = f"The target was met with {counted(len(best.plan.sites), 'site')}."
+def _fed_back(search: Search) -> tuple[str, str]:
+    """Why the search stopped, and why a target was missed, if one was."""
+    rounds, stopped, missed = search.rounds, search.improve(), ""
+    if rounds.scenario.settings.feedback.has_target:
+        missed = reach_target(search)
+        met = f"The target was met with {counted(len(rounds.best.plan.sites), 'site')}."
         stopped += f" {missed or met}"
-        drop_schedule_if_harmful(rounds)
-    if keep_today_if_better(rounds):
-        stopped += " No plan left less parking than today's sites do, so nothing is built."
+    search.drop_schedule_if_harmful()
+    if search.keep_today_if_better():
+        stopped += " No plan did better than today's sites do, so nothing is built."
     if rounds.timed_out:
         stopped += f" The time limit cut short {listing(rounds.timed_out)}."
-    return rounds.best, stopped, missed
+    return stopped, missed
 
 
 def replay(
@@ -172,10 +207,14 @@ def replay(
         InputError: The plan does not fit the scenario.
         WorkerError: A task killed two workers, or the cluster was lost.
     """
-    reporter, last_year = Progress(progress), last_year_of(scenario)
+    reporter = Progress(progress)
+    _check_last_year(scenario)
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
-        result = appraised(evaluation.result(plan, None), evaluation, [], last_year)
+        result, whole = evaluation.result(plan, None), _in_one_step(evaluation, plan)
+        if whole.appraiser and whole.steps:
+            appraisal = whole.appraiser.appraisal(whole.benefits, plan.cost, None)
+            result = replace(result, appraisal=appraisal)
     return replace(result, faults=faults_of(scenario, plan))
 
 

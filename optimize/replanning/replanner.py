@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ...scenarios import Bools, Floats, InputError, Ints, Scenario, ticks
@@ -61,10 +60,6 @@ class Replanner:
     def stops(self) -> tuple[Ints, Ints, Ints]:
         return stops_of(self.scenario, self.stays)
 
-    def has_stays_at(self, bays: Ints) -> bool:
-        """Whether it can schedule at all of these sites."""
-        return not self.keeps_to_sites or bool(np.isin(np.flatnonzero(bays), self.stays.site).all())
-
     def set_prices(self, after_stop: Floats, without_rest: Floats) -> None:
         """The minutes on the street after each of `stops`, and of each trip with none."""
         self.search.set_prices(after_stop, without_rest)
@@ -79,7 +74,7 @@ class Replanner:
             seen = site, ticks(refusals["start_min"]), refusals["refusals"].to_numpy()
             self.crowding.fit(Rests.of(plan, self.scenario, self.problem), *seen, minutes)
 
-    def replan(self, plan: Plan, budget: Budget, effort: float = 1) -> Plan:
+    def replan(self, plan: Plan, budget: Budget) -> Plan:
         """A plan within the budget with less on-street time, or `plan` if none is found.
 
         It has not been checked, as most such plans are only replayed.
@@ -92,8 +87,8 @@ class Replanner:
         cause = "budget" if over else min(causes, default="budget")
         rested = rests.rested(self.problem)
         served = self.problem.needy & (rested >= self.problem.buffer.clip(1))
-        required = served & (not over and "budget" not in causes)
-        found = self.search.improve(rests, required, limit, effort, deadline)
+        required = served & (not over and not {"budget", "not worth it"} & causes)
+        found = self.search.improve(rests, required, limit, 1, deadline)
         if found is None:
             return replace(plan, timed_out=deadline.met)
         return replace(describe(self.scenario, self.stays, found, cause), timed_out=deadline.met)

@@ -56,7 +56,7 @@ def curve_figure(result: Result) -> go.Figure:
             "error_y": error_bars(curve, measure.column),
             "mode": "lines+markers",
             "line": {"color": MUTED},
-            "name": "Best plan found",
+            "name": "The build order",
             **hover(_point(row, measure) for _, row in curve.iterrows()),
         }
     ]

@@ -26,8 +26,6 @@ def certainty_section(result: Result) -> Section:
     ]
     if result.skipped_variants:
         intro.append("Some assumptions could not be varied. The method section says which.")
-    if result.steps and len(result.sensitivity) and result.choices.empty:
-        intro.append("In a study of this size, the sites are not chosen again for each test.")
     return Section("How sure it is", [*_grounds(result), *_variants(result)], " ".join(intro))
 
 
@@ -64,14 +62,17 @@ def _variants(result: Result) -> Iterator[Block]:
         "baseline_hours",
         "late_share",
         "benefit_cost_ratio",
+        "regret" if result.appraisal else "regret_share",
     ]
     yield Table(
         "Each test of an assumption",
         variants.assign(tried=variants.apply(value_in_words, axis=1)),
         "sensitivity.csv",
         shown,
-        f"Each is simulated on {counted(variants['days'].max(), 'day')}.",
+        f"Each test chooses its own works afresh. The regret is what this programme loses beside "
+        f"those. Each is simulated on {counted(variants['days'].max(), 'day')}.",
         variants,
+        result.scenario.sites.currency,
         measure=measure_of(result.reported["final"]),
     )
 
@@ -82,12 +83,13 @@ def appraisal_table(result: Result) -> Iterator[Block]:
     settings, currency = result.scenario.settings.appraisal, result.scenario.sites.currency
     value = money(settings.value_per_hour or 0, currency)
     caption = (
-        f"A truck-hour of parking removed is valued at {value}, and one of lateness added costs "
-        f"as much. The discount rate is {percent(settings.discount_rate)}."
+        f"A truck-hour of parking removed or of driving time regained is valued at {value}, and one "
+        f"of lateness added costs as much. The discount rate is {percent(settings.discount_rate)}."
     )
     if settings.growth_per_year:
         caption += f" Trips change by {settings.growth_per_year:+.1%} a year."
     table = result.appraisal.by_year
     yearly = {"hours_removed": "hours_a_year", "late_hours_added": "late_hours_a_year"}
+    yearly |= {"drive_hours_regained": "drive_hours_a_year"}
     frame = table.rename(columns=yearly).drop(columns="discount_factor")
     yield Table("Year by year", frame, "appraisal.csv", list(frame), caption, table, currency)

@@ -22,8 +22,10 @@ from ..words.works import Work
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000  # more make the page larger and slower
 # With the digits that are worth showing.
-_MONEY = {"cost": 4, "total_cost": 4, "upkeep": 3}
-_MONEY |= dict.fromkeys(["cost_per_hour", "net_present_value", "benefit", "present_value"], 2)
+_MONEY = {"cost": 4, "total_cost": 4, "list_cost": 4, "upkeep": 3}
+_MONEY |= dict.fromkeys(
+    ["cost_per_hour", "net_present_value", "benefit", "present_value", "regret"], 2
+)
 
 
 @dataclass(frozen=True)

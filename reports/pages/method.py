@@ -106,7 +106,16 @@ def _tables(result: Result) -> Iterator[Block]:
     shown += ["rests", "peak", "refusal_rate", "critical_hours", "overflow_hours"]
     labels = called(result.scenario.sites, sites["site"]).tolist()
     yield table("Open sites", sites.assign(label=labels), "sites.csv", shown, whole=sites)
-    shown = ["round", "sites", *cost, *shown_columns(measure), "kept", "model_hours", "model_bound"]
+    shown = [
+        "round",
+        "method",
+        "sites",
+        *cost,
+        *shown_columns(measure),
+        "kept",
+        "model_hours",
+        "model_bound",
+    ]
     yield table("Rounds", result.rounds, "rounds.csv", shown)
     shown = ["sites", *cost, "reduction", *shown_columns(measure), "unserved", "days"]
     yield table("Parking against sites", result.curve, "curve.csv", shown)

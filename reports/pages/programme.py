@@ -37,13 +37,16 @@ def programme_section(result: Result) -> Section:
 
 def _curve(result: Result) -> Iterator[Block]:
     if len(result.curve) > 1:
-        caption = "Each point is a programme of its own. The menu above the list of works shows it."
-        if (fewest := result.curve["days"].min()) < len(result.reported["final"].days):
-            caption += (
-                f" The other programmes were compared with the final plan on the first {fewest:,} "
-                "days only."
-            )
-        yield Chart("What less or more would achieve", decision.curve_figure(result), caption)
+        caption = "Each point adds the next step of the build order."
+        yield Chart("What less would achieve", decision.curve_figure(result), caption)
+    yield Table(
+        "Smaller budgets that are better spent on other works",
+        result.smaller_budgets,
+        "smaller_budgets.csv",
+        ["cost", "works", "reduction", "late_share", "list_cost", "list_reduction"],
+        currency=result.scenario.sites.currency,
+        measure=measure_of(result.reported["final"]),
+    )
 
 
 def _build_order(result: Result) -> Table:

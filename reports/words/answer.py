@@ -7,7 +7,15 @@ from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
 from ...sim import Estimate, Headline, Result
 from .grounds import what_it_rests_on
-from .investment import in_its_range, range_in_words, safety, what_matters, worth
+from .investment import (
+    in_its_range,
+    range_in_words,
+    safety,
+    smaller_budgets,
+    what_matters,
+    why_nothing_is_built,
+    worth,
+)
 from .measure import in_parts, measure_of, negated
 from .numbers import about, interval, money, number, percent
 from .works import SCHEDULE, before_the_works, change_of_drivers
@@ -74,6 +82,7 @@ def proof(scenario: Scenario, plan: Plan) -> str:
 def answer(result: Result) -> list[str]:
     """What the first screen says."""
     lines = [what_to_build(result.scenario, result.plan)]
+    lines += why_nothing_is_built(result)
     if len(result.steps) > 1:
         first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
         lines[0] += f" First: {first['title']}."
@@ -91,7 +100,8 @@ def answer(result: Result) -> list[str]:
 
 
 def further_findings(result: Result) -> list[str]:
-    lines = [*what_matters(result), *safety(result), *_of_the_breaks(result), *_of_booking(result)]
+    lines = [*smaller_budgets(result), *what_matters(result), *safety(result)]
+    lines += [*_of_the_breaks(result), *_of_booking(result)]
     if result.first is not None and result.first.status == "optimal" and not result.fresh:
         lines.append(proof(result.scenario, result.first))
     return [*lines, *before_the_works(result)]

@@ -216,8 +216,8 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
     elif not calibrating:
         unchecked = "street" + " or the shoulder" * (not is_surveyed(scenario))
         found.append(
-            "The model was fitted to counts of trucks at rest areas. No count has checked the "
-            f"parking on the {unchecked}."
+            f"The model was fitted to counts of trucks at rest areas{_share_counted(scenario)}. "
+            f"No count has checked the parking on the {unchecked}."
         )
     left_out = filter(None, map(_LEFT_OUT.search, scenario.warnings))
     if sites := sum(int(each[1].replace(",", "")) for each in left_out):
@@ -250,3 +250,14 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
     if settings.plan.model == "ralm":
         found.append("This plan ignores the number of bays, so its schedule may overfill sites.")
     return found
+
+
+def _share_counted(scenario: Scenario) -> str:
+    sites, bays = scenario.sites, scenario.settings.calibration.counted_bays
+    if not bays or not sites.built.any():
+        return ""
+    listed, every = sites.listed.built.sum(), sites.built.sum()
+    text = f" that have {min(1, bays / max(1, listed)):.0%} of the listed bays"
+    if every > listed:
+        text += f", and {min(1, bays / every):.0%} of all bays with the unlisted stops"
+    return text

@@ -1,16 +1,17 @@
 """What a programme is worth, and how sure that is, in words."""
 
 from collections.abc import Iterator
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import pandas as pd
 
-from ...scenarios import counted
+from ...scenarios import counted, listing
 from ...sim import Estimate, Result
 from .numbers import about, interval, money, roughly
 
 _SAFE = 0.8  # of the variants, in which a work must be chosen to be called so
-_SLIGHT = 0.01  # a range of the reduction that is narrower has no cause worth naming
+_SLIGHT = 0.05  # of the best value; a smaller regret is within the noise of a variant's few days
+_WHOLE_VALUES = {"trips.seed": "laid elsewhere", "lost_drive_hours": "left out"}
 _VALUES = {
     "trips.mean_trip_km": "{:,.0f} km",
     "rules.sleeper_share": "{:.0%}",
@@ -26,6 +27,8 @@ _VALUES = {
 def value_in_words(variant: "pd.Series[object]") -> str:
     """A variant's value, such as "20% more" or "350 km"."""
     key, value, usual = str(variant["key"]), variant["value"], variant["usual"]
+    if key in _WHOLE_VALUES:
+        return _WHOLE_VALUES[key]
     if key in _VALUES:
         return _VALUES[key].format(value)
     change = (1 + value) / (1 + usual) - 1 if key == "trips.growth" else value / usual - 1
@@ -46,17 +49,88 @@ def spans(result: Result) -> pd.DataFrame:
     return table.assign(width=width).sort_values("width", ascending=False, kind="stable")
 
 
+def decisive_variants(result: Result) -> pd.DataFrame:
+    """Each assumption's variant in which other works would do most better, the greatest first.
+
+    A variant counts if the recommended works lose a clear share of its best value, or lose money.
+    """
+    variants = result.sensitivity
+    if variants.empty:
+        return variants
+    is_clear = ~(variants["regret_share"] <= _SLIGHT) & (variants["regret"] > 0)
+    order = "regret" if result.scenario.settings.appraisal.value_per_hour else "regret_share"
+    return variants[is_clear].sort_values(order, ascending=False).drop_duplicates("assumption")
+
+
 def what_matters(result: Result) -> Iterator[str]:
+    """What is worth measuring is what changes the decision, however far it moves the headline."""
     if result.sensitivity.empty:
         return
-    assumption, widest = next(spans(result).iterrows())
-    if widest["width"] < _SLIGHT:
-        yield "No assumption that was tried moves the result by as much as a point."
+    if (decisive := decisive_variants(result)).empty:
+        yield (
+            "No assumption that was tried changes the advice: in each test, this programme gets "
+            f"at least {1 - _SLIGHT:.0%} of what the best works for that test get."
+        )
+        return
+    first = decisive.iloc[0]
+    yield (
+        f"What could change the advice most, and so is most worth measuring: "
+        f"{first['assumption'].lower()}. {consequence(result, first)}"
+    )
+    is_default = result.scenario.settings.origin_of("sim.delay_mean") == "default"
+    if is_default and "delay" in first["assumption"]:
+        yield "The delays are not local ones: they were measured on Taiwan's freeways."
+
+
+def consequence(result: Result, variant: "pd.Series[Any]") -> str:
+    """What following the recommendation would lose, if this variant were the truth."""
+    scenario, start = result.scenario, f"In the test with {_tried(variant)},"
+    if not scenario.settings.appraisal.value_per_hour or scenario.settings.feedback.has_target:
+        share = variant["regret_share"]
+        loss = f"{share:.0%} less than the best works do" if share <= 1 else "nothing"
+        return f"{start} this programme removes {loss}."
+    loss = money(variant["regret"], scenario.sites.currency, 2)
+    if pd.isna(variant["regret_share"]):
+        return f"{start} nothing is worth building, and this programme loses {loss}."
+    if (ratio := variant.get("benefit_cost_ratio", 1)) < 1:
+        return (
+            f"{start} this programme's ratio is {ratio_in_words(ratio)}, and other works are "
+            f"worth {loss} more."
+        )
+    return f"{start} other works are worth {loss} more."
+
+
+def _tried(variant: "pd.Series[Any]") -> str:
+    words = value_in_words(variant)
+    return f"that {words}" if variant["key"] in _WHOLE_VALUES else words
+
+
+def why_nothing_is_built(result: Result) -> Iterator[str]:
+    """Of a run. A plan that was only replayed had no choice."""
+    if result.plan.sites["added_bays"].any() or result.rounds.empty or not result.headline:
+        return
+    settings, sites = result.scenario.settings, result.scenario.sites
+    if not (sites.max_capacity > sites.built).any():
+        yield "The scenario has no site that could be built or enlarged."
+    elif not result.headline.baseline.mean:
+        yield "No truck parks outside a bay today."
+    elif 0 in (settings.plan.budget, settings.plan.max_works):
+        yield "The scenario's limits allow no work."
+    elif settings.appraisal.value_per_hour and (least := settings.appraisal.min_ratio):
+        yield f"No work within the limits was found with a benefit-cost ratio of {least:g} or more."
     else:
-        yield f"What matters most, and so is most worth measuring: {str(assumption).lower()}."
-        is_default = result.scenario.settings.origin_of("sim.delay_mean") == "default"
-        if is_default and "delay" in str(assumption):
-            yield "The delays are not local ones: they were measured on Taiwan's freeways."
+        yield "No work within the limits was found that would reduce the parking."
+
+
+def smaller_budgets(result: Result) -> Iterator[str]:
+    sites = result.scenario.sites
+    for own in result.smaller_budgets.itertuples():
+        size = money(own.cost, sites.currency) if sites.have_costs else counted(own.cost, "site")
+        yield (
+            f"With only {size}, build other works than the first on the list: {own.works}. They "
+            f"remove {own.reduction:.0%} of the parking, where the works at the top of the list "
+            f"that fit such a budget remove {own.list_reduction:.0%}."
+        )
 
 
 def worth(result: Result) -> Iterator[str]:
@@ -80,7 +154,26 @@ def worth(result: Result) -> Iterator[str]:
         f"Over {counted(years, 'year')} its benefit-cost ratio is {ratio_in_words(ratio.mean)}"
         f"{f' ({ends})' * bool(ends)}, for {result_is}."
     )
+    yield from _benefits(result)
     yield from _where_it_stops_paying(result, cost)
+
+
+def _benefits(result: Result) -> Iterator[str]:
+    assert result.appraisal
+    days = result.scenario.settings.appraisal.days_per_year
+    a_day = result.appraisal.by_year.iloc[1] / days
+    parts = [f"remove {_hours(a_day['hours_removed'])} truck-hours of parking"]
+    if driving := a_day["drive_hours_regained"]:
+        parts.append(
+            f"{'regain' if driving > 0 else 'lose'} {_hours(abs(driving))} of driving time"
+        )
+    if late := a_day["late_hours_added"]:
+        parts.append(f"{'add' if late > 0 else 'avoid'} {_hours(abs(late))} of lateness")
+    yield f"On each of {days:g} days a year, the works {listing(parts)}."
+
+
+def _hours(hours: float) -> str:
+    return f"{float(f'{hours:.2g}'):,.10g}"
 
 
 def ratio_in_words(ratio: float) -> str:
@@ -103,9 +196,7 @@ def _where_it_stops_paying(result: Result, cost: float) -> Iterator[str]:
     )
     if not paying:
         yield "No part of the programme pays for itself."
-    elif paying == len(steps):
-        yield "It pays up to its last work." if works > 1 else "It pays for itself."
-    else:
+    elif paying < len(steps):
         first = "the first work" if works == 1 else f"the first {works:,} works"
         spent, value = (steps[column][:paying].sum() for column in ("cost", "net_present_value"))
         yield (
@@ -139,13 +230,11 @@ def safety(result: Result) -> Iterator[str]:
         f"{which} {verb} chosen again in at least {_SAFE:.0%} of the "
         f"{counted(len(result.sensitivity), 'test')} with other assumptions."
     )
-    order = result.build_order
-    if "benefit_cost_ratio" in order and (order["benefit_cost_ratio"] < 1).any():
-        yield "That shows that no better use of the budget was found, and not that each work pays."
-    if "benefit_cost_ratio" in order and (order["benefit_cost_ratio"] < 0).any():
-        yield "A ratio below 0 means that a work's upkeep and added lateness exceed its benefit."
     if nearby.any():
-        yield f"For {nearby.sum():,} more the stretch is sound, but a site next door may do too."
+        yield (
+            f"For {nearby.sum():,} more the stretch is sound: build that site or one next door, "
+            "which serves the same trucks."
+        )
 
 
 def chosen_in_words(work: "pd.Series[object]", variants: int, alternative: str) -> str:
@@ -154,7 +243,7 @@ def chosen_in_words(work: "pd.Series[object]", variants: int, alternative: str) 
         f"Chosen in {'all' if own == variants else f'{own} of'} {variants} tests of the assumptions"
     )
     text += f", and it or a site next door in {nearby}" * (nearby > own)
-    return text + (f". An equally good site stands next door: {alternative}" if alternative else "")
+    return text + (f". Build one of these: this site, or {alternative}" if alternative else "")
 
 
 def in_its_range(result: Result, column: str, figure: Estimate) -> str:

@@ -118,6 +118,8 @@ def about_the_order(result: Result) -> str:
     hours = measure.hours if measure.has_parts else "truck-hours on the street"
     each = " for its cost" if result.scenario.sites.have_costs else ""
     ranking = f"Ranked by the {hours} that each removes{each}, after those before it."
+    if result.appraisal:
+        ranking = "Ranked by the benefit-cost ratio of each, after those before it."
     return " ".join([ranking, *before_the_works(result)])
 
 

@@ -77,6 +77,7 @@ def _programme(result: Result, money: str) -> Sheet:
         "hours_removed": Column(f"Parking removed ({_HOURS})", DECIMAL),
         "hours_removed_low": Column(f"Low, 95% ({_HOURS})", DECIMAL),
         "hours_removed_high": Column(f"High, 95% ({_HOURS})", DECIMAL),
+        "drive_hours_regained": Column(f"Driving time regained ({_HOURS})", DECIMAL),
         "late_hours_added": Column(f"Lateness added ({_HOURS})", DECIMAL),
         "late_share": Column("Late trucks after this step (%)", SHARE),
         "cost_per_hour": Column(f"Price of each truck-hour a day removed ({money})", WHOLE),
@@ -132,6 +133,7 @@ def _appraisal(by_year: pd.DataFrame, money: str) -> Sheet:
         "year": Column("Year"),
         "cost": Column(f"Cost ({money})", WHOLE),
         "hours_removed": Column("Parking removed (truck-hours a year)", WHOLE),
+        "drive_hours_regained": Column("Driving time regained (truck-hours a year)", WHOLE),
         "late_hours_added": Column("Lateness added (truck-hours a year)", WHOLE),
         "benefit": Column(f"Benefit ({money})", WHOLE),
         "upkeep": Column(f"Upkeep ({money})", WHOLE),
@@ -153,6 +155,7 @@ def _sensitivity(variants: pd.DataFrame) -> Sheet:
         "baseline_late_share": Column("Late trucks today (%)", SHARE),
         "late_share": Column("Late trucks with the plan (%)", SHARE),
         "benefit_cost_ratio": Column("Benefit-cost ratio", DECIMAL),
+        "regret_share": Column("Regret (% of the variant's best value)", SHARE),
     }
     return Sheet(variants, columns)
 

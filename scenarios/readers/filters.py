@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Bools, Floats
 from ..errors import Findings, InputError, counted, listing, question, suggestion
 from ..input_keys import WEEKDAYS
-from .cells.dates import DAY_MIN
+from .cells.dates import DAY_MIN, weekday_of
 from .cells.times import read_times
 from .columns import Columns, columns, fold
 from .input_file import InputFile
@@ -18,7 +18,6 @@ from .sheet import Sheet
 from .table import Table, text_of
 
 _HIDDEN = "hidden"  # stands for a column, in a workbook with hidden rows
-_FIRST_WEEKDAY = WEEKDAYS.index("thu")  # of 1 January 1970, from which dates are counted
 
 
 def filtered(sheet: Sheet, known: Columns, source: InputFile, findings: Findings) -> Sheet:
@@ -112,7 +111,7 @@ def _in_period(table: Table, wanted: Mapping[str, Any]) -> Bools:
     kept = ~np.isnan(minutes)
     if "weekdays" in wanted:
         days = [WEEKDAYS.index(day[:3].lower()) for day in wanted["weekdays"]]
-        kept &= np.isin((minutes // DAY_MIN + _FIRST_WEEKDAY) % 7, days)
+        kept &= np.isin(weekday_of(minutes // DAY_MIN), days)
     are_hours = np.fmax(first, last) <= DAY_MIN
     if are_hours:
         minutes = minutes % DAY_MIN

@@ -27,8 +27,12 @@ class TripTimes(NamedTuple):
     depart: Floats
     start: Floats
     end: Floats
-    dated: bool
+    first_date: int | None  # in days since 1970, if the times have dates
     clock: tzinfo | None
+
+    @property
+    def dated(self) -> bool:
+        return self.first_date is not None
 
     @property
     def of_its_day(self) -> Floats:
@@ -48,7 +52,7 @@ def read_trip_times(table: Table) -> TripTimes:
     if not table.findings.problems:
         _check_times(table, depart, due, start, end)
     start, end = (np.where(np.isnan(due), own, due) for own in (start, end))
-    return TripTimes(depart, start, end, times.dated, times.clock)
+    return TripTimes(depart, start, end, times.first_date, times.clock)
 
 
 def _with_departure(table: Table) -> Table:

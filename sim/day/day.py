@@ -1,15 +1,17 @@
 """What happened on one day."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import TICKS_PER_MIN, Bools, Floats, Ints
+from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Bools, Floats, Ints
 from ..driving.records import (
     LISTED,
     OUTSIDE,
     REFUSED,
     SHOULDER,
+    SQUEEZED,
     VISIT,
     VISITS,
     VOLUNTARY,
@@ -19,12 +21,26 @@ from ..driving.records import (
 from .stops import Stops
 
 
-class Day:
-    """Each truck's visits are in the order in which they were made."""
+class Losses(NamedTuple):
+    """By truck, in hours a day: parking outside a bay, lateness, and driving time given up."""
 
-    def __init__(self, today: Today, stops: Stops, arrival: Ints) -> None:
+    parking: Floats
+    lateness: Floats
+    driving: Floats
+
+
+class Day:
+    """Each truck's visits are in the order in which they were made.
+
+    Its trucks are those of the journeys, or else copies of these `originals`.
+    """
+
+    def __init__(
+        self, today: Today, stops: Stops, arrival: Ints, originals: Ints | slice = slice(None)
+    ) -> None:
         self.today, self.stops, self.journeys = today, stops, stops.journeys
         self.arrival = arrival  # by truck
+        self._originals = originals
         self.every_visit: Records = today.visits[: today.used[VISITS]].view(VISIT).ravel()
 
     @cached_property
@@ -47,8 +63,9 @@ class Day:
 
         It is 0 within the window, and for a truck that leaves by a gateway.
         """
-        journeys = self.journeys
-        return (self.arrival.clip(journeys.due, journeys.deadline) - self.arrival) * journeys.is_due
+        journeys, own = self.journeys, self._originals
+        in_window = self.arrival.clip(journeys.due[own], journeys.deadline[own])
+        return (in_window - self.arrival) * journeys.is_due[own]
 
     @cached_property
     def waits(self) -> Ints:
@@ -57,7 +74,7 @@ class Day:
 
     @cached_property
     def street_waits(self) -> Ints:
-        share = self.journeys.scenario.street_share[self.journeys.trips]
+        share = self.journeys.scenario.street_share[self.journeys.trips[self._originals]]
         return np.rint(share * self.waits).astype(np.int64)
 
     @cached_property
@@ -69,7 +86,7 @@ class Day:
         visits = self.every_visit
         refused = (visits["stay"] == REFUSED) & (visits["ground"] != OUTSIDE)
         lost = np.bincount(visits["truck"][refused], visits["way_in"][refused], len(self.arrival))
-        return self.street_waits + 2 * lost.astype(np.int64) * self.journeys.is_due
+        return self.street_waits + 2 * lost.astype(np.int64) * self.journeys.is_due[self._originals]
 
     @property
     def street_stays(self) -> tuple[Ints, Ints]:
@@ -78,14 +95,25 @@ class Day:
         return let_in - self.on_street, let_in
 
     @property
-    def lost_driving(self) -> int:
-        """The driving time that drivers had left when they stopped for the night."""
-        visits, night = self.every_visit, self.today.rule.night
-        if not night:
-            return 0
+    def lost_driving(self) -> Floats:
+        """By truck, the driving time that its driver had left when he stopped for the night."""
+        visits, night = self.every_visit, self.today.rule.night or ENDLESS
         is_night = (visits["stay"] >= night) & (visits["need"] != VOLUNTARY)
-        is_night &= visits["ground"] != OUTSIDE
-        return int(visits["driving_left"][is_night & self.is_counted(visits["time"])].sum())
+        return self._by_truck(is_night & (visits["ground"] != OUTSIDE), "driving_left")
+
+    @property
+    def losses(self) -> Losses:
+        """A truck that squeezes in beyond the bays is taken to stand there for its whole stay."""
+        visits = self.every_visit
+        has_no_bay = (visits["ground"] == SHOULDER) | (visits["need"] == SQUEEZED)
+        stops = self._by_truck(has_no_bay & (visits["ground"] != OUTSIDE), "stay")
+        is_counted = np.arange(len(self.journeys))[self._originals] < self.journeys.counted
+        a_day = HOUR * self.journeys.scenario.trips.calendar.worth
+        return Losses(
+            parking=(stops + self.on_street * is_counted) / a_day,
+            lateness=-self.early.clip(max=0) * is_counted / a_day,
+            driving=self.lost_driving / a_day,
+        )
 
     def planned_at(self, visits: Records) -> Floats:
         """Where each visit is, as `Journeys.planned` counts. Delay is even along a leg."""
@@ -117,6 +145,12 @@ class Day:
         visits = self.every_visit
         counted = (visits["ground"] == ground) & self.is_counted(visits["time"])
         return int(visits["stay"][counted].clip(0).sum())
+
+    def _by_truck(self, marked: Bools, column: str) -> Floats:
+        """The sum of a column over those of the marked visits that count."""
+        visits = self.every_visit[marked]
+        counted = visits[column] * self.is_counted(visits["time"])
+        return np.bincount(visits["truck"], counted, len(self.arrival)).astype(float)
 
     def _on(self, ground: int) -> Records:
         is_own = self.every_visit["ground"] == ground

@@ -85,8 +85,10 @@ class Layout(Frozen):
 
     def carried(self, own: Scenario, other: Scenario) -> Self:
         """For a variant of its scenario. A trip keeps its schedule if the variant has that trip."""
+        if other is own:
+            return self
         bays = other.sites.with_listed(self.bays)
-        carried = replace(self, bays=bays, is_open=bays > 0)
+        carried = self.with_bays(bays)
         if not len(self.scheduled):
             return carried
         trip, site = np.divmod(self.scheduled, len(self.bays))
@@ -97,6 +99,10 @@ class Layout(Frozen):
             kept &= getattr(other.trips, name)[found] == getattr(own.trips, name)[trip]
         scheduled = (found * len(bays) + site)[kept]
         return replace(carried, scheduled=scheduled, lengths=self.lengths[kept])
+
+    def with_bays(self, bays: Ints) -> Self:
+        """A truck whose schedule then names a closed site drives as if it had none."""
+        return replace(self, bays=bays, is_open=bays > 0)
 
     def unscheduled(self) -> Self:
         return replace(self, scheduled=_NONE, lengths=_NONE, booking=None)

@@ -12,7 +12,8 @@ from .stops import find_stops
 from .traffic import Traffic
 
 # The legs of the days that are kept for the next replay, at about 40 bytes each: speed, or memory.
-_MOST_LEGS_KEPT, _LEGS_OF_ANY_DAY = 6_000_000, 2000
+_MOST_LEGS_KEPT, _LEGS_OF_ANY_DAY = 12_000_000, 2000
+_DAYS_A_TURN = 100_003  # a prime, so that each turn starts on another date of a table
 
 
 class Drawn(NamedTuple):
@@ -21,10 +22,15 @@ class Drawn(NamedTuple):
 
 
 class Series:
-    """Days with the given trips, or if `fresh` unseen days, each with trips of its own."""
+    """Days with the given trips, or if `fresh` unseen days, each with trips of its own.
 
-    def __init__(self, scenario: Scenario, model: DelayModel | None, fresh: bool) -> None:
-        self.scenario, self.model, self.fresh = scenario, model, fresh
+    Series of different `turn`s report on the same days, but choose on days of their own.
+    """
+
+    def __init__(
+        self, scenario: Scenario, model: DelayModel | None, fresh: bool, turn: int = 0
+    ) -> None:
+        self.scenario, self.model, self.fresh, self.turn = scenario, model, fresh, turn
         self.weights: Floats  # how often a day each of the typical trips comes
         typical, self.weights = (
             scenario.typical_day() if fresh else (scenario, np.ones(len(scenario.trips)))
@@ -62,18 +68,23 @@ class Series:
         return 0
 
     def day(self, series: Days, number: int) -> Drawn:
+        """The first days are asked for most often, so the latest makes way for the next."""
         if (series, number) not in self._kept:
             if len(self._kept) == self.most_kept:
-                del self._kept[next(iter(self._kept))]
+                del self._kept[max(self._kept, key=lambda day: (day[0] != series, day[1]))]
             self._kept[series, number] = self._draw(series, number)
         return self._kept[series, number]
 
     def forget_if_large(self) -> None:
         """A very large day is drawn again, rather than lie idle in several processes."""
         if self.most_kept == 1:
-            self._kept.clear()
+            self.forget()
+
+    def forget(self) -> None:
+        self._kept.clear()
 
     def _draw(self, series: Days, number: int) -> Drawn:
+        number += _DAYS_A_TURN * self.turn * (series == Days.CHOOSING)
         traffic = self.typical
         if self.fresh:
             traffic = Traffic(self.scenario.unseen_day(series, number), self.model, traffic)

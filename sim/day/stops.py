@@ -59,6 +59,7 @@ class Stops(Frozen):
     def places(self) -> Records:
         scenario, stubs = self.journeys.scenario, self.journeys.stubs
         rows = np.zeros(len(self._bays), PLACE)
+        rows["number"] = np.arange(len(rows))
         inside, outside = rows[: len(scenario.sites)], rows[len(scenario.sites) :]
         inside["ground"] = np.where(scenario.sites.is_listed, LISTED, UNLISTED)
         inside["exists"] = scenario.sites.built > 0

@@ -45,7 +45,7 @@ def strike_out(today: Today, place: int, begin: int, length: int) -> None:
 
 def _add(today: Today, place: int, begin: int, end: int, trucks: int) -> None:
     calendars = today.calendars
-    if begin < end and _made_space(today, place):
+    if begin < end and not calendars.are_closed and _made_space(today, place):
         first = _step_at(today, place, begin)
         for step in range(first, _step_at(today, place, end)):
             calendars.loads[step] += trucks

@@ -75,7 +75,7 @@ def rank_places(
 def _liking(today: Today, trip: Record, place: int, kind: StopKind) -> float:
     own = today.places[place]
     log_pull = own.log_night_pull if kind.ends_day else own.log_break_pull
-    return log_pull + _gumbel(trip, place, kind)
+    return log_pull + _gumbel(trip, own.number, kind)
 
 
 def _gumbel(trip: Record, place: int, kind: StopKind) -> float:

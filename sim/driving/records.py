@@ -29,6 +29,7 @@ def _table(**fields: type) -> np.dtype[Any]:
 
 
 PLACE = _table(
+    number=int,  # from which drivers' likings for it follow
     ground=int,
     exists=bool,  # today, so that drivers count on it
     has_other_traffic=bool,
@@ -125,6 +126,7 @@ class Calendars(NamedTuple):
     times: Numbers
     loads: Numbers
     room: Numbers  # by place and hour of the day: the bays that other traffic leaves
+    are_closed: bool = False  # to new entries, so that trucks can be tried without meeting
 
 
 class Today(NamedTuple):

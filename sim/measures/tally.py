@@ -216,7 +216,7 @@ def _of_stops_elsewhere(days: Sequence[Day]) -> Figures:
     daily = {
         "shoulder_breaks": np.array([len(own) for own in shoulders]) - nights,
         "shoulder_hours": np.array([own.sum() for own in shoulders]) / HOUR,
-        "lost_drive_hours": np.array([day.lost_driving for day in days]) / HOUR,
+        "lost_drive_hours": np.array([day.lost_driving.sum() for day in days]) / HOUR,
     }
     if night:
         daily["shoulder_nights"] = nights

@@ -74,14 +74,15 @@ class Result:
     - `fresh` has the figures of unseen days, if the scenario has those. The curves and the build
       order are then of such days too.
     - `rounds` are those of the feedback, and `stopped` says why it ended.
-    - `curve` has the headline's measure against the number of sites, or against cost.
-      `curve_works` has the works of each of its points.
-    - `build_order` has the final plan step by step, with what each step removes.
+    - `build_order` has the final plan step by step, with what each step removes. `curve` is its
+      running sum, and `curve_works` has the works of each of the curve's points.
+    - `smaller_budgets` are those that other works would use much better than the first steps do.
     - `lateness` has parking against lateness, and `booking_removes` the hours a day that a schedule
       removes at equal lateness. `on_time` is the reserve that a cap on lateness led to.
     - `appraisal` is the programme's worth in money, if the scenario values an hour.
     - `sensitivity` has the plan's figures under each variant of the assumptions, and `range` the
-      lowest and highest reduction among them. `skipped_variants` says which could not be made.
+      lowest and highest reduction among them. Each variant chooses its own works, and its `regret`
+      is what the plan loses beside those. `skipped_variants` says which could not be made.
     - `choices` has, for each work's `site`, its `chosen_share` of the variants, the `nearby_share`
       in which it or a site next door is chosen, and any such `alternative` that does as well.
     """
@@ -113,6 +114,7 @@ class Result:
     skipped_variants: tuple[str, ...] = ()
     choices: pd.DataFrame = field(default_factory=pd.DataFrame)
     curve_works: pd.DataFrame = field(default_factory=pd.DataFrame)
+    smaller_budgets: pd.DataFrame = field(default_factory=pd.DataFrame)
     _first_stands_in: bool = False
 
     def __repr__(self) -> str:
@@ -206,6 +208,7 @@ class Result:
             "rounds.csv": self.rounds,
             "curve.csv": self.curve,
             "curve_works.csv": self.curve_works,
+            "smaller_budgets.csv": self.smaller_budgets,
             "build_order.csv": self.build_order,
             "lateness.csv": self.lateness,
             "sensitivity.csv": self.sensitivity,

@@ -32,6 +32,9 @@ class Behaviour(NamedTuple):
     told: frozenset[str]  # the keys that the counts say something about
     settings: dict[str, Any]  # those that differ from the scenario's
 
+    def with_settings(self, changes: dict[str, Any]) -> "Behaviour":
+        return self._replace(settings=self.settings | changes)
+
     def with_density_of(self, settings: dict[str, Any]) -> "Behaviour":
         """Anchoring the sites may raise the density of unlisted stops."""
         if UNLISTED.key not in settings:

@@ -17,7 +17,7 @@ from .counts import Counts
 from .delays import fit_delays
 from .deliveries import MEANINGS as OF_DELIVERIES, fit_deliveries, scored_fit
 from .delivery_records import Records, read_deliveries
-from .fitting import Split, fit_all, splits_of, without_anchors
+from .fitting import ALTERNATIVE, Split, alternatives_among, fit_all, splits_of, without_anchors
 from .parameters import UNLISTED
 from .readings import Data, can_be_fitted, existing_sites, minute_of, read_counts, table_from
 from .roadside import PULL, beside_the_survey, fit_roadside
@@ -215,7 +215,13 @@ def _to_counts(scenario: Scenario, counts: _CountedSites, places: _Places) -> Ca
             on_fit(start.with_settings(settings))
 
     fits = fit_all(trials, thinned, counts.splits, survey, places.mapper, places.status, keep)
-    settings = fits[0].settings | {"calibration.counts": counts.name}
+    seen = counts.splits[0].training.on_the_network
+    settings = fits[0].settings | {
+        "calibration.counts": counts.name,
+        "calibration.counted_bays": int(seen.sites["capacity"].iloc[np.unique(seen.row)].sum()),
+        "calibration.alternatives": alternatives_among(fits),
+    }
+    fits = [fit for fit in fits if fit.split.test != ALTERNATIVE]
     fitted = _as_fitted(start, settings, sorted(fits[0].behaviour.told) + [PULL] * bool(survey))
     tables = tables_of(start, fitted, fits, counts.minute)
     return Calibration(

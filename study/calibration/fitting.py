@@ -14,7 +14,9 @@ from .anchoring import anchored_settings
 from .behaviour import Behaviour, fit_behaviour
 from .cleaning import cleaned
 from .counts import Counts
+from .parameters import UNLISTED
 from .readings import can_be_fitted
+from .roadside import PULL
 from .scoring import regions_of
 from .survey import Survey
 from .trials import Parked, Trials
@@ -22,6 +24,9 @@ from .trials import Parked, Trials
 FITTED, OTHER_SITES, OTHER_DATES = "fitted_sites", "left_out_sites", "left_out_dates"
 # In trials, for the prediction of the whole fit and of each test: less noise, or speed.
 _REPLAYED, _REPLAYED_FOR_A_TEST = 10, 4
+_SOME_UNLISTED = 0.5  # bays for each km, that an alternative has where the fit has next to none
+_AS_GOOD = 0.05  # of the counted trucks; the means of two fortnights differ by more
+ALTERNATIVE = "alternative"  # in place of a test, for another fit to all counts
 
 
 class Split(NamedTuple):
@@ -45,6 +50,14 @@ class Fit(NamedTuple):
         trucks = (self.parked.trucks + self.parked.others).sum(axis=0)
         usual = trucks[counts.hour] / max(1, bays[number >= 0].sum()) * counts.bays
         return np.where(counts.site >= 0, self.parked.beside(counts), usual)
+
+    @property
+    def error(self) -> float:
+        """On its own counts, as a share of their total."""
+        counts = self.split.training.on_the_network
+        return float(
+            abs(self.predicted(counts) - counts.trucks).sum() / max(1, counts.trucks.sum())
+        )
 
     def plain_guess(self, counts: Counts) -> Floats:
         """As many trucks in every bay as the counts of this fit have at that hour."""
@@ -89,6 +102,9 @@ def fit_all(
     behaviours = list(mapper(_Behaving(thinned), splits))
     keep(behaviours[0].settings)
     progress.say("Anchoring each counted site, and replaying each fit")
+    others = _with_other_unlisted_stops(trials.scenario, behaviours[0])
+    splits = [*splits, *[splits[0]._replace(test=ALTERNATIVE)] * len(others)]
+    behaviours += others
     tasks = [(split, each.settings) for split, each in zip(splits, behaviours, strict=True)]
     fits: list[Fit] = []
     for split, behaviour, found in zip(
@@ -98,6 +114,33 @@ def fit_all(
         if len(fits) == 1:
             keep(fits[0].settings)
     return fits
+
+
+def _with_other_unlisted_stops(scenario: Scenario, behaviour: Behaviour) -> list[Behaviour]:
+    """Half and twice as many, each laid elsewhere. Counts at sites hardly tell those apart."""
+    if not scenario.rule.pause:
+        return []
+    density = scenario.behaving(behaviour.settings).settings.sites.unlisted_bays_per_km
+    densities = sorted({round(density / 2, 2), max(2 * density, _SOME_UNLISTED)} - {density})
+    seed = scenario.settings.trips.seed
+    return [
+        behaviour.with_settings({UNLISTED.key: own, "trips.seed": seed + number})
+        for number, own in enumerate(densities, 1)
+    ]
+
+
+def alternatives_among(fits: list[Fit]) -> list[dict[str, Any]]:
+    """For `calibration.alternatives`: those that match the counts about as well as the first."""
+    return [
+        {
+            "unlisted_bays_per_km": fit.settings[UNLISTED.key],
+            "seed": fit.settings["trips.seed"],
+            "anchors": fit.settings["calibration.anchors"],
+        }
+        | ({"roadside_pull": fit.settings[PULL]} if PULL in fit.settings else {})
+        for fit in fits
+        if fit.split.test == ALTERNATIVE and fit.error <= fits[0].error + _AS_GOOD
+    ]
 
 
 @dataclass(frozen=True)
@@ -127,4 +170,6 @@ def without_anchors(scenario: Scenario) -> Scenario:
 
     The version is stated, so that a scenario file of the fit has it.
     """
-    return scenario.with_settings({"calibration.anchors": [], "calibration.version": 2})
+    return scenario.with_settings(
+        {"calibration": {"anchors": [], "alternatives": [], "version": 2}}
+    )

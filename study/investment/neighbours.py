@@ -5,19 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...optimize import CaptureModel
 from ...scenarios import TICKS_PER_MIN, Ints, Scenario, gather, named, owners
-from ...sim import Layout, Result
+from ...sim import Result
 from ..judging.evaluation import Evaluation
+from ..programme.site_search import SiteSearch
 
 _NEAR_MIN = 30  # of driving, within which a site is next door
 _SAME_TRUCKS = 0.7  # the share of a site's trucks that must pass its neighbour too
-_TRIED = 2  # neighbours of each work, the nearest first: finds more, or is quicker
-_AS_GOOD = 0.1  # of what a work removes, which may be lost by moving it
-_TRUCK_DAYS = 600_000  # for all of those tries together
+_AS_GOOD = 0.1  # of what a work gains, which may be lost by moving it
 
 
-def with_choices(result: Result, evaluation: Evaluation, choices: Ints) -> Result:
+def with_choices(
+    result: Result, evaluation: Evaluation, search: SiteSearch, choices: Ints
+) -> Result:
     """`choices` has the bays by variant and site."""
+    if not result.steps:
+        return result
     sites, final = result.scenario.sites, evaluation.layout(result.plan)
     works = pd.Index(sites.ids).get_indexer(pd.Index(list(result.steps)))
     is_chosen, is_free = choices > sites.built, (final.bays == sites.built)
@@ -25,7 +29,10 @@ def with_choices(result: Result, evaluation: Evaluation, choices: Ints) -> Resul
     weights = np.bincount(typical.trips.route, evaluation.simulator.series.weights)
     near = [_neighbours(typical, weights, site) for site in works]
     near = [own[is_free[own]] for own in near]
-    as_good = _as_good(result, evaluation, final, works, near)
+    as_good = [
+        _as_good(result.scenario, search.model, final.bays, site, own)
+        for site, own in zip(works, near, strict=True)
+    ]
     table = pd.DataFrame(
         {
             "site": list(result.steps),
@@ -57,38 +64,19 @@ def _neighbours(scenario: Scenario, weights: np.ndarray, site: int) -> Ints:
 
 
 def _as_good(
-    result: Result, evaluation: Evaluation, final: Layout, works: Ints, near: list[Ints]
-) -> list[int | None]:
-    """For each work, a neighbour where the same bays cost no more and remove about as much."""
-    scenario, sites = result.scenario, result.scenario.sites
-    days = _TRUCK_DAYS // ((1 + _TRIED) * len(works) * (evaluation.simulator.trucks + 1000))
-    days = int(np.clip(days, 1, evaluation.effort.choosing))
-
-    def hours(bays: Ints) -> float:
-        layout = Layout.of_bays(scenario, bays, final.on_time)
-        return float(evaluation.screen.hours(layout, days).mean())
-
-    def moved(site: int, others: Ints) -> int | None:
-        without = np.where(np.arange(len(sites)) == site, sites.built, final.bays)
-        wanted = sites.built[others] + np.maximum(
-            final.bays[site] - sites.built[site], sites.min_added_bays[others]
-        )
-        most = sites.max_capacity[others]
-        bays = np.where(scenario.sized_sites[others], np.minimum(wanted, most), most)
-        price = (1 + _AS_GOOD) * sites.cost_of(np.array([site]), final.bays[[site]])
-        will_do = (bays > sites.built[others]) & (sites.cost_of(others, bays) <= price)
-        for other, size in list(zip(others[will_do], bays[will_do], strict=True))[:_TRIED]:
-            lost = hours(np.where(np.arange(len(sites)) == other, size, without)) - hours(
-                final.bays
-            )
-            if lost <= _AS_GOOD * (hours(without) - hours(final.bays)):
-                return int(other)
-        return None
-
-    return [
-        None if sites.forced[site] else moved(site, own)
-        for site, own in zip(works, near, strict=True)
-    ]
+    scenario: Scenario, model: CaptureModel, final: Ints, site: int, others: Ints
+) -> int | None:
+    """The nearest neighbour at which the same bays would cost no more and gain about as much."""
+    sites = scenario.sites
+    without = np.where(np.arange(len(sites)) == site, sites.built, final)
+    wanted = sites.built + np.maximum(final[site] - sites.built[site], sites.min_added_bays)
+    bays = np.where(
+        scenario.sized_sites, np.minimum(wanted, sites.max_capacity), sites.max_capacity
+    )
+    gains, costs = model.gains_beside(without, bays), sites.cost_of(np.arange(len(sites)), bays)
+    will_do = (gains >= (1 - _AS_GOOD) * gains[site]) & (gains > 0)
+    will_do &= costs <= (1 + _AS_GOOD) * costs[site]
+    return None if sites.forced[site] else next(iter(others[will_do[others]].tolist()), None)
 
 
 def _by_step(result: Result, choices: pd.DataFrame) -> pd.DataFrame:

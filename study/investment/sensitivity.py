@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
-from ...optimize import Budget, stop_solver
+from ...optimize import Budget
 from ...scenarios import InputError, Ints, Scenario, counted
-from ...sim import Days, DelayModel, Layout, Result, with_interval
+from ...sim import Days, DelayModel, Layout, Result, Weights, with_interval
 from ..judging.evaluation import Evaluation, evaluation_of
-from ..optimisers.siting import Siting
+from ..programme.site_search import SiteSearch
+from ..programme.valuation import Valuation
 from ..progress import Stage
 from ..tasks import free_memory
 from .discounting import Discounting
 from .neighbours import with_choices
-from .variants import Variant, variants_of
-
-_EFFORT = 0.04  # of a round's search, in each variant: finds more changes of mind, or is quicker
+from .variants import DRIVING_TIME, Variant, variants_of
 
 
 class Means(NamedTuple):
@@ -28,11 +28,33 @@ class Means(NamedTuple):
     hours: float
     late_today: float
     late_share: float
-    net_hours: float  # removed, less those of lateness added
+    net_hours: float  # of the works alone, as an appraisal counts them
+
+    @property
+    def reduction(self) -> float:
+        return 1 - self.hours / self.today if self.today else 0
 
 
-def with_sensitivity(result: Result, evaluation: Evaluation, budget: Budget) -> Result:
-    """Each variant is replayed on the first few of the reported days.
+class Choice(NamedTuple):
+    """A variant's own works. Values are in hours a day, or with an appraisal in money."""
+
+    bays: Ints
+    best_value: float
+    regret: float  # by how much the recommended works are worth less
+
+
+class _Task(NamedTuple):
+    turn: int
+    scenario: Scenario
+    bare: Layout  # the plan without its works
+    final: Layout
+    values_driving: bool
+
+
+def with_sensitivity(
+    result: Result, evaluation: Evaluation, search: SiteSearch, limits: Budget
+) -> Result:
+    """Each variant is replayed on the first few of the reported days, and chooses on its own.
 
     What is luck in those days is luck in the scenario's own figures on them too. So each figure is
     the headline's, changed as the variant differs from the scenario on those days.
@@ -41,31 +63,38 @@ def with_sensitivity(result: Result, evaluation: Evaluation, budget: Budget) -> 
     if not scenario.settings.feedback.sensitivity:
         return result
     variants, skipped = _scenarios(scenario, variants_of(scenario, result.own_delays))
+    result = replace(result, skipped_variants=skipped)
     if not variants:
-        return replace(result, skipped_variants=skipped)
-    evaluation.progress.say(
-        f"Trying {counted(len(variants), 'variant')} of the assumptions", Stage.SENSITIVITY
-    )
-    days = evaluation.effort.for_a_variant(evaluation.days)
-    chooses = bool(result.steps) and not evaluation.effort.is_very_large
-    job = _Job(evaluation.simulator.series.model, days, budget if chooses else None)
-    tasks = [(own, final.carried(scenario, own)) for own in variants.values()]
-    evaluation.simulator.series.forget_if_large()
-    stop_solver()  # the variants need more memory than any other stage
-    free_memory()
-    found, choices = zip(*evaluation.mapper(job, tasks), strict=True)
-    usual, whole = (_means(evaluation, final, count) for count in (days, evaluation.days))
-    rows = [
-        variant._asdict() | _figures(result, own, usual, whole, days)
-        for variant, own in zip(variants, found, strict=True)
-    ]
-    table = pd.DataFrame(rows)
-    first = ["key", "value", "reduction"]
-    table = table[[*first, *table.columns.drop(first)]]
-    result = replace(result, sensitivity=table, skipped_variants=skipped)
-    if not chooses:
         return result
-    return with_choices(result, evaluation, np.array([*map(scenario.sites.with_listed, choices)]))
+    count = counted(len(variants), "variant")
+    evaluation.progress.say(f"Choosing again in {count} of the assumptions", Stage.SENSITIVITY)
+    days = evaluation.effort.for_a_variant(evaluation.days)
+    bare = evaluation.without_works(final, np.minimum(final.bays, scenario.sites.built))
+    tasks = [
+        _Task(
+            turn,
+            own,
+            bare.carried(scenario, own),
+            final.carried(scenario, own),
+            variant.key != DRIVING_TIME,
+        )
+        for turn, (variant, own) in enumerate(variants.items(), 1)
+    ]
+    usual, whole = (_means(evaluation, bare, final, count) for count in (days, evaluation.days))
+    evaluation.simulator.series.forget()
+    free_memory()  # the variants need more than any other stage
+    job = _Job(evaluation.simulator.series.model, days, limits)
+    found, choices = zip(*evaluation.mapper(job, tasks), strict=True)
+    table = pd.DataFrame(
+        {name: getattr(variant, name) for name in ("key", "value", "assumption", "usual")}
+        | _figures(result, own, usual, whole, days)
+        | _regret(choice)
+        for variant, own, choice in zip(variants, found, choices, strict=True)
+    )
+    first = ["key", "value", "reduction"]
+    result = replace(result, sensitivity=table[[*first, *table.columns.drop(first)]])
+    bays = np.array([scenario.sites.with_listed(choice.bays) for choice in choices])
+    return with_choices(result, evaluation, search, bays)
 
 
 def _scenarios(
@@ -91,32 +120,48 @@ def _scenarios(
 class _Job:
     model: DelayModel | None
     days: int
-    budget: Budget | None  # within which to choose again
+    limits: Budget
 
-    def __call__(self, task: tuple[Scenario, Layout]) -> tuple[Means, Ints]:
-        scenario, final = task
-        evaluation = evaluation_of(scenario, self.model)
-        means = _means(evaluation, final, self.days)
-        if self.budget is None:
-            return means, final.bays
-        bays, _ = Siting(evaluation).improved([final.bays], self.budget, final.on_time, _EFFORT)
-        return means, bays
+    def __call__(self, task: _Task) -> tuple[Means, Choice]:
+        evaluation = evaluation_of(task.scenario, self.model, turn=task.turn)
+        valuation = Valuation(evaluation, task.values_driving)
+        search = SiteSearch(valuation, task.final.on_time)
+        own = search.best(self.limits).bays
+        means = _means(evaluation, task.bare, task.final, self.days, task.values_driving)
+        bare, recommended, chosen = (
+            self._value(valuation, search.layout(bays))
+            for bays in (task.bare.bays, task.final.bays, own)
+        )
+        best = max(recommended, chosen)
+        return means, Choice(own, best - bare, best - recommended)
+
+    def _value(self, valuation: Valuation, layout: Layout) -> float:
+        """On days that neither the variant nor the plan was chosen on."""
+        hours = float(valuation.gains(layout, self.days, Days.REPORTED).mean())
+        if not valuation.is_appraised:
+            return hours
+        scenario, is_open = valuation.evaluation.scenario, np.flatnonzero(layout.bays)
+        sums = Discounting(scenario.settings.appraisal)
+        cost = scenario.sites.cost_of(is_open, layout.bays[is_open]).sum()
+        return float(sums.present_worth * (hours - sums.hours_for_money * cost))
 
 
-def _means(evaluation: Evaluation, final: Layout, days: int) -> Means:
-    """A single day is a very large one, for which the screen stands in for SimPy."""
-    layouts = evaluation.today, final
-    if days == 1:
-        totals = [evaluation.screen.totals(each, 1, Days.REPORTED)[0] for each in layouts]
-    else:
-        totals = [
-            each.days[[each.measure, "late_share", "late_hours"]].mean().to_numpy()
-            for each in evaluation.simulator.outcomes(
-                layouts, Days.REPORTED, days, evaluation.mapper
-            )
-        ]
-    (today, late_today, late_before), (hours, late, late_after) = totals
-    return Means(today, hours, late_today, late, today - hours + late_before - late_after)
+def _means(
+    evaluation: Evaluation, bare: Layout, final: Layout, days: int, values_driving: bool = True
+) -> Means:
+    today, before, after = (
+        evaluation.totals(layout, days, Days.REPORTED) for layout in (evaluation.today, bare, final)
+    )
+    weights = Weights(1, values_driving)
+    net_hours = weights.hours_of(before) - weights.hours_of(after)
+    by_day = today.parking, after.parking, today.late_share, after.late_share, net_hours
+    return Means(*np.mean(by_day, axis=1).tolist())
+
+
+def _regret(choice: Choice) -> dict[str, float]:
+    """Where the best is to build nothing, a loss is no share of anything."""
+    share = choice.regret / choice.best_value if choice.best_value > 0 else np.nan
+    return {"regret": choice.regret, "regret_share": share if choice.regret else 0}
 
 
 def _figures(result: Result, own: Means, usual: Means, whole: Means, days: int) -> dict[str, Any]:
@@ -126,12 +171,9 @@ def _figures(result: Result, own: Means, usual: Means, whole: Means, days: int) 
     def moved(name: str) -> float:
         return float(getattr(whole, name) + getattr(own, name) - getattr(usual, name))
 
-    def scaled(name: str) -> float:
-        before = getattr(usual, name)
-        return float(getattr(own, name) * (getattr(whole, name) / before if before else 1))
-
-    today, hours = scaled("today"), scaled("hours")
-    reduction = 1 - hours / today if today else 0
+    today = own.today * (whole.today / usual.today if usual.today else 1)
+    reduction = _moved_share(own.reduction, usual.reduction, whole.reduction)
+    hours = today * (1 - reduction)
     wider = np.sqrt(len(result.reported["final"].days) / days)
     mean, low, high = headline.reduction
     ends = reduction - wider * (mean - low), min(1, reduction + wider * (high - mean))
@@ -142,6 +184,13 @@ def _figures(result: Result, own: Means, usual: Means, whole: Means, days: int) 
     return figures | _ratio(result, moved("net_hours"), whole.net_hours) | {"days": days}
 
 
+def _moved_share(share: float, before: float, after: float) -> float:
+    """Changed as another has changed. That is done on their odds, so that it stays a share."""
+    if not all(0 < each < 1 for each in (share, before, after)):
+        return min(1, share + (after - before) * (share not in (0, 1)))
+    return float(expit(logit(share) + logit(after) - logit(before)))
+
+
 def _ratio(result: Result, net_hours: float, usual: float) -> dict[str, float]:
     """The programme's benefits follow its net hours a day, in every year alike."""
     if not (result.appraisal and (ratio := result.appraisal.benefit_cost_ratio)):
@@ -150,5 +199,5 @@ def _ratio(result: Result, net_hours: float, usual: float) -> dict[str, float]:
     benefits = ratio.mean * cost + sums.upkeep(cost)
     is_telling = usual > 0 and benefits > 0
     more = net_hours - usual
-    change = benefits * more / usual if is_telling else sums.benefits(more, more)
+    change = benefits * more / usual if is_telling else sums.present_worth * more
     return {"benefit_cost_ratio": ratio.mean + change / cost}

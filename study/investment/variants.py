@@ -7,6 +7,8 @@ import numpy as np
 
 from ...scenarios import Scenario
 
+DRIVING_TIME = "lost_drive_hours"  # in place of a key: no count checks that benefit
+
 # As multiples of the scenario's own value. They are judgements, not measurements.
 _DEMAND, _TRIP_LENGTH, _BY_HALF, _HALF_AND_TWICE = (0.8, 1.2), (0.7, 1.3), (0.5, 1.5), (0.5, 2.0)
 _SLIGHT = 0.2  # of the mean delay; incidents that add less are not worth two variants
@@ -22,26 +24,42 @@ class Variant(NamedTuple):
     key: str
     value: float
     usual: float  # the scenario's own
+    alternative: int | None = None  # the number of the other calibration that it is
 
     def of(self, scenario: Scenario) -> Scenario:
         """A key of the delays changes no trip or site, so no file is read for it."""
-        change = {self.key: self.value}
+        if self.key == DRIVING_TIME:
+            return scenario
+        if self.alternative is not None:
+            other = scenario.settings.calibration.alternatives[self.alternative]
+            return scenario.with_settings(other.changes)
+        change = {self.key: int(self.value) if self.key == "trips.seed" else self.value}
         is_delay = self.key.startswith("sim.")
         return scenario.behaving(change) if is_delay else scenario.with_settings(change)
 
 
 def variants_of(scenario: Scenario, own_delays: bool) -> list[Variant]:
-    return [
-        Variant(assumption, key, float(f"{value:.3g}"), usual)
+    variants = [
+        Variant(assumption, key, rounded, usual)
         for assumption, key, usual, values in _assumptions(scenario, own_delays)
         if scenario.settings.origin_of(key) != "fitted"
         for value in values
+        if (rounded := float(f"{value:.3g}")) != usual
     ]
+    if scenario.rule.night and scenario.settings.appraisal.value_per_hour:
+        variants.append(Variant("The value of driving time regained", DRIVING_TIME, 0, 1))
+    return [*variants, *_of_the_unlisted_stops(scenario)]
 
 
-def demand_times(scenario: Scenario, factor: float) -> float:
-    """The `trips.growth` that gives so many times its trips."""
-    return (1 + scenario.settings.trips.growth) * factor - 1
+def _of_the_unlisted_stops(scenario: Scenario) -> Iterator[Variant]:
+    """Counts at listed sites tell neither how many there are, nor where."""
+    settings, key = scenario.settings, "sites.unlisted_bays_per_km"
+    usual, seed = settings.sites.unlisted_bays_per_km, settings.trips.seed
+    for number, other in enumerate(settings.calibration.alternatives):
+        assumption = "Other calibrations that fit as well"
+        yield Variant(assumption, key, other.unlisted_bays_per_km, usual, number)
+    if usual and not settings.calibration.alternatives:
+        yield Variant("Where the unlisted stops lie", "trips.seed", seed + 1, seed)
 
 
 def _assumptions(
@@ -49,7 +67,7 @@ def _assumptions(
 ) -> Iterator[tuple[str, str, float, list[float]]]:
     settings = scenario.settings
     trips, sim = settings.trips, settings.sim
-    yield "Demand", "trips.growth", trips.growth, [demand_times(scenario, f) for f in _DEMAND]
+    yield "Demand", "trips.growth", trips.growth, [scenario.growth_for(f) for f in _DEMAND]
     for assumption, key, is_used, factors in [
         ("Mean delay", "sim.delay_mean", not own_delays, _BY_HALF),
         (
@@ -74,7 +92,8 @@ def _assumptions(
         values = [max(0, share - _SLEEPERS), min(1, share + _SLEEPERS)]
         yield "Drivers who sleep on the road", "rules.sleeper_share", share, values
     unlisted = settings.sites.unlisted_bays_per_km
-    if scenario.rule.pause and (unlisted or scenario.sites.existing.any()):
+    is_open = scenario.rule.pause and not settings.calibration.alternatives
+    if is_open and (unlisted or scenario.sites.existing.any()):
         values = [unlisted * f for f in _HALF_AND_TWICE] if unlisted else [0, _SOME_UNLISTED]
         yield "Unlisted stops", "sites.unlisted_bays_per_km", unlisted, values
 

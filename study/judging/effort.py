@@ -4,16 +4,17 @@ Whatever the scenario states holds. The rest follows the number of trucks.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from ...scenarios import Floats
+from ...scenarios import HOUR, Floats
 from ...sim import Days, Layout, Mapper, Simulator
 
 
-class Sample(NamedTuple):
+class DayCount(NamedTuple):
     """As many days as have so many trucks together, within two limits."""
 
     truck_days: float
@@ -23,33 +24,83 @@ class Sample(NamedTuple):
 
 _PRECISION = 0.005  # half of the interval of the headline's reduction, where sim.days is not set
 # Each of these gives truer figures or better plans if it is larger, and takes longer.
-_FLOOR = Sample(10_000, 3)  # with few trucks a day's total is skewed, and Student's t needs more
-_PILOT = Sample(300_000, 3, 30)  # the screened days that tell how much days differ
-_CHOOSING, _TO_SEE_CROWDING = Sample(20_000, 2, 2000), Sample(50_000, 2, 5)
-_BRIEF, _FOR_AN_INTERVAL = Sample(5000, 2, 100), Sample(100_000, 2, 3)
-_CURVE, _BOOKED = Sample(60_000, 2), Sample(200_000, 2)
-_VARIANT = Sample(8000, 2)
-_SHARES_FOR_A_VARIANT, _SHARE_TO_ORDER = (0.05, 0.2), 0.1  # of the reported days
+_FLOOR = DayCount(10_000, 3)  # with few trucks a day's total is skewed, and Student's t needs more
+_PILOT = DayCount(100_000, 3, 30)  # the screened days that tell how much days differ
+_REPORTED = DayCount(600_000, 3)  # the most, where sim.days is not set
+# Plans are chosen on days that have so many stops with no bay in all, within these two counts.
+_STOPS_TO_CHOOSE = 300
+_LEAST_TO_CHOOSE, _MOST_TO_CHOOSE = DayCount(20_000, 2, 64), DayCount(200_000, 2, 64)
+_TO_SEE_CROWDING = DayCount(50_000, 2, 5)
+_CLOSE_CALL = DayCount(40_000, 2, 512)  # the most days on which two layouts are compared
+_SURVEYED = DayCount(400_000, 1, 20)
+_SURVEYED_TRUCKS, _SURVEYED_SHARE = 3000, 0.12  # of each of those days, whichever is more
+# The work of the exchanges, in truck-days. A small day costs more than its trucks.
+_TO_EXCHANGE, _TRUCKS_OF_ANY_DAY = 800_000, 300
+_TO_MEASURE_WORKS = 800_000  # and that of a round, to measure its works one by one
+_OF_A_VARIANT, _EXCHANGES_OF_A_VARIANT = 0.25, 0.02  # as shares of those days and that work
+_BRIEF, _FOR_AN_INTERVAL = DayCount(5000, 2, 100), DayCount(100_000, 2, 3)
+_BOOKED = DayCount(200_000, 2)
+_VARIANT = DayCount(8000, 2)
+_SHARES_FOR_A_VARIANT = 0.05, 0.2  # of the reported days
 _VERY_MANY_TRUCKS = 50_000  # on a day; a variant of more is screened on a single day
-_CHOOSING_DAYS_ALLOWED = 16  # even where fewer are reported
 # Beyond so many trucks a day, these keys' defaults shrink in proportion, down to the least here.
-_MANY_TRUCKS, _LEAST = 100_000, {"rounds": 2, "curve_points": 5, "build_steps": 6}
+_MANY_TRUCKS, _LEAST = 100_000, {"rounds": 2, "curve_points": 1, "build_steps": 6}
 
 
 class Effort:
-    """`choosing`, `brief`, `curve` and `booked` are numbers of days."""
+    """`choosing`, `brief` and `booked` are numbers of days."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, self._series = simulator, simulator.series
         self._settings = sim = simulator.scenario.settings.sim
         self._is_stated = "days" in sim.model_fields_set or bool(sim.precision_hours)
         self._floor = min(sim.days, self._days(_FLOOR))
-        allowed = max(sim.days, _CHOOSING_DAYS_ALLOWED)
-        self.choosing = self._whole_turns(min(allowed, self._days(_CHOOSING, _TO_SEE_CROWDING)))
         self.brief = self._days(_BRIEF, _FOR_AN_INTERVAL)
-        self.curve = self._days(_CURVE, _FOR_AN_INTERVAL)
         self.booked = self._days(_BOOKED) if self._is_stated else self.brief
         self.rounds, self.curve_points, self.build_steps = map(self._count, _LEAST)
+        self._is_a_variant = self._series.turn > 0
+        self.days_to_exchange = _TO_EXCHANGE // (self._series.trucks + _TRUCKS_OF_ANY_DAY)
+        self.surveyed_trucks = max(_SURVEYED_TRUCKS, _SURVEYED_SHARE * self._series.trucks)
+        self.years = (
+            2 if self._series.trucks > 10_000 else 4
+        )  # of growth, on which plans are chosen
+        if self._is_a_variant:
+            self.rounds = min(2, max(1, self.rounds))
+            self.days_to_exchange = _EXCHANGES_OF_A_VARIANT * self.days_to_exchange // 2 * 2
+
+    @cached_property
+    def choosing(self) -> int:
+        """`sim.days` plays no part in it. A few long stops with no bay need more days than many."""
+        every_site = self._simulator.scenario.sites.max_capacity
+        if not self._series.by_chance(Layout.of_bays(self._simulator.scenario, every_site)):
+            return 2
+        fewest, most = self._days(_LEAST_TO_CHOOSE, _TO_SEE_CROWDING), self._days(_MOST_TO_CHOOSE)
+        days = fewest
+        if most > fewest and (rule := self._simulator.scenario.rule).pause:
+            day = self._simulator.screen.day(self._simulator.layout(None), Days.CHOOSING, 0)
+            stops = int((day.losses.parking >= (rule.night or rule.pause) / HOUR).sum())
+            days = int(np.clip(_STOPS_TO_CHOOSE / max(1, stops), fewest, most))
+        if self._is_a_variant:
+            return self._whole_turns(max(1, round(_OF_A_VARIANT * days)))
+        return max(2, self._whole_turns(days))
+
+    @property
+    def looks(self) -> list[int]:
+        """The days of each look at an exchange: a first, the usual, and those of a close call."""
+        looks = [max(min(2, self.choosing), self.choosing // 4), self.choosing]
+        while 2 * looks[-1] <= self._days(_CLOSE_CALL) and not self._is_a_variant:
+            looks.append(2 * looks[-1])
+        return looks
+
+    @property
+    def works_to_measure(self) -> int:
+        work = self.choosing * (self._series.trucks + _TRUCKS_OF_ANY_DAY)
+        return 0 if self._is_a_variant else int(_TO_MEASURE_WORKS // work)
+
+    @property
+    def surveyed_days(self) -> int:
+        days = self._days(_SURVEYED) * (_OF_A_VARIANT if self._is_a_variant else 1)
+        return self._whole_turns(min(self.choosing, max(1, round(days))))
 
     def to_report(self, today: Layout, layouts: Sequence[Layout], mapper: Mapper) -> int:
         """As the scenario states, or else enough days to know each layout's reduction.
@@ -57,11 +108,15 @@ class Effort:
         That is judged on other days, since a rule that looked at the reported ones would stop
         whenever they happened to agree, and so make their interval too narrow.
         """
-        most, screen = self._settings.days, self._simulator.screen
-        if self._is_stated or self._series.dates(Days.REPORTED) or self._floor == most:
-            return self._simulator.all_days(layouts[-1], mapper)
-        for days in range(1, self._days(_PILOT) + 1):  # so that each is drawn once for all layouts
-            before, *after = (screen.hours(layout, days) for layout in (today, *layouts))
+        simulator, most = self._simulator, min(self._settings.days, self._days(_REPORTED))
+        if self._is_stated or self._series.dates(Days.REPORTED):
+            return simulator.all_days(layouts[-1], mapper)
+        if self._floor >= most:
+            return most
+        before, *after = (
+            simulator.totals(layout, Days.CHOOSING, self._days(_PILOT), mapper).parking
+            for layout in (today, *layouts)
+        )
         return max(days_for_precision(before, own, self._floor, most) for own in after)
 
     def beside_unseen_days(self, layout: Layout, mapper: Mapper) -> int:
@@ -77,15 +132,10 @@ class Effort:
     def for_a_variant(self, reported: int) -> int:
         """The days on which each variant of the assumptions is replayed."""
         fewest, most = (share * reported for share in _SHARES_FOR_A_VARIANT)
-        return (
-            1 if self.is_very_large else max(2, round(np.clip(self._days(_VARIANT), fewest, most)))
-        )
+        days = max(2, self.choosing // 3, round(np.clip(self._days(_VARIANT), fewest, most)))
+        return 1 if self.is_very_large else min(reported, days)
 
-    def to_order_works(self, reported: int) -> int:
-        """Where the headline needs many days, so does the order."""
-        return max(2, min(self.choosing, self.brief), round(_SHARE_TO_ORDER * reported))
-
-    def _days(self, *samples: Sample) -> int:
+    def _days(self, *samples: DayCount) -> int:
         """Enough for each of them."""
         trucks = max(1, self._series.trucks)
         return max(int(np.clip(total // trucks, fewest, most)) for total, fewest, most in samples)
@@ -93,7 +143,7 @@ class Effort:
     def _whole_turns(self, days: int) -> int:
         """Each date of a table comes as often as any other."""
         dates = self._series.dates(Days.CHOOSING)
-        return max(2, days // dates * dates or dates) if dates else days
+        return (days // dates * dates or dates) if dates else days
 
     def _count(self, key: str) -> int:
         feedback = self._simulator.scenario.settings.feedback

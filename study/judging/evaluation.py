@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...optimize import Plan
-from ...scenarios import Scenario, counted
+from ...scenarios import Ints, Scenario, counted
 from ...sim import (
     Days,
     DelayModel,
@@ -22,6 +22,7 @@ from ...sim import (
     Outcome,
     Result,
     Simulator,
+    Totals,
 )
 from ..progress import Progress, Stage
 from .booking import booked
@@ -38,9 +39,11 @@ def evaluation_of(
     driver: Driver | None = None,
     mapper: Mapper = map,
     progress: Progress | None = None,
+    turn: int = 0,
 ) -> "Evaluation":
+    """One of a later `turn` is a variant's. It chooses on days of its own, and with less effort."""
     kind = UnseenDays if scenario.has_fresh_trips else GivenTrips
-    simulator = Simulator(scenario, delays, fresh=scenario.has_fresh_trips)
+    simulator = Simulator(scenario, delays, scenario.has_fresh_trips, turn)
     return kind(simulator, driver, mapper, progress or Progress(shown=False))
 
 
@@ -59,12 +62,26 @@ class Evaluation:
         """With the study's drivers, and the reserve that they need at this plan's sites."""
         return self.simulator.layout(plan, self.driver, self.mapper)
 
-    def in_place_of(self, scenario: Scenario) -> "Evaluation":
-        """That of a variant of the scenario, with the same delays, drivers and number of days."""
-        model = self.simulator.series.model
-        other = evaluation_of(scenario, model, self.driver, self.mapper, self.progress)
+    def without_works(self, layout: Layout, bays: Ints) -> Layout:
+        """A plan's layout with fewer bays, just as `compare` would replay it."""
+        if not bays.any():
+            return self.today
+        return self.simulator.punctual(replace(layout.with_bays(bays), on_time=None), self.mapper)
+
+    def with_demand(self, factor: float) -> "Evaluation":
+        """With so many times the trips, and the same delays, drivers and days."""
+        if factor == 1:
+            return self
+        series = self.simulator.series
+        scenario = self.scenario.with_settings({"trips.growth": self.scenario.growth_for(factor)})
+        other = evaluation_of(
+            scenario, series.model, self.driver, self.mapper, self.progress, series.turn
+        )
         other.days = self.days
         return other
+
+    def totals(self, layout: Layout, days: int, series: Days = Days.CHOOSING) -> Totals:
+        return self.simulator.totals(layout, series, days, self.mapper)
 
     def to_choose(self, layout: Layout) -> Outcome:
         """On days that are not reported."""

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats, Ints
 from ...input_keys import WEEKDAYS
 from ..table import Table
 
@@ -126,3 +127,8 @@ def _over_new_year(days: np.ndarray, dates: list[str]) -> np.ndarray:
     ordered = np.sort(days)
     gaps = np.diff(ordered, append=ordered[0] + 365)
     return days + 365 * (days <= ordered[gaps.argmax()]) * (gaps.argmax() < len(gaps) - 1)
+
+
+def weekday_of(days: Floats | Ints) -> Floats | Ints:
+    """From days since 1 January 1970, which was a Thursday. Monday is 0."""
+    return (days + 3) % 7

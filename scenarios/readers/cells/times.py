@@ -44,11 +44,16 @@ class Times(NamedTuple):
     clock: tzinfo | None  # on which they are, if any of them named a zone
 
     @property
+    def first_date(self) -> int | None:
+        """In days since 1970."""
+        first = np.fmin.reduce(np.concatenate(self.minutes)) if self.dated else np.nan
+        return int(first // DAY_MIN) if np.isfinite(first) else None
+
+    @property
     def from_first_midnight(self) -> list[Floats]:
-        if not self.dated:
+        if self.first_date is None:
             return self.minutes
-        midnight = np.fmin.reduce(np.concatenate(self.minutes)) // DAY_MIN * DAY_MIN
-        return [(own - midnight).round(6) for own in self.minutes]
+        return [(own - self.first_date * DAY_MIN).round(6) for own in self.minutes]
 
 
 class _Cell(NamedTuple):

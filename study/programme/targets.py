@@ -5,30 +5,12 @@ from bisect import bisect_left
 import numpy as np
 
 from ...optimize import Budget, Plan, budget_of
-from ...scenarios import Ints, Scenario, counted, owners, ranges
+from ...scenarios import Ints, counted, owners, ranges
 from ...sim import Outcome
-from ..optimisers.optimiser import Trial
-from .improving import with_extra_sites
-from .rounds import Rounds
+from .rounds import Trial
+from .search import Search, with_extra_sites
 
 _MET = 0, 0
-
-
-def has_target(scenario: Scenario) -> bool:
-    settings = scenario.settings.feedback
-    return settings.target_reduction is not None or settings.target_refusal_rate is not None
-
-
-def shortfall(scenario: Scenario, outcome: Outcome, baseline: Outcome) -> float:
-    """By how much the targets are missed, as shares added up."""
-    settings, short = scenario.settings.feedback, 0.0
-    if settings.target_reduction is not None and baseline.daily(baseline.measure).any():
-        short += max(
-            0, settings.target_reduction - outcome.reduction(baseline, outcome.measure).mean
-        )
-    if settings.target_refusal_rate is not None:
-        short += max(0, outcome.measures["refusal_rate"].mean - settings.target_refusal_rate)
-    return short
 
 
 def achieved(outcome: Outcome, baseline: Outcome) -> str:
@@ -38,16 +20,16 @@ def achieved(outcome: Outcome, baseline: Outcome) -> str:
     )
 
 
-def reach_target(rounds: Rounds, best: Trial) -> tuple[Trial, str]:
-    """The plan that meets the target, or else the one that comes closest and why it does not."""
-    scenario, search = rounds.scenario, _Search(rounds, best)
-    if search.missed and rounds.can_help:
-        search.replan()
-    if search.missed:
-        search.add_spare_room()
-    best = search.best
-    if not search.missed:
-        return best, ""
+def reach_target(search: Search) -> str:
+    """Go on to the plan that meets the target. If none does, say why, and keep the closest."""
+    rounds, ladder = search.rounds, _Ladder(search)
+    if ladder.missed:
+        ladder.replan()
+    if ladder.missed:
+        ladder.add_spare_room()
+    if not ladder.missed:
+        return ""
+    scenario, best = rounds.scenario, rounds.best
     state = f"{counted(len(best.plan.sites), 'site')}, {achieved(best.outcome, rounds.baseline)}"
     if rounds.timed_out:
         why = "was not met before time ran out, and may be with a higher time limit"
@@ -55,28 +37,30 @@ def reach_target(rounds: Rounds, best: Trial) -> tuple[Trial, str]:
         why = "cannot be met within the plan's budget, where no further site or bay helps"
     else:
         why = "cannot be met, since no further site or bay helps"
-    return best, f"The target {why}. With {state}."
+    return f"The target {why}. With {state}."
 
 
-class _Search:
-    def __init__(self, rounds: Rounds, best: Trial) -> None:
-        self.rounds, self.scenario, self.best = rounds, rounds.scenario, best
+class _Ladder:
+    """The search, within larger and larger limits."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.rounds, self.scenario = search, search.rounds, search.rounds.scenario
 
     @property
     def missed(self) -> bool:
-        return self._gap(self.best)[0] > 0
+        return self._gap(self.rounds.best)[0] > 0
 
     def replan(self) -> None:
         """Allow more sites in growing steps until the target is met, then halve the last step."""
-        rounds, scenario, short = self.rounds, self.scenario, self.best
+        search, scenario, short = self.search, self.scenario, self.rounds.best
         if budget := budget_of(scenario):
-            self._offer(rounds.after(short, budget))
+            self._offer(search.after(short, budget))
             return
         too_few, step, every = scenario.settings.feedback.extra_sites, 1, len(scenario.sites)
         enough: int | None = None
         while enough is None or enough > too_few + 1:
             extra = too_few + step if enough is None else (too_few + enough) // 2
-            trial = rounds.after(short, self._allowing(extra))
+            trial = search.after(short, self._allowing(extra))
             closer = self._offer(trial)
             if self._gap(trial) == _MET:
                 enough = bisect_left(
@@ -94,7 +78,7 @@ class _Search:
 
         They are taken in order of promise, and only as many as do all the good that they can.
         """
-        base, budget = self.best, budget_of(self.scenario) or Budget()
+        base, budget = self.rounds.best, budget_of(self.scenario) or Budget()
         site, bays = self._additions(base, budget)
 
         def plan(count: int) -> Plan:
@@ -139,16 +123,17 @@ class _Search:
         """Keep a plan that comes closer than the best, or as close for less."""
         own, best = (
             (self._gap(each), each.plan.cost, each.plan.sites["capacity"].sum())
-            for each in (trial, self.best)
+            for each in (trial, self.rounds.best)
         )
-        self.rounds.record(trial, kept=own < best)
-        self.best = trial if own < best else self.best
+        self.rounds.record(trial, "target", kept=own < best)
         return own < best
 
     def _gap(self, trial: Trial) -> tuple[float, float]:
         """To the target, and then to the first plan's parking, which should not be given up."""
-        short = shortfall(self.scenario, trial.outcome, self.rounds.baseline)
-        return short, max(0, trial.hours - self.rounds.first.hours)
+        first, own = (
+            each.outcome.daily(each.outcome.measure) for each in (self.rounds.first, trial)
+        )
+        return self.rounds.shortfall(trial), max(0, own.mean() - first.mean())
 
     def _allowing(self, extra: int) -> Budget:
         return with_extra_sites(self.scenario, self.rounds.first.plan, extra)

@@ -1,1 +1,0 @@
-"""Choosing sites and bays for unseen days, on which nobody has a schedule."""

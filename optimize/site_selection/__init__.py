@@ -1,0 +1,1 @@
+"""Choosing sites and bays for drivers who have no schedule."""

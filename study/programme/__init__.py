@@ -1,0 +1,1 @@
+"""From the first plan to one ranked list of works."""
