@@ -20,7 +20,7 @@ from .progress import Progress
 from .running import run
 
 _MOST_CELLS = 10_000  # all are held in memory, and more are likelier a slip than a wish
-_METHOD = 5  # raised when a cell's figures change their meaning, so that old ones are run again
+_METHOD = 6  # raised when a cell's figures change their meaning, so that old ones are run again
 _FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
 _HEADLINE_ALONE = {"curve_points": 0, "build_steps": 0, "sensitivity": False}
 

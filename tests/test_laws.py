@@ -17,8 +17,9 @@ from restarea.study import run
 
 # Beyond the first 60: sites that differ in access, a single need, two sites in one place,
 # other traffic after the last due time, two breaks that outlast the duty. In 329 only the
-# reported days meet a target, and in 5887 a trip with incidents ends at a gateway.
-SEEDS = [*range(60), 329, 478, 531, 741, 890, 1363, 2189, 3280, 5887]
+# reported days meet a target, and in 5887 a trip with incidents ends at a gateway. 6743 reports
+# too few days to choose on.
+SEEDS = [*range(60), 329, 478, 531, 741, 890, 1363, 2189, 3280, 5887, 6743]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -122,7 +123,7 @@ FAULTS = {
         ["incidents", "along_links"],
         ("restarea.sim.delays.reserve.Reserve._behind", lambda _, legs: np.zeros(len(legs))),
     ),
-    laws.sites_for_unseen_days_keep_the_budget_and_do_no_worse: (
+    laws.sites_for_unseen_days_keep_the_budget_and_are_one_list: (
         ["budget"],
         ("laws.run", lambda s, **_: replace(run(s), plan=with_every_site(solve(s), s))),
     ),
@@ -158,6 +159,10 @@ FAULTS = {
     laws.the_advice_is_the_best_that_the_replay_can_find: (
         [],
         ("laws.run", lambda s, **_: run(s.with_settings({"feedback.rounds": 0}))),
+    ),
+    laws.the_advice_has_the_greatest_net_present_value: (
+        [],
+        ("laws.run", lambda s, **_: run(s.with_settings({"appraisal.min_ratio": 0}))),
     ),
     laws.a_target_is_missed_only_where_nothing_helps: (
         [],

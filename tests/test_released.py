@@ -135,7 +135,7 @@ def test_a_schedule_fits_its_own_draw_and_no_other(tmp_path):
 def test_a_scenario_and_a_plan_of_format_1_open_whole(saved_as):
     folder = RELEASED / saved_as
     summary = json.loads((folder / "saved/summary.json").read_bytes())
-    scenario = load(folder, MILD)  # the default delays of those releases
+    scenario = load(folder, MILD | {"feedback.curve_points": 9})  # the defaults of those releases
     now = scenario.settings.model_dump(mode="json")
     for section, keys in summary["settings"].items():
         assert now[section] == (now[section] | keys if isinstance(keys, dict) else keys)

@@ -25,6 +25,7 @@ from ...scenarios import Bools, Floats, Ints, owners, ranges, running_total
 _MOST_LAYERS = 30_000  # beyond which the light ones are sampled: truer, or quicker to solve
 _LEAST_FACTOR, _MOST_FACTOR = 0.2, 5  # a replay of rare events can miss the model by any ratio
 _PARTS = np.array([0, 0.1, 0.35, 1])
+_TO_NEW_CURVES = 0.8  # less takes more rounds, and more lets the sites swing to and fro
 _DOUBT = 0.3  # by which share a site's gain is thought to be off, before its replay is seen
 
 
@@ -155,17 +156,17 @@ class CaptureModel:
         return replace(self, layers=self.layers.at(sites | (relief.sum(axis=1) > 0)), relief=relief)
 
     def with_curves(self, served: Floats, besides: Floats) -> Self:
-        """Halfway to newly measured curves, which hold only near the layout that gave them."""
+        """Most of the way to newly measured curves, which hold near the layout that gave them."""
         width = max(served.shape[1], self.served.shape[1])
 
-        def halfway(old: Floats, new: Floats) -> Floats:
+        def moved(old: Floats, new: Floats) -> Floats:
             old, new = (
                 np.pad(own, ((0, 0), (0, width - own.shape[1])), "edge") for own in (old, new)
             )
-            return (old + new) / 2
+            return old + _TO_NEW_CURVES * (new - old)
 
         return replace(
-            self, served=halfway(self.served, served), besides=halfway(self.besides, besides)
+            self, served=moved(self.served, served), besides=moved(self.besides, besides)
         )
 
     def agreeing_with(self, bays: Ints, gain: float) -> Self:

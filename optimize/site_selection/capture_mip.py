@@ -18,7 +18,7 @@ from typing import NamedTuple
 import mip
 import numpy as np
 
-from ...scenarios import Bools, Ints
+from ...scenarios import Bools, Floats, Ints
 from ..models.sites import SiteVariables, add_sites
 from ..solver import milp
 from ..solver.deadline import Deadline
@@ -32,6 +32,8 @@ _SIZES = 12  # of each site: more follow its curve closer, and give the MIP more
 # as many as it needs, and so many more: better sites, or speed.
 _FAVOURED, _SPARE_SITES = 0.05, 10
 _MOST_NODES, _GAP = 8, 1e-3  # more nodes or a smaller gap find sites that differ by noise
+_FEW_LAYERS = 300  # which the MIP solves in a moment
+_ROUNDED_FROM = 0.5, 0  # the shares of the relaxation's choices that a site must have, in turn
 _UNITS = 1e5  # of the objective, in which the solver's tolerances are harmless
 
 
@@ -42,7 +44,10 @@ class Selection(NamedTuple):
     timed_out: bool
 
 
-def select_sites(model: CaptureModel, spending: Spending, solver: str, limit_s: float) -> Selection:
+def select_sites(
+    model: CaptureModel, spending: Spending, solver: str, limit_s: float, in_brief: bool = False
+) -> Selection:
+    """`in_brief`, a large model is not given to the MIP, and its relaxation is rounded instead."""
     least, deadline = spending.problem.least, Deadline.after(limit_s)
     sizes = _sizes(model, spending)
     bound, chosen = relax(model, spending, sizes)
@@ -51,11 +56,23 @@ def select_sites(model: CaptureModel, spending: Spending, solver: str, limit_s: 
     bays = least
     if pool.any() and spending.allows(least):
         pool |= least > spending.problem.built
-        found = milp.solve(_Mip(model.at(pool), spending, sizes, pool), solver, deadline).solution
-        bays = found if found is not None and spending.allows(found) else least
-        bays = filled(model.at(pool), spending, bays, pool)
+        among = model.at(pool)
+        found = [_rounded(among, spending, chosen * pool)]
+        if not in_brief or len(among.layers.hours) <= _FEW_LAYERS:
+            solution = milp.solve(_Mip(among, spending, sizes, pool), solver, deadline).solution
+            if solution is not None and spending.allows(solution):
+                found.insert(0, filled(among, spending, solution, pool))
+        bays = max(found, key=lambda own: among.gain(own) - spending.prices(own).sum())
     gain = model.gain(bays)
     return Selection(bays, gain, max(gain, bound + spending.prices(bays).sum()), deadline.met)
+
+
+def _rounded(model: CaptureModel, spending: Spending, chosen: Floats) -> Ints:
+    """The best buys among the sites that the relaxation mostly chose, and then among the rest."""
+    bays = spending.problem.least
+    for share in _ROUNDED_FROM:
+        bays = filled(model, spending, bays, chosen > share)
+    return bays
 
 
 def _sizes(model: CaptureModel, spending: Spending) -> Ints:

@@ -51,11 +51,15 @@ class Exchanges:
                 self._offer(bays)
 
     def prune(self) -> None:
-        """Give up each work that does not pay its price, from the least useful on."""
+        """Give up each work that does not pay its price, from the least useful on.
+
+        One that costs money must pay by a standard error, as luck may have got it chosen.
+        """
         least, paying = self._spending.problem.least, 0
         for site in least_useful_first(self._model, self._spending, self.best):
             without = np.where(np.arange(len(least)) == site, least, self.best)
-            if self._advantage(without)[0] > 0:
+            saving, error = self._advantage(without)
+            if saving + error * (self._spending.hours_a_unit > 0) > 0:
                 self.best, paying = without, 0
             elif (paying := paying + 1) == _PATIENCE_TO_PRUNE:
                 return

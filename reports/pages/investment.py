@@ -83,8 +83,9 @@ def appraisal_table(result: Result) -> Iterator[Block]:
     settings, currency = result.scenario.settings.appraisal, result.scenario.sites.currency
     value = money(settings.value_per_hour or 0, currency)
     caption = (
-        f"A truck-hour of parking removed or of driving time regained is valued at {value}, and one "
-        f"of lateness added costs as much. The discount rate is {percent(settings.discount_rate)}."
+        f"A truck-hour of parking removed or of driving time regained is valued at {value}, and "
+        "one of lateness added costs as much. "
+        f"The discount rate is {percent(settings.discount_rate)}."
     )
     if settings.growth_per_year:
         caption += f" Trips change by {settings.growth_per_year:+.1%} a year."

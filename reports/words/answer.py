@@ -82,7 +82,7 @@ def proof(scenario: Scenario, plan: Plan) -> str:
 def answer(result: Result) -> list[str]:
     """What the first screen says."""
     lines = [what_to_build(result.scenario, result.plan)]
-    lines += why_nothing_is_built(result)
+    lines[0] = " ".join([lines[0], *why_nothing_is_built(result)])
     if len(result.steps) > 1:
         first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
         lines[0] += f" First: {first['title']}."

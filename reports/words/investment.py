@@ -127,7 +127,7 @@ def smaller_budgets(result: Result) -> Iterator[str]:
     for own in result.smaller_budgets.itertuples():
         size = money(own.cost, sites.currency) if sites.have_costs else counted(own.cost, "site")
         yield (
-            f"With only {size}, build other works than the first on the list: {own.works}. They "
+            f"With only {size}, do not follow the list, but build {own.works}. These "
             f"remove {own.reduction:.0%} of the parking, where the works at the top of the list "
             f"that fit such a budget remove {own.list_reduction:.0%}."
         )

@@ -181,7 +181,9 @@ def _figures(result: Result, own: Means, usual: Means, whole: Means, days: int) 
     figures |= {"baseline_hours": today, "final_hours": hours}
     figures |= {"baseline_late_share": max(0, moved("late_today"))}
     figures |= {"late_share": max(0, moved("late_share"))}
-    return figures | _ratio(result, moved("net_hours"), whole.net_hours) | {"days": days}
+    is_telling = usual.net_hours > 0 and whole.net_hours > 0
+    net = own.net_hours * whole.net_hours / usual.net_hours if is_telling else moved("net_hours")
+    return figures | _ratio(result, net, whole.net_hours) | {"days": days}
 
 
 def _moved_share(share: float, before: float, after: float) -> float:

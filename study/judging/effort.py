@@ -32,7 +32,7 @@ _STOPS_TO_CHOOSE = 300
 _LEAST_TO_CHOOSE, _MOST_TO_CHOOSE = DayCount(20_000, 2, 64), DayCount(200_000, 2, 64)
 _TO_SEE_CROWDING = DayCount(50_000, 2, 5)
 _CLOSE_CALL = DayCount(40_000, 2, 512)  # the most days on which two layouts are compared
-_SURVEYED = DayCount(400_000, 1, 20)
+_SURVEYED = DayCount(400_000, 1, 40)
 _SURVEYED_TRUCKS, _SURVEYED_SHARE = 3000, 0.12  # of each of those days, whichever is more
 # The work of the exchanges, in truck-days. A small day costs more than its trucks.
 _TO_EXCHANGE, _TRUCKS_OF_ANY_DAY = 800_000, 300
@@ -58,13 +58,13 @@ class Effort:
         self.brief = self._days(_BRIEF, _FOR_AN_INTERVAL)
         self.booked = self._days(_BOOKED) if self._is_stated else self.brief
         self.rounds, self.curve_points, self.build_steps = map(self._count, _LEAST)
-        self._is_a_variant = self._series.turn > 0
+        self.is_a_variant = self._series.turn > 0
         self.days_to_exchange = _TO_EXCHANGE // (self._series.trucks + _TRUCKS_OF_ANY_DAY)
         self.surveyed_trucks = max(_SURVEYED_TRUCKS, _SURVEYED_SHARE * self._series.trucks)
         self.years = (
             2 if self._series.trucks > 10_000 else 4
         )  # of growth, on which plans are chosen
-        if self._is_a_variant:
+        if self.is_a_variant:
             self.rounds = min(2, max(1, self.rounds))
             self.days_to_exchange = _EXCHANGES_OF_A_VARIANT * self.days_to_exchange // 2 * 2
 
@@ -80,7 +80,7 @@ class Effort:
             day = self._simulator.screen.day(self._simulator.layout(None), Days.CHOOSING, 0)
             stops = int((day.losses.parking >= (rule.night or rule.pause) / HOUR).sum())
             days = int(np.clip(_STOPS_TO_CHOOSE / max(1, stops), fewest, most))
-        if self._is_a_variant:
+        if self.is_a_variant:
             return self._whole_turns(max(1, round(_OF_A_VARIANT * days)))
         return max(2, self._whole_turns(days))
 
@@ -88,18 +88,18 @@ class Effort:
     def looks(self) -> list[int]:
         """The days of each look at an exchange: a first, the usual, and those of a close call."""
         looks = [max(min(2, self.choosing), self.choosing // 4), self.choosing]
-        while 2 * looks[-1] <= self._days(_CLOSE_CALL) and not self._is_a_variant:
+        while 2 * looks[-1] <= self._days(_CLOSE_CALL) and not self.is_a_variant:
             looks.append(2 * looks[-1])
         return looks
 
     @property
     def works_to_measure(self) -> int:
         work = self.choosing * (self._series.trucks + _TRUCKS_OF_ANY_DAY)
-        return 0 if self._is_a_variant else int(_TO_MEASURE_WORKS // work)
+        return 0 if self.is_a_variant else int(_TO_MEASURE_WORKS // work)
 
     @property
     def surveyed_days(self) -> int:
-        days = self._days(_SURVEYED) * (_OF_A_VARIANT if self._is_a_variant else 1)
+        days = self._days(_SURVEYED) * (_OF_A_VARIANT if self.is_a_variant else 1)
         return self._whole_turns(min(self.choosing, max(1, round(days))))
 
     def to_report(self, today: Layout, layouts: Sequence[Layout], mapper: Mapper) -> int:

@@ -59,10 +59,10 @@ class SiteSearch:
         proposals = list(self.proposals(budget, start))
         return proposals[-1]._replace(timed_out=any(each.timed_out for each in proposals))
 
-    def solved(self, budget: Budget) -> Proposal:
-        """The model's own answer, as it stands."""
+    def solved(self, budget: Budget, in_brief: bool = False) -> Proposal:
+        """The model's own answer, as it stands. `in_brief`, it may be a few per mille worse."""
         spending, plan = self._valuation.spending.within(budget), self._scenario.settings.plan
-        found = select_sites(self.model, spending, plan.solver, plan.time_limit_s)
+        found = select_sites(self.model, spending, plan.solver, plan.time_limit_s, in_brief)
         return Proposal(found.bays, "sites", found.timed_out, found.gain, found.bound)
 
     def pruned(self, layout: Layout) -> Ints:
@@ -80,7 +80,7 @@ class SiteSearch:
         seen, best = set[bytes](), -np.inf
         self.stopped = f"It stopped at the limit of {counted(self._effort.rounds, 'round')}."
         for number in range(1, self._effort.rounds + 1):
-            proposal = self.solved(budget)
+            proposal = self.solved(budget, self._effort.is_a_variant)
             if proposal.bays.tobytes() in seen:
                 self.stopped = "Corrected by the last round, the model chose the same sites again."
                 return

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios import named
+from ...scenarios import counted, named
 from ...sim import Days, Layout, Result, Scale, difference_of
 from ..progress import Stage
 from .ranking import Programme
@@ -22,7 +22,7 @@ def with_smaller_budgets(result: Result, programme: Programme, search: Search) -
     days = min(evaluation.days, evaluation.effort.choosing)
     found: dict[bytes, tuple[Layout, Layout]] = {}
     for budget in result.plan.cost * shares:
-        bays = search.sites.solved(search.limits._replace(cost=budget)).bays
+        bays = search.sites.solved(search.limits._replace(cost=budget), in_brief=True).bays
         cost = evaluation.scenario.sites.cost_of(np.flatnonzero(bays), bays[bays > 0]).sum()
         steps = np.searchsorted(np.cumsum(programme.costs), max(budget, cost), "right")
         pair = programme.stages[steps].unscheduled(), programme.final.unscheduled().with_bays(bays)
@@ -33,7 +33,8 @@ def with_smaller_budgets(result: Result, programme: Programme, search: Search) -
     listed, others = zip(*found.values(), strict=True)
     table, works = points_of(programme, list(others), days)
     labels = named(result.scenario.sites, works["site"].unique())["label"]
-    names = works["site"].map(labels).groupby(works["point"]).agg("; ".join)
+    names = works["added_bays"].map(lambda bays: counted(bays, "bay")) + " at "
+    names = (names + works["site"].map(labels)).groupby(works["point"]).agg("; ".join)
     instead, _ = points_of(programme, list(listed), days)
     table = table.assign(
         works=table["point"].map(names),

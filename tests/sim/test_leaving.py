@@ -39,7 +39,7 @@ def test_the_late_share_is_of_the_trucks_that_are_due():
     ]
     assert means == approx([0.5, 0.2, 0.5])
     assert outcome.trips["late_share"].tolist() == approx([np.nan] * 3 + [1, 0], nan_ok=True)
-    assert simulator.screen.late_share(simulator.layout(None), 1, Days.REPORTED) == [0.5]
+    assert simulator.screen.totals(simulator.layout(None), 1, Days.REPORTED).late_share == [0.5]
 
 
 def test_a_truck_that_gains_time_neither_rests_nor_waits():

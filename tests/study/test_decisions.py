@@ -1,7 +1,6 @@
 """Budgets, the build order, and plans side by side."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,12 +8,9 @@ import pytest
 from generated import generate
 from small import MILD, NO_DELAY, line
 
-from restarea.optimize import Budget, check_plan, read_plan, solve
+from restarea.optimize import check_plan, read_plan, solve
 from restarea.scenarios import load
-from restarea.sim import Estimate
 from restarea.study import compare, run, save
-from restarea.study.feedback.build_order import _Order
-from restarea.study.feedback.curves import _first_works
 
 KANTO = Path(__file__).parents[2] / "benchmarks/kanto-agency.toml"
 
@@ -119,29 +115,3 @@ def test_compare_closes_a_site_and_grows_demand(restarea):
     assert (table["on_street_hours_change_low"][1:] > 0).all()
     assert json.loads(Path("results/own-compare/summary.json").read_text())["trips"] == 15
     assert restarea("compare", "own", "--plan", "all", "--close", "Cros").returncode == 2
-
-
-@pytest.mark.parametrize(
-    ("later", "note"),
-    [
-        (Estimate(9, 8, 10), ""),
-        (Estimate(11, 8, 14), "Removes about as much for its cost as step 1"),
-        (Estimate(16, 9, 23), "Seems a better buy than step 1, but that may be chance"),
-        (Estimate(16, -1, 33), "No clear gain"),
-    ],
-)
-def test_the_note_on_a_step_follows_its_figures(later, note):
-    assert _Order._note(None, 1, [Estimate(10, 9, 11), later]) == note
-
-
-def test_a_smaller_budget_starts_from_the_first_works_that_fit():
-    sites = {"site": list("abcd"), "capacity": [5, 9, 2, 4], "added_bays": [5, 6, 2, 0]}
-    plan = solve(line([9, 9], [("A", "C", 0, 15)]))
-    plan = replace(plan, sites=pd.DataFrame(sites | {"cost": [50.0, 60, 20, 0]}))
-    kept = _first_works(plan, ["a", "b", "c"], Budget(75)).sites
-    assert dict(zip(kept["site"], kept["capacity"], strict=True)) == {
-        "a": 5,
-        "b": 3,
-        "c": 2,
-        "d": 4,
-    }

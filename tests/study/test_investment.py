@@ -9,13 +9,14 @@ import pytest
 from files import BUSY_ROADS, written
 from small import NO_DELAY, line
 
+from restarea.optimize import solve
 from restarea.reports import page_of, tornado_figure, workbook_of
 from restarea.scenarios import InputError, load
 from restarea.study import replay, run, save
 from restarea.study.investment.variants import variants_of
 
 CALM = NO_DELAY | {"feedback.curve_points": 0, "feedback.rounds": 1, "feedback.sensitivity": True}
-VALUED = {"appraisal": {"value_per_hour": 40, "years": 10, "discount_rate": 0.07}}
+VALUED = {"appraisal": {"value_per_hour": 40, "years": 10, "discount_rate": 0.07, "min_ratio": 0}}
 
 
 def said(result):
@@ -49,8 +50,8 @@ def test_half_an_hour_a_day_is_worth_51272(valued):
 @pytest.mark.parametrize(
     ("appraisal", "words"),
     [
-        ({"value_per_hour": 4}, "No part of the programme pays"),
-        ({"value_per_hour": 400}, "pays up to its last work"),
+        ({"value_per_hour": 4, "min_ratio": 0}, "No part of the programme pays"),
+        ({"value_per_hour": 400}, "On each of 365 days a year, the works remove 0.75 truck-hours"),
         ({}, "cost $67,000 for each truck-hour a day"),
     ],
 )
@@ -63,19 +64,18 @@ def test_the_verdict_follows_the_figures(appraisal, words):
 def test_upkeep_growth_and_added_lateness():
     """Each truck is delayed by 4 minutes, so its rigid rest removes 11 and makes it 4 late.
 
-    In year 3 there are 1.21 times the 10 trucks. The two more have no schedule, and are on time.
+    Years 2 and 3 have one and two trucks more, which have no schedule, and are on time.
     """
     appraisal = {"value_per_hour": 60, "years": 3, "discount_rate": 0.1}
     appraisal |= {"upkeep_share": 0.05, "growth_per_year": 0.1}
     settings = CALM | {"sim.delay_mean": 0.1, "sim.drivers": "rigid", "appraisal": appraisal}
     trips = [("A", "C", 60 * n, 15) for n in range(10)]
-    result = run(line([20, 20], trips, [{"node": "B", "cost": 8000}], settings), workers=1)
-    net_minutes = [70, 70 + 22 * 0.1 / 0.21, 92]
+    scenario = line([20, 20], trips, [{"node": "B", "cost": 8000}], settings)
+    result, net_minutes = replay(scenario, solve(scenario), workers=1), [70, 81, 92]
     benefits = sum((365 * net - 400) / 1.1**year for year, net in enumerate(net_minutes, 1))
-    (work,) = result.build_order.itertuples()
-    assert (work.net_present_value, work.benefit_cost_ratio, work.late_hours_added) == (
-        pytest.approx((benefits - 8000, benefits / 8000, 40 / 60))
-    )
+    assert result.appraisal.net_present_value.mean == pytest.approx(benefits - 8000)
+    assert result.appraisal.benefit_cost_ratio.mean == pytest.approx(benefits / 8000)
+    assert result.appraisal.by_year["late_hours_added"][1] == pytest.approx(365 * 40 / 60)
     years = result.appraisal.by_year
     assert years["benefit"].tolist() == pytest.approx([0, *(365 * net for net in net_minutes)])
 
@@ -114,7 +114,7 @@ def test_each_variant_replays_the_same_works():
     assert found["baseline_hours"]["trips.street_share"].item() == pytest.approx(10 * 6.5 / 60)
     assert result.range == pytest.approx((15 / 26, 15 / 28, 1))
     assert "removes 58% of on-street parking (54% to 100% as the assumptions vary)" in said(result)
-    assert "most worth measuring: buffers" in said(result)
+    assert "No assumption that was tried changes the advice" in said(result)
     assert "Buffers" in tornado_figure(result).layout.annotations[0].text
 
 
@@ -175,7 +175,7 @@ def test_an_equally_good_site_next_door_is_named(apart, cost, is_as_good):
     result = run(line([20, apart, 20], [("A", "D", 0, 15)], sites, CALM), workers=1)
     (work,) = result.choices.itertuples()
     assert ({work.site, work.alternative} == {"B", "C"}) == is_as_good
-    assert ("equally good site" in page_of(result, None).decision.works[0].note) == is_as_good
+    assert ("Build one of these" in page_of(result, None).decision.works[0].note) == is_as_good
 
 
 def test_the_workbook_has_the_totals_of_the_csv_files(valued, tmp_path):

@@ -46,7 +46,9 @@ def test_a_target_is_missed_where_no_trip_can_rest():
 
 def test_a_spare_bay_is_built_where_only_that_stops_refusals(monkeypatch):
     """The trucks follow each other through one bay on paper, and overlap by a few minutes."""
-    monkeypatch.setattr("restarea.study.running.drop_schedule_if_harmful", lambda _: False)
+    monkeypatch.setattr(
+        "restarea.study.programme.search.Search.drop_schedule_if_harmful", lambda _: False
+    )
     site = [{"node": "B", "bay_cost": 1, "max_capacity": 30}]
     settings = PLAIN | MILD | {"sim.drivers": "rigid", "feedback.target_refusal_rate": 0.01}
     result = run(line([30, 5], [("A", "C", 15 * n, 15) for n in range(12)], site, settings))
@@ -79,7 +81,7 @@ def test_the_headline_tells_the_works_from_the_schedule():
     sites = [{"node": node, "existing": True, "capacity": 1} for node in "BC"]
     trips = [("A", "D", 0, 15), ("A", "C", 1, 15)]
     result = run(line([10] * 5, trips, sites, PLAIN | NO_DELAY))
-    assert answer(result)[0] == "Build nothing."
+    assert answer(result)[0].startswith("Build nothing. The scenario has no site that could")
     assert answer(result)[1].startswith("A schedule for the trucks at today's sites removes 100.0%")
     result = run(
         line([10] * 5, [*trips, ("D", "F", 0, 15)], [*sites, {"node": "E"}], PLAIN | NO_DELAY)

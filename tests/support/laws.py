@@ -348,18 +348,21 @@ def a_target_is_missed_only_where_nothing_helps(s):
         assert removed >= most.reduction(before, before.measure).mean - 1e-9
 
 
-def sites_for_unseen_days_keep_the_budget_and_do_no_worse(s):
+def sites_for_unseen_days_keep_the_budget_and_are_one_list(s):
     feedback = {"rounds": 1, "curve_points": 2, "sensitivity": s.made.seed % 2 == 0}
-    changes = {"sim.fresh_trips": True, "feedback": feedback, "appraisal.value_per_hour": 1}
+    appraisal = {"value_per_hour": 1} if s.made.seed % 3 else {}
+    changes = {"sim.fresh_trips": True, "feedback": feedback, "appraisal": appraisal}
     with patch("restarea.sim.delays.reserve._DRAWS", 200):
         result = run(s.made.scenario(changes), workers=1)
-    rounds, first = result.rounds, result.first
+    first = result.first
     assert check_plan(result.scenario, result.plan) == []
-    assert has_budget(s.settings) or (
-        result.plan.cost <= first.cost and len(result.sites) <= len(first.sites)
-    )
-    hours = rounds.filter(["on_street_hours", "shoulder_hours", "overflow_hours"]).sum(axis=1)
-    assert hours[rounds["kept"]].iloc[-1] == approx(hours.min())
+    if not (appraisal or has_budget(s.settings)):
+        assert result.plan.cost <= first.cost and len(result.sites) <= len(first.sites)
+    if result.steps:
+        headline, last = result.headline, result.curve.iloc[-1]
+        assert (last["cost"], last["reduction"]) == (result.plan.cost, headline.reduction.mean)
+        removed = headline.baseline.mean - headline.final.mean
+        assert result.build_order["hours_removed"].sum() == approx(removed)
     assert (result.range is not None) == feedback["sensitivity"]
     if result.appraisal and result.steps:
         value = result.build_order["net_present_value"].sum()
@@ -382,6 +385,22 @@ def the_advice_is_the_best_that_the_replay_can_find(s):
     best = max(others, key=np.mean)
     assert studies.is_at_least(own, 0.95, best), f"{own.mean():.2f} h of {best.mean():.2f}"
     assert studies.is_at_least(own, 1, with_less), f"{own.mean():.2f} h, or {with_less.mean():.2f}"
+
+
+def the_advice_has_the_greatest_net_present_value(s):
+    """Of every layout that is allowed, which includes building nothing. Values are in hours."""
+    made = studies.study(s.made.seed)
+    scenario = made.scenario(studies.appraised(s.made.seed))
+    plans = [run(scenario, workers=1).plan]
+    plans += [studies.by_hand(scenario, bays) for bays in made.layouts()]
+    judge = scenario.with_settings({"sim.days": 40, "sim.seed": 10_000 + s.made.seed})
+    today, *left = studies.hours_by_day(judge, plans, ["late_hours", "lost_drive_hours"])
+    an_hour = scenario.settings.appraisal.value_per_hour
+    own, *others = (
+        today - hours - plan.cost / an_hour for plan, hours in zip(plans, left, strict=True)
+    )
+    best = max(others, key=np.mean)
+    assert studies.is_at_least(own, 0.95, best), f"{own.mean():.2f} h of {best.mean():.2f}"
 
 
 def advice_is_no_worse_than_today_or_than_its_sites_with_no_schedule(s):
@@ -468,12 +487,11 @@ def the_screen_agrees_with_simpy(s):
     with patch("restarea.sim.delays.reserve._DRAWS", 200):
         simulator = Simulator(s.scenario)
         layout = simulator.layout(s.plan)
-        screened, late, hours = simulator.screen.totals(
-            layout, len(s.outcome.days), Days.REPORTED
-        ).T
-    assert hours == approx(s.outcome.daily("late_hours"), abs=1e-6)
-    assert screened == approx(s.outcome.daily(s.outcome.measure), abs=1e-6)
-    assert late == approx(s.outcome.daily("late_share"))
+        totals = simulator.screen.totals(layout, len(s.outcome.days), Days.REPORTED)
+    assert totals.lateness == approx(s.outcome.daily("late_hours"), abs=1e-6)
+    assert totals.parking == approx(s.outcome.daily(s.outcome.measure), abs=1e-6)
+    assert totals.driving == approx(s.outcome.daily("lost_drive_hours"), abs=1e-6)
+    assert totals.late_share == approx(s.outcome.daily("late_share"))
 
 
 def units_names_order_and_clock_change_nothing(s):
@@ -555,7 +573,8 @@ LAWS = {
     how_the_map_is_drawn_changes_nothing: 0.06,
     a_target_is_missed_only_where_nothing_helps: 0.2,
     the_advice_is_the_best_that_the_replay_can_find: 0.05,
-    sites_for_unseen_days_keep_the_budget_and_do_no_worse: 0.1,
+    the_advice_has_the_greatest_net_present_value: 0.05,
+    sites_for_unseen_days_keep_the_budget_and_are_one_list: 0.1,
 }
 
 

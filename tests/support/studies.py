@@ -116,11 +116,19 @@ def by_hand(scenario, bays):
         return read_plan(folder, scenario)
 
 
-def hours_by_day(scenario, plans):
-    """Today's, and each plan's, all on the same days."""
+def appraised(seed):
+    """Keys with which the net present value is the value of one day's hours, less the cost."""
+    rng = random.Random(f"appraisal {seed}")
+    keys = {"years": 1, "days_per_year": 1, "discount_rate": 0}
+    keys["value_per_hour"] = rng.choice([0.01, 0.5, 2, 5, 20])
+    return {"appraisal": keys}
+
+
+def hours_by_day(scenario, plans, besides=()):
+    """Today's, and each plan's, all on the same days. `besides` are more measures to add."""
     found = compare(scenario, dict(enumerate(plans)), workers=1)
     kinds = ["on_street_hours", "shoulder_hours", "overflow_hours"]
-    kinds = kinds if scenario.rule.pause else kinds[:1]
+    kinds = [*(kinds if scenario.rule.pause else kinds[:1]), *besides]
     outcomes = found.baseline, *found.outcomes.values()
     return [outcome.days.filter(kinds).sum(axis=1).to_numpy() for outcome in outcomes]
 
