@@ -46,7 +46,7 @@ def next_bays(folder: Path) -> None:
     scenario = load(folder / "scenario.toml")
     result, seconds, gigabytes = measured(lambda: run(scenario))
     save(result, folder / "next-bays")
-    today, final = result.fresh.baseline, result.fresh.final
+    today, final = result.outcomes["baseline"], result.outcomes["final"]
     table(
         f"A day: {seconds:.0f} s, {gigabytes:.1f} GB",
         "Measure | Today | With the bays | Paired change",

@@ -1,6 +1,7 @@
 # What other folders may use. Each name is imported when it is first asked for.
 from .checker import check_plan as check_plan, verified as verified
 from .child import Child as Child, Died as Died
+from .constraints import Constraints as Constraints, constrained as constrained
 from .exporting import export_model as export_model
 from .models.cover import Cover as Cover
 from .models.lscm import lscm as lscm

@@ -83,6 +83,8 @@ def verified(scenario: Scenario, plan: Plan, within_budget: bool = True) -> Plan
     checker = _Checker(scenario, plan)
     for fault in chain(checker.rules(), checker.budget() if within_budget else ()):
         raise AssertionError(f"restarea made an invalid plan. Please report this: {fault}")
+    if scenario.site_rows.is_broken(scenario.sites.bays_of(plan.sites)):
+        raise AssertionError("restarea made a plan that breaks a constraint. Please report this.")
     return plan
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from ..scenarios import TICKS_PER_MIN, InputError, Scenario, ticks
 from . import thresholds
 from .checker import verified
+from .constraints import Constraints, constrained
 from .models.compact import Compact
 from .models.ralmtd import Equations
-from .paths.siting import Siting
+from .paths.siting import site_by_paths
 from .paths.timetable import compile_paths, wanted_by_the_unserved
 from .plan import NoPlanError, Plan
 from .problem.describe import Wanted, describe
@@ -32,7 +33,7 @@ from .solver.deadline import Deadline
 _TO_CHECK_S = 15e-6
 
 
-def solve(scenario: Scenario) -> Plan:
+def solve(scenario: Scenario, *, constraints: Constraints | None = None) -> Plan:
     """Choose the sites and schedule every rest, for a day without delay.
 
     The plan serves as many trips as can be served, at the least cost. Under `plan.budget`,
@@ -40,17 +41,19 @@ def solve(scenario: Scenario) -> Plan:
 
     Args:
         scenario: What to study, from `load` or `build`.
+        constraints: A function that adds linear rows of your own. It is given a `mip.Model`, and a
+            mapping from each site's id to its binary variable "is open".
 
     Returns:
         A checked plan. Its `status` is "optimal" if that is proven. At `plan.time_limit_s` or on
         Ctrl-C it is the best so far, with the status "feasible".
 
     Raises:
-        InputError: The settings cannot be met, or the solver is not installed.
+        InputError: The settings or the constraints cannot be met, or the solver is not installed.
         NoPlanError: Time ran out before any plan was found.
         SolverError: The solver crashed twice, or did not start.
     """
-    return first_plan(scenario, prove=True)
+    return first_plan(constrained(scenario, constraints), prove=True)
 
 
 def first_plan(scenario: Scenario, prove: bool) -> Plan:
@@ -72,11 +75,7 @@ def _plan_from_paths(scenario: Scenario, best: Best, started: float, prove: bool
     settings, problem = scenario.settings.plan, best.objective.problem
     started += _warm_up(settings.solver, compile_paths)
     deadline = Deadline(started + _time_to_search(problem, settings.time_limit_s))
-    siting = Siting(best, deadline)
-    if best.objective.budget is None:
-        stopped = _until_stopped(best, lambda: siting.serve_all(settings.solver))
-    else:
-        stopped = _until_stopped(best, lambda: siting.spend_budget(thorough=prove))
+    stopped = _until_stopped(best, lambda: site_by_paths(best, deadline, settings.solver, prove))
     assert best.rests is not None
     plan = _with_bounds(scenario, wanted_by_the_unserved(problem, best.rests), best)
     return _handed_over(scenario, plan, started, deadline, stopped)
@@ -240,6 +239,8 @@ def _with_bounds(scenario: Scenario, stays: Stays | Wanted, best: Best) -> Plan:
     assert rests is not None
     above_losses = best.bound - best.losses * objective.loss_value
     cause = "budget" if objective.budget else "bays" if above_losses >= 0 else "not found"
+    if objective.problem.rows and not objective.budget and best.bound >= objective.loss_value:
+        cause = "constraints"
     plan = describe(scenario, stays, rests, cause)
     bound = plan.cost if best.proven else objective.problem.money.amount(above_losses)
     plan = replace(

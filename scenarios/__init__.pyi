@@ -1,4 +1,5 @@
 # What other folders may use. Each name is imported when it is first asked for.
+from .archive import from_archive as from_archive, to_archive as to_archive
 from .arrays import (
     HOUR as HOUR,
     TICKS_PER_MIN as TICKS_PER_MIN,
@@ -68,10 +69,18 @@ from .settings import (
 )
 from .sites.anchors import anchored as anchored
 from .sites.naming import called as called, named as named, node_places as node_places
+from .sites.rows import NO_ROWS as NO_ROWS, SiteRows as SiteRows
 from .sites.sites import Sites as Sites, bays_taken as bays_taken
 from .sites.unlisted import with_unlisted_stops as with_unlisted_stops
+from .stored import (
+    STORED_KINDS as STORED_KINDS,
+    StoredScenario as StoredScenario,
+    without_folders as without_folders,
+)
 from .storing import (
     bytes_of as bytes_of,
+    can_replace as can_replace,
+    check_writable as check_writable,
     held as held,
     settle as settle,
     write_file as write_file,
@@ -101,4 +110,4 @@ from .trips.trips import (
     stops_needed as stops_needed,
     time_of_stops as time_of_stops,
 )
-from .writing import csv_text as csv_text, geojson_text as geojson_text
+from .writing import csv_text as csv_text, geojson_text as geojson_text, unguarded as unguarded

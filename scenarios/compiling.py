@@ -8,12 +8,14 @@ stand, and with `NUMBA_DISABLE_JIT=1` it runs the loops too.
 import bisect
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
 from numba import config, njit
+from numba.core.caching import FunctionCache
 from numba.extending import overload, register_jitable
 
 _registered: set[FunctionType] = set()
@@ -30,15 +32,50 @@ def compiled(function: Callable[..., Any], allocates: bool = True) -> Any:
     for helper in helpers - _registered:
         register_jitable(_nrt=False, error_model="numpy")(helper)
     _registered.update(helpers)
-    # numba notices only a change to the function's own file, so the name covers the others too.
-    files = sorted({helper.__code__.co_filename for helper in helpers})
-    function.__qualname__ += f"_{zlib.crc32(b''.join(Path(f).read_bytes() for f in files)):x}"
+    # numba notices only a change to the function's own file, so the name covers all else.
+    function.__qualname__ += f"_{_checksum({function, *helpers}):x}"
     # Without the GIL other threads run on, so that a worker can end with its parent.
     options: dict[str, Any] = {"nogil": True, "_nrt": allocates}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return njit(**options)(function)
+    dispatcher = njit(**options)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        dispatcher._cache = _ForgivingCache(function)
+    return dispatcher
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time. So a damaged one is emptied, and a full disk is no error."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # a broken pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
+def _checksum(functions: set[Any]) -> int:
+    """Of their files, and of each constant, record and compiled function that they name."""
+    files = {function.__code__.co_filename for function in functions}
+    named = {
+        f"{name}={_described(function.__globals__.get(name))}"
+        for function in functions
+        for name in _names_in(function.__code__)
+    }
+    sources = b"".join(Path(file).read_bytes() for file in sorted(files))
+    return zlib.crc32(sources + "".join(sorted(named)).encode())
+
+
+def _described(value: Any) -> str:
+    if isinstance(value, int | float | tuple | np.generic | np.dtype | np.ndarray):
+        return repr(value)
+    if isinstance(value, type):
+        return repr((getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())))
+    return str(value.py_func.__qualname__) if hasattr(value, "py_func") else ""
 
 
 def _functions_called_by(function: Any) -> set[FunctionType]:

@@ -1,7 +1,6 @@
 """The ways to get a scenario: from a file, by name, from Python objects, or a new one to edit."""
 
 import os
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,7 @@ from .errors import InputError, listing, suggestion
 from .migration import migrated
 from .readers.formats.toml import read_toml
 from .scenario import Scenario, Sources
+from .storing import held, write_files
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -83,14 +83,13 @@ def init(folder: str | os.PathLike[str]) -> Path:
         The path of its `scenario.toml`.
 
     Raises:
-        InputError: The folder already holds one of its files.
+        InputError: The folder already holds one of its files, or cannot be written.
     """
     target, files = Path(folder), sorted((_HERE / "examples" / "starter").iterdir())
     if taken := [file.name for file in files if (target / file.name).exists()]:
         raise InputError(f"{target}: it already holds {listing(taken)}. Name another folder.")
-    target.mkdir(parents=True, exist_ok=True)
-    for file in files:
-        shutil.copyfile(file, target / file.name)
+    with held(target):
+        write_files(target, {file.name: file.read_bytes() for file in files})
     return target / _FILE
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 import tomli_w
+from scipy import sparse
 
 from .arrays import HOUR, Bools, Floats, Frozen, Ints, ticks
 from .counts.fit import CountFit
@@ -23,6 +24,7 @@ from .network.routes import TimedRoutes
 from .readers.input_file import InputFile, with_own_keys
 from .settings import Settings, file_keys, overlay, validate
 from .sites.other_traffic import minutes_from, other_traffic_at
+from .sites.rows import NO_ROWS, SiteRows
 from .sites.sites import Sites
 from .trips.demand import Demand, Resampled
 from .trips.drawn import RandomTrips, Volumes
@@ -74,8 +76,8 @@ class TripsRead(NamedTuple):
     count_fit: CountFit | None
     findings: Findings
     draw: str | None
-    clock: tzinfo | None  # on which a table's times are, if they name zones
-    first_date: int | None  # of a table with dates, in days since 1970
+    clock: tzinfo | None = None  # on which a table's times are, if they name zones
+    first_date: int | None = None  # of a table with dates, in days since 1970
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,9 +98,15 @@ class Scenario(Frozen):
     _of_trips: TripsRead
     _assemble: "Callable[[Sources, Scenario], Scenario]"  # makes another, reusing parts of this one
     has_legs_by_link: bool = False  # as a user's delay model needs them
+    site_rows: SiteRows = NO_ROWS  # a user's constraints, for as long as one job lasts
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.network}, {self.sites}, {self.trips}>"
+
+    @property
+    def file(self) -> Path | None:
+        """The scenario file that it was loaded from."""
+        return self._sources.file
 
     @property
     def count_fit(self) -> CountFit | None:
@@ -234,9 +242,12 @@ class Scenario(Frozen):
 
     @property
     def input_hashes(self) -> dict[str, str]:
-        """`inputs`, by each file's path from the scenario file."""
-        base = self._sources.path(".").resolve()
-        return {_relative(path, base): digest for path, digest in self.inputs.items()}
+        """`inputs` by file name, with no folder, as results are passed on."""
+        hashes: dict[str, str] = {}
+        for path, digest in self.inputs.items():
+            is_repeated = path.name in hashes
+            hashes[path.name + f" ({len(hashes) + 1})" * is_repeated] = digest
+        return hashes
 
     @cached_property
     def fingerprint(self) -> str:
@@ -250,7 +261,7 @@ class Scenario(Frozen):
         """The same without the settings that only later steps read."""
         digest = hashlib.sha256()
         seen: set[int] = set()
-        for part in (self.network, self.sites, self.trips, self.demand):
+        for part in (self.network, self.sites, self.trips, self.demand, self.site_rows):
             for content in _content(part, seen):
                 digest.update(content)
         return digest.hexdigest()
@@ -272,7 +283,8 @@ class Scenario(Frozen):
         Raises:
             InputError: A key or its value cannot be used.
         """
-        return self._assemble(self._sources.changed(changes), self)
+        changed = self._assemble(self._sources.changed(changes), self)
+        return replace(changed, site_rows=self.site_rows) if self.site_rows else changed
 
     def with_trips(self, trips: pd.DataFrame) -> "Scenario":
         """Make a copy of this scenario with other trips.
@@ -345,6 +357,8 @@ def _content(value: Any, seen: set[int]) -> Iterator[bytes]:
                 yield from _content(getattr(value, each.name), seen)
     elif isinstance(value, np.ndarray):
         yield repr(value.tolist()).encode() if value.dtype == object else value.tobytes()
+    elif isinstance(value, sparse.csr_array):
+        yield from (part.tobytes() for part in (value.data, value.indices, value.indptr))
     elif isinstance(value, pd.DataFrame):
         yield value.to_csv().encode()
     elif isinstance(value, Mapping):

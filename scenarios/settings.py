@@ -203,6 +203,7 @@ class SiteSettings(FileSection):
     )
     existing: bool = setting(False, "Whether a site of the file exists, where its row does not say")
     capacity: Count = setting(3, "Bays of a site that states none", le=MOST_BAYS)
+    capacity_scale: Amount = setting(1, "Multiply the bays of every existing site by this", le=100)
     rest_min: Duration = setting(15, "Rest length at a site that states none")
     cost: Amount = setting(1, "Cost of opening a site that states none")
     currency: str | None = setting(

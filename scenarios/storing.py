@@ -14,6 +14,7 @@ from .errors import InputError
 
 _WRITING, _WRITTEN, _ORDER = ".restarea-writing-", ".restarea-written", ".order.json"
 _LOCK = ".restarea-lock"
+_PROBE_BYTES = 1 << 22  # less than any report takes
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -41,17 +42,18 @@ def held(folder: Path) -> Iterator[None]:
             f"{nearest}: this is not a folder that can be written. Choose another --out."
         )
     made = [path for path in (folder, *folder.parents) if not path.exists()]
-    lock = FileLock(folder / _LOCK)
+    lock = FileLock(folder / _LOCK, fallback_to_soft=False)  # a soft lock would outlive a kill
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        try:
-            with suppress(NotImplementedError):  # some network drives have no locks
-                lock.acquire(timeout=0)
-        except Timeout:
-            raise InputError(
-                f"{folder}: another restarea command is writing to it. Wait until that has ended, "
-                "or choose another --out folder."
-            ) from None
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"{folder}: another restarea command is writing to it. Wait until that has ended, "
+            "or choose another --out folder."
+        ) from None
+    except OSError:
+        pass  # some network drives have no locks
     try:
         yield
     finally:
@@ -61,6 +63,16 @@ def held(folder: Path) -> Iterator[None]:
         with suppress(OSError):
             for path in made:
                 path.rmdir()
+
+
+def check_writable(folder: Path) -> None:
+    """Before a long job. Permissions alone do not tell of a full or a read-only drive."""
+    path = folder / f"{_WRITING}probe"
+    with _explained(folder):
+        try:
+            path.write_bytes(bytes(_PROBE_BYTES))
+        finally:
+            path.unlink(missing_ok=True)
 
 
 def write_files(
@@ -117,8 +129,16 @@ def bytes_of(name: str, content: str | bytes) -> bytes:
     if isinstance(content, bytes):
         return content
     return content.encode(
-        "utf-8-sig" if name.endswith(".csv") and not content.isascii() else "utf-8"
+        "utf-8-sig" if name.endswith(".csv") and not content.isascii() else "utf-8", "replace"
     )
+
+
+def can_replace(path: Path) -> bool:
+    try:
+        _probe(path)
+    except OSError:
+        return False
+    return True
 
 
 def _probe(path: Path) -> None:

@@ -28,14 +28,13 @@ from .results.calibration import (
     DeliveryFit as DeliveryFit,
 )
 from .results.comparison import PAIRED as PAIRED, Comparison as Comparison
-from .results.result import (
-    Fresh as Fresh,
-    Headline as Headline,
-    Result as Result,
-    as_solved as as_solved,
-    with_a_first_plan as with_a_first_plan,
+from .results.result import Headline as Headline, Result as Result
+from .results.summary import (
+    FORMAT as FORMAT,
+    describe_plan as describe_plan,
+    describe_scenario as describe_scenario,
+    library_versions as library_versions,
 )
-from .results.summary import describe_plan as describe_plan, describe_scenario as describe_scenario
 from .results.sweep import Sweep as Sweep
 from .screen import Screen as Screen, Totals as Totals
 from .simulator import (

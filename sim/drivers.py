@@ -7,7 +7,7 @@ from .driving.offers import Prospect
 
 
 class Offer(NamedTuple):
-    """What a driver knows on coming to an open site. Whether it has a free bay is not among it.
+    """What a driver knows on coming to an open site.
 
     - `trip` and `site` are ids, and `time_min` is the time now.
     - `rest_min`: how long a stop here lasts, by the site or by the schedule. For a driver with
@@ -19,6 +19,8 @@ class Offer(NamedTuple):
     - `to_make_up`: how many scheduled stops were refused, and not yet made up elsewhere.
     - `break_due`: the driving-time rule has it take a break or night here, whatever the answer.
     - `scheduled_later_min`: how much of the time in hand its later scheduled rests will take.
+    - `free_bays`: the site's bays that are free for a whole rest from now. The built-in drivers do
+      not look at it. A bay that he holds for a break or a night is not among them.
     """
 
     trip: str
@@ -31,6 +33,7 @@ class Offer(NamedTuple):
     to_make_up: int = 0
     break_due: bool = False
     scheduled_later_min: float = 0
+    free_bays: int = 0
 
 
 Driver = Callable[[Offer], float]

@@ -39,12 +39,12 @@ class Outcome:
     trips: pd.DataFrame
     has_rule: bool = False
     _scales: Mapping[str, Scale] = field(default_factory=dict)  # by measure
-    _corridors: Callable[[], pd.DataFrame] = pd.DataFrame
+    _corridors: Callable[[], pd.DataFrame] | pd.DataFrame = pd.DataFrame
 
     @cached_property
     def corridors(self) -> pd.DataFrame:
         """It is made when it is first read, as naming the places takes time."""
-        return self._corridors()
+        return self._corridors() if callable(self._corridors) else self._corridors
 
     @cached_property
     def measures(self) -> dict[str, Estimate]:
@@ -92,12 +92,12 @@ class Outcome:
         names += ["overflow_hours"] if "overflow_hours" in self.days else []
         return [*names, UNAUTHORISED]
 
-    def difference(self, other: "Outcome", measure: str = "on_street_hours") -> Estimate:
+    def difference(self, other: "Outcome", measure: str | None = None) -> Estimate:
         """Subtract another outcome of the same days from this one.
 
         Args:
             other: The outcome to subtract.
-            measure: A column of `days`.
+            measure: A column of `days`. By default the outcome's own `measure`.
 
         Returns:
             The mean difference a day, with its paired 95% interval.
@@ -106,15 +106,16 @@ class Outcome:
             InputError: The two have different numbers of days.
         """
         self._require_same_days(other)
+        measure = measure or self.measure
         scale = Scale() if other is self else max(self._scale(measure), other._scale(measure))
         return difference_of(self.daily(measure), other.daily(measure), scale)
 
-    def reduction(self, baseline: "Outcome", measure: str = "on_street_hours") -> Estimate:
+    def reduction(self, baseline: "Outcome", measure: str | None = None) -> Estimate:
         """Work out the share of a baseline's hours that this outcome removes.
 
         Args:
             baseline: Usually today's outcome, on the same days.
-            measure: A column of `days`.
+            measure: A column of `days`. By default the outcome's own `measure`.
 
         Returns:
             The share, with its paired 95% interval.
@@ -123,6 +124,7 @@ class Outcome:
             InputError: The two have different numbers of days.
         """
         self._require_same_days(baseline)
+        measure = measure or self.measure
         before = baseline.daily(measure)
         scale = max(self._scale(measure), baseline._scale(measure))
         if baseline is self:
@@ -135,14 +137,15 @@ class Outcome:
     def removed_at_equal_lateness(self, others: Sequence["Outcome"]) -> Estimate | None:
         """The hours that others, with a range of reserves, remove at this one's lateness.
 
-        It is interpolated between the two that lie on either side. None if there are none.
+        The others come in the order of their reserves, the smallest risk first. The hours are
+        interpolated between the first two that lie on either side, since the curve can bend back.
+        None if no two do.
         """
 
         def lateness(outcome: Outcome) -> float:
             """Rounded, since equal shares differ in their last digits by the order of the days."""
             return round(float(outcome.daily("late_share").mean()), 12)
 
-        others = sorted(others, key=lateness)
         for fewer, more in pairwise(others):
             own, low, high = (each.daily("late_share") for each in (self, fewer, more))
             if lateness(fewer) <= lateness(self) <= lateness(more) > lateness(fewer):

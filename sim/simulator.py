@@ -1,11 +1,12 @@
 """Replays plans over many days. Plans that are replayed together meet the same days."""
 
 import math
+import threading
 import uuid
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ _TRUCK_DAYS_FOR_CAP, _MOST_DAYS_FOR_CAP = 50_000, 1000  # closer to the cap, or 
 # A replay of no more trucks than this, over all its days and layouts, is played in SimPy itself.
 # The compiled twin gives the same events, so more would only take longer.
 _MOST_TRUCKS_IN_SIMPY = 20_000
-_last_rebuilt: list[tuple[str, "Simulator"]] = []
+_last_rebuilt = threading.local()  # the threads of a Dask worker must not share its caches
 
 
 def simulate(
@@ -279,10 +280,10 @@ class Simulator:
 
 def _rebuilt(key: str, *arguments: Any) -> Simulator:
     """A worker builds a simulator faster than it travels, and keeps it for the next job."""
-    if not _last_rebuilt or _last_rebuilt[0][0] != key:
-        _last_rebuilt.clear()  # first, so that it never holds two
-        _last_rebuilt.append((key, Simulator(*arguments)))
-    return _last_rebuilt[0][1]
+    if getattr(_last_rebuilt, "key", None) != key:
+        _last_rebuilt.key = _last_rebuilt.simulator = None  # first, so that it never holds two
+        _last_rebuilt.simulator, _last_rebuilt.key = Simulator(*arguments), key
+    return cast(Simulator, _last_rebuilt.simulator)
 
 
 class _Replayed:

@@ -10,6 +10,7 @@ import simpy
 
 from ..scenarios import TICKS_PER_MIN
 from .drivers import Driver, Offer
+from .driving.calendars import free_bays
 from .driving.long_wait import NO_WAIT, offer_with, plan_wait
 from .driving.next_stop import after_passing, choose_place, must_use_roadside, next_stop
 from .driving.offers import Prospect, offer_at
@@ -86,10 +87,13 @@ class Truck:
 
     def ask_driver(self, at: int, offer: Prospect) -> float:
         """The minutes that he wishes to stay."""
+        passing = self.today.passes[at]
+        begin = int(self.env.now) + passing.way_in
+        rest = round(offer.rest_min * TICKS_PER_MIN) or passing.rest
         return self.driver(
             Offer(
                 trip=self.name,
-                site=self.place_ids[self.today.passes[at].place],
+                site=self.place_ids[passing.place],
                 time_min=self.env.now / TICKS_PER_MIN,
                 rest_min=offer.rest_min,
                 in_hand_min=offer.in_hand_min,
@@ -98,6 +102,7 @@ class Truck:
                 to_make_up=self.to_make_up,
                 break_due=offer.break_due,
                 scheduled_later_min=offer.scheduled_later_min,
+                free_bays=free_bays(self.today, passing.place, begin, begin + rest),
             )
         )
 

@@ -11,6 +11,7 @@ __all__ = [
     "WorkerError",
     "calibrate",
     "compare",
+    "read_result",
     "replay",
     "run",
     "save",

@@ -4,18 +4,20 @@ import _thread
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO, cast
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # with Python's 700, a tenth of the start is spent on them
 _SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 def main() -> None:
-    with _stoppable() as signals:
+    with _stoppable() as signals, _never_unread():
         try:
             _run()
         except BaseException as error:
@@ -28,9 +30,6 @@ def main() -> None:
 
 
 def _run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # another tenth would go on collecting what is about to end anyway
     from .commands import app
@@ -55,6 +54,33 @@ def _explain(error: Exception) -> None:
 def _end(message: str, status: int) -> None:
     print(message, file=sys.stderr, flush=True)
     sys.exit(status)
+
+
+class _Terminal:
+    """A stream whose reader may leave, as `head` does. The work then goes on in silence."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        return len(text)
+
+
+@contextmanager
+def _never_unread() -> Iterator[None]:
+    out, err = (_Terminal(stream or io.StringIO()) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, err)):
+        yield
 
 
 @contextmanager

@@ -6,12 +6,14 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from itertools import islice
 from typing import Any
 
 import cloudpickle
 
 from ..scenarios import InputError
+from .fingerprint import code_fingerprint
 from .tasks import Finished, Job, WorkerError, Workers, run_packed
 
 _CONNECT_S = 10  # longer suits a slow network, and keeps a mistyped address waiting
@@ -45,6 +47,26 @@ class Cluster(Workers):
             raise InputError(
                 f'The scheduler has no worker. Start one with: dask worker "{address}"'
             ) from None
+        self._check_versions()
+
+    def _check_versions(self) -> None:
+        """A worker with other code would give other figures, or fail in strange ways."""
+
+        def installed() -> str:  # it travels by value, since the worker may lack this module
+            try:
+                return str(import_module("restarea.study.fingerprint").code_fingerprint())
+            except ImportError:
+                return "none, or an earlier release"
+
+        with self._connected():
+            found = self._client.run(installed)
+        if others := {worker: own for worker, own in found.items() if own != code_fingerprint()}:
+            self._client.close()
+            worker, own = min(others.items())
+            raise InputError(
+                f"The worker at {worker} has another restarea ({own}) than this machine "
+                f"({code_fingerprint()}). Install the same one everywhere, and restart the workers."
+            )
 
     def __exit__(self, *_: object) -> None:
         with suppress(OSError):
@@ -85,7 +107,7 @@ class Cluster(Workers):
             yield numbers.pop(future.key), result
 
     def _next(self, running: Any) -> Any:
-        """Dask itself would wait for ever, for a scheduler or for workers that are gone."""
+        """Dask itself would wait for ever, for a scheduler or workers that are gone or paused."""
         asked = staffed = time.monotonic()
         while not running.has_ready():
             time.sleep(_POLL_S)
@@ -93,14 +115,16 @@ class Cluster(Workers):
                 asked, staffed = now, now if self._threads() else staffed
             if now - staffed > 3 * _CONNECT_S:
                 raise WorkerError(
-                    f'The scheduler at "{self._address}" has lost all its workers. Start some, and '
-                    "run again."
+                    f'The scheduler at "{self._address}" has lost all its workers, or they have '
+                    "paused for want of memory. Start some with more --memory-limit, and run again."
                 )
         return next(running)
 
     def _threads(self) -> int:
+        """Of the workers that can work. One that is short of memory pauses, perhaps for ever."""
         with self._connected():
-            return sum(self._client.nthreads().values())
+            workers = self._client.scheduler_info(n_workers=-1)["workers"].values()
+        return sum(worker["nthreads"] for worker in workers if worker["status"] == "running")
 
     @contextmanager
     def _connected(self) -> Iterator[None]:

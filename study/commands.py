@@ -176,6 +176,9 @@ def sweep(
         list[str], typer.Option(metavar="KEY=A,B", help="A key and its values. Repeatable.")
     ],
     plan_only: Annotated[bool, typer.Option("--plan-only", help="Do not replay.")] = False,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Replay this saved plan in every cell.")
+    ] = None,
     out: Out = None,
     changes: Changes = None,
     workers: Workers = None,
@@ -193,6 +196,7 @@ def sweep(
             scenario,
             values,
             plan_only=plan_only,
+            plan=None if plan is None else optimize.read_plan(plan, scenario),
             resume=output.folder / ".cells",
             workers=workers,
             scheduler=scheduler,
@@ -316,9 +320,8 @@ def _folder(out: Path | None, source: str, ending: str = "") -> Path:
 
 
 def _finish(result: "Reportable", output: "Output") -> None:
-    page = reports.page_of(result, shareable(sys.argv[1:]))
-    report = output.write(result, page)
-    for caveat in (*page.caveats, *page.notes):
+    report, page, renamed = output.write(result, shareable(sys.argv[1:]))
+    for caveat in (*page.caveats, *page.notes, *renamed):
         _note(f"Note: {caveat}")
     works = page.decision.works if page.decision else ()
     more = [f"     and {len(works) - _MOST_WORKS:,} more, in sites.csv"] * (

@@ -7,9 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..optimize import Budget, Plan, SolverError, check_plan, first_plan, without_schedule
+from ..optimize import (
+    Budget,
+    Constraints,
+    Plan,
+    SolverError,
+    check_plan,
+    constrained,
+    first_plan,
+    without_schedule,
+)
 from ..scenarios import Dates, Scenario, counted, listing
-from ..sim import DelayModel, Driver, Mapper, Result, with_a_first_plan
+from ..sim import DelayModel, Driver, Mapper, Result
 from . import workers as pools
 from .investment.appraiser import Appraiser
 from .investment.sensitivity import with_sensitivity
@@ -31,6 +40,7 @@ _MANY_TRIPS = 5000  # their replay is sure to take longer than workers take to s
 def run(
     scenario: Scenario,
     *,
+    constraints: Constraints | None = None,
     delays: DelayModel | None = None,
     driver: Driver | None = None,
     workers: int | None = None,
@@ -44,6 +54,8 @@ def run(
 
     Args:
         scenario: What to study, from `load` or `build`.
+        constraints: A function that adds linear rows of your own, which every plan then keeps. See
+            `restarea.optimize.solve`.
         delays: Your own model of delay, in place of the gamma distribution. See
             `restarea.sim.simulate`.
         driver: Your own driver, in place of `sim.drivers`. See `restarea.sim.simulate`. Today's
@@ -59,45 +71,45 @@ def run(
         The final plan, its headline, the build order and everything else that the report shows.
 
     Raises:
-        InputError: The settings cannot be met, or the solver is not installed.
+        InputError: The settings or the constraints cannot be met, or the solver is not installed.
         NoPlanError: Time ran out before any plan was found.
         SolverError: The solver crashed twice, or did not start.
         WorkerError: A task killed two workers, or the cluster was lost.
     """
-    reporter, keep = Progress(progress, _usual_times(scenario)), on_plan or (lambda _: None)
     _check_last_year(scenario)
-    with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
-        evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
-        valuation = Valuation(evaluation)
-        if first := _first_plan(valuation):
-            keep(first)
-            if first.interrupted:
-                return Result(scenario, first, first)
-        search = Search(Rounds(valuation, _start(valuation, first)))
-        try:
-            stopped, missed = _fed_back(search)
-        except (KeyboardInterrupt, MemoryError, SolverError, WorkerError):
-            if on_plan and search.rounds.best is not search.rounds.first:
-                on_plan(search.finished(first))
-            raise
-        keep(final := search.finished(first))
-        result = with_a_first_plan(evaluation.result(final, first))
-        result = replace(
-            _with_ranked_list(result, search),
-            rounds=search.rounds.table,
-            stopped=stopped,
-            target_missed=_missed_on_reported_days(result, missed),
-            later_timed_out=tuple(search.rounds.timed_out),
-        )
-        limits = search.limits
-        if scenario.settings.feedback.has_target and not scenario.settings.plan.has_budget:
-            limits = Budget.of(final)._replace(works=math.inf)
-        if not evaluation.effort.is_very_large:
-            return with_sensitivity(result, evaluation, search.sites, limits)
-    # Each variant of a very large study takes gigabytes, so they run in turn, with no workers.
-    evaluation.progress = Progress(progress)
-    with tracked_workers(scenario, 1, None, evaluation.progress) as evaluation.mapper:
-        return with_sensitivity(result, evaluation, search.sites, limits)
+    own, reporter = constrained(scenario, constraints), Progress(progress, _usual_times(scenario))
+    with tracked_workers(own, workers, scheduler, reporter) as mapper:
+        valuation = Valuation(evaluation_of(own, delays, driver, mapper, reporter))
+        result = _study(valuation, on_plan or (lambda _: None))
+    return replace(result, scenario=scenario, own_constraints=len(own.site_rows))
+
+
+def _study(valuation: Valuation, keep: Callable[[Plan], None]) -> Result:
+    evaluation, scenario = valuation.evaluation, valuation.evaluation.scenario
+    if first := _first_plan(valuation):
+        keep(first)
+        if first.interrupted:
+            return Result(scenario, first, first)
+    search = Search(Rounds(valuation, _start(valuation, first)))
+    try:
+        stopped, missed = _fed_back(search)
+    except (KeyboardInterrupt, MemoryError, SolverError, WorkerError):
+        if search.rounds.best is not search.rounds.first:
+            keep(search.finished(first))
+        raise
+    keep(final := search.finished(first))
+    result = evaluation.result(final, first)
+    result = replace(
+        _with_ranked_list(result, search),
+        rounds=search.rounds.table,
+        stopped=stopped,
+        target_missed=_missed_on_reported_days(result, missed),
+        later_timed_out=tuple(search.rounds.timed_out),
+    )
+    limits = search.limits
+    if scenario.settings.feedback.has_target and not scenario.settings.plan.has_budget:
+        limits = Budget.of(final)._replace(works=math.inf)
+    return with_sensitivity(result, evaluation, search.sites, limits)
 
 
 def _check_last_year(scenario: Scenario) -> None:
@@ -123,7 +135,7 @@ def _start(valuation: Valuation, first: Plan | None) -> Plan:
     """The first plan, unless that has seen dates which are to be reported. With none, today."""
     scenario = valuation.evaluation.scenario
     if first is None:
-        return without_schedule(scenario, valuation.spending.problem.least)
+        return without_schedule(scenario, valuation.spending.cheapest)
     if not (scenario.has_fresh_trips and isinstance(dates := scenario.demand, Dates)):
         return first
     seen = replace(scenario, trips=dates.on(dates.of(reported=False)))
@@ -236,7 +248,7 @@ def tracked_workers(
 
 def _missed_on_reported_days(result: Result, missed_before: str) -> str:
     """The reported figures decide, whatever the days that the plan was chosen on showed."""
-    final, baseline = result.reported["final"], result.reported["baseline"]
+    final, baseline = result.outcomes["final"], result.outcomes["baseline"]
     if not shortfall(result.scenario, final, baseline):
         return ""
     return missed_before or (

@@ -1,39 +1,39 @@
 """Results to a folder, without harm to what else is in it."""
 
-import hashlib
-import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 from ..reports import Page, Reportable, check_page, page_of, workbook_of
 from ..scenarios import (
     InputError,
     Scenario,
     bytes_of,
+    check_writable,
     csv_text,
     geojson_text,
     held,
-    settle,
     write_file,
-    write_files,
 )
 from ..sim import Calibration, Result, event_log
+from .folder import CHECK, ESTIMATED_OD, SUMMARY, Folder, digest_of
+from .result_file import RESULT_FILE, result_file
 
-_SUMMARY, _REPORT, _CHECK, _OD = "summary.json", "report.html", "check.html", "estimated_od.csv"
-_WORKBOOK = "results.xlsx"
+_REPORT, _WORKBOOK = "report.html", "results.xlsx"
 _PLAN_FILES = "sites.csv", "rests.csv", "unserved.csv", "shortages.csv"
 _REPLAY_FILES = (
     *("days.csv", "streets.csv", "site_use.csv", "occupancy.csv"),
-    *("corridors.csv", "lateness.csv", "appraisal.csv", _WORKBOOK),
+    *("corridors.csv", "lateness.csv", "appraisal.csv", _WORKBOOK, RESULT_FILE),
 )
 # All that each command may write, besides the summary, the report, the map of the sites
 # and the volumes that were estimated from counts.
 _FILES = {
-    "plan": _PLAN_FILES,
+    "plan": (*_PLAN_FILES, RESULT_FILE),
     "simulate": (*_PLAN_FILES, *_REPLAY_FILES),
     "run": (
         *(*_PLAN_FILES, *_REPLAY_FILES),
@@ -48,6 +48,15 @@ _FILES = {
         "scenario.toml",
     ),
 }
+
+
+Makers = dict[str, Callable[[], str | bytes]]  # by file name, what makes its content
+
+
+class Written(NamedTuple):
+    report: Path
+    page: Page
+    notes: list[str]  # about files that had to take another name
 
 
 @dataclass(frozen=True)
@@ -72,35 +81,47 @@ class Output:
         counts: Iterable[Path | None] = (),
     ) -> Iterator[Self]:
         """Hold the folder. Raises an `InputError` if an input or a user's file is in the way."""
-        names = {*_FILES[command], _SUMMARY, _REPORT}
+        names = {*_FILES[command], SUMMARY, _REPORT}
         if "sites.csv" in names and scenario.network.lonlat is not None:
             names.add("sites.geojson")
         if "sites.csv" in names and scenario.count_fit:
-            names.add(_OD)
+            names.add(ESTIMATED_OD)
         if log_day is not None:
             names.add("events.csv")
         in_place = plan is not None and folder.exists() and folder.samefile(plan)
         keep = {name for name in _PLAN_FILES if in_place and (folder / name).exists()}
         with held(folder):
-            _check_folder(folder, scenario, sorted(names - keep))
+            Folder(folder, scenario).check(sorted(names - keep))
             _check_counts(folder, filter(None, counts), names)
+            check_writable(folder)
             yield cls(folder, frozenset(names), frozenset(keep), log_day)
 
-    def write(self, result: Reportable, page: Page) -> Path:
-        """Write the result, and return the report's path."""
-        files = _files_of(result, page, self.folder)
+    def write(self, result: Reportable, command: str) -> Written:
+        """A file that was opened or changed since the claim stays. The new one gets a number."""
+        pages: list[Page] = []
+        makers = _makers_of(result, command, self.folder, pages)
         if self.log_day is not None and isinstance(result, Result):
-            files["events.csv"] = csv_text(event_log(result.scenario, result.plan, self.log_day))
-        unclaimed = files.keys() - self.names
+            log = partial(event_log, result.scenario, result.plan, self.log_day)
+            makers["events.csv"] = lambda: csv_text(log())
+        unclaimed = makers.keys() - self.names
         assert not unclaimed, f"{sorted(unclaimed)} must be listed in _FILES"
-        return _write_all(result, files, self.folder, self.keep)
+        files, faults = _made(makers)
+        folder = Folder(self.folder, result.scenario)
+        blocked = [name for name in files if name not in self.keep and folder.obstacle(name)]
+        others = {name: _free_name(self.folder / name) for name in blocked}
+        files = {others.get(name, name): content for name, content in files.items()}
+        _write_all(result, files, faults, folder, self.keep)
+        notes = [
+            f"{name} was open or changed, so the new one is {others[name]}." for name in others
+        ]
+        return Written(self.folder / others.get(_REPORT, _REPORT), pages[0], notes)
 
 
 def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | None = None) -> Path:
-    """Write the tables, `summary.json` and the report, in place of earlier results.
+    """Write the tables, `summary.json` and the report, in place of the study's earlier ones.
 
     Args:
-        result: From `run`, `replay`, `sweep`, `compare` or `calibrate`.
+        result: From `run`, `replay`, `sweep`, `compare`, `calibrate` or `read_result`.
         folder: Where to write. The folder is made if needed.
         command: A command line that the report shows as the way to repeat the run.
 
@@ -108,18 +129,20 @@ def save(result: Reportable, folder: str | os.PathLike[str], *, command: str | N
         The path of the report.
 
     Raises:
-        InputError: An input or a file of your own would be overwritten, another command is using
-            the folder, or it cannot be written.
+        InputError: An input, a file that you have changed or another study's result would be
+            overwritten, another command is using the folder, or it cannot be written.
     """
-    files = _files_of(result, page_of(result, command), Path(folder))
-    with held(Path(folder)):
-        return _write_all(result, files, Path(folder))
+    path = Path(folder)
+    files, faults = _made(_makers_of(result, command, path, []))
+    with held(path):
+        _write_all(result, files, faults, Folder(path, result.scenario))
+    return path / _REPORT
 
 
 @contextmanager
 def claim_check(folder: Path) -> Iterator[None]:
     """A page has no summary that lists it, so an earlier one is known by its title."""
-    path = folder / _CHECK
+    path = folder / CHECK
     with held(folder):
         is_ours = path.is_file() and "· restarea</title>".encode() in path.read_bytes()
         if os.path.lexists(path) and not is_ours:
@@ -134,117 +157,73 @@ def save_check(scenario: Scenario, folder: Path) -> Path:
     """Write the page of what was read, and any estimated volumes. Returns the page's path."""
     written = []
     if fit := scenario.count_fit:
-        table = bytes_of(_OD, csv_text(fit.od))
-        _check_folder(folder, scenario, [_OD])
-        write_file(folder / _OD, table)
-        written.append((_OD, _digest(table)))
-    write_file(folder / _CHECK, check_page(scenario, written).html())
-    return folder / _CHECK
+        table = bytes_of(ESTIMATED_OD, csv_text(fit.od))
+        Folder(folder, scenario).check([ESTIMATED_OD])
+        write_file(folder / ESTIMATED_OD, table)
+        written.append((ESTIMATED_OD, f"SHA-256 {digest_of(table)}…"))
+    write_file(folder / CHECK, check_page(scenario, written).html())
+    return folder / CHECK
 
 
-def _files_of(result: Reportable, page: Page, folder: Path) -> dict[str, str | bytes]:
-    tables = result.tables()
-    files: dict[str, str | bytes] = {name: csv_text(table) for name, table in tables.items()}
-    files[_REPORT] = page.html()
+def _makers_of(result: Reportable, command: str | None, folder: Path, pages: list[Page]) -> Makers:
+    """The page is added to `pages` as it is made."""
+
+    def report() -> str:
+        pages.append(page_of(result, command))
+        return pages[0].html()
+
+    tables, scenario = result.tables(), result.scenario
+    makers: Makers = {name: partial(csv_text, table) for name, table in tables.items()}
+    makers[_REPORT] = report
+    if isinstance(result, Result):
+        makers[RESULT_FILE] = partial(
+            result_file, replace(result, command=command or result.command)
+        )
     if isinstance(result, Result) and result.outcomes:
-        files[_WORKBOOK] = workbook_of(result)
-    if "sites.csv" in tables and result.scenario.network.lonlat is not None:
-        files["sites.geojson"] = geojson_text(tables["sites.csv"])
-    if "sites.csv" in tables and (fit := result.scenario.count_fit):
-        files[_OD] = csv_text(fit.od)
-    if isinstance(result, Calibration) and (text := result.scenario.as_toml(folder)):
-        files["scenario.toml"] = text
-    return files
+        makers[_WORKBOOK] = partial(workbook_of, result)
+    if "sites.csv" in tables and scenario.network.lonlat is not None:
+        makers["sites.geojson"] = partial(geojson_text, tables["sites.csv"])
+    if "sites.csv" in tables and scenario.count_fit:
+        makers[ESTIMATED_OD] = partial(csv_text, scenario.count_fit.od)
+    if isinstance(result, Calibration) and (text := scenario.as_toml(folder)):
+        makers["scenario.toml"] = lambda: text
+    return makers
+
+
+def _made(makers: Makers) -> tuple[dict[str, str | bytes], list[Exception]]:
+    """One output that fails costs none of the others."""
+    files, faults = {}, []
+    for name, make in makers.items():
+        try:
+            files[name] = make()
+        except Exception as error:
+            error.add_note(f"So {name} was not written. The other results were.")
+            faults.append(error)
+    return files, faults
 
 
 def _write_all(
-    result: Reportable, files: Mapping[str, str | bytes], folder: Path, keep: Collection[str] = ()
-) -> Path:
-    """The files named in `keep` are left as they are."""
-    if isinstance(result, Calibration):
-        _check_counts(folder, result.count_files, files)
-    if keep or not isinstance(result, Result):  # no plan is replaced, so nothing is outdated
-        keep = {*keep, *_written_earlier(folder) - {*files, _SUMMARY}}
-    write_results(folder, result.scenario, files, result.summary(), keep)
-    return folder / _REPORT
-
-
-def write_results(
-    folder: Path,
-    scenario: Scenario,
+    result: Reportable,
     files: Mapping[str, str | bytes],
-    summary: Mapping[str, Any],
+    faults: list[Exception],
+    folder: Folder,
     keep: Collection[str] = (),
 ) -> None:
-    """These files and their summary, in place of all earlier results but those to `keep`."""
-    summary = {**summary, "files": sorted({*files, *keep})}
-    files = {name: text for name, text in files.items() if name not in keep}
-    files[_SUMMARY] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    _check_folder(folder, scenario, files)
-    outdated = sorted(_written_earlier(folder) - {*files, *keep})
-    write_files(
-        folder, files, [name for name in outdated if not _is_input(folder / name, scenario)]
-    )
+    """The files named in `keep` are left as they are. The first fault is raised afterwards."""
+    if isinstance(result, Calibration):
+        _check_counts(folder.path, result.count_files, files)
+    if keep or not isinstance(result, Result):  # no plan is replaced, so nothing is outdated
+        keep = {*keep, *set(folder.summary.get("files", ())) - set(files)}
+    folder.write(files, result.summary(), keep)
+    if faults:
+        raise faults[0]
 
 
-def summary_in(folder: Path) -> dict[str, Any]:
-    """That of the results in the folder, or nothing."""
-    try:
-        settle(folder)
-        return dict(json.loads((folder / _SUMMARY).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def remove_results(folder: Path, scenario: Scenario) -> None:
-    """With the folder, unless it holds more."""
-    for name in _written_earlier(folder):
-        if not _is_input(folder / name, scenario):
-            (folder / name).unlink(missing_ok=True)
-    with suppress(OSError):
-        folder.rmdir()
-
-
-def _check_folder(folder: Path, scenario: Scenario, names: Iterable[str]) -> None:
-    """Raise an `InputError` if one of these files would replace anything but an earlier result."""
-    ours = _written_earlier(folder) | _written_by_check(folder)
-    for path in (folder / name for name in names):
-        if _is_input(path, scenario):
-            raise InputError(
-                f"{path}: this input would be overwritten. Choose another --out folder."
-            )
-        if path.exists() and path.name not in ours:
-            raise InputError(
-                f"{path}: this file is not from an earlier run, and would be overwritten. "
-                "Move it, or choose another --out folder."
-            )
+def _free_name(path: Path) -> str:
+    others = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(other.name for other in others if not os.path.lexists(other))
 
 
 def _check_counts(folder: Path, counts: Iterable[Path], names: Iterable[str]) -> None:
     if {path.resolve() for path in counts} & {(folder / name).resolve() for name in names}:
         raise InputError(f"{folder}: the counts in it would be overwritten. Choose another --out.")
-
-
-def _is_input(path: Path, scenario: Scenario) -> bool:
-    return path.exists() and any(file.exists() and path.samefile(file) for file in scenario.inputs)
-
-
-def _written_by_check(folder: Path) -> set[str]:
-    """A check has no summary. Its page holds the digest of the table that it wrote."""
-    try:
-        digest = _digest((folder / _OD).read_bytes())
-        return {_OD} if digest.encode() in (folder / _CHECK).read_bytes() else set()
-    except OSError:
-        return set()
-
-
-def _digest(content: bytes) -> str:
-    return f"SHA-256 {hashlib.sha256(content).hexdigest()[:16]}…"
-
-
-def _written_earlier(folder: Path) -> set[str]:
-    try:
-        names = summary_in(folder)["files"]
-        return {name for name in names if Path(name).name == name} | {_SUMMARY}
-    except (LookupError, TypeError):
-        return set()

@@ -1,10 +1,10 @@
 """Every combination of some settings."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
-from functools import partial
-from importlib.metadata import version
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,21 +12,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..optimize import solve
-from ..scenarios import InputError, Scenario, counted, write_file
-from ..sim import Sweep, describe_plan, with_interval
+from ..optimize import Constraints, Plan, constrained, solve
+from ..scenarios import InputError, Scenario, counted, csv_text, write_file
+from ..sim import Result, Sweep, describe_plan, with_interval
 from . import workers as pools
+from .fingerprint import code_fingerprint
 from .progress import Progress
-from .running import run
+from .running import replay, run
 
 _MOST_CELLS = 10_000  # all are held in memory, and more are likelier a slip than a wish
-_METHOD = 6  # raised when a cell's figures change their meaning, so that old ones are run again
-_FIRST = "sites", "bound", "status", "seconds", "cost", "unserved"
+_OF_EVERY_CELL = "sites", "bound", "status", "seconds", "cost", "unserved"
+_COMPARED = "baseline", "first", "final", "unscheduled"
 _HEADLINE_ALONE = {"curve_points": 0, "build_steps": 0, "sensitivity": False}
 
 # Keys whose whole effect is on the network, the sites or the given trips.
 _DEFAULTS = {
-    *(f"sites.{key}" for key in ("capacity", "max_capacity", "rest_min", "access_min", "owner")),
+    *(
+        f"sites.{key}"
+        for key in ("capacity", "capacity_scale", "max_capacity", "rest_min", "access_min", "owner")
+    ),
     *(f"sites.{key}" for key in ("cost", "bay_cost", "enlarge_cost", "existing", "one_side")),
     *(f"trips.{key}" for key in ("buffer_min", "buffer_share", "buffer_scale")),
     *(f"trips.{key}" for key in ("start_min", "spread_min", "profile")),
@@ -51,6 +55,8 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     *,
     plan_only: bool = False,
+    plan: Plan | None = None,
+    constraints: Constraints | None = None,
     resume: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -62,6 +68,9 @@ def sweep(
         scenario: What to study, from `load` or `build`.
         vary: The values of each key, as in `{"sites.capacity": [2, 3]}`.
         plan_only: Whether to stop each cell at its first plan, with no replay.
+        plan: A plan that every cell replays, in place of finding its own.
+        constraints: A function that adds linear rows of your own to every cell. See
+            `restarea.optimize.solve`.
         resume: A folder in which cells are saved as they end. One that is found there with the same
             inputs is not run again.
         workers: How many local processes to use. By default all cores, for a long job. The result
@@ -75,32 +84,53 @@ def sweep(
     Raises:
         InputError: A key is unknown, or there are too many cells.
     """
-    reporter, combinations = Progress(progress), _combinations(vary)
+    if plan is not None and (plan_only or constraints):
+        raise InputError(
+            "A sweep of one fixed plan solves nothing. Leave out plan_only and constraints."
+        )
+    combinations = _combinations(vary)
     cells = [scenario.with_settings(each | {"feedback": _HEADLINE_ALONE}) for each in combinations]
-    _refuse_idle_keys(combinations, cells, plan_only)
-    store = _Store(resume, plan_only)
-    rows = {number: row for number, cell in enumerate(cells) if (row := store.find(cell))}
-    left = [number for number in range(len(cells)) if number not in rows]
-    reporter.say(f"Running {counted(len(left), 'cell')}; {len(rows):,} already done")
-    errors = []
+    job, reporter = _Job(plan_only, plan), Progress(progress)
+    _refuse_idle_keys(combinations, cells, job)
+    found: dict[int, Row | Exception] = {}
+    for number, cell in enumerate(cells):
+        try:
+            cells[number] = constrained(cell, constraints)
+        except InputError as error:
+            found[number] = error
+    store = _Store(resume, job)
+    stored = {
+        n: row for n, cell in enumerate(cells) if n not in found and (row := store.find(cell))
+    }
+    found |= stored
+    left = [number for number in range(len(cells)) if number not in found]
+    reporter.say(f"Running {counted(len(left), 'cell')}; {len(stored):,} already done")
     with reporter, pools.start(workers, scheduler) as pool:
-        finished = pool.finish(partial(_run_cell, plan_only=plan_only), [cells[n] for n in left])
-        for task, row in reporter.track(finished, len(left)):
-            if isinstance(row, Exception):
-                errors.append(row)
-                row = {"status": "failed", "error": str(row) or type(row).__name__}
-            else:
+        for task, row in reporter.track(pool.finish(job, [cells[n] for n in left]), len(left)):
+            found[left[task]] = row
+            if not isinstance(row, Exception):
                 store.keep(cells[left[task]], row)
-            rows[left[task]] = row
-    if len(errors) == len(cells):
-        raise errors[0]
-    blank = dict.fromkeys(_FIRST)
-    table = pd.DataFrame(changes | blank | rows[n] for n, changes in enumerate(combinations))
-    table = table.astype(
-        {name: "Int64" for name in ("sites", "unserved", "final_sites") if name in table}
-    )
+    table = _table(combinations, [found[number] for number in range(len(cells))])
     same_trips = all(_same_trips(cell, cells[0]) for cell in cells[1:])
-    return Sweep(scenario, tuple(vary), table, len(cells) - len(left), same_trips)
+    return Sweep(scenario, tuple(vary), table, len(stored), same_trips)
+
+
+def _table(combinations: list[Row], found: list[Row | Exception]) -> pd.DataFrame:
+    """If every cell has failed, the first one's error is raised."""
+    errors = [each for each in found if isinstance(each, Exception)]
+    if len(errors) == len(found):
+        raise errors[0]
+    rows = (
+        {"status": "failed", "error": str(each) or type(each).__name__}
+        if isinstance(each, Exception)
+        else each
+        for each in found
+    )
+    blank = dict.fromkeys(_OF_EVERY_CELL)
+    table = pd.DataFrame(keys | blank | row for keys, row in zip(combinations, rows, strict=True))
+    return table.astype(
+        {name: "Int64" for name in ("sites", "unserved", "first_sites") if name in table}
+    )
 
 
 def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
@@ -114,18 +144,20 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Row]:
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
 
 
-def _refuse_idle_keys(combinations: list[Row], cells: list[Scenario], plan_only: bool) -> None:
+def _refuse_idle_keys(combinations: list[Row], cells: list[Scenario], job: "_Job") -> None:
     """A key that cannot change any cell would pass for one that makes no difference."""
     for key in combinations[0]:
         if len({repr(own[key]) for own in combinations}) > 1 and (
-            why := _why_idle(key, combinations, cells, plan_only)
+            why := _why_idle(key, combinations, cells, job)
         ):
             raise InputError(f"{key} would change no cell, as {why}. Vary another key.")
 
 
-def _why_idle(key: str, combinations: list[Row], cells: list[Scenario], plan_only: bool) -> str:
+def _why_idle(key: str, combinations: list[Row], cells: list[Scenario], job: "_Job") -> str:
+    if job.plan is not None and key.startswith(("plan.", "feedback.")):
+        return "the plan is fixed"
     if (
-        plan_only
+        job.plan_only
         and key.startswith(("sim.", "feedback.", "appraisal."))
         and key not in _ALSO_PLANNED
     ):
@@ -142,27 +174,46 @@ def _why_idle(key: str, combinations: list[Row], cells: list[Scenario], plan_onl
     return "it holds only where a file states nothing, and no site, link or trip takes it"
 
 
-def _run_cell(scenario: Scenario, plan_only: bool) -> Row:
-    result = None if plan_only else run(scenario, workers=1)
-    first = solve(scenario) if result is None else result.first
-    assert first is not None
-    if first.interrupted:
-        raise KeyboardInterrupt
-    row = describe_plan(first) | {
-        "timed_out": bool(result.timed_out if result else first.timed_out)
-    }
-    if result is None:
+@dataclass(frozen=True)
+class _Job:
+    plan_only: bool
+    plan: Plan | None
+
+    def __call__(self, cell: Scenario) -> Row:
+        if self.plan is not None:
+            return _row_of(replay(cell, self.plan, workers=1)) | {"status": "fixed"}
+        result = (
+            Result(cell, first := solve(cell), first) if self.plan_only else run(cell, workers=1)
+        )
+        if result.plan.interrupted:
+            raise KeyboardInterrupt
+        return _row_of(result)
+
+    @property
+    def name(self) -> str:
+        if self.plan is None:
+            return "plan" if self.plan_only else "run"
+        text = "".join(map(csv_text, self.plan.tables().values())) + str(self.plan.of_another_draw)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _row_of(result: Result) -> Row:
+    """The size and the cost are the final plan's. Only a first plan has a proof."""
+    final = describe_plan(result.plan)
+    row = describe_plan(result.first) if result.first else final
+    row |= {name: final[name] for name in ("sites", "cost", "unserved")}
+    row |= {"timed_out": bool(result.timed_out)}
+    if not result.outcomes:
         return row
-    headline = result.headline
-    assert headline
-    return (
-        row
-        | {"final_sites": len(result.plan.sites)}
-        | result.reported["final"].headline()
-        | with_interval("baseline_hours", headline.baseline)
-        | with_interval("reduction", headline.reduction)
-        | {"days": len(result.reported["final"].days)}
-    )
+    today, outcome = result.outcomes["baseline"], result.outcomes["final"]
+    row |= outcome.headline() | with_interval("reduction", outcome.reduction(today))
+    if result.first:
+        row |= {"first_sites": len(result.first.sites), "first_cost": result.first.cost}
+    for name in filter(result.outcomes.__contains__, _COMPARED):
+        own = result.outcomes[name]
+        row |= with_interval(f"{name}_hours", own.measures[own.measure])
+        row |= with_interval(f"{name}_late_share", own.measures["late_share"])
+    return row | {"days": len(outcome.days)}
 
 
 def _same_trips(one: Scenario, other: Scenario) -> bool:
@@ -176,9 +227,9 @@ def _same_trips(one: Scenario, other: Scenario) -> bool:
 class _Store:
     """A file for each finished cell, named by everything that its result depends on."""
 
-    def __init__(self, folder: str | os.PathLike[str] | None, plan_only: bool) -> None:
+    def __init__(self, folder: str | os.PathLike[str] | None, job: _Job) -> None:
         self._folder = folder
-        self._ending = f"-{_METHOD}-{'plan' if plan_only else 'run'}-{version('restarea')}.json"
+        self._ending = f"-{job.name}-{code_fingerprint()}.json"
 
     def find(self, cell: Scenario) -> Row | None:
         try:

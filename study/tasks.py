@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
@@ -12,7 +13,8 @@ import cloudpickle
 Job = Callable[[Any], Any]
 Finished = Iterator[tuple[int, Any]]  # a task's number, and its result or the exception it raised
 
-_loaded: dict[str, Job] = {}  # in a worker: the job that it last unpacked
+# In a worker, the job that it last unpacked. Jobs keep caches, so a Dask thread has its own.
+_loaded = threading.local()
 _WORTH_TIDYING_S = 1  # after a task this long, collecting garbage takes a small share of the time
 _last_task_s = 0.0
 
@@ -53,11 +55,10 @@ class Workers:
 
 def run_packed(key: str, packed: bytes, task: Any) -> Any:
     """In a worker: run a task, and keep its job for the next one."""
-    job = _loaded.get(key)
-    if job is None:
-        _loaded.clear()
-        job = _loaded[key] = cloudpickle.loads(packed)
-    return _run(job, task)
+    if getattr(_loaded, "key", None) != key:
+        _loaded.key = _loaded.job = None  # first, so that it never holds two
+        _loaded.job, _loaded.key = cloudpickle.loads(packed), key
+    return _run(_loaded.job, task)
 
 
 def _run(job: Job, task: Any) -> Any:

@@ -7,7 +7,8 @@ from typing import Self
 
 from ..optimize import Plan, SolverError
 from ..scenarios import InputError, Scenario, csv_text
-from .saving import remove_results, summary_in, write_results
+from ..sim import FORMAT
+from .folder import Folder
 from .shareable import command_line
 
 _BESIDE_RESULTS = "unfinished"
@@ -20,7 +21,7 @@ class Unfinished:
     """
 
     def __init__(self, out: Path, scenario: Scenario, source: str, changes: Sequence[str]) -> None:
-        earlier = summary_in(out)
+        earlier = Folder(out, scenario).summary
         self.folder = out / _BESIDE_RESULTS if earlier and not earlier.get("unfinished") else out
         self._out, self._scenario, self._advice = out, scenario, ""
         self._source = [source, *(part for change in changes for part in ("--set", change))]
@@ -35,8 +36,10 @@ class Unfinished:
         if error or (self._last and self._last.interrupted):
             if self._advice:
                 print(self._advice, file=sys.stderr)
-        elif summary_in(self._out / _BESIDE_RESULTS).get("unfinished"):
-            remove_results(self._out / _BESIDE_RESULTS, self._scenario)
+        elif (beside := Folder(self._out / _BESIDE_RESULTS, self._scenario)).summary.get(
+            "unfinished"
+        ):
+            beside.remove()
 
     def keep_plan(self, plan: Plan) -> None:
         if plan is self._last:
@@ -59,9 +62,9 @@ class Unfinished:
 
     def _keep(self, files: dict[str, str], advice: str) -> None:
         """A run that cannot keep this goes on, since its results may yet be written."""
-        summary = {"format": 1, "name": self._scenario.name, "unfinished": True}
+        summary = {"format": FORMAT, "name": self._scenario.name, "unfinished": True}
         try:
-            write_results(self.folder, self._scenario, files, summary)
+            Folder(self.folder, self._scenario).write(files, summary)
             self._advice = advice
         except InputError as error:
             print(f"Warning: the work so far is not saved. {error}", file=sys.stderr)

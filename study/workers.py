@@ -25,7 +25,10 @@ _DIED_TWICE = (
 
 
 class Processes(Workers):
-    """Local processes. A task whose process dies runs once more, in a new one."""
+    """Local processes. A task whose process dies runs once more, in a new one.
+
+    A job that `needs_all_memory` stops them, and runs its tasks in turn in this process.
+    """
 
     def __init__(self, count: int, when_worthwhile: bool) -> None:
         self._count, self._hesitant = count, when_worthwhile
@@ -37,6 +40,10 @@ class Processes(Workers):
             self._stop(child)
 
     def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
+        if getattr(job, "needs_all_memory", False):
+            self.__exit__()
+            yield from super().finish(job, tasks)
+            return
         waiting, started = deque(range(len(tasks))), time.monotonic() - self._spent
         before = self._spent
         while waiting and self._hesitant:

@@ -91,6 +91,11 @@ FAULTS = {
         [],
         solving(then=lambda plan, _: replace(plan, bound=plan.cost + 1)),
     ),
+    laws.a_users_rows_hold_and_the_plan_is_the_optimum_under_them: (
+        [],
+        ("laws.solve", lambda scenario, **_: solve(scenario)),
+    ),
+    laws.a_run_breaks_none_of_a_users_rows: ([], ("laws.run", lambda s, **_: run(s, workers=1))),
     laws.the_budget_is_kept_exactly: (["budget"], solving({"plan.budget": 99})),
     laws.nothing_is_built_that_removes_nothing: ([], solving(then=with_every_site)),
     laws.without_delay_the_replay_is_the_plan: (["rules"], solving({"plan.model": "ralm"})),

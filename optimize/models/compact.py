@@ -1,9 +1,10 @@
 """The compact RALMTD: one binary for each possible stay, and no big-M."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
+from operator import mul
 from typing import Any
 
 import mip
@@ -17,7 +18,8 @@ from ..problem.slots import find_slots
 from ..problem.stays import Stays, list_stays
 from ..solver import milp
 from .cuts import Cut, add_cuts
-from .ralm import Need, spend_buffers_5
+from .flow import LeastBays
+from .ralm import Need, given_and_needed, spend_buffers_5
 from .sites import SiteVariables, add_sites, goal
 
 
@@ -33,7 +35,9 @@ class Compact:
     trips: Ints
     needs: Sequence[Need] = ()
     cuts: Sequence[Cut] = ()
-    least_bays: int = 0  # at all sites together
+    least_bays: Sequence[LeastBays] = ()
+    # Needs that are met only together, each with the trips that are lost if they are not.
+    may_be_unmet: Mapping[tuple[Need, ...], int] = field(default_factory=dict)
 
     def __call__(self, model: mip.Model) -> milp.Built:
         objective, problem = self.objective, self.objective.problem
@@ -45,9 +49,12 @@ class Compact:
         ]
         add_cuts(model, sites.x, self.cuts)
         spend_buffers_5(model, sites.x, self.needs, problem.spends.tolist())
-        if self.least_bays:
-            model.add_constr(mip.xsum(sites.bays) >= self.least_bays)
-        losses = []
+        for weights, least in self.least_bays:
+            model.add_constr(mip.xsum(map(mul, weights.tolist(), sites.bays)) >= least)
+        losses = [
+            trips * _unmet(model, sites.x, needs, problem.spends.tolist())
+            for needs, trips in self.may_be_unmet.items()
+        ]
         for trip in range(len(self.trips)):
             losses += _follow_one_path(model, objective, stays, trip, self.trips[trip], z)
             _rest_at_open_sites(model, stays, trip, z, sites.x)
@@ -61,6 +68,16 @@ class Compact:
             )
 
         return milp.Built(goal(objective, sites, losses), read, objective.below)
+
+
+def _unmet(model: mip.Model, x: list[mip.Var], needs: Sequence[Need], supply: list[int]) -> mip.Var:
+    """A binary that is 1 unless the open sites meet all these needs."""
+    is_unmet = model.add_var(var_type=mip.BINARY)
+    for need in needs:
+        if need.amount > 0:
+            given, least = given_and_needed(x, need, supply)
+            model.add_constr(given + least * is_unmet >= least)
+    return is_unmet
 
 
 def _by_site(stays: Stays, trip: int) -> list[list[int]]:

@@ -5,10 +5,15 @@ pays least, as if every site were open and had room. A bay can collect no more t
 trips pay is a bound on all bays together. Any prices give a valid bound, and it rises as they move
 to the spans that are fullest: at first alike at all sites, and then to each site's own peak.
 
+Spare bays at one site do not help at another. So each site's prices are also given a weight, which
+falls where today's bays suffice. The bound is then on the weighted sum of the bays, and so on those
+that must be added where they bind.
+
 Time at rest is counted in a unit that divides every stay. A trip that has none is left out.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,24 +27,31 @@ _SPANS, _MOVES, _SAMPLE, _MOST_UNITS = 96, 50, 10_000, 64
 _RATE, _MEMORY = 0.6, 0.5  # of a move, and of the newest load: more is quicker, and overshoots
 # One site's load in a sample is noisier than that of all, so its moves are more and smaller.
 _OWN_MOVES, _OWN_SAMPLE, _OWN_RATE, _OWN_MEMORY = 100, 30_000, 0.1, 0.05
+_WEIGHT_RATE = 0.1  # of a site's weight: more is quicker, and swings
 
 
-def least_bays(problem: Problem, deadline: Deadline) -> int:
-    """The bays that all sites together need, to serve every trip that can be served."""
+class LeastBays(NamedTuple):
+    """In any plan that serves all that can be served, Σ weight · bays is at least `least`."""
+
+    weights: Floats  # by site
+    least: float
+
+
+def least_bays(problem: Problem, deadline: Deadline) -> list[LeastBays]:
     flow = _Flow(problem, problem.possible)
     if not len(flow.trips):
-        return 0
+        return []
     for _ in range(_MOVES):
         if deadline.passed():
-            return 0
+            return []
         flow.move_prices(math.inf)
-    alike = flow.paid_by_all(math.inf)
+    found = [LeastBays(np.ones(len(problem.bays)), math.ceil(flow.paid_by_all(math.inf)))]
     flow.part_sites()
-    for _ in range(_OWN_MOVES):
+    for _ in range(_OWN_MOVES * (1 + 2 * problem.built.any())):
         if deadline.passed():
             break
         flow.move_own_prices()
-    return math.ceil(max(alike, flow.paid_by_all(math.inf)))
+    return [*found, LeastBays(flow.mean_prices.sum(axis=1), flow.paid_by_all(math.inf))]
 
 
 def least_unspent(problem: Problem, trips: Bools, bays: float, deadline: Deadline) -> float:
@@ -67,6 +79,7 @@ class _Flow:
         self.edges = np.arange(_SPANS + 1) * ((last.max(initial=0) + self.unit) // _SPANS + 1)
         # By row and span. Until they are parted, all sites have the first row.
         self.prices: Floats = np.full((1, _SPANS), 1 / _SPANS)
+        self.weights: Floats = np.ones((1, 1))  # by row
         self.load = np.zeros_like(self.prices)
         self.row = np.zeros_like(problem.pass_site)
         self.mean_prices = self.prices.copy()  # of the last moves, which swing around the best
@@ -105,16 +118,24 @@ class _Flow:
         """Give each site prices of its own, none of them so low that it cannot recover."""
         self.row, sites = self.problem.pass_site, len(self.problem.bays)
         self.prices = np.tile(0.95 * self.mean_prices + 0.05 / _SPANS, (sites, 1))
+        self.weights = np.ones((sites, 1))
         self.mean_prices, self.load = self.prices.copy(), self._sampled_load(_OWN_SAMPLE, math.inf)
 
     def move_own_prices(self) -> None:
         load = self._sampled_load(_OWN_SAMPLE, math.inf)
         self.load += _OWN_MEMORY * (load - self.load)
+        built = self.problem.built[:, None]
+        excess = (self._collected(load) - built) / (built + 1)
+        self.weights = (self.weights * np.exp(_WEIGHT_RATE * excess.clip(-1, 1))).clip(1e-3, 1)
         self._raise(_OWN_RATE * (load / (self._collected(self.load) + 1)).clip(0, 4), _OWN_MEMORY)
 
     def _sampled_load(self, size: int, fine: float) -> Floats:
         sample = self.rng.choice(self.trips, min(size, len(self.trips)), replace=False)
-        return self._pay(np.sort(sample), self.prices, fine)[1] * len(self.trips) / len(sample)
+        return (
+            self._pay(np.sort(sample), self.weights * self.prices, fine)[1]
+            * len(self.trips)
+            / len(sample)
+        )
 
     def _collected(self, load: Floats) -> Floats:
         return (load * self.prices).sum(axis=1, keepdims=True)
@@ -122,7 +143,7 @@ class _Flow:
     def _raise(self, powers: Floats, memory: float) -> None:
         self.prices *= np.exp(powers)
         self.prices /= self.prices.sum(axis=1, keepdims=True)
-        self.mean_prices += memory * (self.prices - self.mean_prices)
+        self.mean_prices += memory * (self.weights * self.prices - self.mean_prices)
 
 
 @compiled

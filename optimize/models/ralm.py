@@ -92,9 +92,15 @@ def essential(needs: Iterable[Need]) -> list[Need]:
 def spend_buffers_5(
     model: mip.Model, x: Sequence[mip.Var], needs: Sequence[Need], supply: Sequence[int]
 ) -> None:
-    """Equation (5), with each row rounded as far as whole x allow, which tightens the LP."""
-    for number, (sites, amount) in enumerate(needs):
-        unit = math.gcd(*(supply[site] for site in sites))
-        least = -(-amount // unit)
-        given = mip.xsum(min(supply[site] // unit, least) * x[site] for site in sites)
+    for number, need in enumerate(needs):
+        given, least = given_and_needed(x, need, supply)
         model.add_constr(given >= least, f"cover_{number}")
+
+
+def given_and_needed(
+    x: Sequence[mip.Var], need: Need, supply: Sequence[int]
+) -> tuple[mip.LinExpr, int]:
+    """The two sides of equation (5), rounded as far as whole x allow, which tightens the LP."""
+    unit = math.gcd(*(supply[site] for site in need.sites))
+    least = -(-need.amount // unit)
+    return mip.xsum(min(supply[site] // unit, least) * x[site] for site in need.sites), least

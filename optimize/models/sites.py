@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import mip
 import numpy as np
+from scipy import sparse
 
-from ...scenarios import Ints
+from ...scenarios import Ints, SiteRows
 from ..problem.objective import Budget, Objective
 from ..solver import exact, milp
 
@@ -46,6 +47,7 @@ def add_sites(model: mip.Model, objective: Objective, budget: Budget | None) -> 
     cost = mip.xsum(
         [*(price * work for price, work in zip(fixed.tolist(), works, strict=True)), *costs]
     )
+    add_user_rows(model, x, problem.rows)
     if budget is not None:
         existing = int((problem.built > 0).sum())
         model.add_constr(mip.xsum(x) <= min(budget.sites + existing, len(x)))
@@ -54,6 +56,27 @@ def add_sites(model: mip.Model, objective: Objective, budget: Budget | None) -> 
         if budget.cost < objective.spent(problem.bays):
             exact.add_at_most(model, cost, int(budget.cost))
     return SiteVariables(x, bays, works, cost)
+
+
+def add_user_rows(model: mip.Model, x: list[mip.Var], rows: SiteRows) -> None:
+    own = [
+        model.add_var(f"own_{number}", *bounds, var_type=mip.INTEGER if whole else mip.CONTINUOUS)
+        for number, (bounds, whole) in enumerate(
+            zip(rows.own_bounds.tolist(), rows.own_is_whole, strict=True)
+        )
+    ]
+    for row, (lowest, highest) in enumerate(zip(rows.lowest, rows.highest, strict=True)):
+        total = _row_of(rows.on_sites, row, x) + _row_of(rows.on_own, row, own)
+        if lowest > -np.inf:
+            model.add_constr(total >= float(lowest))
+        if highest < np.inf:
+            model.add_constr(total <= float(highest))
+
+
+def _row_of(matrix: sparse.csr_array, row: int, variables: list[mip.Var]) -> mip.LinExpr:
+    entries = slice(*matrix.indptr[row : row + 2])
+    columns = [variables[column] for column in matrix.indices[entries]]
+    return mip.LinExpr(columns, matrix.data[entries].tolist())
 
 
 def goal(objective: Objective, sites: SiteVariables, losses: list[Any]) -> mip.LinExpr:

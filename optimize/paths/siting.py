@@ -11,13 +11,17 @@ import heapq
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios import Bools, Ints
+from ...scenarios import Bools, Ints, owners
+from ..models.allowed_sites import with_required_sites, worthiest_sites
 from ..models.compact import Compact
 from ..models.needs import needs_of
 from ..models.ralm import essential
+from ..problem.objective import Objective
+from ..problem.rests import Rests
 from ..search.best import Best
 from ..solver import milp
 from ..solver.deadline import Deadline
@@ -29,6 +33,33 @@ _STEPS_A_SITE = 4  # a site gives up this part of its added bays at once
 _MOST_NEEDS = 500_000  # roughly, the rows of the RALM before those that others imply are dropped
 
 Sizes = Callable[[int], list[int]]  # the numbers of bays to try at a site
+
+
+def site_by_paths(best: Best, deadline: Deadline, solver: str, thorough: bool) -> None:
+    """Under a user's rows it keeps to one set of sites that they allow, and proves nothing."""
+    own = Best(_within_rows(best.objective)) if best.objective.problem.rows else best
+    try:
+        if best.objective.budget is None:
+            Siting(own, deadline).serve_all(solver)
+        else:
+            Siting(own, deadline).spend_budget(thorough)
+    finally:
+        if own is not best:
+            for rests in filter(None, (Rests.none(best.objective.problem.least), own.rests)):
+                best.offer(rests)
+
+
+def _within_rows(objective: Objective) -> Objective:
+    """With the cheapest sites that the rows demand forced, and the busiest that they allow."""
+    problem = objective.problem
+    demanded = with_required_sites(objective, problem.least)
+    assert demanded is not None
+    problem = replace(problem, fixed=problem.fixed | (demanded > 0))
+    trips = np.bincount(problem.route[problem.needy], minlength=len(problem.drive))
+    passing = np.bincount(problem.pass_site, trips[owners(problem.passes)], len(problem.bays))
+    busiest = worthiest_sites(Objective(problem), passing.astype(float))
+    allowed = problem.fixed if busiest is None else busiest > 0
+    return replace(objective, problem=replace(problem, bays=problem.bays * allowed))
 
 
 class Siting:

@@ -18,7 +18,8 @@ CAUSES = {
     "bays": "the bays on its route cannot hold everyone, even with every site open",
     "not found": "no schedule with a bay for it was found in time; there may be one",
     "no schedule": "the plan has none, as its sites leave less parking when drivers choose freely",
-    "budget": "",  # of these three, the detail is what each trip lacks at the open sites
+    "budget": "",  # of these four, the detail is what each trip lacks at the open sites
+    "constraints": "",
     "not worth it": "",
     "other days": "",
 }

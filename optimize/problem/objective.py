@@ -103,8 +103,9 @@ class Objective(Frozen):
         return Budget(self.spent(bays), int(new.sum()), int(works.sum()))
 
     def may_grow(self, bays: Ints, left: Budget) -> Bools:
-        """The sites at which the limits on sites and on works allow more bays."""
-        return ((bays > 0) | (left.sites > 0)) & ((bays > self.problem.built) | (left.works > 0))
+        """The sites at which the limits on sites and works, and any rows, allow more bays."""
+        may_open = (left.sites > 0) & (self.problem.rows.excess_if_switched(bays) <= 0)
+        return ((bays > 0) | may_open) & ((bays > self.problem.built) | (left.works > 0))
 
     def budget_shares(self, bays: Ints) -> Floats:
         """By site, the share of what is left of the budget that so many bays take beyond its least.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...scenarios import (
     ENDLESS,
+    NO_ROWS,
     NO_RULE,
     Bools,
     Floats,
@@ -14,6 +15,7 @@ from ...scenarios import (
     Ints,
     Rule,
     Scenario,
+    SiteRows,
     distinct_rows,
     offsets,
     owners,
@@ -54,6 +56,7 @@ class Problem(Frozen):
     # The two timings differ in this alone: a rest of u delays its truck by u − lag and holds its
     # bay for u + lag. It is one step under the paper's timing, and 0 under the clock's.
     lag: int
+    rows: SiteRows = NO_ROWS  # the user's own
 
     @property
     def trips(self) -> int:
@@ -217,6 +220,7 @@ def make_problem(scenario: Scenario) -> Problem:
         rule=rule,
         period=scenario.period,
         lag=step if paper else 0,
+        rows=scenario.site_rows,
     )
     forced = np.where(problem.too_far, 0, problem.forced[0]).astype(np.int64)
     standing = np.maximum(problem.buffer, forced)
@@ -226,6 +230,12 @@ def make_problem(scenario: Scenario) -> Problem:
         # A trip whose route cannot take its whole buffer is unserved, but still gets its breaks.
         buffer = np.where(problem.must_break & (problem.on_offer < buffer), 0, buffer)
     return problem.with_buffer(buffer, leeway)
+
+
+def make_problem_of_sites(scenario: Scenario) -> Problem:
+    """With no trips, for questions about sites and money alone."""
+    no_trips = replace(scenario, trips=scenario.trips.chosen(np.zeros(0, np.int64)))
+    return make_problem(no_trips.behaving({"plan.model": "ralmtd"}))
 
 
 def least_problem() -> Problem:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ..models.allowed_sites import tidied
 from ..problem.objective import Objective
 from ..problem.rests import Rests
 
@@ -25,10 +26,11 @@ class Best:
         return self.bound >= self.value
 
     def offer(self, rests: Rests) -> None:
-        rests = rests.without_idle_bays(self.objective.problem)
-        value = self.objective.value(rests)
-        if value < self.value and self.objective.affords(rests.bays):
-            self.rests, self.value = rests, value
+        if (tidy := tidied(self.objective, rests)) is None:
+            return
+        value = self.objective.value(tidy)
+        if value < self.value and self.objective.affords(tidy.bays):
+            self.rests, self.value = tidy, value
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.value))

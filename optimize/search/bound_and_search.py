@@ -18,19 +18,21 @@ from ...scenarios import Bools
 from .. import thresholds
 from ..models.compact import Compact
 from ..models.cuts import Cut
-from ..models.flow import least_bays
+from ..models.flow import LeastBays, least_bays
 from ..models.lagrangian import Lagrangian
 from ..models.needs import bays_for_spans, needs_of
 from ..models.ralm import essential
 from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget
 from ..problem.rests import Rests
+from ..problem.schedules import DONE
 from ..problem.stays import AllStays, count_stays, is_large, list_stays, thin_stays
 from ..solver import milp
 from ..solver.deadline import Deadline
 from .best import Best
 from .levelling import level
 from .local import BEFORE_TIDYING, Search
+from .priced import PricedSearch
 
 # These share out each unit of effort. Tries and core raise the bound, and work improves the plan.
 _TRIES = 4  # sets of sites
@@ -39,6 +41,7 @@ _WORK_A_STAY, _MOST_WORK = 2000, 400_000_000
 _NEARLY, _WORK_A_STAY_IF_NEARLY = 3, 300  # trips short, for which a few swaps of sites may do
 _MOST_PUSHES_ON_TRIAL = 6  # longer chains pay only once the easy gains are made
 _MOST_WISHES = 1000  # more give sites that are likelier to fit, from a slower MIP
+_EFFORT_TO_SERVE_MOST = 0.5  # of the search with prices
 _WIDE_GAP = 1.08  # of plan to bound. The MIP closes a narrower one sooner than the Lagrangian
 
 
@@ -53,9 +56,10 @@ class BoundAndSearch:
         self.mip_keeps_up, self.priced = True, False
         self.needs = needs_of(problem, np.flatnonzero(problem.possible))
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
-        self.least_bays = bays_for_spans(problem)
+        in_all = bays_for_spans(problem)
+        self.least_bays = [LeastBays(np.ones(len(problem.bays)), in_all)] if in_all else []
         if problem.sized.any() and count_stays(problem) >= thresholds.FEWEST_TO_PRICE:
-            self.least_bays = max(self.least_bays, least_bays(problem, self._share_of_time()))
+            self.least_bays += least_bays(problem, self._share_of_time())
         self.stays = thin_stays(problem, self._pool()) if is_large(problem) else list_stays(problem)
         self.search = Search(self.stays, best.objective)
 
@@ -65,9 +69,15 @@ class BoundAndSearch:
 
     def run(self) -> None:
         """Improve the best plan until it is proven or time is up."""
-        self._schedule(Rests.none(self.problem.bays))  # it also shows whether the bays suffice
+        if self.problem.rows:
+            self._start_within_rows()
+        else:
+            self._schedule(Rests.none(self.problem.bays))  # it also shows whether the bays suffice
         effort = 1
         while not self.done:
+            if self._is_past_proving:
+                self._serve_most()
+                return
             if self.mip_keeps_up and not is_large(self.problem):
                 self._try_sites(_TRIES * effort)
             self.search.pushes_on_trial = min(effort, _MOST_PUSHES_ON_TRIAL)
@@ -79,6 +89,32 @@ class BoundAndSearch:
             effort = min(2 * effort, 1 << 20)
         if not self.best.proven:
             self._close_needless()
+
+    def _start_within_rows(self) -> None:
+        """The user's rows may not allow every site, so the MIP picks the first ones."""
+        self.best.offer(Rests.none(self.problem.least))
+        if (picked := self._relax(may_drop=False)) is not None:
+            self._schedule(picked)
+            if len(self.search.short):
+                self._serve_all(Budget(), min(_WORK_A_STAY * len(self.stays), _MOST_WORK))
+
+    @property
+    def _is_past_proving(self) -> bool:
+        """Whether the rows leave trips out. Only the whole MIP could prove how many."""
+        loses_trips = self.best.bound >= self.best.objective.loss_value
+        return bool(
+            self.problem.rows and loses_trips and len(self.stays) > thresholds.MOST_FOR_WHOLE
+        )
+
+    def _serve_most(self) -> None:
+        """From the MIP's sites, by the search with prices. Each trip that is left out costs 1."""
+        picked = self._relax(may_drop=True) or self.best.rests
+        assert picked is not None
+        search, nobody = PricedSearch(self.stays, self.best.objective), np.zeros_like(self.core)
+        search.set_prices(1.0 * (self.stays.target != DONE), np.ones(self.problem.trips))
+        if found := search.improve(picked, nobody, Budget(), _EFFORT_TO_SERVE_MOST, self.end):
+            is_served = (self.best.objective.lost(found) == 0)[found.trip]
+            self.best.offer(Rests(found.bays, *(column[is_served] for column in found[1:])))
 
     def _close_needless(self) -> None:
         """Thinned stays hide some of a trip's other sites, so those at the open ones are listed."""
@@ -102,7 +138,7 @@ class BoundAndSearch:
 
     def _pool(self) -> Bools:
         """A very large case is searched only at the sites that the RALM picks, if it finds any."""
-        picked = self._relax()
+        picked = self._relax(may_drop=False)
         return (self.problem.bays if picked is None else picked.bays) > 0
 
     def _try_sites(self, tries: int) -> None:
@@ -111,7 +147,7 @@ class BoundAndSearch:
         for _ in range(tries):
             if self.done:
                 return
-            rests = self._relax() if relax else self._with_spare_sites()
+            rests = self._relax(self.best.losses > 0) if relax else self._with_spare_sites()
             if rests is None or self.done:
                 return
             self._schedule(
@@ -145,19 +181,21 @@ class BoundAndSearch:
                 level(search, self.deadline.share(3 / 4))
             self._shave()
 
-    def _relax(self) -> Rests | None:
+    def _relax(self, may_drop: bool) -> Rests | None:
         """Solve the MIP, and raise the bound to its value."""
         best, core = self.best, np.flatnonzero(self.core)
-        objective = replace(best.objective, may_drop=best.losses > 0, below=best.value)
+        objective = replace(best.objective, may_drop=may_drop, below=best.value)
         model = Compact(objective, core, self.essential, list(self.cuts), self.least_bays)
-        if best.losses:
+        outside = Counter(own for trip, own in self.needs.items() if not self.core[trip])
+        if may_drop and self.problem.rows:
+            model = Compact(objective, core, may_be_unmet=outside)
+        elif may_drop:
             # A plan that drops no more trips than the core forces serves all outside the core.
-            outside = {own for trip, own in self.needs.items() if not self.core[trip]}
             model = Compact(objective, core, essential(need for own in outside for need in own))
         answer = milp.solve(model, self.solver, self._share_of_time())
         # Where no plan serves everyone, it is proven only that one trip is lost.
-        best.raise_bound(answer.bound if best.losses else min(answer.bound, objective.loss_value))
-        self.mip_keeps_up = answer.finished
+        best.raise_bound(answer.bound if may_drop else min(answer.bound, objective.loss_value))
+        self.mip_keeps_up = not answer.timed_out
         return answer.solution
 
     def _with_spare_sites(self) -> Rests | None:
@@ -184,14 +222,15 @@ class BoundAndSearch:
         assert best.rests is not None
         self._start_from_best()
         while not self.done:
-            if not self._serve_all(Budget(best.objective.spent(best.rests.bays) - 1), work):
+            before = best.value
+            self._serve_all(Budget(best.objective.spent(best.rests.bays) - 1), work)
+            if best.value >= before:
                 return
 
-    def _serve_all(self, budget: Budget, work: float) -> bool:
-        if served := self.search.serve_all(budget, work, self.deadline):
+    def _serve_all(self, budget: Budget, work: float) -> None:
+        if self.search.serve_all(budget, work, self.deadline):
             self.best.offer(self.search.rests())
             self._shave()
-        return served
 
     def _price_bays(self) -> None:
         """At a wide gap, try the Lagrangian bound. The MIP retires if that leaves it behind."""

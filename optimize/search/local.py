@@ -131,6 +131,8 @@ class Search:
 
     def cut_back(self, budget: Budget, deadline: Deadline) -> bool:
         """Give up what is missed least until the budget is kept. False if that cannot be done."""
+        if not self._mend_rows(deadline):
+            return False
         while min(left := self.left_of(budget)) < 0:
             least, sites = self.problem.least, self.shrinkable
             if too_many := min(left.sites, left.works) < 0:
@@ -138,6 +140,21 @@ class Search:
             if deadline.passed() or not self.shrink_one(sites, only_close=too_many):
                 return False
         return True
+
+    def _mend_rows(self, deadline: Deadline) -> bool:
+        """Close sites, or else open some, until the user's rows hold."""
+        while self.problem.rows.is_broken(self.bays):
+            helps = self.problem.rows.excess_if_switched(self.bays) < 0
+            to_close = np.flatnonzero(helps & (self.bays > 0) & (self.problem.least == 0))
+            to_open = np.flatnonzero(helps & (self.bays == 0))
+            if deadline.passed() or not (self.shrink_one(to_close, True) or self.grow_one(to_open)):
+                return False
+        return True
+
+    def _may_close(self, sites: Ints) -> Bools:
+        """Which of these the user's rows allow to go back to their least."""
+        stays_open = self.problem.least[sites] > 0
+        return stays_open | (self.problem.rows.excess_if_switched(self.bays)[sites] <= 0)
 
     def mend(self, deadline: Deadline, patience: int = _PATIENCE) -> None:
         """Push short trips in, until that has not helped for some rounds."""
@@ -178,7 +195,8 @@ class Search:
         for site in sites[np.lexsort((use, self._price(sites, least[sites]).astype(float)))]:
             if deadline.passed():
                 return
-            moves.resize(self.board, np.array([site]), least[[site]], one, _PUSHES, 1e-6)
+            if self._may_close(site):
+                moves.resize(self.board, np.array([site]), least[[site]], one, _PUSHES, 1e-6)
 
     def sites_of(self, trips: Ints) -> Ints:
         """The sites at which any of these trips could rest."""
@@ -192,7 +210,7 @@ class Search:
         fewer = self.bays[sized] - (self.bays[sized] // _STEPS_A_SITE).clip(1)
         fewer = self.problem.rounded_down(fewer, sized)
         sized, fewer = sized[fewer > least[sized]], fewer[fewer > least[sized]]
-        sites = self._least_missed(sites)
+        sites = self._least_missed(sites[self._may_close(sites)])
         return (
             self.change_best(
                 np.append(sites, sized), np.append(least[sites], fewer), _MOST_TO_SHRINK

@@ -5,11 +5,13 @@ some bays, and is taken back unless it pays or nearly does.
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
+from ..models.allowed_sites import with_required_sites
 from ..models.cuts import Cut
 from ..models.needs import needs_of
 from ..models.ralm import essential
@@ -40,7 +42,8 @@ _MOST_WANTED, _TRIPS_ASKED = 6, 2000  # sites compared, and trips asked: a bette
 
 
 class PricedSearch(Search):
-    def __init__(self, stays: Stays, objective: Objective, solver: str) -> None:
+    def __init__(self, stays: Stays, objective: Objective, solver: str | None = None) -> None:
+        """With a `solver`, it also tries the sites that a MIP finds best for the prices."""
         super().__init__(stays, objective)
         self._solver = solver
         self._jumped: set[Budget] = set()
@@ -73,13 +76,15 @@ class PricedSearch(Search):
         if not self.serve_all(budget, work, deadline):
             return None
         self._fill(budget, self.work + work, deadline)
-        if budget not in self._jumped and not self.problem.sized.any():  # the MIP ignores bays
+        if self._solver and budget not in self._jumped and not self.problem.sized.any():
             self._jumped.add(budget)
-            self._jump(budget, required, work, deadline)
+            self._jump(self._solver, budget, required, work, deadline)
         self._move_sites(budget, work, deadline)
         self.settle()
         self.close_needless(end)
-        return self.rests().without_idle_sites(self.problem)
+        found = self.rests().without_idle_sites(self.problem)
+        bays = with_required_sites(replace(self.objective, budget=budget), found.bays)
+        return None if bays is None else found._replace(bays=bays)
 
     def settle(self) -> None:
         """Let every trip take a better schedule that is free."""
@@ -98,7 +103,9 @@ class PricedSearch(Search):
                 return
             misses = 0 if self.grow_one(self._wanted(left), budget) else misses + 1
 
-    def _jump(self, budget: Budget, required: Bools, work: float, deadline: Deadline) -> None:
+    def _jump(
+        self, solver: str, budget: Budget, required: Bools, work: float, deadline: Deadline
+    ) -> None:
         """Try the sites that the MIP finds best if every truck had a bay, and keep the better."""
         before = self.snapshot()
         needs = essential(
@@ -109,7 +116,7 @@ class PricedSearch(Search):
         cuts: list[Cut] = []
         for _ in range(_JUMPS):
             model = Wishes(self.objective, budget, self._wishes, needs, cuts)
-            bays = milp.solve(model, self._solver, deadline.share(1 / 2)).solution
+            bays = milp.solve(model, solver, deadline.share(1 / 2)).solution
             if bays is None:
                 break
             self.start(Rests.none(bays), required)
@@ -165,7 +172,7 @@ class PricedSearch(Search):
             self.problem.sized, more - bays, 1
         )
         score = (bays < most) * gains / price.astype(float).clip(0.5)
-        if left and left.works < 1:
+        if left:
             score *= self.objective.may_grow(bays, left)
         score *= self.rng.exponential(size=len(bays))
         top = np.argsort(-score, kind="stable")[:_MOST_WANTED]

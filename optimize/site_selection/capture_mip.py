@@ -19,6 +19,7 @@ import mip
 import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
+from ..models.allowed_sites import worthiest_sites
 from ..models.sites import SiteVariables, add_sites
 from ..solver import milp
 from ..solver.deadline import Deadline
@@ -48,28 +49,38 @@ def select_sites(
     model: CaptureModel, spending: Spending, solver: str, limit_s: float, in_brief: bool = False
 ) -> Selection:
     """`in_brief`, a large model is not given to the MIP, and its relaxation is rounded instead."""
-    least, deadline = spending.problem.least, Deadline.after(limit_s)
+    bays, deadline = spending.cheapest, Deadline.after(limit_s)
     sizes = _sizes(model, spending)
     bound, chosen = relax(model, spending, sizes)
-    count = max(round(2 * chosen.sum()) + _SPARE_SITES, np.count_nonzero(chosen > _FAVOURED))
-    pool = (chosen > 0) & (np.argsort(np.argsort(-chosen, kind="stable")) < count)
-    bays = least
-    if pool.any() and spending.allows(least):
-        pool |= least > spending.problem.built
+    pool = _promising_sites(model, spending, sizes, chosen)
+    if pool.any() and spending.allows(bays):
+        pool |= bays > spending.problem.built
         among = model.at(pool)
-        found = [_rounded(among, spending, chosen * pool)]
-        if not in_brief or len(among.layers.hours) <= _FEW_LAYERS:
+        found = [_rounded(among, spending, chosen * pool), bays]
+        if not in_brief or len(among.layers.hours) <= _FEW_LAYERS or spending.problem.rows:
             solution = milp.solve(_Mip(among, spending, sizes, pool), solver, deadline).solution
-            if solution is not None and spending.allows(solution):
-                found.insert(0, filled(among, spending, solution, pool))
-        bays = max(found, key=lambda own: among.gain(own) - spending.prices(own).sum())
+            if solution is not None:
+                found[:0] = filled(among, spending, solution, pool), solution
+        allowed = filter(spending.allows, found)
+        bays = max(allowed, key=lambda own: among.gain(own) - spending.prices(own).sum())
     gain = model.gain(bays)
     return Selection(bays, gain, max(gain, bound + spending.prices(bays).sum()), deadline.met)
 
 
+def _promising_sites(model: CaptureModel, spending: Spending, sizes: Ints, chosen: Floats) -> Bools:
+    """The relaxation knows none of a user's rows, so under those more sites are taken."""
+    count = max(round(2 * chosen.sum()) + _SPARE_SITES, np.count_nonzero(chosen > _FAVOURED))
+    if not spending.problem.rows:
+        return (chosen > 0) & (np.argsort(np.argsort(-chosen, kind="stable")) < count)
+    alone = model.gains_beside(spending.problem.built, sizes[-1]).clip(0)
+    pool = np.argsort(np.lexsort((-alone, -chosen))) < 2 * count
+    allowed = worthiest_sites(spending.objective, alone)
+    return (alone > 0) & (pool if allowed is None else pool | (allowed > 0))
+
+
 def _rounded(model: CaptureModel, spending: Spending, chosen: Floats) -> Ints:
     """The best buys among the sites that the relaxation mostly chose, and then among the rest."""
-    bays = spending.problem.least
+    bays = spending.cheapest
     for share in _ROUNDED_FROM:
         bays = filled(model, spending, bays, chosen > share)
     return bays

@@ -47,7 +47,7 @@ class Exchanges:
                 return
             if (bays := next(self._open[0][2], None)) is None:
                 heapq.heappop(self._open)
-            elif bays.tobytes() not in self._seen:
+            elif bays.tobytes() not in self._seen and self._spending.allows(bays):
                 self._offer(bays)
 
     def prune(self) -> None:
@@ -58,6 +58,8 @@ class Exchanges:
         least, paying = self._spending.problem.least, 0
         for site in least_useful_first(self._model, self._spending, self.best):
             without = np.where(np.arange(len(least)) == site, least, self.best)
+            if not self._spending.allows(without):
+                continue
             saving, error = self._advantage(without)
             if saving + error * (self._spending.hours_a_unit > 0) > 0:
                 self.best, paying = without, 0

@@ -1,13 +1,15 @@
 """What may be built, and the gain that each work must bring to be worth its price."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...scenarios import Floats, Ints, Scenario
+from ..models.allowed_sites import keeps_to_rows, with_required_sites
 from ..problem.objective import Budget, Objective, in_units
-from ..problem.problem import Problem, make_problem
+from ..problem.problem import Problem, make_problem_of_sites
 
 # Nothing is built for a gain too small to notice. A work must gain this many hours a day, or this
 # share of today's hours if that is less, and each of its bays a tenth as much.
@@ -25,8 +27,7 @@ class Spending:
     @classmethod
     def of(cls, scenario: Scenario, hours_for_money: float, hours_today: float) -> Self:
         """With no budget. `hours_for_money` is the daily gain that a unit of money must bring."""
-        no_trips = replace(scenario, trips=scenario.trips.chosen(np.zeros(0, np.int64)))
-        problem = make_problem(no_trips.behaving({"plan.model": "ralmtd"}))
+        problem = make_problem_of_sites(scenario)
         hours_a_work = min(_LEAST_HOURS, _LEAST_SHARE * hours_today) + 1e-9
         return cls(
             Objective(problem, Budget()), hours_for_money * problem.money.amount(1), hours_a_work
@@ -49,7 +50,13 @@ class Spending:
         return replace(self, objective=Objective(self.problem, in_units(budget, self.problem)))
 
     def allows(self, bays: Ints) -> bool:
-        return self.objective.affords(bays)
+        return self.objective.affords(bays) and keeps_to_rows(self.objective, bays)
+
+    @cached_property
+    def cheapest(self) -> Ints:
+        """Today's and the forced bays, with any sites that a user's rows demand."""
+        bays = with_required_sites(self.objective, self.problem.least)
+        return self.problem.least if bays is None else bays
 
     def costs(self, bays: Ints) -> Floats:
         """In units. The last axis of `bays` is the sites, here and below."""

@@ -116,7 +116,8 @@ def _new_model(solver: str) -> mip.Model:
     model.threads = 1
     model.max_mip_gap = 0
     if solver == "highs":
-        # Its presolve calls some of these models infeasible, and python-mip has no switch for it.
+        # Its presolve calls some of these models infeasible. mip 2 does not pass the switch on.
+        model.preprocess = 0
         model.solver._set_string_option_value("presolve", "off")
     return model
 

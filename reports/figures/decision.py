@@ -65,8 +65,8 @@ def curve_figure(result: Result) -> go.Figure:
         ("first", result.first, "diamond"),
         ("final", result.plan, "circle"),
     ):
-        if name in result.reported:
-            outcome, label, colour = result.reported[name], plan_names(result)[name], PLANS[name]
+        if name in result.outcomes:
+            outcome, label, colour = result.outcomes[name], plan_names(result)[name], PLANS[name]
             row = {
                 "sites": len(outcome.sites),
                 "cost": plan.cost if plan else 0,
@@ -123,7 +123,7 @@ def lateness_figure(result: Result) -> go.Figure:
                 **hover(texts),
             }
         ] * bool(len(own))
-    today = result.reported["baseline"].headline()
+    today = result.outcomes["baseline"].headline()
     marker = {"color": STREET, "size": 13, "symbol": "square"}
     point = {"x": [today["late_share"]], "y": [today[measure.column]], "marker": marker}
     traces.append(point | {"mode": "markers", "name": "Today", "hoverinfo": "name"})
@@ -147,7 +147,7 @@ def plans_figure(result: Result, measure: str | None = None) -> go.Figure:
     """
     final = outcome_of(result)
     names = plan_names(result)
-    outcomes = {label: result.reported[name] for name, label in names.items()}
+    outcomes = {label: result.outcomes[name] for name, label in names.items()}
     return bars(outcomes, measure or final.measure, [PLANS[name] for name in names])
 
 

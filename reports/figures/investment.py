@@ -39,7 +39,7 @@ def tornado_figure(result: Result) -> go.Figure:
         }
         look = {"base": usual, "orientation": "h", "width": 0.2, "offset": offset}
         traces.append(go.Bar(**bars, **look, name=name, marker_color=colour))
-    title = heading("reduction", measure_of(result.reported["final"]))
+    title = heading("reduction", measure_of(result.outcomes["final"]))
     drawn = figure(
         traces,
         90 + 58 * len(order),

@@ -46,7 +46,7 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
     Args:
         result: From `run` or `replay`.
         plan: Which outcome to draw: "baseline" for today, "final" for the plan, or another key of
-            `result.reported`.
+            `result.outcomes`.
 
     Returns:
         A Plotly figure.
@@ -57,7 +57,7 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
     canvas, network = Canvas(result.scenario), result.scenario.network
     by_node = {
         name: o.streets.groupby("node")["on_street_hours"].sum()
-        for name, o in {**result.outcomes, **result.reported}.items()
+        for name, o in result.outcomes.items()
     }
     outcome_of(result, plan)
     hours = by_node[plan].sort_values(ascending=False)
@@ -153,7 +153,7 @@ def in_use(result: Result, plan: str = "final") -> pd.DataFrame:
 
 
 def outcome_of(result: Result, plan: str = "final") -> Outcome:
-    outcomes = {**result.outcomes, **result.reported}
+    outcomes = result.outcomes
     if plan not in outcomes:
         raise InputError(f'This result has no replay "{plan}" to draw. Use one from run or replay.')
     return outcomes[plan]

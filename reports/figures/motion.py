@@ -130,7 +130,9 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
     if trip is not None and trip not in names:
         raise InputError(f'Trip "{trip}" is not among the trucks of result.day.')
     names = list(dict.fromkeys([trip or names[0], *names[:_MOST_PATHS]]))
-    planned = result.plan.rests[result.plan.rests["trip"].isin([] if result.fresh else names)]
+    planned = result.plan.rests[
+        result.plan.rests["trip"].isin([] if result.is_of_unseen_days else names)
+    ]
     numbers = pd.Index(scenario.trips.ids).get_indexer(pd.Index(names))
     labels = called(scenario.sites, result.plan.sites["site"].unique())
     options = {

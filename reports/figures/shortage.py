@@ -30,7 +30,7 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
     Args:
         result: From `run` or `replay`.
         plan: Which outcome to draw: "baseline" for today, "final" for the plan, or another key of
-            `result.reported`.
+            `result.outcomes`.
 
     Returns:
         A Plotly figure.

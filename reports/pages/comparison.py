@@ -87,9 +87,7 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     ]
     sections = [
         Section("The decision", blocks),
-        Section(
-            "The evidence", evidence(scenario, command, True, comparison.own_delays), folded=True
-        ),
+        Section("The evidence", evidence(scenario, command, True, comparison), folded=True),
     ]
     return Page(
         scenario.name,

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios import counted, named
-from ...sim import Result, as_solved
+from ...sim import Result
 from ..figures.canvas import Canvas
 from ..figures.crowding import occupancy_figure
 from ..figures.maps import base_map
@@ -20,7 +20,7 @@ from .layout import Chart, Decision, Page
 
 def decision_of(result: Result) -> Decision:
     day, canvas = None, Canvas(result.scenario)
-    if result.outcomes and len(result.reported["final"].occupancy):
+    if result.outcomes and len(result.outcomes["final"].occupancy):
         figure = occupancy_figure(result).update_layout(
             height=190, font_size=11, yaxis_title="Trucks", xaxis_title=None
         )
@@ -34,7 +34,7 @@ def decision_of(result: Result) -> Decision:
 def for_notebook(result: Result) -> str:
     """The headline as text, and the map in a frame that keeps its styles and scripts to itself."""
     page = Page("", [], [], [], decision_of(result))
-    lines = "".join(f"<p>{html.escape(line)}</p>" for line in answer(as_solved(result)))
+    lines = "".join(f"<p>{html.escape(line)}</p>" for line in answer(result))
     frame = (
         f'<iframe srcdoc="{html.escape(page.html())}" width="100%" height="620" frameborder="0">'
     )
@@ -45,7 +45,7 @@ def _budgets(result: Result) -> Iterator[dict[str, Any]]:
     """The points of the curve that have works. The final plan's stand in the page already."""
     if result.curve_works.empty:
         return
-    sites, parking = result.scenario.sites, measure_of(result.reported["final"]).parking
+    sites, parking = result.scenario.sites, measure_of(result.outcomes["final"]).parking
     for point, works in result.curve_works.groupby("point"):
         row = result.curve.set_index("point").loc[point]
         removed, late = estimate_in(row, "reduction"), estimate_in(row, "late_share")
@@ -88,7 +88,7 @@ def _use(result: Result) -> Iterator[tuple[str, str]]:
     """For each open site, its bays and refusals today and with the plan."""
     refusals = {
         (plan, row["site"]): f", {about(estimate_in(row, 'refusals'))} trucks refused a day"
-        for plan, outcome in result.reported.items()
+        for plan, outcome in result.outcomes.items()
         for row in outcome.sites.to_dict("records")
     }
     for site in result.plan.sites.itertuples():

@@ -1,9 +1,7 @@
 """The blocks that say what a page rests on. Runs, sweeps and comparisons share them."""
 
-from pathlib import Path
-
-from ...scenarios import TICKS_PER_MIN, Scenario
-from ...sim import describe_scenario
+from ...scenarios import TICKS_PER_MIN, Scenario, counted
+from ...sim import Comparison, Result, library_versions
 from ..words.inputs import understood
 from ..words.numbers import number, percent
 from .layout import Block, Code, Facts
@@ -24,22 +22,24 @@ def evidence(
     scenario: Scenario,
     command: str | None,
     replayed: bool,
-    own_delays: bool = False,
-    own_driver: bool = False,
+    result: Result | Comparison | None = None,
 ) -> list[Block]:
-    described, settings = describe_scenario(scenario), scenario.settings
+    settings, own_delays = scenario.settings, bool(result and result.own_delays)
+    run = result if isinstance(result, Result) else None
+    versions, own_driver = run.versions if run else library_versions(), bool(run and run.own_driver)
     seeds = f"{settings.sim.seed} for the delays, {settings.trips.seed} for drawn trips"
     record = [
         ("Seeds", seeds),
         (
             "Versions",
-            ", ".join(f"{name} {version}" for name, version in described["versions"].items()),
+            ", ".join(f"{name} {version}" for name, version in versions.items()),
         ),
-        *(
-            (Path(name).name, f"SHA-256 {digest[:16]}…")
-            for name, digest in described["inputs"].items()
-        ),
+        *((name, f"SHA-256 {digest[:16]}…") for name, digest in scenario.input_hashes.items()),
     ]
+    if run and run.own_constraints:
+        record.append(
+            ("Your constraints", counted(run.own_constraints, "row") + ", given in Python")
+        )
     inputs = [*understood(scenario, {}), *(("Warning", warning) for warning in scenario.warnings)]
     return [
         *(

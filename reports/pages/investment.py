@@ -16,7 +16,7 @@ from .layout import Block, Chart, Facts, Section, Table
 
 def certainty_section(result: Result) -> Section:
     assert result.headline
-    own, days = result.headline.reduction, len(result.reported["final"].days)
+    own, days = result.headline.reduction, len(result.outcomes["final"].days)
     intro = [
         f"With the assumptions as they are, the plan removes {about(own, True)}. Chance alone "
         f"leaves that between {interval(own, True).replace(' to ', ' and ')}, which is the 95% "
@@ -35,7 +35,7 @@ def _grounds(result: Result) -> Iterator[Block]:
     if len(parts) > 1:
         hours = pd.DataFrame({"part": part.name} | part.hours for part in parts)
         shown = ["part", "baseline_hours", "final_hours"]
-        measure = measure_of(result.reported["final"])
+        measure = measure_of(result.outcomes["final"])
         yield Table("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
     for part in parts:
         items = [
@@ -73,7 +73,7 @@ def _variants(result: Result) -> Iterator[Block]:
         f"those. Each is simulated on {counted(variants['days'].max(), 'day')}.",
         variants,
         result.scenario.sites.currency,
-        measure=measure_of(result.reported["final"]),
+        measure=measure_of(result.outcomes["final"]),
     )
 
 

@@ -23,16 +23,14 @@ def method_section(
     blocks: list[Block] = [Facts("Further findings and notes", said)] if said else []
     if result.outcomes:
         blocks += [*_crowding(result), *_motion(result), *_reserves(result)]
-    record = evidence(
-        result.scenario, command, bool(result.outcomes), result.own_delays, result.own_driver
-    )
+    record = evidence(result.scenario, command, bool(result.outcomes), result)
     return Section(
         "Method and evidence", [*blocks, *_proof(result), *_tables(result), *record], folded=True
     )
 
 
 def _measure(result: Result) -> Measure:
-    return measure_of(result.reported["final"]) if result.reported else ON_STREET
+    return measure_of(result.outcomes["final"]) if result.outcomes else ON_STREET
 
 
 def _reserves(result: Result) -> Iterator[Block]:
@@ -45,7 +43,7 @@ def _reserves(result: Result) -> Iterator[Block]:
 
 
 def _crowding(result: Result) -> Iterator[Block]:
-    if result.reported["final"].sites.empty:
+    if result.outcomes["final"].sites.empty:
         return
     caption = "The mean share of bays in use. Above 85% a site counts as critical."
     if len(result.plan.sites) > crowding.MOST_ROWS:
@@ -54,11 +52,11 @@ def _crowding(result: Result) -> Iterator[Block]:
 
 
 def _motion(result: Result) -> Iterator[Block]:
-    shown, all_trucks = result.day["trip"].nunique(), len(result.outcomes["final"].trips)
-    caption = f"One simulated day, {'with no' if result.fresh else 'on the'} schedule"
+    shown, all_trucks = result.day["trip"].nunique(), int(result.scenario.trips.routed.sum())
+    caption = f"One simulated day, {'with no' if result.is_of_unseen_days else 'on the'} schedule"
     caption += f", for {shown:,} of its {all_trucks:,} trucks." if shown < all_trucks else "."
     yield Chart("Trucks on the road", motion.motion_figure(result), caption)
-    if not result.fresh:
+    if not result.is_of_unseen_days:
         caption = (
             "A flat stretch is a stop. Where the replayed line is to the right of the planned one, "
             "the truck is behind its schedule. Where it is to the left, the truck is ahead."
@@ -77,7 +75,7 @@ def _proof(result: Result) -> Iterator[Block]:
             "size has solved no first plan, which would give a lower bound. restarea plan does"
         )
         yield Facts("The bound", [("Proof", unknown)])
-    if result.fresh:
+    if result.is_of_unseen_days:
         yield Facts("The given trips", [*_given_trips(result)])
     if len(result.rounds) > 1:
         caption = f"Each round re-solves from what the last replay measured. {result.stopped}"
@@ -85,7 +83,7 @@ def _proof(result: Result) -> Iterator[Block]:
 
 
 def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
-    final, measure = result.outcomes["final"], _measure(result)
+    final, measure = result.outcomes["given_final"], _measure(result)
     hours, late = final.measures[measure.column], final.measures["late_share"]
     yield (
         "On their schedule",

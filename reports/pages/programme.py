@@ -45,7 +45,7 @@ def _curve(result: Result) -> Iterator[Block]:
         "smaller_budgets.csv",
         ["cost", "works", "reduction", "late_share", "list_cost", "list_reduction"],
         currency=result.scenario.sites.currency,
-        measure=measure_of(result.reported["final"]),
+        measure=measure_of(result.outcomes["final"]),
     )
 
 
@@ -65,15 +65,15 @@ def _build_order(result: Result) -> Table:
         about_the_order(result),
         result.build_order,
         sites.currency,
-        measure_of(result.reported["final"]),
+        measure_of(result.outcomes["final"]),
     )
 
 
 def _plans_table(result: Result) -> Table:
-    baseline, measure = result.reported["baseline"], measure_of(result.reported["final"])
+    baseline, measure = result.outcomes["baseline"], measure_of(result.outcomes["final"])
     rows = []
     for name, label in plan_names(result).items():
-        outcome = result.reported[name]
+        outcome = result.outcomes[name]
         reduction = outcome.reduction(baseline.first_days(len(outcome.days)), measure.column)
         rows.append(
             {"plan": label, "sites": len(outcome.sites)}

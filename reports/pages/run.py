@@ -1,6 +1,6 @@
 """The page of a run, arranged as a study: decision, problem, programme, certainty and method."""
 
-from ...sim import Result, as_solved
+from ...sim import Result
 from ..words.answer import answer, further_findings
 from ..words.caveats import caveats, notes
 from ..words.investment import worth
@@ -14,12 +14,11 @@ from .volumes import volumes_section
 
 
 def run_page(result: Result, command: str | None) -> Page:
-    result = as_solved(result)
     findings, others = further_findings(result), notes(result)
     of_the_replay = problem_section, programme_section, certainty_section
     sections = [section(result) for section in of_the_replay if result.outcomes]
     sections.append(volumes_section(result.scenario, folded=True))
-    sections.append(method_section(result, command, findings, others))
+    sections.append(method_section(result, command or result.command, findings, others))
     first_screen = answer(result), caveats(result)
     money = list(worth(result)) if result.appraisal else []
     return Page(

@@ -26,7 +26,7 @@ _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_h
 
 
 def problem_section(result: Result) -> Section:
-    ranked, measure = ranked_corridors(result), measure_of(result.reported["final"])
+    ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
     rows = ranked.assign(
         corridor=ranked["place"],
         capacity=ranked["bays"],
@@ -66,10 +66,10 @@ def remaining_shortage(result: Result) -> Iterator[Block]:
         "remaining.csv",
         ["corridor", "final_hours", "cause", "remedy"],
         about_what_is_left(left),
-        measure=measure_of(result.reported["final"]),
+        measure=measure_of(result.outcomes["final"]),
     )
 
 
 def _what_is_mapped(result: Result) -> str:
     by_bays = by_deficit(ranked_corridors(result))
-    return "bays lacking" if by_bays else measure_of(result.reported["final"]).hours
+    return "bays lacking" if by_bays else measure_of(result.outcomes["final"]).hours

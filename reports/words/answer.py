@@ -33,7 +33,9 @@ def plan_names(result: Result) -> dict[str, str]:
         "unscheduled": "Final sites, no schedule",
         "booked": "Final plan, if every driver booked a bay",
     }
-    return {key: name for key, name in names.items() if key in result.reported}
+    if result.is_of_unseen_days:  # on which the final plan has no schedule either
+        del names["unscheduled"]
+    return {key: name for key, name in names.items() if key in result.outcomes}
 
 
 def what_to_build(scenario: Scenario, plan: Plan) -> str:
@@ -87,7 +89,7 @@ def answer(result: Result) -> list[str]:
         first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
         lines[0] += f" First: {first['title']}."
     if headline := result.headline:
-        parts = in_parts(result.reported["baseline"], result.reported["final"])
+        parts = in_parts(result.outcomes["baseline"], result.outcomes["final"])
         lines += [
             _effect(result, headline),
             *_at_the_peak(result),
@@ -102,13 +104,17 @@ def answer(result: Result) -> list[str]:
 def further_findings(result: Result) -> list[str]:
     lines = [*smaller_budgets(result), *what_matters(result), *safety(result)]
     lines += [*_of_the_breaks(result), *_of_booking(result)]
-    if result.first is not None and result.first.status == "optimal" and not result.fresh:
+    if (
+        result.first is not None
+        and result.first.status == "optimal"
+        and not result.is_of_unseen_days
+    ):
         lines.append(proof(result.scenario, result.first))
     return [*lines, *before_the_works(result)]
 
 
 def _effect(result: Result, headline: Headline) -> str:
-    today, final = result.reported["baseline"], result.reported["final"]
+    today, final = result.outcomes["baseline"], result.outcomes["final"]
     late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
     removed = in_its_range(result, "reduction", headline.reduction)
     hours = [_in_three_digits(each) for each in (headline.baseline, headline.final)]
@@ -129,8 +135,8 @@ def _shown(hours: Estimate) -> float:
 
 
 def _at_the_peak(result: Result) -> Iterator[str]:
-    column = measure_of(result.reported["final"]).peak
-    today, final = (result.reported[plan].measures[column] for plan in ("baseline", "final"))
+    column = measure_of(result.outcomes["final"]).peak
+    today, final = (result.outcomes[plan].measures[column] for plan in ("baseline", "final"))
     if today.mean or final.mean:
         before, after = (float(f"{each.mean:.2g}") for each in (today, final))
         yield (
@@ -154,9 +160,13 @@ def _of_the_works(result: Result) -> Iterator[str]:
 
 def _of_booking(result: Result) -> Iterator[str]:
     if (gain := result.booking_removes) is not None:
-        what = "A system in which every driver books a bay" if result.fresh else "The schedule"
+        what = (
+            "A system in which every driver books a bay"
+            if result.is_of_unseen_days
+            else "The schedule"
+        )
         size = negated(gain) if gain.mean < 0 else gain
-        hours = measure_of(result.reported["final"]).short_hours
+        hours = measure_of(result.outcomes["final"]).short_hours
         yield (
             f"At equal lateness, {what.lower()} leaves {about(size)} {hours} a day "
             f"{'more' if gain.mean < 0 else 'fewer'} than driving with no schedule "
@@ -165,7 +175,7 @@ def _of_booking(result: Result) -> Iterator[str]:
 
 
 def _of_the_breaks(result: Result) -> Iterator[str]:
-    rule, reported = result.scenario.rule, result.reported
+    rule, reported = result.scenario.rule, result.outcomes
     if reported and rule.pause and not rule.night:
         before, after = (reported[n].measures["shoulder_breaks"] for n in ("baseline", "final"))
         yield (
@@ -186,7 +196,7 @@ def _has_works(result: Result) -> bool:
 
 def _has_schedule(result: Result) -> bool:
     followed = result.own_driver or result.scenario.settings.sim.drivers != "first_free"
-    return followed and len(result.plan.rests) > 0 and not result.fresh
+    return followed and len(result.plan.rests) > 0 and not result.is_of_unseen_days
 
 
 def _cause(result: Result) -> str:

@@ -34,7 +34,7 @@ def why_unserved(unserved: pd.DataFrame) -> "pd.Series[str]":
 def caveats(result: Result) -> list[str]:
     """Those that could change the decision."""
     found = _of_the_days(result)
-    if not result.fresh:
+    if not result.is_of_unseen_days:
         found += [*_of_the_unserved(result), *_of_the_gap(result)]
     if result.plan.of_another_draw or result.plan.moved_sites:
         found.append(result.faults[0])
@@ -50,7 +50,7 @@ def caveats(result: Result) -> list[str]:
 
 def notes(result: Result) -> list[str]:
     """The others, which belong with the evidence."""
-    found = [] if result.fresh else of_the_schedule(result)
+    found = [] if result.is_of_unseen_days else of_the_schedule(result)
     found += ways_out(result.scenario) if result.outcomes else []
     if result.timed_out:
         found.append(
@@ -59,7 +59,7 @@ def notes(result: Result) -> list[str]:
         )
     precision = result.scenario.settings.sim.precision_hours
     if precision and result.outcomes:
-        hours = result.reported["final"].measures["on_street_hours"]
+        hours = result.outcomes["final"].measures["on_street_hours"]
         if hours.high - hours.mean > precision:
             found.append(f"sim.max_days came before the precision of ±{precision:g} hours.")
     return found
@@ -139,12 +139,12 @@ def _of_the_days(result: Result) -> list[str]:
     if not result.outcomes:
         return []
     scenario, found = result.scenario, days_caveats(result.scenario)
-    if result.fresh and (lost := int((~scenario.trips.routed).sum())):
+    if result.is_of_unseen_days and (lost := int((~scenario.trips.routed).sum())):
         found.append(
             f"{counted(lost, 'trip')} of the given day have no route. Such trips are left out."
         )
     cap = scenario.settings.sim.max_added_late_share
-    added = result.reported["final"].difference(result.reported["baseline"], "late_share")
+    added = result.outcomes["final"].difference(result.outcomes["baseline"], "late_share")
     if cap is not None and added.low > cap:
         found.append(
             f"Late trucks rise by {about(added, True)} ({interval(added, True)}), which misses "

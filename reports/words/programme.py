@@ -8,8 +8,8 @@ from .numbers import about
 
 
 def about_the_days(result: Result) -> str:
-    days = counted(len(result.reported["final"].days), "simulated day")
-    own = "trips and delays" if result.fresh else "delays"
+    days = counted(len(result.outcomes["final"].days), "simulated day")
+    own = "trips and delays" if result.is_of_unseen_days else "delays"
     sentences = [
         f"Results are averages over {days}, each with {own} of its own.",
         "None of those days was used to choose the sites. Small figures are 95% intervals.",
@@ -20,14 +20,14 @@ def about_the_days(result: Result) -> str:
 
 def about_fewer_days(result: Result) -> str:
     """The rows of the plans that were simulated on only some of those days."""
-    most = len(result.reported["final"].days)
-    days = {label: len(result.reported[name].days) for name, label in plan_names(result).items()}
+    most = len(result.outcomes["final"].days)
+    days = {label: len(result.outcomes[name].days) for name, label in plan_names(result).items()}
     fewer = [f'"{label}" is of the first {own:,}.' for label, own in days.items() if own < most]
     return " ".join([f"Means of {'' if fewer else 'the same '}{most:,} days.", *fewer])
 
 
 def about_lateness(result: Result) -> str:
-    change = result.reported["final"].difference(result.reported["baseline"], "late_share")
+    change = result.outcomes["final"].difference(result.outcomes["baseline"], "late_share")
     points = about(change._replace(mean=abs(change.mean)), True).replace("%", " percentage points")
     if abs(change.mean) < 0.01:  # one decimal could differ from the gap between the two bars
         points = f"{abs(100 * change.mean):.2f} percentage points"
@@ -42,11 +42,11 @@ def about_lateness(result: Result) -> str:
 
 
 def about_the_last_bar(result: Result) -> str:
-    if "booked" in result.reported:
+    if "booked" in result.outcomes:
         return (
             "The last bar supposes a system in which every driver books a bay ahead. It is no "
             "part of the programme."
         )
-    if "unscheduled" in result.reported:
+    if "unscheduled" in result.outcomes:
         return "The last bar is of the sites alone, since an agency cannot schedule hauliers."
     return ""

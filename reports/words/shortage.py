@@ -27,7 +27,7 @@ _CAUSES = {
 
 def what_is_left(result: Result) -> pd.DataFrame:
     """The corridors that keep some hours with the plan, worst first, with `cause` and `remedy`."""
-    table = result.reported["final"].corridors.rename(columns=_called("final_hours"))
+    table = result.outcomes["final"].corridors.rename(columns=_called("final_hours"))
     table = table[table["cause"] != ""].sort_values("final_hours", ascending=False, kind="stable")
     cause, remedy = (
         table["cause"].map({k: own[at] for k, own in _CAUSES.items()}) for at in (0, 1)
@@ -50,7 +50,7 @@ def about_what_is_left(left: pd.DataFrame) -> str:
 
 def ranked_corridors(result: Result) -> pd.DataFrame:
     """Today beside the plan, with the worst first. The index is the corridors' own."""
-    today, final = (result.reported[plan].corridors for plan in ("baseline", "final"))
+    today, final = (result.outcomes[plan].corridors for plan in ("baseline", "final"))
     table = final[["place"]].combine_first(today[["place"]])
     figures = [
         today.filter(regex="^(bays|peak_demand|deficit|fhwa_demand)"),

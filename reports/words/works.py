@@ -55,7 +55,7 @@ def works_of(result: Result) -> list[Work]:
             what += f" ({money(spent, sites.currency)} so far)"
         removes = note = ""
         if step := result.steps.get(work.site):
-            measure = measure_of(result.reported["final"])
+            measure = measure_of(result.outcomes["final"])
             removes = _removes(steps.loc[step], together[step] - 1, measure)
             notes = _why_there(result, step), steps["note"][step], _how_safe(result, work.site)
             note = ". ".join(filter(None, notes))
@@ -99,7 +99,7 @@ def _removes(step: pd.Series, others: int, measure: Measure) -> str:
 
 def _why_there(result: Result, step: int) -> str:
     """Which kind of parking a step removes most of, where there are several."""
-    order, today = result.build_order.set_index("step"), result.reported["baseline"].headline()
+    order, today = result.build_order.set_index("step"), result.outcomes["baseline"].headline()
     before = order.loc[step - 1] if step - 1 in order.index else today
     removed = {part: before[part] - order.loc[step, part] for part in _REASONS if part in today}
     main = max(removed, key=removed.__getitem__)
@@ -114,7 +114,7 @@ def _hours_a_day(hours: Estimate, measure: Measure) -> str:
 def about_the_order(result: Result) -> str:
     if not result.steps:
         return "With the most bays first. A run with a build order ranks them by what they remove."
-    measure = measure_of(result.reported["final"])
+    measure = measure_of(result.outcomes["final"])
     hours = measure.hours if measure.has_parts else "truck-hours on the street"
     each = " for its cost" if result.scenario.sites.have_costs else ""
     ranking = f"Ranked by the {hours} that each removes{each}, after those before it."
@@ -134,7 +134,7 @@ def before_the_works(result: Result) -> Iterator[str]:
     cause = SCHEDULE if step["action"] == "schedule" else change_of_drivers(result)
     yield (
         f"Before any work, {cause} {verb} "
-        f"{_hours_a_day(hours, measure_of(result.reported['final']))} at today's sites, "
+        f"{_hours_a_day(hours, measure_of(result.outcomes['final']))} at today's sites, "
         f"with {about(estimate_in(step, 'late_share'), True)} of trucks late."
     )
 

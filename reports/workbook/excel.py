@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import zipfile
 from collections.abc import Mapping
 from datetime import datetime
@@ -9,13 +10,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
 _LONGEST_TEXT, _WIDEST, _NARROWEST = 32_767, 60, 13  # Excel's limit for a cell; column widths
 _NO_DATE = datetime(1980, 1, 1)  # so that equal results are equal files
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 WHOLE, DECIMAL, SHARE = "#,##0", "#,##0.00", "0.0%"
 
 
@@ -62,7 +63,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
 
 def _write(page: Any, row: int, column: int, value: object) -> Any:
     if isinstance(value, str):
-        cell = page.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)[:_LONGEST_TEXT] or None)
+        cell = page.cell(row, column, _NOT_IN_XML.sub(" ", value)[:_LONGEST_TEXT] or None)
         if cell.value:
             cell.data_type = "s"  # even if it looks like a formula or an error
             cell.quotePrefix = value[0] in "=+-@"

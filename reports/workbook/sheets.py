@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...scenarios import Scenario, known_keys
+from ...scenarios import Scenario, known_keys, without_folders
 from ...sim import Result
 from ..words.measure import measure_of
 from .excel import DECIMAL, SHARE, WHOLE, Column, Sheet, workbook_bytes
@@ -34,7 +34,7 @@ def workbook_of(result: Result) -> bytes:
 def _summary(result: Result, money: str) -> Sheet:
     headline, sites = result.headline, result.plan.sites
     assert headline
-    today, final = result.reported["baseline"], result.reported["final"]
+    today, final = result.outcomes["baseline"], result.outcomes["final"]
     parking = measure_of(final).parking.capitalize()
     rows: list[tuple[Any, ...]] = [
         ("Works", "sites", int((sites["added_bays"] > 0).sum())),
@@ -92,7 +92,7 @@ def _programme(result: Result, money: str) -> Sheet:
 
 
 def _corridors(result: Result) -> Sheet:
-    today, final = (result.reported[name].corridors for name in ("baseline", "final"))
+    today, final = (result.outcomes[name].corridors for name in ("baseline", "final"))
     both = today.merge(final, "outer", ["from", "to", "place"], suffixes=("", "_final"))
     columns = {name: Column(name.capitalize()) for name in ("place", "from", "to")}
     for name, header, unit in [
@@ -168,7 +168,7 @@ def _assumptions(scenario: Scenario) -> Sheet:
 
 def _settings(scenario: Scenario) -> Iterator[tuple[str, Any, str, str]]:
     """Every key that has a value."""
-    settings = scenario.settings
+    settings = without_folders(scenario.settings)
     dumped = settings.model_dump(mode="json", exclude_none=True)
     for key in known_keys():
         section, _, name = key.partition(".")

@@ -303,7 +303,10 @@ def texts_of(cells: "pd.Series[Any]") -> list[str]:
 
 def text_of(value: object) -> str:
     if isinstance(value, str):
-        return value.strip() if value.isascii() else unicodedata.normalize("NFC", value.strip())
+        if value.isascii():
+            return value.strip()
+        whole = value.encode(errors="replace").decode()  # JSON can hold half of a character
+        return unicodedata.normalize("NFC", whole.strip())
     if isinstance(value, list | tuple | np.ndarray):
         return " ".join(text_of(item) for item in value)
     if isinstance(value, datetime) and value is not pd.NaT:

@@ -49,6 +49,9 @@ def build_sites(
     existing, capacity = column("existing") & ~forbidden, column("capacity")
     most = np.where(column("max_capacity") < 0, capacity, column("max_capacity"))
     most = np.where(existing, np.maximum(most, capacity), most * ~forbidden)
+    stated_bays = capacity * existing  # other traffic is a share of these, whatever the scale
+    more = np.floor(stated_bays * section.capacity_scale + 0.5).astype(np.int64) - stated_bays
+    capacity, most = capacity + more, most + more
     fewest = column("min_added_bays").clip(1)
     most = _without_small_jobs(ids, capacity * existing, most, fewest, findings)
     if not findings.problems:
@@ -58,7 +61,7 @@ def build_sites(
         raise InputError(
             f"The sites {listing(clashing)} are forced, but forbidden or without bays. Choose one."
         )
-    taken = np.maximum(bays_taken(capacity * existing, section.taken_share), section.taken or 0)
+    taken = np.maximum(bays_taken(stated_bays, section.taken_share), section.taken or 0)
     for site, own in enumerate(sites["taken"]):
         taken[site] = own if isinstance(own, list) else taken[site]
     is_private = column("owner") == "private"

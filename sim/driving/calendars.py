@@ -31,6 +31,23 @@ def free_until(today: Today, place: int, begin: int, end: int, squeezes: bool) -
     return end
 
 
+def free_bays(today: Today, place: int, begin: int, end: int) -> int:
+    """The fewest bays that are free at any moment from `begin` until `end`."""
+    calendars = today.calendars
+    first = calendars.first[place]
+    after = first + calendars.size[place]
+    steps = range(bisect_right(calendars.times, begin, first, after) - 1, after)
+    fewest = ENDLESS
+    for step in steps:
+        start = max(begin, calendars.times[step])
+        if start >= end:
+            break
+        stop = min(end, calendars.times[step + 1] if step + 1 < after else end)
+        for hour in range(start // HOUR, (stop - 1) // HOUR + 1):
+            fewest = min(fewest, calendars.room[24 * place + hour % 24] - calendars.loads[step])
+    return max(0, int(fewest))
+
+
 def has_room(today: Today, place: int, begin: int, length: int, squeezes: bool) -> bool:
     return free_until(today, place, begin, begin + length, squeezes) == begin + length
 

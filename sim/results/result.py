@@ -1,7 +1,7 @@
 """What a run found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from ...scenarios import Scenario, named
 from ..measures.statistics import Estimate
 from ..outcome import Outcome
 from .appraisal import Appraisal
-from .summary import describe_measures, describe_plan, describe_scenario
+from .summary import describe_measures, describe_plan, describe_scenario, library_versions
 
 
 class Headline(NamedTuple):
@@ -38,41 +38,16 @@ class Headline(NamedTuple):
         return {"measure": self.measure} | figures
 
 
-@dataclass(frozen=True, eq=False)
-class Fresh:
-    """Unseen days, each with trips of its own. Only `booked` drivers have a schedule.
-
-    That is None if there is nothing to schedule, or too much.
-    """
-
-    baseline: Outcome
-    final: Outcome
-    booked: Outcome | None
-
-    @property
-    def days(self) -> int:
-        return len(self.final.days)
-
-    @property
-    def reduction(self) -> Estimate:
-        return self.final.reduction(self.baseline)
-
-    @property
-    def outcomes(self) -> dict[str, Outcome]:
-        named = {"baseline": self.baseline, "final": self.final, "booked": self.booked}
-        return {name: outcome for name, outcome in named.items() if outcome}
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A scenario with its plan, and whatever was measured.
 
-    - `plan` is the final plan, and `first` the fewest-sites plan that feedback started from.
-      Where a large study starts from today instead, `first` is the final plan too.
-    - `outcomes` has "baseline", "first", "final", and "unscheduled": the final sites with drivers
-      who follow no schedule. All are of the given trips, with delays that no plan was chosen on.
-    - `fresh` has the figures of unseen days, if the scenario has those. The curves and the build
-      order are then of such days too.
+    - `plan` is the final plan. `first` is the one-shot plan that feedback started from, or None if
+      none was solved.
+    - `outcomes` has "baseline" for today, "final", "first", "unscheduled" for the final sites with
+      no schedule, and "booked" for those sites with each unseen day scheduled. All are on the
+      headline's days. Where those are unseen days, "given_baseline", "given_first" and
+      "given_final" are of the given trips, with their schedule.
     - `rounds` are those of the feedback, and `stopped` says why it ended.
     - `build_order` has the final plan step by step, with what each step removes. `curve` is its
       running sum, and `curve_works` has the works of each of the curve's points.
@@ -101,7 +76,6 @@ class Result:
     own_delays: bool = False
     later_timed_out: tuple[str, ...] = ()  # see `timed_out`
     own_driver: bool = False
-    fresh: Fresh | None = None
     lateness: pd.DataFrame = field(default_factory=pd.DataFrame)
     booking_removes: Estimate | None = None
     on_time: float | None = None
@@ -114,26 +88,28 @@ class Result:
     skipped_variants: tuple[str, ...] = ()
     choices: pd.DataFrame = field(default_factory=pd.DataFrame)
     curve_works: pd.DataFrame = field(default_factory=pd.DataFrame)
+    baseline_day: pd.DataFrame = field(default_factory=pd.DataFrame)  # `day` as it is today
     smaller_budgets: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _first_stands_in: bool = False
+    own_constraints: int = 0  # the rows that a user's function added
+    versions: Mapping[str, str] = field(default_factory=library_versions)
+    command: str | None = None  # that made it, if it was saved with one
 
     def __repr__(self) -> str:
-        return f"<Result for {self.scenario.name!r}: {self.plan}, {self.reported.get('final')}>"
+        return f"<Result for {self.scenario.name!r}: {self.plan}, {self.outcomes.get('final')}>"
 
     def _repr_html_(self) -> str:
         """A notebook asks the result itself, so this alone reaches up to the reports."""
         return import_module("...reports", __package__).for_notebook(self)
 
     @property
-    def reported(self) -> Mapping[str, Outcome]:
-        """The outcomes to decide by: those of unseen days, if there are any."""
-        return self.fresh.outcomes if self.fresh else self.outcomes
+    def is_of_unseen_days(self) -> bool:
+        return "given_final" in self.outcomes
 
     @property
     def headline(self) -> Headline | None:
-        """Of unseen days, if there are any. None if the plan was not replayed."""
-        reported = self.reported
-        return Headline.of(reported["baseline"], reported["final"]) if reported else None
+        """None if the plan was not replayed."""
+        outcomes = self.outcomes
+        return Headline.of(outcomes["baseline"], outcomes["final"]) if outcomes else None
 
     @property
     def range(self) -> Estimate | None:
@@ -153,7 +129,7 @@ class Result:
         """The open sites with their places, and with their use if the plan was replayed."""
         sites = self.plan.sites
         if self.outcomes:
-            use = self.reported["final"].sites.drop(columns="capacity")
+            use = self.outcomes["final"].sites.drop(columns="capacity")
             sites = sites.merge(use, on="site", how="left")
         sites = sites.assign(place=named(self.scenario.sites, sites["site"])["place"].to_numpy())
         if self.steps:
@@ -166,22 +142,8 @@ class Result:
 
     @property
     def reduction(self) -> Estimate | None:
-        """The share of the baseline's on-street hours that the final plan removes."""
-        return (
-            self.outcomes["final"].reduction(self.outcomes["baseline"]) if self.outcomes else None
-        )
-
-    @property
-    def works_reduction(self) -> Estimate | None:
-        """The share that its sites and bays remove alone, with drivers who follow no schedule."""
-        outcomes = self.outcomes
-        if "unscheduled" not in outcomes:
-            return None
-        if not self.plan.sites["added_bays"].any() and outcomes["unscheduled"].days.equals(
-            outcomes["baseline"].days
-        ):
-            return Estimate(0, 0, 0)
-        return outcomes["unscheduled"].reduction(outcomes["baseline"])
+        """The share of the headline's measure that the final plan removes."""
+        return self.headline.reduction if self.headline else None
 
     @property
     def timed_out(self) -> tuple[str, ...]:
@@ -192,8 +154,6 @@ class Result:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table by its file name. In those of a replay, `plan` says whose a row is."""
         tables = self.plan.tables() | {"sites.csv": self.sites}
-        unseen = self.fresh.outcomes if self.fresh else {}
-        outcomes = {**self.outcomes, **{f"fresh_{name}": own for name, own in unseen.items()}}
         for name, file in [
             ("days", "days.csv"),
             ("streets", "streets.csv"),
@@ -201,7 +161,7 @@ class Result:
             ("occupancy", "occupancy.csv"),
             ("corridors", "corridors.csv"),
         ]:
-            parts = {plan: getattr(outcome, name) for plan, outcome in outcomes.items()}
+            parts = {plan: getattr(outcome, name) for plan, outcome in self.outcomes.items()}
             if filled := {plan: part for plan, part in parts.items() if len(part)}:
                 tables[file] = pd.concat(filled, names=["plan"]).reset_index(level=0)
         optional = {
@@ -221,52 +181,29 @@ class Result:
         summary = describe_scenario(self.scenario)
         if self.plan.of_another_draw:  # so that its folder never claims this draw for its schedule
             summary["draw"] = "another"
-        if self.first is not None:
-            summary["plan"] = describe_plan(self.first)
+        summary["versions"] = dict(self.versions)
+        if self.first is not None or len(self.rounds):
+            summary["plan"] = describe_plan(self.first or self.plan)
         if headline := self.headline:
             summary["headline"] = headline.described()
+            summary["reduction"] = headline.reduction._asdict()
+            summary["days"] = len(self.outcomes["final"].days)
         if spread := self.range:
             summary["range"] = spread._asdict()
         if self.appraisal:
             summary["appraisal"] = self.appraisal.described()
-        summary |= self._described(self.outcomes)
-        if fresh := self.fresh:
-            summary["fresh"] = {"days": fresh.days, "reduction": fresh.reduction._asdict()}
-            summary["fresh"] |= self._described(fresh.outcomes)
+        summary |= {name: self._described(name) for name in self.outcomes}
         if self.booking_removes is not None:
             summary["booking_removes"] = self.booking_removes._asdict()
         if self.on_time is not None:
             summary["on_time"] = self.on_time
-        if self.reduction is not None:
-            summary["reduction"] = self.reduction._asdict()
-            summary["days"] = len(self.outcomes["final"].days)
-        if self.works_reduction is not None:
-            summary["works_reduction"] = self.works_reduction._asdict()
         if len(self.rounds):
             summary["feedback"] = {"rounds": len(self.rounds) - 1, "stopped": self.stopped}
             summary["feedback"] |= {"target_missed": self.target_missed}
         return summary | {"timed_out": list(self.timed_out)}
 
-    def _described(self, outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
+    def _described(self, name: str) -> dict[str, Any]:
         costs = {"baseline": 0, "first": self.first.cost if self.first else 0}
-        return {
-            name: {"sites": len(outcome.sites), "cost": costs.get(name, self.plan.cost)}
-            | describe_measures(outcome)
-            for name, outcome in outcomes.items()
-        }
-
-
-def with_a_first_plan(result: Result) -> Result:
-    """Programs count on a run's first plan. Where none was solved, the final one stands in."""
-    if result.first is not None:
-        return result
-    outcomes = {**result.outcomes, "first": result.outcomes["final"]}
-    return replace(result, first=result.plan, outcomes=outcomes, _first_stands_in=True)
-
-
-def as_solved(result: Result) -> Result:
-    """Without such a stand-in, for a page that would else show one plan twice."""
-    if not result._first_stands_in:
-        return result
-    outcomes = {name: outcome for name, outcome in result.outcomes.items() if name != "first"}
-    return replace(result, first=None, outcomes=outcomes, _first_stands_in=False)
+        outcome, cost = self.outcomes[name], costs.get(name.removeprefix("given_"), self.plan.cost)
+        size = {"sites": len(outcome.sites), "cost": cost, "days": len(outcome.days)}
+        return size | describe_measures(outcome)

@@ -2,15 +2,21 @@
 
 import math
 import platform
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from ...optimize import Plan
-from ...scenarios import Scenario
+from ...scenarios import Scenario, without_folders
 from ..outcome import Outcome
 
-FORMAT = 1
+FORMAT = 2
 _LIBRARIES = "restarea", "mip", "simpy", "numpy", "scipy", "pandas", "numba", "networkx", "plotly"
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
 def describe_measures(outcome: Outcome) -> dict[str, dict[str, float | None]]:
@@ -54,8 +60,7 @@ def describe_scenario(scenario: Scenario) -> dict[str, Any]:
         "draw": scenario.draw,
         "sample_share": scenario.settings.trips.sample_share,
         "warnings": list(scenario.warnings),
-        "settings": scenario.settings.model_dump(mode="json"),
-        "versions": {"python": platform.python_version()}
-        | {name: version(name) for name in _LIBRARIES},
+        "settings": without_folders(scenario.settings).model_dump(mode="json"),
+        "versions": library_versions(),
         "inputs": scenario.input_hashes,
     }

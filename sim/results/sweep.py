@@ -13,10 +13,10 @@ from .summary import describe_scenario
 class Sweep:
     """`table` has a row for each combination of the values of `keys`.
 
-    `sites`, `bound`, `status`, `seconds`, `cost` and `unserved` are of the first plan, and the
-    replay's figures of the final one. A cell with the status "failed" has its cause in `error`.
-    `baseline_hours` and `reduction` are of unauthorised hours, which in a cell with no driving rule
-    are its on-street hours.
+    `sites`, `cost`, `unserved`, `reduction` and the main figures are of the final plan. `status`,
+    `bound` and `seconds` are the solver's, and so of the first plan. A cell with the status
+    "failed" has its cause in `error`. `baseline_hours` and `baseline_late_share` are of today, and
+    "first", "final" and "unscheduled" have such columns too.
     """
 
     scenario: Scenario

@@ -76,7 +76,12 @@ def _as_good(
     gains, costs = model.gains_beside(without, bays), sites.cost_of(np.arange(len(sites)), bays)
     will_do = (gains >= (1 - _AS_GOOD) * gains[site]) & (gains > 0)
     will_do &= costs <= (1 + _AS_GOOD) * costs[site]
-    return None if sites.forced[site] else next(iter(others[will_do[others]].tolist()), None)
+    for other in [] if sites.forced[site] else others[will_do[others]].tolist():
+        if not scenario.site_rows.is_broken(
+            np.where(np.arange(len(sites)) == other, bays, without)
+        ):
+            return int(other)
+    return None
 
 
 def _by_step(result: Result, choices: pd.DataFrame) -> pd.DataFrame:

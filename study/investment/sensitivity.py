@@ -83,7 +83,7 @@ def with_sensitivity(
     usual, whole = (_means(evaluation, bare, final, count) for count in (days, evaluation.days))
     evaluation.simulator.series.forget()
     free_memory()  # the variants need more than any other stage
-    job = _Job(evaluation.simulator.series.model, days, limits)
+    job = _Job(evaluation.simulator.series.model, days, limits, evaluation.effort.is_very_large)
     found, choices = zip(*evaluation.mapper(job, tasks), strict=True)
     table = pd.DataFrame(
         {name: getattr(variant, name) for name in ("key", "value", "assumption", "usual")}
@@ -121,6 +121,7 @@ class _Job:
     model: DelayModel | None
     days: int
     limits: Budget
+    needs_all_memory: bool
 
     def __call__(self, task: _Task) -> tuple[Means, Choice]:
         evaluation = evaluation_of(task.scenario, self.model, turn=task.turn)
@@ -174,7 +175,7 @@ def _figures(result: Result, own: Means, usual: Means, whole: Means, days: int) 
     today = own.today * (whole.today / usual.today if usual.today else 1)
     reduction = _moved_share(own.reduction, usual.reduction, whole.reduction)
     hours = today * (1 - reduction)
-    wider = np.sqrt(len(result.reported["final"].days) / days)
+    wider = np.sqrt(len(result.outcomes["final"].days) / days)
     mean, low, high = headline.reduction
     ends = reduction - wider * (mean - low), min(1, reduction + wider * (high - mean))
     figures = with_interval("reduction", (reduction, *ends))

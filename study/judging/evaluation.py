@@ -16,7 +16,6 @@ from ...sim import (
     Days,
     DelayModel,
     Driver,
-    Fresh,
     Layout,
     Mapper,
     Outcome,
@@ -118,6 +117,30 @@ class Evaluation:
         """A plan beside today, with all that the report shows of the two."""
         raise NotImplementedError
 
+    def layouts(self, plan: Plan, first: Plan | None) -> dict[str, Layout]:
+        of_the_first = {"first": self.layout(first)} if first else {}
+        return {"baseline": self.today} | of_the_first | {"final": self.layout(plan)}
+
+    def _result_of(
+        self,
+        plan: Plan,
+        first: Plan | None,
+        outcomes: dict[str, Outcome],
+        day: pd.DataFrame,
+        baseline_day: pd.DataFrame,
+    ) -> Result:
+        return Result(
+            self.scenario,
+            plan,
+            first,
+            outcomes,
+            day=day,
+            baseline_day=baseline_day,
+            own_delays=self.simulator.series.model is not None,
+            own_driver=self.driver is not None,
+            on_time=self.layout(plan).on_time,
+        )
+
     def _with_lateness(self, result: Result, free: Layout, scheduled: Layout | None) -> Result:
         """With the curve of parking against lateness, for drivers with no schedule and with one."""
         settings = self.scenario.settings
@@ -136,13 +159,13 @@ class Evaluation:
             tried["booked", 1 - risk] = replace(scheduled, on_time=1 - risk)
         own, *others = self.reported([free, *tried.values()], self.effort.brief)
         outcomes = dict(zip(tried, others, strict=True))
-        final = free if result.fresh else scheduled or free
+        final = free if result.is_of_unseen_days else scheduled or free
         shown = self.briefly(list(tried.values()), final, self.effort.brief)
         table = pd.DataFrame(
             {"trucks": name, "on_time": at} | figures
             for (name, at), figures in zip(tried, shown, strict=True)
         )
-        curve = [outcome for (name, _), outcome in outcomes.items() if name == "booked"]
+        curve = [outcomes[key] for key in sorted(outcomes, reverse=True) if key[0] == "booked"]
         return replace(result, lateness=table, booking_removes=own.removed_at_equal_lateness(curve))
 
 
@@ -152,33 +175,28 @@ class GivenTrips(Evaluation):
     def result(self, plan: Plan, first: Plan | None) -> Result:
         final = self.layout(plan)
         self.report_on([final])
+        layouts = self.layouts(plan, first) | {"unscheduled": self.free(final)}
+        result = self._result_of(plan, first, self.replayed(layouts), *self.logs(final))
         scheduled = final if len(final.scheduled) else None
-        return self._with_lateness(self.beside_today(plan, first), self._free(final), scheduled)
+        return self._with_lateness(result, layouts["unscheduled"], scheduled)
 
-    def beside_today(self, plan: Plan, first: Plan | None, logged: str = "final") -> Result:
-        """`logged` names the outcome whose trucks the animation shows."""
-        scenario, final = self.scenario, self.layout(plan)
-        self.progress.say(
-            f"Replaying the given trips over {counted(self.days, 'day')}", Stage.RESULT
-        )
-        layouts = {"baseline": self.today} | ({"first": self.layout(first)} if first else {})
-        layouts |= {"unscheduled": self._free(final), "final": final}
-        outcomes = dict(zip(layouts, self.reported(list(layouts.values())), strict=True))
-        shown = np.random.default_rng(0).permutation(np.flatnonzero(scenario.trips.routed))
-        names = [scenario.trips.ids[trip] for trip in shown[:_TRUCKS_SHOWN]]
-        links = np.diff(scenario.trips.routes.starts)[scenario.trips.route[shown[:_TRUCKS_SHOWN]]]
-        return Result(
-            scenario,
-            plan,
-            first,
-            outcomes,
-            day=self.simulator.log(layouts[logged], 0, names, passes=links.sum() <= _MOST_PASSES),
-            own_delays=self.simulator.series.model is not None,
-            own_driver=self.driver is not None,
-            on_time=final.on_time,
-        )
+    def replayed(self, layouts: dict[str, Layout]) -> dict[str, Outcome]:
+        days = counted(self.days, "day")
+        self.progress.say(f"Replaying the given trips over {days}", Stage.RESULT)
+        return dict(zip(layouts, self.reported(list(layouts.values())), strict=True))
 
-    def _free(self, layout: Layout) -> Layout:
+    def logs(self, layout: Layout) -> list[pd.DataFrame]:
+        """The events of the same few trucks on the first day, with this layout and today."""
+        trips = self.scenario.trips
+        shown = np.random.default_rng(0).permutation(np.flatnonzero(trips.routed))[:_TRUCKS_SHOWN]
+        names = [trips.ids[trip] for trip in shown]
+        passes = np.diff(trips.routes.starts)[trips.route[shown]].sum() <= _MOST_PASSES
+        return [
+            self.simulator.log(layout, 0, names, passes),
+            self.simulator.log(self.today, 0, names, passes=False),
+        ]
+
+    def free(self, layout: Layout) -> Layout:
         """Its sites, with drivers who follow no schedule."""
         return self.simulator.punctual(layout.unscheduled(), self.mapper)
 
@@ -195,25 +213,16 @@ class UnseenDays(Evaluation):
     def result(self, plan: Plan, first: Plan | None) -> Result:
         final = self.layout(plan)
         self.report_on([final])
-        self.progress.say(
-            f"Replaying today and the plan on {counted(self.days, 'unseen day')}", Stage.RESULT
-        )
-        today, built = self.reported([self.today, final])
-        outcome = None
+        days = counted(self.days, "unseen day")
+        self.progress.say(f"Replaying today and the plan on {days}", Stage.RESULT)
+        layouts = self.layouts(plan, first) | {"unscheduled": final}
+        outcomes = dict(zip(layouts, self.reported(list(layouts.values())), strict=True))
         if booking := booked(self.scenario, final):
-            self.progress.say(
-                "Scheduling each of those days, as a reservation system would", Stage.RESULT
-            )
+            self.progress.say("Scheduling each day, as a reservation system would", Stage.RESULT)
             booking = self.simulator.punctual(booking, self.mapper)
-            (outcome,) = self.reported([booking], self.effort.booked)
-        result = replace(
-            self._of_the_given_trips(plan, first),
-            fresh=Fresh(today, built, outcome),
-            on_time=final.on_time,
-        )
+            (outcomes["booked"],) = self.reported([booking], self.effort.booked)
+        given, layouts = self.given, self.given.layouts(plan, first)
+        given.days = given.effort.beside_unseen_days(layouts["final"], self.mapper)
+        outcomes |= {f"given_{name}": own for name, own in given.replayed(layouts).items()}
+        result = self._result_of(plan, first, outcomes, *given.logs(given.free(layouts["final"])))
         return self._with_lateness(result, final, booking)
-
-    def _of_the_given_trips(self, plan: Plan, first: Plan | None) -> Result:
-        given = self.given
-        given.days = given.effort.beside_unseen_days(given.layout(plan), self.mapper)
-        return given.beside_today(plan, first, logged="unscheduled")

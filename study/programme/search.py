@@ -76,10 +76,11 @@ class Search:
             self._offer_unscheduled(self.rounds.best.layout.bays, "no schedule")
 
     def keep_today_if_better(self) -> bool:
-        """Whether today's sites took the plan's place. They cannot if a work is forced."""
+        """Whether today's sites took the plan's place. They cannot if a work is demanded."""
         sites = self._scenario.sites
         has_works = self.rounds.best.plan.sites["added_bays"].any()
         may_build_nothing = not (sites.forced & (sites.built == 0)).any()
+        may_build_nothing &= self.rounds.valuation.spending.allows(sites.built)
         return has_works and may_build_nothing and self._offer_unscheduled(sites.built, "today")
 
     def finished(self, first: Plan | None) -> Plan:

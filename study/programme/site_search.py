@@ -43,8 +43,10 @@ class SiteSearch:
     def proposals(self, budget: Budget, start: Ints | None = None) -> Iterator[Proposal]:
         """One for each round, and last the best that exchanges make of those and of `start`."""
         spending, plan = self._valuation.spending.within(budget), self._scenario.settings.plan
-        tried = [spending.problem.least]
-        if start is not None and spending.allows(start := np.maximum(start, tried[0])):
+        tried = [spending.cheapest]
+        if start is not None and spending.allows(
+            start := np.maximum(start, spending.problem.least)
+        ):
             tried.append(start)
         for proposal in self._rounds(budget):
             tried.append(proposal.bays)

@@ -26,7 +26,8 @@ def with_smaller_budgets(result: Result, programme: Programme, search: Search) -
         cost = evaluation.scenario.sites.cost_of(np.flatnonzero(bays), bays[bays > 0]).sum()
         steps = np.searchsorted(np.cumsum(programme.costs), max(budget, cost), "right")
         pair = programme.stages[steps].unscheduled(), programme.final.unscheduled().with_bays(bays)
-        if _is_much_better(programme, search, days, *pair):
+        is_allowed = search.rounds.valuation.spending.allows(bays)
+        if is_allowed and _is_much_better(programme, search, days, *pair):
             found[bays.tobytes()] = pair
     if not found:
         return result

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from ...optimize import Budget, Plan, budget_of
-from ...scenarios import Ints, counted, owners, ranges
+from ...scenarios import Bools, Ints, counted, owners, ranges
 from ...sim import Outcome
 from .rounds import Trial
 from .search import Search, with_extra_sites
@@ -117,7 +117,16 @@ class _Ladder:
         may_grow = ((now > 0) | (left.sites > 0)) & ((now > sites.built) | (left.works > 0))
         affordable = (base.plan.cost + price <= budget.cost) & may_grow[site]
         order = np.lexsort((bays, -wanted[site] / price.clip(1e-9)))
-        return site[order[affordable[order]]], bays[order[affordable[order]]]
+        order = order[affordable[order]]
+        order = order[self._are_allowed_in_turn(now, site[order])]
+        return site[order], bays[order]
+
+    def _are_allowed_in_turn(self, bays: Ints, sites: Ints) -> Bools:
+        """Which of these a user's rows allow to be open, after those before it."""
+        rows, is_open = self.scenario.site_rows, np.minimum(bays, 1)
+        for site in dict.fromkeys(sites.tolist()):
+            is_open[site] |= rows.excess_if_switched(is_open)[site] <= 0
+        return is_open[sites] > 0
 
     def _offer(self, trial: Trial) -> bool:
         """Keep a plan that comes closer than the best, or as close for less."""
@@ -125,8 +134,9 @@ class _Ladder:
             (self._gap(each), each.plan.cost, each.plan.sites["capacity"].sum())
             for each in (trial, self.rounds.best)
         )
-        self.rounds.record(trial, "target", kept=own < best)
-        return own < best
+        is_kept = own < best and self.rounds.valuation.spending.allows(trial.layout.bays)
+        self.rounds.record(trial, "target", kept=is_kept)
+        return is_kept
 
     def _gap(self, trial: Trial) -> tuple[float, float]:
         """To the target, and then to the first plan's parking, which should not be given up."""

@@ -58,12 +58,19 @@ def with_only_bays_to_pay(made):
 NOT_IN_THE_FLOW = "access nights paper_timing along_links existing forced budget"
 
 
+def bays_to_add(scenario):
+    """No weight is above 1, so each added bay gives the weighted sum 1 at most."""
+    problem = make_problem(scenario)
+    lacking = (least - weights @ problem.built for weights, least in least_bays(problem, NEVER))
+    return np.ceil(max([0, *lacking]))
+
+
 def test_the_flow_bounds_the_bays():
     pairs = []
     for made in map(with_only_bays_to_pay, cases("", NOT_IN_THE_FLOW)):
         loss, bays = optimum(made.case, made.settings)
         if not loss:
-            pairs.append((least_bays(make_problem(made.scenario()), NEVER), bays))
+            pairs.append((bays_to_add(made.scenario()), bays))
     holds(pairs)
 
 
@@ -71,7 +78,15 @@ def test_the_flow_counts_each_sites_own_peak():
     """Four trucks rest at B in the morning and four at D at noon, so no bay serves both."""
     trips = [("A", "C", 0, 15)] * 4 + [("C", "E", 300, 15)] * 4
     sites = [{"node": node, "max_capacity": 9, "bay_cost": 1} for node in "BD"]
-    assert least_bays(make_problem(line([10] * 4, trips, sites)), NEVER) == 8
+    assert bays_to_add(line([10] * 4, trips, sites)) == 8
+
+
+def test_spare_bays_elsewhere_do_not_hide_those_that_must_be_added():
+    """Nine trucks rest at B at once, which has 2 bays. D has 30 to spare."""
+    trips = [("A", "C", 0, 15)] * 9 + [("C", "E", 0, 15)]
+    site = {"existing": True, "max_capacity": 40, "bay_cost": 1}
+    sites = [site | {"node": "B", "capacity": 2}, site | {"node": "D", "capacity": 31}]
+    assert bays_to_add(line([10] * 4, trips, sites)) == 7
 
 
 def test_the_flow_bounds_the_buffer_that_one_bay_leaves_unspent():

@@ -116,3 +116,20 @@ def test_a_licence_that_fails_at_the_start_is_not_called_a_missing_solver(monkey
     monkeypatch.setattr(mip, "Model", refusal)
     with pytest.raises(InputError, match="Gurobi is installed, but it refuses its licence"):
         milp._check("gurobi")
+
+
+def test_highs_keeps_its_presolve_off_for_a_large_model():
+    """Its presolve calls some of these models infeasible, which would pass for a proof."""
+    from restarea.optimize.solver import milp
+
+    model = milp._new_model("highs")
+    x = [model.add_var(var_type="B") for _ in range(2000)]
+    model.add_constr(sum(x) >= 1)
+    asked = []
+    real = model.solver._set_string_option_value
+    model.solver._set_string_option_value = lambda *option: (asked.append(option), real(*option))
+    assert milp._optimise(model, milp.Built(sum(x), list), time.monotonic() + 60).objective == 1
+    assert (
+        model.preprocess,
+        [value for name, value in asked if name == "presolve" and value != "off"],
+    ) == (0, [])

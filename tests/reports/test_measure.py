@@ -212,8 +212,8 @@ def test_a_site_that_was_left_out_is_named_on_the_first_screen(tmp_path):
 
 
 def test_the_last_step_and_the_curve_have_the_headlines_figures(result):
-    final = result.reported["final"].measures
-    own = result.curve[result.curve["days"] == len(result.reported["final"].days)]
+    final = result.outcomes["final"].measures
+    own = result.curve[result.curve["days"] == len(result.outcomes["final"].days)]
     points = own[own["cost"] == result.plan.cost]
     for row in result.build_order.iloc[-1], points.iloc[0]:
         for name in "on_street_hours", "late_share":

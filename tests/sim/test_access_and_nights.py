@@ -207,6 +207,6 @@ def test_with_too_many_nights_to_list_sites_are_still_chosen_and_scheduled(monke
     result = run(scenario, workers=1)
     assert result.sites[["site", "capacity"]].values.tolist() == [["B", 3]]
     assert result.rests["night"].sum() == 3
-    assert result.fresh.baseline.difference(
-        result.fresh.final, "shoulder_hours"
+    assert result.outcomes["baseline"].difference(
+        result.outcomes["final"], "shoulder_hours"
     ).mean == pytest.approx(33, abs=3)

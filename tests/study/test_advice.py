@@ -33,7 +33,7 @@ def test_the_last_site_in_reach_gets_the_nights_however_far_from_the_limit(unsee
     result = run(roads(links, trips, sites, settings), workers=1)
     assert result.sites["site"].tolist() == ["B"]
     assert check_plan(result.scenario, result.plan) == []
-    assert not result.reported["final"].days["shoulder_nights"].any()
+    assert not result.outcomes["final"].days["shoulder_nights"].any()
 
 
 @BOTH_KINDS

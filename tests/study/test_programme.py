@@ -106,10 +106,9 @@ def test_the_appraisal_can_be_had_again_from_compare(unseen):
     settings = VALUED | {"sim.days": 30, "sim.fresh_trips": unseen, "sim.on_time": 0.9}
     scenario = line([40, 40, 20], trips, sites, settings | {"feedback.curve_points": 0})
     result = run(scenario, workers=1)
-    without, with_it = (
-        compare(scenario, {"all": result.plan}, close=["C"], workers=1)
-        .table.iloc[::-1][["on_street_hours", "late_hours"]]
-        .to_numpy()
+    found = compare(scenario, {"all": result.plan}, close=["C"], workers=1)
+    with_it, without = (
+        each.days[["on_street_hours", "late_hours"]].mean() for each in found.outcomes.values()
     )
     work = result.build_order.iloc[-1]
     removed, avoided = without - with_it

@@ -44,7 +44,7 @@ def test_a_cell_gives_what_a_run_with_its_settings_gives():
     scenario = load("small", {"sim.days": 4, "feedback.rounds": 1, "feedback.curve_points": 0})
     row = sweep(scenario, {"sim.delay_mean": [0.02]}).table.iloc[0]
     result = run(scenario.with_settings({"sim.delay_mean": 0.02}))
-    assert row["reduction"] == result.fresh.reduction.mean
+    assert row["reduction"] == result.reduction.mean
 
 
 def test_a_sweep_leaves_a_plan_in_its_folder_alone(restarea):

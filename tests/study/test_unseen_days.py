@@ -68,7 +68,7 @@ def test_sites_follow_the_volumes_and_not_the_one_drawn_day(tmp_path):
     scenario = next(each for each in drawn if each.trips.table["origin"].tolist() == ["A"])
     result = run(scenario, workers=1)
     assert (result.first.sites["site"].tolist(), result.sites["site"].tolist()) == (["B"], ["E"])
-    assert result.fresh.reduction.low <= 0.7 <= result.fresh.reduction.high
+    assert result.reduction.low <= 0.7 <= result.reduction.high
     assert (result.reduction.mean, check_plan(scenario, result.plan)) == (0, [])
 
 
@@ -78,7 +78,7 @@ def test_bays_are_shared_out_as_erlangs_formula_says(tmp_path):
     left = {bays: 120 * erlang(5, bays) + 24 * erlang(1, 9 - bays) for bays in range(10)}
     best = min(left, key=left.get)
     assert result.sites["capacity"].tolist() == [best, 9 - best]
-    assert result.fresh.final.measures["on_street_hours"].mean == pytest.approx(
+    assert result.outcomes["final"].measures["on_street_hours"].mean == pytest.approx(
         left[best], rel=0.15
     )
     model = result.rounds.dropna().iloc[-1]
@@ -101,8 +101,8 @@ def test_several_dates_are_several_days_of_which_some_are_only_reported(tmp_path
     days = [(2, ["AC"] * 2), (3, ["DF"] * 3 + ["AC"]), (4, ["AC"] * 2), (5, ["DF"] * 5 + ["AC"])]
     result = run(dated(tmp_path, days, {"plan.max_sites": 1}), workers=1)
     assert result.sites["site"].tolist() == ["B"]  # though E would serve more of all four dates
-    assert result.fresh.baseline.days["on_street_hours"].tolist() == [1, 1.5]
-    assert result.fresh.final.days["on_street_hours"].tolist() == [0.75, 1.25]
+    assert result.outcomes["baseline"].days["on_street_hours"].tolist() == [1, 1.5]
+    assert result.outcomes["final"].days["on_street_hours"].tolist() == [0.75, 1.25]
     assert result.outcomes["baseline"].measures["on_street_hours"].mean == 14 / 4 / 4
 
 
@@ -111,7 +111,9 @@ def test_one_days_table_holds_for_itself_unless_it_is_resampled(tmp_path):
     result = run(scenario, workers=1)
     assert result.fresh is None and "fresh" not in result.summary()
     assert "hold for the given trips only" in save(result, tmp_path / "out").read_text()
-    hours = run(scenario.with_settings({"sim.fresh_trips": True}), workers=1).fresh.baseline.days
+    hours = (
+        run(scenario.with_settings({"sim.fresh_trips": True}), workers=1).outcomes["baseline"].days
+    )
     assert (hours["on_street_hours"].mean(), hours["on_street_hours"].std()) == pytest.approx(
         (2, 0.7), abs=0.2
     )
@@ -135,7 +137,7 @@ def test_the_sites_for_kantos_volumes_reach_the_best_known(shared):
         shared / "cases/kanto-od/fixed.toml", QUICK | {"feedback.rounds": 1, "sim.days": 30}
     )
     result = run(scenario, workers=1)
-    assert result.fresh.reduction.mean == pytest.approx(1 - 19.9 / 66.9, abs=0.006)
+    assert result.reduction.mean == pytest.approx(1 - 19.9 / 66.9, abs=0.006)
     assert (len(result.sites), check_plan(scenario, result.plan)) == (25, [])
 
 

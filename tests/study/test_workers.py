@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -149,3 +150,33 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, tmp_path):
         own.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             workers.start(None, f"tcp://127.0.0.1:{own.getsockname()[1]}")
+
+
+def test_workers_that_pause_or_have_other_code_end_the_command(cluster, monkeypatch):
+    def pause(dask_worker):
+        from distributed.core import Status
+
+        dask_worker.memory_manager.memory_pause_fraction = 1e-9
+        dask_worker.status = Status.paused
+
+    address, _ = cluster
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+        with (
+            pytest.raises(workers.WorkerError, match="paused"),
+            workers.start(None, address) as pool,
+        ):
+            client.run(pause)
+            monkeypatch.setattr("restarea.study.cluster._CONNECT_S", 0.5)
+            list(pool.map(abs, [0]))
+    monkeypatch.undo()
+    monkeypatch.setattr("restarea.study.cluster.code_fingerprint", lambda: "0.0.1")
+    with pytest.raises(InputError, match="has another restarea"):
+        workers.start(None, address)
+
+
+def test_the_threads_of_a_worker_share_no_days():
+    simulator = pickle.dumps(Simulator(load("small")))
+    with ThreadPoolExecutor(1) as other:
+        theirs = other.submit(pickle.loads, simulator).result()
+    assert pickle.loads(simulator) is pickle.loads(simulator) is not theirs

@@ -15,10 +15,11 @@ from itertools import accumulate, pairwise, product
 import networkx as nx
 
 
-def optimum(case, settings, only=None):
+def optimum(case, settings, only=None, rows=()):
     """The least loss, and then the least cost, with all sites or with `only` those of these ids.
 
     A loss is a trip without a schedule, or under a budget a minute that is left unspent.
+    Each of the `rows` has weights by site, and the least and the most of their sum over open sites.
     """
     graph, trips, _ = case
     sites = candidates(case, settings)
@@ -39,13 +40,28 @@ def optimum(case, settings, only=None):
         if spent is None or (loss + least_to_come[at], spent) >= best:
             return
         if at == len(trips):
-            best = loss, spent
+            costs = _costs_within(rows, stays, sites, settings, repeats(trips, settings))
+            best = min([best, *((loss, own) for own in costs)])
             return
         for lost, schedule in options[at]:
             extend(at + 1, stays + schedule, loss + lost)
 
     extend(0, [], 0)
     return best[0], float(best[1])
+
+
+def _costs_within(rows, stays, sites, settings, every_day):
+    """With each choice of further sites that keeps the rows."""
+    is_open = {at for at, _, _ in stays}
+    is_open |= {name for name, own in sites.items() if own.get("existing") or own.get("forced")}
+    free = sorted({name for weights, _, _ in rows for name in weights if name in sites} - is_open)
+    for picks in product((False, True), repeat=len(free)):
+        more = {name for name, pick in zip(free, picks, strict=True) if pick}
+        sums = (sum(own[name] for name in own if name in is_open | more) for own, _, _ in rows)
+        if all(low <= total <= high for total, (_, low, high) in zip(sums, rows, strict=True)):
+            forced = sites | {name: sites[name] | {"forced": True} for name in more}
+            if (spent := cost(stays, forced, settings, every_day)) is not None:
+                yield spent
 
 
 def repeats(trips, settings):

@@ -15,6 +15,7 @@ import highways
 import networkx as nx
 import numpy as np
 import pandas as pd
+import random_rows
 import studies
 from exhaustive import Trip, candidates, cost, has_budget, money, optimum, repeats
 from generated import generate
@@ -25,6 +26,7 @@ from twins import assert_same_events
 
 from restarea.optimize import check_plan, solve
 from restarea.optimize.solver.deadline import Deadline
+from restarea.scenarios import InputError
 from restarea.sim import Days, Simulator, event_log, simulate
 from restarea.study import run
 
@@ -144,6 +146,38 @@ def bounds_hold_on_the_paths_of_large_cases(s):
         assert plan.bound is None or (s.value(plan)[0], plan.bound) <= s.optimum
         assert plan.unspent_bound_min is None or plan.unspent_bound_min <= s.optimum[0]
     assert s.large_plan.status == "optimal" or s.large_plan.timed_out or has_budget(s.settings)
+
+
+def a_users_rows_hold_and_the_plan_is_the_optimum_under_them(s):
+    rows = random_rows.random_rows(s.rng, s.sites)
+    own = random_rows.as_function(rows, through_own_variables=s.rng.random() < 0.2)
+    best = optimum(s.made.case, s.settings, rows=rows)
+    try:
+        with on_path(s.rng.choice(["whole", "search", "search"])):
+            plan = solve(s.scenario, constraints=own)
+    except InputError as error:
+        assert best[0] == math.inf and "No plan can meet" in str(error)
+        return
+    assert (*s.value(plan), plan.status) == (*best, "optimal")
+    with on_path(s.rng.choice(["priced", "thinned", "unlisted"])), time_for(150):
+        large = solve(s.scenario.with_settings({"plan.formulation": "search"}), constraints=own)
+    assert s.value(large) >= best and (large.status != "optimal" or s.value(large) == best)
+    assert all(random_rows.hold(rows, each.sites["site"]) for each in (plan, large))
+
+
+def a_run_breaks_none_of_a_users_rows(s):
+    made = studies.study(s.made.seed)
+    rows = random_rows.random_rows(s.rng, [site["node"] for site in made.sites])
+    asked = [{}, studies.appraised(s.made.seed), {"feedback.target_reduction": 0.9}]
+    scenario, plans = made.scenario(s.rng.choice(asked) | {"feedback.curve_points": 2}), []
+    is_possible = any(random_rows.hold(rows, layout) for layout in made.layouts())
+    try:
+        own = random_rows.as_function(rows, through_own_variables=s.rng.random() < 0.2)
+        result = run(scenario, constraints=own, workers=1, on_plan=plans.append)
+    except InputError:
+        assert not is_possible
+        return
+    assert all(random_rows.hold(rows, plan.sites["site"]) for plan in (*plans, result.plan))
 
 
 def the_budget_is_kept_exactly(s):
@@ -411,9 +445,9 @@ def advice_is_no_worse_than_today_or_than_its_sites_with_no_schedule(s):
     for scenario in scenarios:
         with patch("restarea.sim.delays.reserve._DRAWS", 200):
             result = run(scenario, workers=1)
-        outcomes = result.reported
+        outcomes = result.outcomes
         final = outcomes["final"].daily(outcomes["final"].measure)
-        for name in {"baseline", "unscheduled"} & set(outcomes):
+        for name in "baseline", "unscheduled":
             other = outcomes[name].daily(outcomes[name].measure)
             assert studies.is_at_least(1.02 * other, 1, final), f"{final.mean():.2f} h; {name}"
 
@@ -552,6 +586,8 @@ def a_further_candidate_never_makes_a_plan_worse(s):
 LAWS = {
     the_plan_is_the_optimum: 1,
     bounds_hold_on_the_paths_of_large_cases: 1,
+    a_users_rows_hold_and_the_plan_is_the_optimum_under_them: 0.5,
+    a_run_breaks_none_of_a_users_rows: 0.1,
     the_budget_is_kept_exactly: 1,
     nothing_is_built_that_removes_nothing: 1,
     without_delay_the_replay_is_the_plan: 1,

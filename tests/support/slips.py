@@ -44,6 +44,7 @@ KEYS = {
     "sites.every_km": (10, {}),
     "sites.max_capacity": (5, {"sites.bay_cost": 1}),
     "sites.bay_cost": (1, {}),
+    "sites.capacity_scale": (1, {"sites.existing": True}),
     "sites.taken": ([1] * 24, {}),
     "sites.taken_share": ([0.5] * 24, {}),
     "sites.access_min": (4, {}),
