@@ -49,13 +49,13 @@ def whole_runs(names: list[str]) -> Iterator[list[object]]:
         )
         summary = json.loads((OUT / name / "summary.json").read_bytes())
         mean, _, high = (100 * each for each in summary["headline"]["reduction"].values())
-        today, final = (summary["fresh"][plan]["late_share"] for plan in ("baseline", "final"))
+        today, final = (summary[plan]["late_share"] for plan in ("baseline", "final"))
         yield [
             f"`{name}`",
             f"{summary['trips']:,}",
             f"{seconds:.0f}",
             f"{gigabytes:.1f}",
-            summary["fresh"]["days"],
+            summary["days"],
             f"{mean:.1f} ± {high - mean:.1f}",
             "{low:.0%} to {high:.0%}".format(**summary["range"]),
             f"{100 * today['mean']:.1f} → {100 * final['mean']:.1f}",

@@ -36,5 +36,6 @@ from .results import (
     Result as Result,
     Sweep as Sweep,
 )
+from .words.calibration import poor_verdict as poor_verdict
 from .words.inputs import understood as understood
 from .workbook.sheets import workbook_of as workbook_of

@@ -110,4 +110,5 @@ from .trips.trips import (
     stops_needed as stops_needed,
     time_of_stops as time_of_stops,
 )
+from .units import KM_A_MILE as KM_A_MILE, metric_key as metric_key
 from .writing import csv_text as csv_text, geojson_text as geojson_text, unguarded as unguarded

@@ -37,12 +37,22 @@ from .sites.sites import Sites
 from .sites.unlisted import with_unlisted_stops
 from .trips.days import DAY_MIN
 from .trips.year import ask_about_the_year
+from .units import UsWording
 from .workload import check_workload
 
 
 def assemble(sources: Sources, earlier: Scenario | None = None) -> Scenario:
     """Read and check everything. The network and trips of `earlier` are kept if unchanged."""
     settings = validate(sources.values, sources.places, sources.label)
+    try:
+        return _assembled(sources, settings, earlier)
+    except InputError as error:
+        if settings.units != "us":
+            raise
+        raise InputError(*map(UsWording(), error.problems)) from None
+
+
+def _assembled(sources: Sources, settings: Settings, earlier: Scenario | None) -> Scenario:
     findings = Findings()
     network = sites = None
     site_tables = []

@@ -33,7 +33,7 @@ def compiled(function: Callable[..., Any], allocates: bool = True) -> Any:
         register_jitable(_nrt=False, error_model="numpy")(helper)
     _registered.update(helpers)
     # numba notices only a change to the function's own file, so the name covers all else.
-    function.__qualname__ += f"_{_checksum({function, *helpers}):x}"
+    function.__qualname__ += f"_{_checksum(function, helpers):x}"
     # Without the GIL other threads run on, so that a worker can end with its parent.
     options: dict[str, Any] = {"nogil": True, "_nrt": allocates}
     dispatcher = njit(**options)(function)
@@ -58,12 +58,12 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-def _checksum(functions: set[Any]) -> int:
-    """Of their files, and of each constant, record and compiled function that they name."""
-    files = {function.__code__.co_filename for function in functions}
+def _checksum(loop: Any, helpers: set[FunctionType]) -> int:
+    """Of the helpers' files, and of each constant, record and compiled function that is named."""
+    files = {helper.__code__.co_filename for helper in helpers}
     named = {
         f"{name}={_described(function.__globals__.get(name))}"
-        for function in functions
+        for function in (loop, *helpers)
         for name in _names_in(function.__code__)
     }
     sources = b"".join(Path(file).read_bytes() for file in sorted(files))

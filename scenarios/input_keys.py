@@ -13,7 +13,10 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
+    ValidationInfo,
+    field_validator,
 )
+from pydantic_core import PydanticKnownError
 
 WEEKDAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
 
@@ -24,6 +27,17 @@ def setting(default: Any, meaning: str, **bounds: Any) -> Any:
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @field_validator("*")
+    @classmethod
+    def _within_its_own_limits(cls, value: Any, info: ValidationInfo) -> Any:
+        """pydantic lets the limit of a key's type replace a tighter one of the key itself."""
+        for limit in cls.model_fields[str(info.field_name)].metadata if value is not None else ():
+            if hasattr(limit, "ge") and value < limit.ge:
+                raise PydanticKnownError("greater_than_equal", {"ge": limit.ge})
+            if hasattr(limit, "le") and value > limit.le:
+                raise PydanticKnownError("less_than_equal", {"le": limit.le})
+        return value
 
 
 def _checked_zone(name: str) -> str:

@@ -12,7 +12,9 @@ from .errors import InputError, listing, suggestion
 from .migration import migrated
 from .readers.formats.toml import read_toml
 from .scenario import Scenario, Sources
+from .settings import known_keys
 from .storing import held, write_files
+from .units import in_metric
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,7 +39,7 @@ def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = 
     """
     path = _locate(Path(scenario))
     values, places = read_toml(path)
-    values = migrated(values)
+    values = in_metric(migrated(values), known_keys())
     name = path.resolve().parent.name if path.name == _FILE else path.stem
     return assemble(Sources(name, values, path.absolute(), places).changed(settings or {}))
 

@@ -22,7 +22,7 @@ from .inputs import files_of, section_source, study_clock
 from .network.network import Network
 from .network.routes import TimedRoutes
 from .readers.input_file import InputFile, with_own_keys
-from .settings import Settings, file_keys, overlay, validate
+from .settings import Settings, file_keys, known_keys, overlay, validate
 from .sites.other_traffic import minutes_from, other_traffic_at
 from .sites.rows import NO_ROWS, SiteRows
 from .sites.sites import Sites
@@ -33,6 +33,7 @@ from .trips.rules import Rule
 from .trips.shifts import with_shifts
 from .trips.trips import Trips, default_buffers, time_of_stops
 from .trips.windows import with_drawn_windows
+from .units import UsWording, in_metric
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -58,8 +59,10 @@ class Sources:
         return self.file.name if self.file else "settings"
 
     def changed(self, changes: Mapping[str, Any]) -> "Sources":
+        typed = [f"{key}={value}" for key, value in changes.items()]
+        changes = in_metric(changes, known_keys())
         places = {key: place for key, place in self.places.items() if key not in changes}
-        places |= {key: f"{key}={value}" for key, value in changes.items() if "." in key}
+        places |= {key: text for key, text in zip(changes, typed, strict=True) if "." in key}
         return replace(self, values=overlay(self.values, changes), places=places)
 
     def path(self, name: str) -> Path:
@@ -107,6 +110,18 @@ class Scenario(Frozen):
     def file(self) -> Path | None:
         """The scenario file that it was loaded from."""
         return self._sources.file
+
+    @cached_property
+    def wording(self) -> Callable[[str], str]:
+        """What puts a sentence into the units and the words of its reader."""
+        if self.settings.units != "us":
+            return str
+        network, sites = self.network, self.sites
+        texts = self.name, self.settings.note or "", *self.readings, *self.input_hashes
+        of_roads = *network.ids, *network.places.names.values(), *set(network.roads)
+        return UsWording(
+            [*texts, *of_roads, *sites.ids, *sites.names, *sites.off_network["name"].dropna()]
+        )
 
     @property
     def count_fit(self) -> CountFit | None:

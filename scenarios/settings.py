@@ -414,7 +414,9 @@ class FeedbackSettings(Section):
         None, "Add sites until at most this share of stops is refused"
     )
     build_steps: Count = setting(
-        30, "Most steps of the build order; more sites are taken in groups", le=1000
+        30,
+        "Most steps of the build order that are replayed; more works are replayed in groups",
+        le=1000,
     )
     curve_points: Count = setting(
         3, "Smaller budgets at which other works are tried; 0 also leaves out the curves", le=100
@@ -524,6 +526,7 @@ class CalibrationSettings(Section):
         (), "And the constants: a `site` or an `owner`, with `night`, `short` and `others`"
     )
     counted_bays: Count | None = setting(None, "And the bays of the sites that had a count")
+    verdict: str | None = setting(None, "And what is poor about the fit, if anything")
     alternatives: tuple[Alternative, ...] = setting(
         (), "And other fits that match the counts as well, which a run tries as variants"
     )
@@ -544,6 +547,9 @@ class Settings(Section):
     format: Literal[1] = setting(1, "Version of the scenario format")
     name: str | None = setting(None, "Title of the report; by default the file's or folder's name")
     note: str | None = setting(None, "A caveat about the data, shown beside the results")
+    units: Literal["metric", "us"] = setting(
+        "metric", "`us` for miles, spaces and projects on pages, in messages and in the workbook"
+    )
     network: NetworkSettings = NetworkSettings()
     trips: TripSettings = TripSettings()
     sites: SiteSettings = SiteSettings()

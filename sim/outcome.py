@@ -127,7 +127,7 @@ class Outcome:
         measure = measure or self.measure
         before = baseline.daily(measure)
         scale = max(self._scale(measure), baseline._scale(measure))
-        if baseline is self:
+        if self.days.equals(baseline.days):  # nothing at all has changed
             return Estimate(0, 0, 0)
         if not before.any():  # but chance may have hidden some hours, and all may be removed
             return Estimate(0, 0, 1 if scale.event else 0)

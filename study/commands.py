@@ -147,7 +147,7 @@ def check(
         understood = reports.understood(scenario, optimize.unservable(scenario))
         if scenario.settings.calibrate.model_fields_set:
             understood += study.readings_to_fit(scenario).items()
-        _say(*(f"{name}: {text}" for name, text in understood))
+        _say(*(scenario.wording(f"{name}: {text}") for name, text in understood))
         if out is not None:
             _say(f"Page: {study.save_check(scenario, out)}")
     if plan is not None:
@@ -164,7 +164,7 @@ def _check_plan(scenario: "Scenario", plan: Path) -> None:
         )
         return
     _say(f"The plan fails its check, with {len(faults):,} faults:")
-    _say(*(f"  {fault}" for fault in faults[:_MOST_FAULTS]))
+    _say(*(f"  {scenario.wording(fault)}" for fault in faults[:_MOST_FAULTS]))
     _say("If it was made with --set, give the same --set here.")
     raise typer.Exit(1)
 
@@ -300,7 +300,7 @@ def _load(source: str, changes: list[str] | None) -> "Scenario":
         source, {key: scenarios.parse_value(text) for key, text in _pairs(changes, "--set")}
     )
     for warning in scenario.warnings:
-        _note(f"Warning: {warning}")
+        _note(scenario.wording(f"Warning: {warning}"))
     return scenario
 
 
@@ -322,12 +322,13 @@ def _folder(out: Path | None, source: str, ending: str = "") -> Path:
 def _finish(result: "Reportable", output: "Output") -> None:
     report, page, renamed = output.write(result, shareable(sys.argv[1:]))
     for caveat in (*page.caveats, *page.notes, *renamed):
-        _note(f"Note: {caveat}")
+        _note(f"Note: {page.wording(caveat)}")
     works = page.decision.works if page.decision else ()
     more = [f"     and {len(works) - _MOST_WORKS:,} more, in sites.csv"] * (
         len(works) > _MOST_WORKS
     )
-    _say(*page.answer, *page.findings, *works[:_MOST_WORKS], *more, f"Report: {report}")
+    lines = *page.answer, *page.findings, *works[:_MOST_WORKS], *more
+    _say(*(page.wording(str(line)) for line in lines), f"Report: {report}")
 
 
 def _say(*lines: object) -> None:

@@ -117,7 +117,7 @@ class Folder:
         They are digests, so that they name no private folder.
         """
         scenario = self._scenario
-        marks = [f"{scenario.name} {sorted(scenario.inputs.values())}"]
+        marks = [" ".join(sorted(scenario.inputs.values())) or scenario.name]
         if file := scenario.file:
             marks.append(str(file.resolve()))
             with suppress(ValueError):  # on another drive
@@ -131,11 +131,11 @@ class Folder:
             return True
         if isinstance(marks := summary.get("study"), list):
             return any(mark in marks for mark in self._marks)
-        inputs = summary.get("inputs") or {}  # format 1 has no marks
-        shares_a_file = not inputs or any(
-            own in inputs.values() for own in scenario.inputs.values()
+        earlier, own = set(dict(summary.get("inputs") or {}).values()), {*scenario.inputs.values()}
+        has_its_name = summary.get("name") == scenario.name  # format 1 has no marks
+        return (has_its_name and not earlier) or bool(
+            earlier & own if has_its_name else earlier == own
         )
-        return summary.get("name") == scenario.name and shares_a_file
 
     def _is_input(self, path: Path) -> bool:
         inputs = filter(Path.exists, self._scenario.inputs)

@@ -38,7 +38,7 @@ _FILES = {
     "run": (
         *(*_PLAN_FILES, *_REPLAY_FILES),
         *("rounds.csv", "curve.csv", "curve_works.csv", "build_order.csv", "sensitivity.csv"),
-        "smaller_budgets.csv",
+        *("smaller_budgets.csv", "relief.csv"),
     ),
     "sweep": ("sweep.csv",),
     "compare": ("compare.csv",),

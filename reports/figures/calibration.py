@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ...scenarios import counted
 from ...sim import Calibration, DelayFit, DeliveryFit
-from ..words.numbers import number
+from ..words.numbers import some
 from .canvas import Canvas
 from .style import (
     ERRORS,
@@ -215,7 +215,7 @@ def day_figure(calibration: Calibration) -> go.Figure:
         "line": {"color": PLAN},
         "name": "Trucks",
         **hover(
-            f"{number(h.trucks)} trucks<br>{h.occupied_share:.0%} of a site's bays in use"
+            f"{some(h.trucks, 'truck')}<br>{h.occupied_share:.0%} of a site's bays in use"
             for h in hours.itertuples()
         ),
     }

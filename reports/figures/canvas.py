@@ -6,16 +6,19 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import shapely
 from shapely.ops import substring
 
 from ...scenarios import Floats, Ints, Network, Routes, Scenario, owners, projection
+from ..words.numbers import with_noun
 from .backdrop import CREDIT, SEA, Backdrop
-from .style import INK, MUTED, ROAD, figure
+from .style import INK, MUTED, ROAD, figure, plain
 
 _DETAIL = 1500  # bends below the map's width over this are left out: a finer or smaller page
 _ASIDE = 0.006  # of the map's width: how far one direction is drawn from its road
+_MOST_ROADS = 14  # that are labelled
 _WIDTHS = 1.0, 1.8, 3.0, 4.6  # of roads, in pixels; more are hard to tell apart
 # A page has many maps of one network, and their backdrop takes longer than all else on them.
 _BACKDROPS: WeakKeyDictionary[Network, dict[str, Any]] = WeakKeyDictionary()
@@ -82,7 +85,7 @@ class Canvas:
         for top, width in zip(tops, _WIDTHS, strict=False):
             links = np.flatnonzero((self.traffic >= low) & (self.traffic <= top))
             name = f"{low:,}–{top:,}" if top > low else f"{top:,}"
-            legend = {"name": f"{name} trucks", "showlegend": True, "legendrank": 2000}
+            legend = {"name": with_noun(name, "truck"), "showlegend": True, "legendrank": 2000}
             traces += [self.roads(links, width=width) | legend] if len(links) else []
             low = top + 1
         return traces
@@ -141,8 +144,24 @@ class Canvas:
         return {
             "plot_bgcolor": SEA,
             "shapes": backdrop.shapes(),
-            "annotations": [*backdrop.labels(self._lines), credit | corner],
+            "annotations": [*backdrop.labels(self._lines), *self._road_labels(), credit | corner],
         }
+
+    def _road_labels(self) -> list[dict[str, Any]]:
+        """The longest roads, each in the middle of its longest stretch."""
+        network, stretches = self.network, self.network.stretches
+        road = np.array(network.roads, dtype=object)[stretches.first_arcs // 2]
+        parts = pd.DataFrame({"road": road, "km": stretches.km}).query("road != ''").groupby("road")
+        longest = parts["km"].idxmax()[parts["km"].sum().nlargest(_MOST_ROADS).index]
+        middles = (stretches.bounds[:-1] + stretches.km / 2)[longest.to_numpy(np.int64)]
+        if not len(longest):
+            return []
+        spots = self.exactly(network.along(*stretches.on_links(middles)))
+        look = {"showarrow": False, "name": "road", "bgcolor": "white", "font": {"size": 10}}
+        return [
+            {"text": plain(name), "x": round(x, 2), "y": round(y, 2)} | look
+            for name, (x, y) in zip(longest.index, spots, strict=True)
+        ]
 
     def exactly(self, points: Floats) -> Floats:
         return points if self._project is None else self._project(points) / 1000

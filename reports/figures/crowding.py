@@ -110,12 +110,13 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
     labels = site_titles(result.scenario, sites)
     today = in_use(result, "baseline").set_index(["site", "start_min"])["trucks"].unstack()
     today = today.reindex(columns=edges[:-1], fill_value=0)
-    for name, bays, label in zip(sites["site"], sites["capacity"], labels, strict=True):
+    columns = sites["site"], sites["capacity"], sites["added_bays"], labels
+    for name, bays, added, label in zip(*columns, strict=True):
         mean, sd = by_site.get_group(name)[["trucks", "trucks_sd"]].to_numpy().T
         curves = [(mean - 2 * sd).clip(0), (mean + 2 * sd).clip(max=bays), mean]
         curves += [today.loc[name].to_numpy() if name in today.index else np.zeros(0)]
         *ys, before = (_briefly(curve, bays) for curve in curves)
-        ys += [[bays, bays], before]
+        ys += [[bays, bays], before, [bays - added] * 2 if 0 < added < bays else []]
         options[label] = {"y": ys}, {"yaxis.range": [0, 1.1 * max(1, bays)]}
     active = 0 if site is None else sites["site"].tolist().index(site)
     shown, layout = list(options.values())[active]
@@ -123,12 +124,13 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
     edge = steps | {"line": {"width": 0}, "hoverinfo": "skip"}
     traces = [
         edge | {"showlegend": False},
-        edge | {"fill": "tonexty", "fillcolor": PLAN_FAINT, "name": "Most days"},
+        edge
+        | {"fill": "tonexty", "fillcolor": PLAN_FAINT, "name": "Most days", "showlegend": False},
         steps
         | {
             "line": {"color": PLAN},
             "name": "With the plan",
-            "hovertemplate": "%{y} trucks<extra></extra>",
+            "hovertemplate": "Trucks: %{y}<extra></extra>",
         },
         {
             "x": edges[[0, -1]].tolist(),
@@ -137,6 +139,12 @@ def occupancy_figure(result: Result, site: str | None = None) -> go.Figure:
             "name": "Bays",
         },
         steps | {"line": {"color": STREET}, "name": "Today", "hoverinfo": "y"},
+        {
+            "x": edges[[0, -1]].tolist(),
+            "mode": "lines",
+            "line": {"color": STREET, "dash": "dash", "width": 1},
+            "name": "Bays today",
+        },
     ]
     return figure(
         [trace | {"y": y} for trace, y in zip(traces, shown["y"], strict=True)],

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...scenarios import InputError
+from ...scenarios import InputError, counted
 from ...sim import Comparison, Outcome, Result
 from ..words.answer import plan_names
 from ..words.headings import heading, is_share
 from ..words.measure import Measure, estimate_in, measure_of
-from ..words.numbers import about, interval, number, percent
+from ..words.numbers import about, interval, money, number, percent
 from .maps import outcome_of
 from .style import (
     FIRST,
@@ -57,7 +57,7 @@ def curve_figure(result: Result) -> go.Figure:
             "mode": "lines+markers",
             "line": {"color": MUTED},
             "name": "The build order",
-            **hover(_point(row, measure) for _, row in curve.iterrows()),
+            **hover(_step(result, row, measure) for _, row in curve.iterrows()),
         }
     ]
     for name, plan, symbol in (
@@ -70,6 +70,7 @@ def curve_figure(result: Result) -> go.Figure:
             row = {
                 "sites": len(outcome.sites),
                 "cost": plan.cost if plan else 0,
+                "reduction": outcome.reduction(result.outcomes["baseline"]).mean,
             } | outcome.headline()
             marker = {
                 "color": colour,
@@ -83,7 +84,7 @@ def curve_figure(result: Result) -> go.Figure:
                 "mode": "markers",
                 "marker": marker,
             }
-            traces.append(point | {"name": label} | hover([_point(row, measure)]))
+            traces.append(point | {"name": label} | hover([_step(result, row, measure)]))
     return figure(traces, 400, xaxis_title=title, yaxis=_hours_axis(measure))
 
 
@@ -218,9 +219,16 @@ def _hours_axis(measure: Measure) -> dict[str, str]:
 def _point(row: "Mapping[str, float] | pd.Series[float]", measure: Measure) -> str:
     hours = estimate_in(row, measure.column)
     return (
-        f"{row['sites']:,.0f} sites<br>{about(hours)} {measure.short_hours} ({interval(hours)})<br>"
+        f"{counted(round(row['sites']), 'site')}<br>"
+        f"{about(hours)} {measure.short_hours} ({interval(hours)})<br>"
         f"{percent(row['late_share'])} of trucks late"
     )
+
+
+def _step(result: Result, row: "Mapping[str, float] | pd.Series[float]", measure: Measure) -> str:
+    sites = result.scenario.sites
+    cost = f"{plain(money(row['cost'], sites.currency))}, " * sites.have_costs
+    return f"{cost}{_point(row, measure)}<br>{row['reduction']:.0%} of the parking removed"
 
 
 def _filled(table: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -11,11 +11,23 @@ from ...sim import Result
 from ..words.numbers import clock
 from .canvas import Canvas
 from .maps import outcome_of, site_traces
-from .style import FIRST, INK, MUTED, PLAN, STREET, choices, clock_axis, figure, hover, plain
+from .style import (
+    DISTANCES,
+    FIRST,
+    INK,
+    MUTED,
+    PLAN,
+    STREET,
+    choices,
+    clock_axis,
+    figure,
+    hover,
+    plain,
+)
 
 # More are smoother and fuller, and make the page larger.
 _MOST_FRAMES, _MOST_PATHS, _MOST_NODES = 120, 150, 200
-_STATES = {"Driving": (INK, 6), "Resting": (PLAN, 9), "On the street or the shoulder": (STREET, 9)}
+_STATES = {"Driving": (INK, 6), "Resting": (PLAN, 9), "Outside a bay": (STREET, 9)}
 _STATE_AFTER = {
     "rest": 1,
     "unlisted": 1,
@@ -36,18 +48,21 @@ _MARKED = {
 }
 
 
-def motion_figure(result: Result) -> go.Figure:
+def motion_figure(result: Result, plan: str = "final") -> go.Figure:
     """Animate the trucks of one replayed day on the map, with a play button and a slider.
 
     Args:
         result: From `run` or `replay`.
+        plan: "final" for the plan, or "baseline" for the same trucks with today's sites.
 
     Returns:
         A Plotly figure.
     """
-    outcome_of(result)
-    canvas, day = Canvas(result.scenario), result.day
-    first, last = np.floor(day["time_min"].min()), np.ceil(day["time_min"].max())
+    is_today = plan == "baseline"
+    outcome_of(result, plan)
+    canvas, day = Canvas(result.scenario), result.baseline_day if is_today else result.day
+    both = pd.concat([result.day["time_min"], result.baseline_day["time_min"]])
+    first, last = np.floor(both.min()), np.ceil(both.max())
     times = np.arange(first, last + 1, max(1, np.ceil((last - first) / _MOST_FRAMES)))
     names, state, spots = _whereabouts(result.scenario, day, times)
     frames = [
@@ -63,7 +78,8 @@ def motion_figure(result: Result) -> go.Figure:
     ]
     busiest = int((state >= 0).sum(axis=0).argmax() + (state > 0).sum(axis=0).argmax()) // 2
     square = {"symbol": "square-open", "color": MUTED, "size": 13}  # a resting truck shows inside
-    open_sites = result.plan.sites.assign(existing=True, added_bays=0)
+    open_sites = result.plan.sites[result.plan.sites["existing"] | (not is_today)]
+    open_sites = open_sites.assign(existing=True, added_bays=0)
     sites = [own | {"name": "Site", "marker": square} for own in site_traces(canvas, open_sites)]
     trucks = [
         trace
@@ -91,6 +107,7 @@ def motion_figure(result: Result) -> go.Figure:
     ]
     drawn = canvas.figure(
         [canvas.roads(), *sites, *trucks],
+        520,
         sliders=[{"steps": steps, "active": busiest, "x": 0.2, "len": 0.8, "y": 0}],
         updatemenus=[
             {
@@ -169,7 +186,8 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
             "showlegend": False,
         },
     ]
-    unit = "Planned driving (min)" if np.isnan(scenario.network.km).any() else "Distance (km)"
+    unit = f"Distance ({DISTANCES[scenario.settings.units][0]})"
+    unit = "Planned driving (min)" if np.isnan(scenario.network.km).any() else unit
     return figure(
         [
             trace | {key: values[n] for key, values in shown.items()}
@@ -213,7 +231,8 @@ def _path(
     route = trips.route[trip]
     minutes = trips.routes.reached(route, network.minutes.ravel())
     has_km = not np.isnan(network.km).any()
-    distance = trips.routes.reached(route, network.km.repeat(2)) if has_km else minutes
+    lengths = network.km.repeat(2) / DISTANCES[scenario.settings.units][1]
+    distance = trips.routes.reached(route, lengths) if has_km else minutes
 
     def along(driven: Any) -> list[float]:
         return np.interp(driven, minutes, distance).round(2).tolist()

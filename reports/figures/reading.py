@@ -118,6 +118,13 @@ def _sites(canvas: Canvas) -> Iterator[dict[str, Any]]:
             "name": "Site to its road",
             "hoverinfo": "skip",
         }
+        dot = {"mode": "markers", "marker": {"color": PLAN, "size": 5}, "name": "Site as given"}
+        yield canvas.place(sites.stated[beside]) | hover(labels[beside]) | dot
+    if len(lost := sites.off_network.dropna(subset="lon")) and canvas.network.lonlat is not None:
+        cross = {"mode": "markers", "marker": {"symbol": "x", "color": _DETACHED, "size": 7}}
+        names = hover(map(plain, lost["name"].where(lost["name"] > "", lost["id"])))
+        spots = canvas.place(lost[["lon", "lat"]].to_numpy(float))
+        yield spots | cross | names | {"name": f"Site that is left out ({len(lost):,})"}
 
 
 def _nodes(

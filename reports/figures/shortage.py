@@ -18,7 +18,9 @@ from .maps import outcome_of
 from .style import INK, hover, plain
 
 _CLASSES = ("#F2C14E", 2), ("#EE8A2B", 3), ("#D1451B", 4), ("#7F1010", 5)  # colour, and pixels
-_NUMBERED, _MOST_ARROWS = 10, 30  # more hide each other
+_QUANTILES = 0.1, 0.5, 0.75, 0.92  # at which the classes begin, so that the top one has few roads
+_ROUND_NUMBERS = 1, 1.5, 2, 3, 4, 5, 7
+_NUMBERED, _MOST_ARROWS = 8, 30  # more hide each other
 _TO_THE_RIGHT = "middle right", "bottom center", "middle left", "top center"  # of north, east …
 
 
@@ -41,10 +43,10 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
     table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
     if by_deficit(ranked):
         values, unit = table["deficit"], "bays lacking"
-        limits = _class_limits(ranked["deficit"].max(), LEAST_DEFICIT)
+        limits = _class_limits(ranked["deficit"].to_numpy(), LEAST_DEFICIT)
     else:
         values, unit = table[UNAUTHORISED], "truck-hours a day"
-        limits = _class_limits(ranked["baseline_hours"].max())
+        limits = _class_limits(ranked["baseline_hours"].to_numpy(), 0)
     values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
     canvas, routes = Canvas(result.scenario), Corridors(result.scenario.network).routes
     lines = pd.Series(
@@ -56,11 +58,13 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
     return canvas.figure(traces, 620, showlegend=True)
 
 
-def _class_limits(most: float, least: float | None = None) -> list[float]:
-    """Round numbers below the greatest value. Less than the first is not shown."""
-    steps = [step * 10.0**power for power in range(-4, 7) for step in (1, 2, 5)]
-    below = [step for step in steps if (least or 0) <= step < 0.8 * most][-len(_CLASSES) :]
-    return [least or (below or steps)[0], *below[1:], np.inf]
+def _class_limits(today: Floats, least: float) -> list[float]:
+    """Round numbers near some quantiles of today's values. Less than the first is not shown."""
+    shown = today[(today >= least) & (today > 0)]
+    steps = np.outer(10.0 ** np.arange(-4, 7), _ROUND_NUMBERS).ravel().round(5)
+    below = np.searchsorted(steps, np.quantile(shown, _QUANTILES) if len(shown) else [1], "right")
+    limits = np.unique(steps[(below - 1).clip(0)].clip(least))
+    return [*(np.union1d([least], limits[1:]) if least else limits).tolist(), np.inf]
 
 
 def _by_class(
@@ -68,7 +72,7 @@ def _by_class(
 ) -> Iterator[dict[str, Any]]:
     of_line = values[lines.index].to_numpy()
     for (low, high), (colour, width) in zip(pairwise(limits), _CLASSES, strict=False):
-        name = f"{low:,g} or more" if high == np.inf else f"{low:,g}–{high:,g}"
+        name = f"{low:,.10g} or more" if high == np.inf else f"{low:,.10g}–{high:,.10g}"
         own = lines.to_numpy()[(of_line >= low) & (of_line < high)]
         if len(own):
             legend = {"name": f"{name} {unit}", "showlegend": True}

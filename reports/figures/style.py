@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ...scenarios import KM_A_MILE
 from ..words.numbers import clock
 
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
@@ -35,6 +36,8 @@ PLANS = {
     "unscheduled": UNSCHEDULED,
     "booked": UNSCHEDULED,
 }
+
+DISTANCES = {"metric": ("km", 1.0), "us": ("mi", KM_A_MILE)}  # each unit, and its kilometres
 
 SHARE_BAR = {
     "orientation": "h",

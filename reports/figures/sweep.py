@@ -30,7 +30,7 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
     """
     if measure not in sweep.table:
         raise InputError(f'The sweep has no column "{measure}". See sweep.table.')
-    table = sweep.table.astype(dict.fromkeys(sweep.keys, str))
+    table = sweep.table.assign(**{key: sweep.table[key].map(_as_typed) for key in sweep.keys})
     across = max(sweep.keys, key=lambda key: table[key].nunique())
     others = [key for key in sweep.keys if key != across]
     form = percent if is_share(measure) else number
@@ -62,4 +62,9 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
 
 
 def cell_name(row: pd.Series, keys: Any) -> str:
-    return ", ".join(f"{key}={row[key]}" for key in keys)
+    return ", ".join(f"{key}={_as_typed(row[key])}" for key in keys)
+
+
+def _as_typed(value: object) -> str:
+    is_a_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return f"{value:,.10g}" if is_a_number else str(value)

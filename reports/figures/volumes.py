@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from ...scenarios import GOOD_GEH, CountFit, Scenario
 from ..words.numbers import number, percent
 from .canvas import Canvas
-from .style import ERRORS, INK, MUTED, PLAN, SHARE_BAR, STREET, figure, hover, plain
+from .style import DISTANCES, ERRORS, INK, MUTED, PLAN, SHARE_BAR, STREET, figure, hover, plain
 
 _FULL_COLOUR = 0.5  # the error, as a share of the count, that ends the map's scale
 _FEW_LINKS = 25  # are drawn large, and with their figures; more would hide each other
@@ -37,17 +37,17 @@ def fit_figure(counts: pd.DataFrame) -> go.Figure:
     )
 
 
-def lengths_figure(fit: CountFit) -> go.Figure:
+def lengths_figure(fit: CountFit, units: str) -> go.Figure:
     """The share of the trips in each band of length."""
-    bands = fit.lengths
+    bands, (unit, km) = fit.lengths, DISTANCES[units]
     bars = {
         "type": "bar",
-        "x": ((bands["from_km"] + bands["to_km"]) / 2).tolist(),
+        "x": ((bands["from_km"] + bands["to_km"]) / 2 / km).tolist(),
         "y": bands["share"].round(5).tolist(),
-        "width": (0.94 * (bands["to_km"] - bands["from_km"])).tolist(),
+        "width": (0.94 * (bands["to_km"] - bands["from_km"]) / km).tolist(),
         "marker": {"color": PLAN},
         **hover(
-            f"{band['from_km']:,g} to {band['to_km']:,g} km<br>{percent(band['share'])}, or "
+            f"{band['from_km']:,g} km to {band['to_km']:,g} km<br>{percent(band['share'])}, or "
             f"{number(band['trips'])} trips a day"
             for band in bands.to_dict("records")
         ),
@@ -55,11 +55,11 @@ def lengths_figure(fit: CountFit) -> go.Figure:
     drawn = figure(
         [bars],
         420,
-        xaxis={"title": "Length of the whole trip, km", "tickformat": ","},
+        xaxis={"title": f"Length of the whole trip, {unit}", "tickformat": ","},
         yaxis={"title": "Share of the trips", "tickformat": ".0%"},
     )
     return drawn.add_vline(
-        fit.mean_trip_km,
+        fit.mean_trip_km / km,
         line={"color": MUTED, "dash": "dash", "width": 1},
         annotation_text=f" Mean {fit.mean_trip_km:,.0f} km",
     )

@@ -37,7 +37,9 @@ def calibration_page(calibration: Calibration, command: str | None) -> Page:
         *calibration.treatment,
         *(calibration.deliveries.treatment if calibration.deliveries else ()),
     ]
-    return Page(title, verdict(calibration), caveats, sections, notes=notes)
+    return Page(
+        title, verdict(calibration), caveats, sections, notes=notes, scenario=calibration.scenario
+    )
 
 
 def _trucks(calibration: Calibration) -> Iterator[Block]:

@@ -95,4 +95,5 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
         caveats + days_caveats(scenario) + data_caveats(scenario),
         sections,
         notes=ways_out(scenario),
+        scenario=scenario,
     )

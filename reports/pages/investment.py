@@ -8,10 +8,12 @@ from ...scenarios import counted
 from ...sim import Result
 from ..figures.investment import tornado_figure
 from ..words.grounds import in_a_sentence, parts_of
-from ..words.investment import safety, value_in_words, what_matters
+from ..words.investment import consequence, decisive_variants, safety, value_in_words, what_matters
 from ..words.measure import measure_of
 from ..words.numbers import about, interval, money, percent
 from .layout import Block, Chart, Facts, Section, Table
+
+_MOST_DECISIVE = 4
 
 
 def certainty_section(result: Result) -> Section:
@@ -21,15 +23,22 @@ def certainty_section(result: Result) -> Section:
         f"With the assumptions as they are, the plan removes {about(own, True)}. Chance alone "
         f"leaves that between {interval(own, True).replace(' to ', ' and ')}, which is the 95% "
         f"interval of {counted(days, 'simulated day')}.",
-        *what_matters(result),
+        *(what_matters(result) if decisive_variants(result).empty else ()),
         *safety(result),
     ]
     if result.skipped_variants:
         intro.append("Some assumptions could not be varied. The method section says which.")
-    return Section("How sure it is", [*_grounds(result), *_variants(result)], " ".join(intro))
+    blocks = [*_what_would_change_the_advice(result), *_tornado(result)]
+    return Section("How sure it is", blocks, " ".join(intro))
 
 
-def _grounds(result: Result) -> Iterator[Block]:
+def _what_would_change_the_advice(result: Result) -> Iterator[Block]:
+    decisive = decisive_variants(result)[:_MOST_DECISIVE]
+    if items := [(own["assumption"], consequence(result, own)) for _, own in decisive.iterrows()]:
+        yield Facts("What would change the advice, the weightiest first", items)
+
+
+def grounds(result: Result) -> Iterator[Block]:
     """A table of the hours, and beside it words, which a table would squeeze."""
     parts = parts_of(result)
     if len(parts) > 1:
@@ -46,7 +55,7 @@ def _grounds(result: Result) -> Iterator[Block]:
         yield Facts(f"{part.name}: what it rests on", items)
 
 
-def _variants(result: Result) -> Iterator[Block]:
+def _tornado(result: Result) -> Iterator[Block]:
     if result.sensitivity.empty:
         return
     caption = (
@@ -54,7 +63,11 @@ def _variants(result: Result) -> Iterator[Block]:
         "changed. Several assumptions may be wrong at once, so the truth can lie outside the range."
     )
     yield Chart("What the result depends on", tornado_figure(result), caption)
-    variants = result.sensitivity
+
+
+def variants_table(result: Result) -> Iterator[Block]:
+    if (variants := result.sensitivity).empty:
+        return
     shown = [
         "assumption",
         "tried",

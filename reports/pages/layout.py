@@ -1,7 +1,7 @@
 """The parts that a page is made of, and their rendering as one HTML file."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,20 +9,23 @@ import jinja2
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+import plotly.io
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ...scenarios import csv_text
+from ...scenarios import Scenario, csv_text
 from ...sim import Estimate
 from ..words.headings import heading, is_share
 from ..words.investment import ratio_in_words
 from ..words.measure import ON_STREET, Measure
 from ..words.numbers import about, interval, money
+from ..words.recommendation import BUFFER, Recommendation
 from ..words.works import Work
 
 _MOST_ROWS, _MOST_ROWS_IN_CSV = 300, 5000  # more make the page larger and slower
+_SHOWN_TEXTS = {"text", "hovertext", "ticktext", "name", "label"}
 # With the digits that are worth showing.
-_MONEY = {"cost": 4, "total_cost": 4, "list_cost": 4, "upkeep": 3}
+_MONEY = {"cost": 4, "first_cost": 4, "total_cost": 4, "list_cost": 4, "upkeep": 3}
 _MONEY |= dict.fromkeys(
     ["cost_per_hour", "net_present_value", "benefit", "present_value", "regret"], 2
 )
@@ -36,9 +39,18 @@ class Chart:
     half: bool = False  # it may stand beside another
     kind = "chart"
 
-    @property
-    def json(self) -> Markup:
-        return Markup(self.figure.to_json().replace("<", "\\u003c"))
+    def json(self, wording: Callable[[str], str]) -> Markup:
+        figure = self.figure if wording is str else _reworded(self.figure.to_plotly_json(), wording)
+        return Markup(plotly.io.to_json(figure, validate=False).replace("<", "\\u003c"))
+
+
+def _reworded(part: Any, wording: Callable[[str], str], is_shown: bool = False) -> Any:
+    """A figure's content, with the texts that a reader sees in his own units and words."""
+    if isinstance(part, dict):
+        return {key: _reworded(own, wording, key in _SHOWN_TEXTS) for key, own in part.items()}
+    if isinstance(part, list | tuple):
+        return [_reworded(own, wording, is_shown) for own in part]
+    return wording(part) if is_shown and isinstance(part, str) else part
 
 
 class Cell(NamedTuple):
@@ -112,19 +124,22 @@ class Section:
     title: str
     blocks: Sequence[Block]
     intro: str = ""
-    folded: bool = False
+    folded: bool = False  # it is then an appendix, which is printed only on request
+    moves: bool = False  # it is then never printed
 
 
 @dataclass(frozen=True)
 class Decision:
     """The map beside the ranked works. A site that is picked in either shows its `day`."""
 
+    problem: str
+    budgets: Sequence[Recommendation]  # to choose from; the last is the whole programme
     map: Chart
     works: Sequence[Work]
     order: str  # how they are ranked
     day: Chart | None
     sites: Mapping[str, Mapping[str, Any]]  # by id: what its card says, and where it is
-    budgets: Sequence[Mapping[str, Any]]  # the programmes to choose from, with their works
+    verdict: str | None = None  # of a poor calibration
 
 
 @dataclass(frozen=True)
@@ -136,7 +151,11 @@ class Page:
     decision: Decision | None = None
     findings: Sequence[str] = ()  # these two are for the terminal; the sections hold them too
     notes: Sequence[str] = ()
-    worth: Sequence[str] = ()  # those of the answer that are about money, as a paragraph
+    scenario: Scenario | None = None  # whose units it has
+
+    @property
+    def wording(self) -> Callable[[str], str]:
+        return self.scenario.wording if self.scenario else str
 
     def html(self) -> str:
         templates = jinja2.Environment(
@@ -145,20 +164,20 @@ class Page:
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
+            finalize=lambda own: self.wording(own) if type(own) is str else own,
         )
         sections = [
-            replace(section, blocks=blocks)
-            for section in self.sections
-            if (
-                blocks := [
-                    b for b in section.blocks if not (isinstance(b, Table) and b.frame.empty)
-                ]
-            )
+            replace(own, blocks=list(filter(_has_content, own.blocks))) for own in self.sections
         ]
+        sections = [section for section in sections if section.blocks or section.intro]
         templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
         return templates.get_template("page.html").render(
-            page=self, sections=sections, most_rows=_MOST_ROWS, plotly=Markup(get_plotlyjs())
+            page=self, sections=sections, buffer=BUFFER, plotly=Markup(get_plotlyjs())
         )
+
+
+def _has_content(block: Block) -> bool:
+    return not (isinstance(block, Table) and block.frame.empty)
 
 
 def _cell(row: Mapping[Any, Any], column: str, currency: str) -> Cell:
@@ -170,7 +189,7 @@ def _cell(row: Mapping[Any, Any], column: str, currency: str) -> Cell:
     if not isinstance(value, int | float):
         return Cell(str(value))
     if "." in str(column):  # a key's value, as it was given
-        return Cell(f"{value:g}", value)
+        return Cell(f"{value:,.10g}", value)
     if column in _MONEY:
         return Cell(money(value, currency, _MONEY[column]), value)
     if column == "benefit_cost_ratio":

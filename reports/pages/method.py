@@ -14,6 +14,8 @@ from .evidence import evidence
 from .layout import Block, Chart, Facts, Section, Table
 from .unserved import shortages_table, unserved_table
 
+_CHOOSING = "These figures are of the days that chose the sites, and so differ from the headline's."
+
 
 def method_section(
     result: Result, command: str | None, findings: Sequence[str], notes: Sequence[str]
@@ -22,7 +24,7 @@ def method_section(
     said = [*(("Finding", text) for text in findings), *(("Note", text) for text in others)]
     blocks: list[Block] = [Facts("Further findings and notes", said)] if said else []
     if result.outcomes:
-        blocks += [*_crowding(result), *_motion(result), *_reserves(result)]
+        blocks += [*_crowding(result), *_path(result), *_reserves(result)]
     record = evidence(result.scenario, command, bool(result.outcomes), result)
     return Section(
         "Method and evidence", [*blocks, *_proof(result), *_tables(result), *record], folded=True
@@ -36,8 +38,8 @@ def _measure(result: Result) -> Measure:
 def _reserves(result: Result) -> Iterator[Block]:
     if len(result.lateness):
         caption = (
-            "Each point is a reserve against delay that drivers might keep. "
-            "sim.max_added_late_share picks one."
+            "Each point is a reserve against delay that drivers might keep. A cap on lateness "
+            "in the scenario picks one."
         )
         yield Chart("Parking against lateness", decision.lateness_figure(result), caption)
 
@@ -51,11 +53,18 @@ def _crowding(result: Result) -> Iterator[Block]:
     yield Chart("Sites by time of day", crowding.crowding_figure(result), caption)
 
 
-def _motion(result: Result) -> Iterator[Block]:
+def motion_section(result: Result) -> Section:
     shown, all_trucks = result.day["trip"].nunique(), int(result.scenario.trips.routed.sum())
-    caption = f"One simulated day, {'with no' if result.is_of_unseen_days else 'on the'} schedule"
-    caption += f", for {shown:,} of its {all_trucks:,} trucks." if shown < all_trucks else "."
-    yield Chart("Trucks on the road", motion.motion_figure(result), caption)
+    which = f"{shown:,} of the {all_trucks:,} trucks" if shown < all_trucks else "The same trucks"
+    blocks = [
+        Chart("Today", motion.motion_figure(result, "baseline"), half=True),
+        Chart("With the plan", motion.motion_figure(result), half=True),
+    ]
+    intro = f"{which} on one simulated day, with the same delays. Press Play."
+    return Section("Trucks on the road", blocks, intro, moves=True)
+
+
+def _path(result: Result) -> Iterator[Block]:
     if not result.is_of_unseen_days:
         caption = (
             "A flat stretch is a stop. Where the replayed line is to the right of the planned one, "
@@ -72,13 +81,16 @@ def _proof(result: Result) -> Iterator[Block]:
     elif len(result.rounds):
         unknown = (
             "The sites are the best that were found, and are not proven optimal. A study of this "
-            "size has solved no first plan, which would give a lower bound. restarea plan does"
+            "size has solved no first plan, which would give a lower bound. "
+            "The command restarea plan solves one"
         )
         yield Facts("The bound", [("Proof", unknown)])
     if result.is_of_unseen_days:
         yield Facts("The given trips", [*_given_trips(result)])
     if len(result.rounds) > 1:
-        caption = f"Each round re-solves from what the last replay measured. {result.stopped}"
+        caption = (
+            f"Each round re-solves from what the last replay measured. {result.stopped} {_CHOOSING}"
+        )
         yield Chart("Rounds of feedback", decision.rounds_figure(result), caption)
 
 
@@ -114,7 +126,7 @@ def _tables(result: Result) -> Iterator[Block]:
         "model_hours",
         "model_bound",
     ]
-    yield table("Rounds", result.rounds, "rounds.csv", shown)
+    yield table("Rounds", result.rounds, "rounds.csv", shown, _CHOOSING)
     shown = ["sites", *cost, "reduction", *shown_columns(measure), "unserved", "days"]
     yield table("Parking against sites", result.curve, "curve.csv", shown)
     shown = ["trucks", "on_time", *shown_columns(measure), "days"]

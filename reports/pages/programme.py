@@ -7,13 +7,14 @@ import pandas as pd
 from ...scenarios import called
 from ...sim import Result, with_interval
 from ..figures import decision
-from ..words.answer import plan_names
+from ..words.answer import answer, plan_names
+from ..words.investment import smaller_budgets
 from ..words.measure import measure_of, shown_columns
 from ..words.programme import about_fewer_days, about_lateness, about_the_days, about_the_last_bar
 from ..words.works import about_the_order
-from .investment import appraisal_table
+from .investment import appraisal_table, grounds, variants_table
 from .layout import Block, Chart, Section, Table
-from .shortage import remaining_shortage
+from .shortage import corridors_table, remaining_shortage
 
 
 def programme_section(result: Result) -> Section:
@@ -26,20 +27,38 @@ def programme_section(result: Result) -> Section:
             half=True,
         ),
         Chart("Lateness under each plan", late, about_lateness(result), half=True),
+        *_curve(result),
+    ]
+    intro = [*answer(result)[1:], *smaller_budgets(result), about_the_days(result)]
+    return Section("What the programme achieves", blocks, " ".join(intro))
+
+
+def details_section(result: Result) -> Section:
+    blocks = [
         _plans_table(result),
         _build_order(result),
+        _smaller_budgets(result),
         *appraisal_table(result),
-        *_curve(result),
+        corridors_table(result),
         *remaining_shortage(result),
+        *grounds(result),
+        *variants_table(result),
     ]
-    return Section("The programme", blocks, about_the_days(result))
+    return Section("The programme in detail", blocks, folded=True)
 
 
 def _curve(result: Result) -> Iterator[Block]:
     if len(result.curve) > 1:
         caption = "Each point adds the next step of the build order."
-        yield Chart("What less would achieve", decision.curve_figure(result), caption)
-    yield Table(
+        yield Chart(
+            "What less would achieve",
+            decision.curve_figure(result).update_layout(height=300),
+            caption,
+        )
+
+
+def _smaller_budgets(result: Result) -> Table:
+    return Table(
         "Smaller budgets that are better spent on other works",
         result.smaller_budgets,
         "smaller_budgets.csv",

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...scenarios import Scenario, write_file
+from ...scenarios import Scenario, named, write_file
 from ..figures.reading import reading_figure, sample_trips
 from ..words.inputs import understood
 from .layout import Block, Chart, Facts, Page, Section, Table
@@ -33,7 +33,12 @@ def check_page(scenario: Scenario, more_facts: Sequence[tuple[str, str]] = ()) -
     facts = [*understood(scenario, {}), *more_facts]
     trips = scenario.trips.table.rename(columns={"id": "trip"})
     shown = ["trip", "origin", "destination", "depart_min", "buffer_min", "drive_min"]
-    sites = scenario.sites.table.sort_values("existing", ascending=False, kind="stable")
+    listed = scenario.sites.listed
+    sites = scenario.sites.table.assign(
+        place=named(listed, listed.ids)["place"].to_numpy(),
+        given_at=[f"{lat:.4f}, {lon:.4f}" * (lon == lon) for lon, lat in listed.stated.tolist()],
+        moved=[f"{metres:,.0f} m" * bool(metres) for metres in listed.metres.tolist()],
+    ).sort_values("existing", ascending=False, kind="stable")
     caption = "Drag to zoom in, and click a name in the legend to hide or show it."
     blocks: list[Block] = [
         Chart("Roads, sites and some routes", reading_figure(scenario), caption),
@@ -44,10 +49,10 @@ def check_page(scenario: Scenario, more_facts: Sequence[tuple[str, str]] = ()) -
             "Sites",
             sites,
             "candidates.csv",
-            ["site", "name", "capacity", "cost", "existing", "direction"],
+            ["site", "name", "capacity", "cost", "existing", "given_at", "place", "moved"],
             currency=scenario.sites.currency,
         ),
     ]
     answer = [f"{name}: {text}." for name, text in facts if name in ("Network", "Sites", "Trips")]
     sections = [Section("What was read", blocks), volumes_section(scenario)]
-    return Page(scenario.name, answer, scenario.warnings, sections)
+    return Page(scenario.name, answer, scenario.warnings, sections, scenario=scenario)

@@ -13,10 +13,11 @@ from ..words.shortage import (
     ranked_corridors,
     rounded,
     what_is_left,
+    worst_corridors,
 )
 from .layout import Block, Chart, Section, Table
 
-_WORST = 10
+_WORST, _WORST_IN_THE_BRIEF = 10, 8
 _MOST_ROWS = 20  # more make the page larger; corridors.csv has them all
 _SHOWN = [
     *("rank", "corridor", "capacity", "peak_demand", "fhwa_demand", "deficit", "baseline_hours"),
@@ -27,6 +28,29 @@ _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_h
 
 def problem_section(result: Result) -> Section:
     ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
+    what, caption = _what_is_mapped(result), "Each direction is drawn to the right of its road."
+    worst = ranked[ranked["baseline_hours"] + ranked["deficit"] > 0][:_WORST_IN_THE_BRIEF]
+    rows = worst_corridors(result, worst).rename(columns={"place": "corridor"})
+    lacking = ["deficit"] * by_deficit(ranked)
+    blocks: list[Block] = [
+        Chart(
+            f"{what.capitalize()} by corridor, today",
+            shortage_figure(result, "baseline"),
+            f"{caption} The numbers are those of the table.",
+        ),
+        Table(
+            "The worst corridors, and what the programme does for them",
+            rows,
+            "worst_corridors.csv",
+            ["rank", "corridor", *lacking, "baseline_hours", "final_hours", "cause", "answer"],
+            measure=measure,
+        ),
+    ]
+    return Section("The problem today", blocks, about_the_shortage(ranked, measure))
+
+
+def corridors_table(result: Result) -> Table:
+    ranked = ranked_corridors(result)
     rows = ranked.assign(
         corridor=ranked["place"],
         capacity=ranked["bays"],
@@ -34,25 +58,15 @@ def problem_section(result: Result) -> Section:
     )
     unmeasured = rows.columns.intersection(["capacity", "added_bays", "fhwa_demand"])
     rows[unmeasured] = rows[unmeasured].map(rounded)
-    what = _what_is_mapped(result)
-    caption = (
-        "Each direction is drawn to the right of its road. The numbers are those of the table."
-    )
     more = f" All {len(rows):,} are in corridors.csv." if len(rows) > _MOST_ROWS else ""
-    blocks: list[Block] = [
-        Chart(
-            f"{what.capitalize()} by corridor, today", shortage_figure(result, "baseline"), caption
-        ),
-        Table(
-            f"Corridors, ranked by the {what} today",
-            rows[:_MOST_ROWS].filter(_WITH_INTERVALS),
-            "ranked_corridors.csv",
-            _SHOWN,
-            about_the_ranking(ranked) + more,
-            measure=measure,
-        ),
-    ]
-    return Section("The problem today", blocks, about_the_shortage(ranked, measure))
+    return Table(
+        f"Corridors, ranked by the {_what_is_mapped(result)} today",
+        rows[:_MOST_ROWS].filter(_WITH_INTERVALS),
+        "ranked_corridors.csv",
+        _SHOWN,
+        about_the_ranking(ranked) + more,
+        measure=measure_of(result.outcomes["final"]),
+    )
 
 
 def remaining_shortage(result: Result) -> Iterator[Block]:

@@ -1,17 +1,18 @@
 """The page of a sweep."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from ...scenarios import counted
+from ...scenarios import counted, known_keys, metric_key
 from ...sim import Sweep
 from ..figures.sweep import cell_name, sweep_figure
 from ..words.caveats import data_caveats, days_caveats, why_so_many_days
 from ..words.headings import heading
 from ..words.measure import definition, measure_of_sweep, shown_columns
-from ..words.numbers import number, percent
+from ..words.numbers import number, percent, with_noun
 from .evidence import evidence
 from .layout import Block, Chart, Page, Section, Table
 
@@ -19,18 +20,21 @@ from .layout import Block, Chart, Page, Section, Table
 def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
     table = sweep.table
     done, failed = table[table["status"] != "failed"], table[table["status"] == "failed"]
-    unproven, unserved = (done["status"] != "optimal").sum(), (done["unserved"] > 0).sum()
+    is_solved = done["status"] != "fixed"
+    unproven = (is_solved & (done["status"] != "optimal")).sum()
+    unserved, which = (done["unserved"] > 0).sum(), "final plan" if "reduction" in done else "plan"
     answer = [
         f"Over {counted(len(table), 'combination')} of {' and '.join(sweep.keys)}, "
-        f"the first plan has {_span(done['sites'], number)} sites.",
-        f"{len(done) - unproven:,} of {len(table):,} are proven optimal.",
+        f"the {which} has {with_noun(_span(done['sites'], number), 'site')}."
     ]
+    if is_solved.any():
+        answer.append(f"{len(done) - unproven:,} of {len(table):,} first plans are proven optimal.")
     answer += _effects(sweep, done) if "reduction" in done else []
     caveats = [
         f"{cell_name(row, sweep.keys)} failed: {row['error']}" for _, row in failed.iterrows()
     ]
     if unproven:
-        caveats.append(f"The plan is not proven optimal in {counted(unproven, 'cell')}.")
+        caveats.append(f"The first plan is not proven optimal in {counted(unproven, 'cell')}.")
     if cut := done.filter(["timed_out"]).fillna(False).to_numpy(bool).sum():
         caveats.append(
             f"The time limit cut a search short in {counted(cut, 'cell')}, so a rerun may differ."
@@ -41,7 +45,8 @@ def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
         caveats.append("The trips differ from cell to cell.")
     if "reduction" in done:
         caveats += [*_of_the_rules(sweep, done), *days_caveats(sweep.scenario)]
-    return answer, caveats + data_caveats(sweep.scenario)
+    varied = [(metric_key(key, known_keys()) or (key,))[0] for key in sweep.keys]
+    return answer, caveats + data_caveats(sweep.scenario, varied=varied)
 
 
 def _effects(sweep: Sweep, done: pd.DataFrame) -> Iterator[str]:
@@ -75,25 +80,39 @@ def _charts(sweep: Sweep) -> Iterator[Block]:
         yield Chart(heading(column, measure), sweep_figure(sweep, column), half=True)
 
 
-def sweep_page(sweep: Sweep, command: str | None) -> Page:
-    replayed, measure = "reduction" in sweep.table, measure_of_sweep(sweep)
-    today = ["baseline_hours"] if measure.has_parts else []
-    shown = [*sweep.keys, "sites", "status", "reduction", *shown_columns(measure), *today]
-    shown += ["final_sites", "days", "cost", "bound", "unserved", "seconds", "error"]
-    caption = "The bound is on the first plan's cost, which by default is its number of new sites."
-    if replayed and "sim.days" not in sweep.keys:
-        caption = " ".join([caption, *why_so_many_days(sweep.scenario)])
-    table = Table(
-        "Every combination",
-        sweep.table,
-        "sweep.csv",
-        shown,
-        caption,
+def _tables(sweep: Sweep) -> Iterator[Block]:
+    """Each is narrow enough for paper."""
+    measure, keys = measure_of_sweep(sweep), list(sweep.keys)
+    table = partial(
+        Table,
+        frame=sweep.table,
+        file="sweep.csv",
         currency=sweep.scenario.sites.currency,
         measure=measure,
     )
+    size = ["sites", *["cost"] * sweep.scenario.sites.have_costs]
+    caption = "The bound is on the first plan's cost, which by default is its number of new sites."
+    proof = ["status", "bound", "seconds", "error"]
+    if "reduction" not in sweep.table:
+        yield table("Every combination", shown=[*keys, *size, "unserved", *proof], caption=caption)
+        return
+    days = "" if "sim.days" in keys else " ".join(why_so_many_days(sweep.scenario))
+    shown = [*keys, *size, "reduction", "baseline_hours", measure.column, "late_share", "days"]
+    yield table("Every combination", shown=shown, caption=days)
+    plans = "baseline", "first", "unscheduled"
+    shown = [f"{plan}_{figure}" for plan in plans for figure in ("hours", "late_share")]
+    yield table(
+        "Today, the first plan, and the final sites with no schedule", shown=[*keys, *shown]
+    )
+    yield table("What remains", shown=[*keys, *shown_columns(measure)[2:], "unserved"])
+    shown = [*keys, *(f"first_{name}" for name in size), *proof]
+    yield table("The first plans", shown=shown, caption=caption)
+
+
+def sweep_page(sweep: Sweep, command: str | None) -> Page:
+    replayed = "reduction" in sweep.table
     sections = [
-        Section("The results", [*_charts(sweep), table]),
+        Section("The results", [*_charts(sweep), *_tables(sweep)]),
         Section(
             "The evidence",
             evidence(sweep.scenario, command, replayed),
@@ -101,7 +120,7 @@ def sweep_page(sweep: Sweep, command: str | None) -> Page:
             folded=True,
         ),
     ]
-    return Page(sweep.scenario.name, *_in_words(sweep), sections)
+    return Page(sweep.scenario.name, *_in_words(sweep), sections, scenario=sweep.scenario)
 
 
 def _span(values: pd.Series, form: Any) -> str:

@@ -2,7 +2,7 @@
 
 from ...scenarios import Scenario
 from ..figures.volumes import fit_figure, fit_map, lengths_figure
-from ..words.volumes import about_the_fit, named_counts
+from ..words.volumes import about_the_fit, counts_as_given, named_counts
 from .layout import Block, Chart, Section, Table
 
 _TITLE = "Volumes from counts"
@@ -14,14 +14,13 @@ def volumes_section(scenario: Scenario, folded: bool = False) -> Section:
     if not (fit := scenario.count_fit):
         return Section(_TITLE, [])
     counts = named_counts(scenario.network, fit)
-    rows = counts.drop(columns="link").round({"counted": 0, "modelled": 0})[:_MOST_COUNTS]
     blocks: list[Block] = [
         Chart("Modelled against counted", fit_figure(counts), half=True),
         Chart(
             "Trip lengths",
-            lengths_figure(fit),
+            lengths_figure(fit, scenario.settings.units),
             "Counts do not show how long trips are, and long trips need the rests. "
-            "Sweep trips.mean_trip_km to see what depends on it.",
+            "A sweep of the mean trip length shows what depends on it.",
             half=True,
         ),
         Chart(
@@ -31,11 +30,11 @@ def volumes_section(scenario: Scenario, folded: bool = False) -> Section:
             "counted link. Its size and its figure are the count, with both directions added up.",
         ),
         Table(
-            "Counts, with the worst fitted first",
-            rows,
+            "Your counts, with the worst fitted first",
+            counts_as_given(scenario.network, fit)[:_MOST_COUNTS],
             "count_fit.csv",
-            ["corridor", "from", "to", "counted", "modelled", "geh"],
-            "Trucks a day in one direction.",
+            ["source", "corridor", "given", "modelled", "model_error"],
+            "Trucks a day, in the directions that each count is of.",
         ),
     ]
     return Section(_TITLE, blocks, about_the_fit(fit), folded)

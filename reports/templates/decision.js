@@ -1,10 +1,46 @@
-// The first screen: the works of the chosen budget, in the list and on the map, and a site's card.
+// The first screen. Its whole state is a budget and a picked site, and the address holds both, as in
+// #steps=3&site=S1. Every control changes the address, and `show` draws what that says.
 
-const decision = JSON.parse(document.getElementById("decision")?.textContent ?? "{}");
+const MOST_IN_THE_BRIEF = 10;  // works; the others are printed with the appendices
+const cards = JSON.parse(document.getElementById("decision")?.textContent ?? "{}");
 const firstMap = document.querySelector(".map .plot");
 const card = document.querySelector(".card");
-const rows = () => [...document.querySelectorAll(".works li button")];
-let picked = null;
+const menu = document.querySelector(".budget");
+const rows = () => [...document.querySelectorAll(".works li:not([hidden]) button")];
+const allSteps = Math.max(0, ...Object.values(cards).map(({ step }) => step));
+let state = { steps: allSteps, site: null };
+
+function stateInAddress() {
+  const address = new URLSearchParams(location.hash.slice(1));
+  const [steps, site] = [address.get("steps"), address.get("site")];
+  const isOffered = [...menu?.options ?? []].some(({ value }) => value === steps);
+  return { steps: isOffered ? +steps : allSteps, site: Object.hasOwn(cards, site) ? site : null };
+}
+
+// Another budget is a step of the browser's history. Another site is not.
+function change(changes) {
+  const { steps, site } = { ...state, ...changes };
+  const address = `#${new URLSearchParams({ ...steps < allSteps && { steps }, ...site && { site } })}`;
+  if (location.href !== "about:srcdoc") history[steps === state.steps ? "replaceState" : "pushState"](null, "", address);
+  show({ steps, site });
+}
+
+function show(next) {
+  state = next;
+  if (menu) menu.value = state.steps;
+  for (const each of document.querySelectorAll(".recommendation")) each.hidden = +each.dataset.steps !== state.steps;
+  for (const item of document.querySelectorAll(".works li")) {
+    item.hidden = +item.dataset.step > state.steps;
+    item.firstChild.ariaCurrent = item.firstChild.dataset.site === state.site ? "true" : null;
+  }
+  rows().forEach((row, index) => row.parentElement.classList.toggle("appendix", index >= MOST_IN_THE_BRIEF));
+  const [more, left] = [document.querySelector(".more"), rows().length - MOST_IN_THE_BRIEF];
+  if (more) more.textContent = left > 0 ? `The list goes on with ${left} more. They are printed with the appendices.` : "";
+  card.hidden = !state.site;
+  resize();
+  if (state.site) fillCard(cards[state.site]);
+  label(firstMap);
+}
 
 function pinWorks(sheet) {
   const lowest = sheet.overlay.firstChild;
@@ -15,87 +51,60 @@ function pinWorks(sheet) {
   let numbers = 0;
   for (const row of rows()) {
     const { site } = row.dataset;
-    const at = sheet.pixels(decision.sites[site].at);
+    const at = sheet.pixels(cards[site].at);
     if (!at) continue;
     const { className, textContent } = row.querySelector(".rank");
-    const title = decision.sites[site].title;
+    const title = cards[site].title;
     const pin = element(sheet.overlay, "button", { className, textContent, title, tabIndex: -1, onclick: () => pick(site) });
-    if (site === picked) pin.ariaCurrent = "true";
-    if ((numbers++ < MOST_NUMBERS || site === picked) && sheet.pin(pin, at)) continue;
+    if (site === state.site) pin.ariaCurrent = "true";
+    if ((numbers++ < MOST_NUMBERS || site === state.site) && sheet.pin(pin, at)) continue;
     mark(Object.assign(pin, { className: className.replace("rank", "dot"), textContent: "" }), at, 4);
   }
-  const at = picked && !sheet.overlay.querySelector("[aria-current]") && sheet.pixels(decision.sites[picked].at);
+  const at = state.site && !sheet.overlay.querySelector("[aria-current]") && sheet.pixels(cards[state.site].at);
   if (at) mark(element(sheet.overlay, "span", { className: "ring" }), at, 9);
 }
 
 function pick(site) {
   const before = rows().find((row) => row.ariaCurrent);
-  picked = site ?? null;
-  card.hidden = !picked;
-  for (const row of rows()) row.ariaCurrent = row.dataset.site === picked ? "true" : null;
-  resize();
-  if (picked) {
-    fillCard(decision.sites[picked]);
-    bringIntoView(firstMap, decision.sites[picked].at);
-    const row = rows().find((each) => each.ariaCurrent);
-    if (row) row.closest("ol").scrollTop = row.offsetTop;
-    if (!card.contains(document.activeElement)) card.focus({ preventScroll: true });
-    card.scrollIntoView({ block: "nearest" });
-  } else {
-    (before ?? document.querySelector(".map .buttons button")).focus();
-  }
-  label(firstMap);
+  change({ site: site ?? null });
+  if (!state.site) return (before ?? document.querySelector(".map .buttons button")).focus();
+  bringIntoView(firstMap, cards[site].at);
+  const row = rows().find((each) => each.ariaCurrent);
+  const list = row?.closest("ol");
+  const isInView = row && row.offsetTop >= list.scrollTop && row.offsetTop + row.offsetHeight <= list.scrollTop + list.clientHeight;
+  if (row && !isInView) list.scrollTop = row.offsetTop;
+  if (!card.contains(document.activeElement)) card.focus({ preventScroll: true });
+  card.scrollIntoView({ block: "nearest" });
 }
 
-function fillCard({ title, place, text, lonlat }) {
+// A work that the chosen budget does not reach is shown as it is today.
+function fillCard({ title, place, today, final, step, lonlat }) {
+  const item = rows().find((row) => row.ariaCurrent)?.parentElement;
+  const isLeftOut = step > state.steps;
+  const what = isLeftOut ? "This budget does not reach it" : item?.querySelector(".what").textContent;
+  const sentences = [place, what].filter(Boolean).map((text) => `${text[0].toUpperCase()}${text.slice(1)}.`);
   card.querySelector("h3").textContent = title;
-  card.querySelector("span").textContent = place ? `${place[0].toUpperCase()}${place.slice(1)}. ${text}` : text;
+  card.querySelector("span").textContent = [...sentences, today, item || isLeftOut ? "" : final].join(" ").trim();
+  card.querySelector(".reasons").replaceChildren(...item?.querySelector(".reasons").cloneNode(true).children ?? []);
   const [lon, lat] = (lonlat ?? []).map((degrees) => degrees.toFixed(5));
   const href = `https://www.openstreetmap.org/?mlat=${lat}&mlon=${lon}#map=14/${lat}/${lon}`;
   Object.assign(card.querySelector("a"), { href, hidden: !lonlat });
   const day = card.querySelector(".plot");
   if (!day) return;
-  const index = day.layout.meta.sites.indexOf(picked);
+  const index = isLeftOut ? -1 : day.layout.meta.sites.indexOf(state.site);
   day.closest(".day").hidden = index < 0;
   if (index < 0) return;
   card.querySelector("select").selectedIndex = index;
   day.repaint();
 }
 
-// The final plan's works stand in the page. Those of the other budgets are listed when chosen.
-function offerBudgets(menu) {
-  const [list, caption] = [".works ol", ".works .order"].map((part) => document.querySelector(part));
-  const final = { items: [...list.children], caption: caption.textContent };
-  menu.onchange = () => {
-    const budget = decision.budgets[menu.value];
-    list.replaceChildren(...(budget?.works?.map(listItem) ?? final.items));
-    caption.textContent = budget?.caption ?? final.caption;
-    picked = null;
-    card.hidden = true;
-    for (const row of rows()) row.ariaCurrent = null;
-    label(firstMap);
-  };
-}
-
-function listItem([site, isNew, what], index) {
-  const item = document.createElement("li");
-  const button = element(item, "button", {});
-  button.dataset.site = site;
-  element(button, "span", { className: `rank ${isNew ? "new" : "enlarged"}`, textContent: index + 1 });
-  const text = element(button, "span", {});
-  element(text, "b", { textContent: `${decision.sites[site].title} ` });
-  element(text, "small", { textContent: decision.sites[site].place });
-  element(text, "div", { textContent: what });
-  return item;
-}
-
 // Beside the list, the map takes what is left of the screen.
 function firstMapsHeight(width, aspect) {
   const shaped = Math.max(300, width * aspect);
-  if (printing()) return Math.min(shaped, 400);
+  if (printing()) return Math.min(shaped, 380);
   if (innerWidth < 860) return Math.min(shaped, 520);
   const top = firstMap.getBoundingClientRect().top + scrollY;
-  return Math.min(700, Math.max(400, innerHeight - top - 90));
+  return Math.min(700, Math.max(480, innerHeight - top - 90));
 }
 
 function addKey(bar) {
@@ -104,7 +113,7 @@ function addKey(bar) {
     element(item, "i", { className }).style.cssText = style;
     item.append(text);
   };
-  const kinds = [...rows().map((row) => row.querySelector(".new")), ...decision.budgets.flatMap((b) => b.works ?? []).map((w) => w[1])];
+  const kinds = rows().map((row) => row.querySelector(".new"));
   if (kinds.some(Boolean)) add("New site", "new", "width:11px;height:11px");
   if (!kinds.every(Boolean)) add("Enlarged site", "enlarged", "width:11px;height:11px");
   for (const { name, line } of firstMap.data) {
@@ -115,13 +124,16 @@ function addKey(bar) {
 function linkMapAndList() {
   if (!firstMap) return;
   addKey(document.querySelector(".map .bar"));
-  document.querySelector(".works ol")?.addEventListener("click", ({ target }) => pick(target.closest("button")?.dataset.site));
-  card.querySelector(".close").onclick = () => pick(null);
+  // The second click of a double one may land on another row, since the card has opened.
+  document.querySelector(".works ol")?.addEventListener("click", ({ target, detail }) => {
+    if (detail < 2 && target.closest("button")) pick(target.closest("button").dataset.site);
+  });
+  card.querySelector(".close").onclick = ({ detail }) => detail < 2 && pick(null);
   card.querySelector("select")?.addEventListener("change", ({ target }) => {
     pick(card.querySelector(".plot").layout.meta.sites[target.selectedIndex]);
   });
-  addEventListener("keydown", ({ key }) => key === "Escape" && picked && pick(null));
-  const menu = document.querySelector(".budget");
-  if (menu) offerBudgets(menu);
+  addEventListener("keydown", ({ key }) => key === "Escape" && state.site && pick(null));
+  menu?.addEventListener("change", () => change({ steps: +menu.value }));
+  for (const event of ["popstate", "hashchange", "pageshow"]) addEventListener(event, () => show(stateInAddress()));
+  show(stateInAddress());
 }
-

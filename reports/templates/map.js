@@ -5,15 +5,17 @@
 const MOST_NUMBERS = 60;  // in view; further works are dots until the reader zooms in
 const FIRST_TOWNS = 4;  // the largest get their place before the pins do
 const PIN = 27;  // pixels, with the gap to the next
+const isUs = document.body.dataset.units === "us";
 
 const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const boxAt = (left, top, width, height) => ({ left, top, right: left + width, bottom: top + height });
 const middle = ([low, high]) => (low + high) / 2;
 
-// Takes the towns, the scale and the credit out of the figure, to draw them itself.
+// Takes the towns, the roads' names, the scale and the credit out of the figure, to draw them itself.
 function makeMap(plot, layout) {
   const named = (name) => (layout.annotations ?? []).filter((each) => each.name === name);
   plot.towns = named("town");
+  plot.roads = named("road");
   plot.home = [layout.xaxis.range, layout.yaxis.range];
   plot.view = { centre: plot.home.map(middle), zoom: 1 };
   element(plot.parentElement, "div", { className: "overlay" });
@@ -22,7 +24,7 @@ function makeMap(plot, layout) {
   addButtons(element(bar, "span", { className: "buttons" }), plot);
   if (named("scale").length) element(bar, "span", { className: "scale" });
   for (const note of named("note")) element(bar, "span", { textContent: note.text });
-  const stays = (each) => !["town", "scale", "note"].includes(each.name);
+  const stays = (each) => !["town", "road", "scale", "note"].includes(each.name);
   layout.annotations = layout.annotations?.filter(stays);
   layout.shapes = layout.shapes?.filter(stays);
 }
@@ -121,6 +123,15 @@ class Sheet {
     if (this.place(node, corners, width, height)) this.dot(...at);
   }
 
+  road({ x, y, text }) {
+    const at = this.pixels([x, y]);
+    if (!at) return;
+    const node = element(this.overlay, "span", { className: "road", textContent: unescaped(text) });
+    const [width, height] = [node.offsetWidth + 2, node.offsetHeight + 1];
+    const corners = [[0, 0], [0, -height], [0, height], [-width, 0], [width, 0]];
+    this.place(node, corners.map(([dx, dy]) => [at[0] + dx - width / 2, at[1] + dy - height / 2]), width, height);
+  }
+
   // A pin that has no room on its site stands aside, with a line to it.
   pin(node, [x, y]) {
     const width = Math.max(PIN, node.offsetWidth + 3);
@@ -144,6 +155,7 @@ function label(plot) {
   const sheet = new Sheet(plot);
   for (const town of plot.towns.slice(0, FIRST_TOWNS)) sheet.town(town);
   if (plot.closest(".map")) pinWorks(sheet);
+  for (const road of plot.roads) sheet.road(road);
   for (const town of plot.towns.slice(FIRST_TOWNS)) sheet.town(town);
   sheet.overlay.querySelector("path").setAttribute("d", sheet.path);
   drawScale(plot, sheet.width);
@@ -153,7 +165,7 @@ function drawScale(plot, width) {
   const scale = plot.closest(".chart").querySelector(".scale");
   if (!scale) return;
   const [west, east] = plot.layout.xaxis.range;
-  const most = 60 * (east - west) / width;
-  const km = [5, 2, 1].map((step) => step * 10 ** Math.floor(Math.log10(most))).find((each) => each <= most);
-  scale.innerHTML = `<i style="width:${60 * km / most}px"></i>${+km.toPrecision(1)} km`;
+  const most = 60 * (east - west) / width / (isUs ? 1.609344 : 1);
+  const length = [5, 2, 1].map((step) => step * 10 ** Math.floor(Math.log10(most))).find((each) => each <= most);
+  scale.innerHTML = `<i style="width:${60 * length / most}px"></i>${+length.toPrecision(1)} ${isUs ? "mi" : "km"}`;
 }

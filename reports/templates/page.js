@@ -16,25 +16,33 @@ function addMenu(controls, plot, menu, title) {
   select.onchange = () => Plotly.update(plot, ...structuredClone(menu.buttons[select.selectedIndex].args));
 }
 
-function addPlayer(controls, plot, slider, frames) {
+// All animations of a section share one player, which stands above them.
+function addPlayer(section, plot, slider, frames) {
+  const isFirst = !section.animations;
+  (section.animations ??= []).push({ plot, frames });
+  if (!isFirst) return;
+  const controls = Object.assign(document.createElement("div"), { className: "controls player" });
+  section.querySelector(".blocks").before(controls);
   const button = element(controls, "button", { textContent: "Play" });
   const range = element(controls, "input", { type: "range", max: frames.length - 1, ariaLabel: "Time of day" });
-  const label = element(controls, "output", { textContent: slider.steps[slider.active].label });
+  const clock = element(controls, "output", {});
   range.value = slider.active;
   let timer = null;
   const pause = () => { timer = clearInterval(timer); button.textContent = "Play"; };
-  const show = () => {
-    const { data, traces } = frames[range.value];
-    const column = (key) => data.map((trace) => trace[key] ?? []);
-    label.textContent = slider.steps[range.value].label;
-    Plotly.restyle(plot, { x: column("x"), y: column("y"), hovertext: column("hovertext") }, traces);
+  section.showFrame = () => {
+    clock.textContent = slider.steps[range.value].label;
+    for (const { plot, frames } of section.animations) {
+      const { data, traces } = frames[range.value];
+      const column = (key) => data.map((trace) => trace[key] ?? []);
+      Plotly.restyle(plot, { x: column("x"), y: column("y"), hovertext: column("hovertext") }, traces);
+    }
   };
-  range.oninput = () => { pause(); show(); };
+  range.oninput = () => { pause(); section.showFrame(); };
   button.onclick = () => {
     if (timer) return pause();
     if (range.value === range.max) range.value = 0;
     button.textContent = "Pause";
-    timer = setInterval(() => { range.stepUp(); show(); if (range.value === range.max) pause(); }, 150);
+    timer = setInterval(() => { range.stepUp(); section.showFrame(); if (range.value === range.max) pause(); }, 150);
   };
 }
 
@@ -46,7 +54,7 @@ function mapLayout(plot, data, layout, width) {
   const view = { dragmode, xaxis: { ...layout.xaxis, range: x }, yaxis: { ...layout.yaxis, range: y } };
   if (plot === firstMap) return { ...view, height: firstMapsHeight(width, layout.meta.aspect), margin: { l: 0, r: 0, t: 0, b: 0 } };
   const keys = 20 + (layout.coloraxis ? 70 : 0) + (data.some((trace) => trace.name) ? 90 : 0);
-  return { ...view, height: Math.min(layout.height, Math.max(200, width * layout.meta.aspect) + keys) };
+  return { ...view, height: Math.min(printing() ? 430 : layout.height, Math.max(200, width * layout.meta.aspect) + keys) };
 }
 
 function paint(plot, data, layout) {
@@ -64,7 +72,7 @@ function draw(block) {
   const plot = block.querySelector(".plot");
   const controls = block.querySelector(".controls");
   if (layout.meta?.aspect) makeMap(plot, layout);
-  if (sliders) addPlayer(controls, plot, sliders[0], frames);
+  if (sliders) addPlayer(block.closest("details"), plot, sliders[0], frames);
   else if (updatemenus) addMenu(controls, plot, updatemenus[0], plot.ariaLabel);
   plot.repaint = () => paint(plot, plot.data ?? data, layout).then(() => controls.querySelector("select")?.onchange());
   return plot.repaint();
@@ -79,13 +87,20 @@ function resize() {
   }
 }
 
-// Paper cannot be unfolded.
+// Paper cannot be unfolded, nor a table on it scrolled.
 function setPrinting(on) {
+  if (on === printing()) return;
+  const today = new Date().toLocaleDateString(isUs ? "en-US" : "en-GB", { dateStyle: "long" });
+  for (const date of document.querySelectorAll(".date")) date.textContent = `Printed on ${today}`;
   for (const section of document.querySelectorAll("details")) {
     if (on) section.wasOpen = section.open;
     section.open = on || section.wasOpen;
   }
   document.body.classList.toggle("printing", on);
+  for (const table of document.querySelectorAll("table")) {
+    table.style.zoom = "";
+    if (on) table.style.zoom = Math.min(1, table.parentElement.clientWidth / table.offsetWidth) || 1;
+  }
   resize();
 }
 
@@ -102,11 +117,18 @@ function sortBy(header) {
 }
 
 for (const header of document.querySelectorAll("th")) header.onclick = () => sortBy(header);
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.onclick = () => {
+    document.body.classList.toggle("with-appendices", button.dataset.print === "all");
+    print();
+  };
+}
 Promise.all([...document.querySelectorAll(".chart")].map(draw)).then(() => {
   addEventListener("resize", resize);
   addEventListener("toggle", resize, true);
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));
+  for (const section of document.querySelectorAll(".moves")) section.showFrame();
   linkMapAndList();
   resize();  // a scroll bar may have appeared
   document.body.dataset.drawn = "true";

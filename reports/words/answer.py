@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import pandas as pd
+
 from ...optimize import Plan
 from ...scenarios import Scenario, counted, named
 from ...sim import Estimate, Headline, Result
@@ -38,11 +40,12 @@ def plan_names(result: Result) -> dict[str, str]:
     return {key: name for key, name in names.items() if key in result.outcomes}
 
 
-def what_to_build(scenario: Scenario, plan: Plan) -> str:
-    sites, works = plan.sites, []
+def what_to_build(scenario: Scenario, sites: pd.DataFrame, cost: float) -> str:
+    """From a table with `existing` and `added_bays`."""
+    works = []
     if len(new := sites[~sites["existing"]]):
         works.append(
-            f"build {counted(len(new), 'site')} with {counted(new['capacity'].sum(), 'bay')}"
+            f"build {counted(len(new), 'site')} with {counted(new['added_bays'].sum(), 'bay')}"
         )
     if len(added := sites["added_bays"][sites["existing"] & (sites["added_bays"] > 0)]):
         works.append(f"add {counted(added.sum(), 'bay')} at {counted(len(added), 'existing site')}")
@@ -50,7 +53,7 @@ def what_to_build(scenario: Scenario, plan: Plan) -> str:
     if not scenario.sites.have_costs or not works:
         return f"{text}."
     currency = scenario.sites.currency
-    return f"{text}, {'for' if currency else 'at a cost of'} {money(plan.cost, currency)}."
+    return f"{text}, {'for' if currency else 'at a cost of'} {money(cost, currency)}."
 
 
 def proof(scenario: Scenario, plan: Plan) -> str:
@@ -81,13 +84,18 @@ def proof(scenario: Scenario, plan: Plan) -> str:
     )
 
 
-def answer(result: Result) -> list[str]:
-    """What the first screen says."""
-    lines = [what_to_build(result.scenario, result.plan)]
-    lines[0] = " ".join([lines[0], *why_nothing_is_built(result)])
+def lead(result: Result) -> str:
+    plan = result.plan
+    lines = [what_to_build(result.scenario, plan.sites, plan.cost), *why_nothing_is_built(result)]
     if len(result.steps) > 1:
         first = named(result.scenario.sites, list(result.steps)[:1]).iloc[0]
-        lines[0] += f" First: {first['title']}."
+        lines.append(f"First: {first['title']}.")
+    return " ".join(lines)
+
+
+def answer(result: Result) -> list[str]:
+    """The whole answer in prose."""
+    lines = [lead(result)]
     if headline := result.headline:
         parts = in_parts(result.outcomes["baseline"], result.outcomes["final"])
         lines += [
@@ -117,7 +125,12 @@ def _effect(result: Result, headline: Headline) -> str:
     today, final = result.outcomes["baseline"], result.outcomes["final"]
     late = [about(outcome.measures["late_share"], True) for outcome in (today, final)]
     removed = in_its_range(result, "reduction", headline.reduction)
-    hours = [_in_three_digits(each) for each in (headline.baseline, headline.final)]
+    hours = [in_three_digits(each) for each in (headline.baseline, headline.final)]
+    if final.days.equals(today.days):
+        return (
+            f"The plan changes nothing: {measure_of(final).parking} stays at {hours[0]} "
+            f"truck-hours a day, and late trucks at {late[0]}."
+        )
     return (
         f"{_cause(result)} {removed} of {measure_of(final).parking} ({range_in_words(result)}), "
         f"from {hours[0]} to {hours[1]} truck-hours a day, while late trucks "
@@ -125,7 +138,7 @@ def _effect(result: Result, headline: Headline) -> str:
     )
 
 
-def _in_three_digits(hours: Estimate) -> str:
+def in_three_digits(hours: Estimate) -> str:
     """No range supports more. With fewer, the two figures would not give the stated share."""
     return about(hours) if hours.mean < 100 else f"{float(f'{_shown(hours):.3g}'):,.0f}"
 
@@ -144,6 +157,13 @@ def _at_the_peak(result: Result) -> Iterator[str]:
             f"{'truck is' if before == 1 else 'trucks are'} parked outside a bay today, and "
             f"{after:,.10g} with the plan."
         )
+
+
+def besides_the_works(result: Result) -> Iterator[str]:
+    """Where the headline is not owed to the works alone."""
+    if cause := SCHEDULE if _has_schedule(result) else change_of_drivers(result):
+        yield f"These figures include what {cause} gains."
+        yield from _of_the_works(result)
 
 
 def _of_the_works(result: Result) -> Iterator[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...scenarios import Scenario, counted, listing
 from ...sim import Calibration, DelayFit, DeliveryFit
-from .numbers import number, percent
+from .numbers import number, percent, some
 
 TESTS = {
     "fitted_sites": "Sites that were fitted",
@@ -56,24 +56,48 @@ def _of_the_deliveries(fit: DeliveryFit) -> Iterator[str]:
 def _of_the_roadside(calibration: Calibration) -> Iterator[str]:
     cells, pull = calibration.roadside, calibration.scenario.settings.sim.roadside_pull
     yield (
-        f"The survey's counts add up to {cells['observed'].sum():,.0f} trucks on the "
+        f"The survey's counts add up to {some(cells['observed'].sum(), 'truck')} on the "
         f"roadside. The model has {cells['model'].sum():,.0f} at those places and "
-        f"times, with sim.roadside_pull = {pull:g}."
+        f"times, with a pull of the roadside of {pull:g}."
     )
+
+
+def poor_verdict(calibration: Calibration) -> str | None:
+    """What every study from this calibration must say beside its answer, if anything."""
+    found = []
+    if len(calibration.sites) and (how := _how_well(calibration)) != "closely":
+        found.append(f"The model matches the counts of parked trucks {how}.")
+    if len(calibration.sites) and _is_thin(calibration):
+        found.append("Too few parked trucks were counted to tell how drivers behave.")
+    if calibration.deliveries and not calibration.deliveries.is_close:
+        found.append("The model does not match the delivery records.")
+    return " ".join(found) or None
+
+
+def _how_well(calibration: Calibration) -> str:
+    tests = calibration.validation
+    tests = tests[tests["hour"] == hour_of(calibration)].set_index("test")
+    error = tests["model_error"]["fitted_sites"]
+    how = "closely" if error <= _CLOSE else "only roughly" if error <= _ROUGH else "poorly"
+    gains = (tests["plain_guess_error"] - tests["model_error"]).filter(["left_out_sites"])
+    but = ", but predicts an uncounted site no better than a plain guess"
+    return how + but * bool((gains < _CLEARLY).any())
+
+
+def _is_thin(calibration: Calibration) -> bool:
+    observed = calibration.sites["observed"].dropna()
+    return bool(len(observed) < _FEW_SITES or observed.sum() < _FEW_TRUCKS)
 
 
 def _of_the_counts(calibration: Calibration) -> Iterator[str]:
     sites, tests = calibration.sites.dropna(subset="observed"), calibration.validation
     tests = tests[tests["hour"] == hour_of(calibration)].set_index("test")
     error = tests["model_error"]["fitted_sites"]
-    how = "closely" if error <= _CLOSE else "only roughly" if error <= _ROUGH else "poorly"
-    gains = (tests["plain_guess_error"] - tests["model_error"]).filter(["left_out_sites"])
-    but = ", but predicts an uncounted site no better than a plain guess"
-    how += but if (gains < _CLEARLY).any() else ""
-    yield f"The calibrated scenario matches the counts {how}."
+    yield f"The calibrated scenario matches the counts {_how_well(calibration)}."
     yield (
-        f"At {calibration.at} it has {sites['trucks'].sum():,.0f} trucks at the "
-        f"{counted(len(sites), 'site')} where {sites['observed'].sum():,.0f} were counted, and the "
+        f"At {calibration.at} it has {some(sites['trucks'].sum(), 'truck')} at the "
+        f"{counted(len(sites), 'site')} where the counts have "
+        f"{some(sites['observed'].sum(), 'truck')}, and the "
         f"sites' errors add up to {error:.0%} of that."
     )
     for test, row in tests.drop("fitted_sites").iterrows():
@@ -168,9 +192,9 @@ def _about_the_survey(cells: pd.DataFrame) -> Iterator[str]:
 
 def _about_the_sample(calibration: Calibration) -> Iterator[str]:
     sites, seen = calibration.sites, calibration.sites.dropna(subset="observed")
-    if len(seen) < _FEW_SITES or seen["observed"].sum() < _FEW_TRUCKS:
+    if _is_thin(calibration):
         yield (
-            f"{counted(len(seen), 'site')} with {counted(round(seen['observed'].sum()), 'truck')} "
+            f"{counted(len(seen), 'site')} with {some(seen['observed'].sum(), 'truck')} "
             "is too little to tell how drivers behave. Count more sites, or on more dates."
         )
     if calibration.scores.empty:
@@ -206,8 +230,8 @@ def _about_the_fit(calibration: Calibration) -> Iterator[str]:
                 len(ends) > 1
             )
             yield (
-                f"No count checks the parking on the shoulder. The model has {row.stops:,.0f} "
-                f"{row.stop}s a day there{others}."
+                f"No count checks the parking on the shoulder. The model has "
+                f"{some(row.stops, row.stop)} a day there{others}."
             )
 
 

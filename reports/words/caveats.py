@@ -1,7 +1,6 @@
 """Whatever weakens an answer, in plain words."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,6 @@ from .numbers import about, clock, interval, percent
 _WIDE_GAP = 0.05  # of a plan's cost; a narrower one would hardly change a decision
 _LONG_LINK_KM = 20  # a shorter road seldom strays far from the straight line
 _TO_CALIBRATE = " Sites may seem fuller than they are."
-_LEFT_OUT = re.compile(r"left out ([\d,]+) sites? (?:further from a road|at a zone)")
 _WHY_UNSERVED = {
     "no route": "no road joins their ends",
     "too few sites": "too few sites lie on their way",
@@ -201,9 +199,13 @@ def why_so_many_days(scenario: Scenario) -> list[str]:
     ]
 
 
-def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
+def data_caveats(
+    scenario: Scenario, calibrating: bool = False, varied: Container[str] = ()
+) -> list[str]:
+    """Nothing is said of a key that is `varied`, as in a sweep."""
     settings = scenario.settings
-    found = [settings.note] if settings.note else []
+    found = [settings.calibration.verdict * (not calibrating), settings.note]
+    found = [sentence for sentence in found if sentence]
     if not (settings.calibration.counts or calibrating):
         has_sites = scenario.sites.listed.built.any()
         found.append(
@@ -219,15 +221,11 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
             f"The model was fitted to counts of trucks at rest areas{_share_counted(scenario)}. "
             f"No count has checked the parking on the {unchecked}."
         )
-    left_out = filter(None, map(_LEFT_OUT.search, scenario.warnings))
-    if sites := sum(int(each[1].replace(",", "")) for each in left_out):
-        names = scenario.sites.off_network["name"].where(lambda name: name > "")
-        existing = (
-            listing(list(names.fillna(scenario.sites.off_network["id"])), 3) if len(names) else ""
-        )
+    if len(lost := scenario.sites.off_network):
+        names = lost["name"].where(lost["name"] > "", lost["id"])
         found.append(
-            f"The study leaves out {counted(sites, 'listed site')} that none of its roads reaches"
-            + (f": {existing}." if len(names) == sites else ".")
+            f"The study leaves out {counted(len(lost), 'existing site')} that none of its roads "
+            f"reaches: {listing(list(names), 3)}."
         )
     if settings.trips.random:
         found.append("The trips are drawn at random, not observed.")
@@ -235,15 +233,17 @@ def data_caveats(scenario: Scenario, calibrating: bool = False) -> list[str]:
         found.append(
             f"Trips are estimated from traffic counts, and match them "
             f"to within about {max(0.01, fit.rmse_share):.0%}. Counts do not show where trips end, "
-            f"or how long they are. Their mean length is taken to be {fit.mean_trip_km:,.0f} km."
+            "or how long they are."
+            + f" Their mean length is taken to be {fit.mean_trip_km:,.0f} km."
+            * ("trips.mean_trip_km" not in varied)
         )
-    if settings.trips.sample_share < 1:
+    if settings.trips.sample_share < 1 and "trips.sample_share" not in varied:
         found.append(
             f"All figures are for a sample of {100 * settings.trips.sample_share:g}% of the "
             "trucks. Crowding does not scale, so sites, bays and refusals cannot be multiplied up "
             "to the full demand."
         )
-    if (growth := settings.trips.growth) > 0:
+    if (growth := settings.trips.growth * ("trips.growth" not in varied)) > 0:
         found.append(f"Demand is grown by {growth:.0%}, with copies of trips.")
     elif growth:
         found.append(f"Demand is cut by {-growth:.0%}, by dropping trips at random.")

@@ -33,7 +33,8 @@ def understood(scenario: Scenario, troubles: Mapping[str, list[str]]) -> list[tu
             "Trips",
             f"{len(trips):,}, leaving from {clock(trips.depart_min.min())} to "
             f"{clock(trips.depart_min.max())}, with "
-            f"{number(trips.buffer_min.sum() / 60)} hours of buffer",
+            f"{number(trips.buffer_min.sum() / 60)} hours of buffer, "
+            "which is time to spare for delays",
         ),
         *([] if scenario.count_fit is None else _of_counts(scenario.count_fit, len(network.ends))),
         ("Days", _days(scenario)),

@@ -20,6 +20,20 @@ def number(value: float) -> str:
     return f"{value:.1f}" if abs(value) >= 100 else f"{value:z.2f}"
 
 
+def some(mean: float, noun: str) -> str:
+    """A mean number of things, as in "0.5 trucks", "1 truck" or "1,250 trucks"."""
+    shown = (
+        f"{mean:z,.0f}"
+        if abs(mean) >= 9.95
+        else f"{float(f'{mean:.1g}' if mean < 1 else f'{mean:.1f}'):zg}"
+    )
+    return with_noun(shown, noun)
+
+
+def with_noun(figure: str, noun: str) -> str:
+    return f"{figure} {noun}{'s' * (figure != '1')}"
+
+
 def percent(value: float) -> str:
     return f"{value:z.1%}"
 

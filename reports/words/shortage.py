@@ -1,15 +1,19 @@
 """The corridors in the order of their shortage, and what is said of them."""
 
+from collections.abc import Hashable
+
 import pandas as pd
 
-from ...scenarios import counted
-from ...sim import UNAUTHORISED, Result
+from ...scenarios import counted, named
+from ...sim import UNAUTHORISED, Corridors, Result
 from .measure import Measure
 from .numbers import number
 
 # One truck that waits for a minute makes a peak of 1. So a deficit tells little unless some
 # corridor lacks this many bays, and one of less than a bay is not shown as a shortage.
 _TELLING_DEFICIT, LEAST_DEFICIT = 5, 1
+_MOST_NAMED = 2  # of the works that relieve a corridor
+_NEARLY_ALL = 0.9  # of the budget
 
 
 _CAUSES = {
@@ -23,6 +27,62 @@ _CAUSES = {
         "A waiting area close to their destinations",
     ),
 }
+
+
+def worst_corridors(result: Result, ranked: pd.DataFrame) -> pd.DataFrame:
+    """These rows of `ranked_corridors`, each with its `cause` and what the programme does there."""
+    causes = result.outcomes["baseline"].corridors["cause"].reindex(ranked.index).fillna("")
+    sites = result.scenario.sites
+    site, corridor = Corridors(result.scenario.network).beside(sites)
+    has_room = set(corridor[(sites.max_capacity > sites.built)[site]].tolist())
+    answers = [
+        _works_on(result, number) or _why_no_work(result, bool(cause), number in has_room)
+        for number, cause in causes.items()
+    ]
+    words = causes.map({cause: own[0] for cause, own in _CAUSES.items()})
+    return ranked.assign(cause=words.fillna("Its trucks find bays elsewhere"), answer=answers)
+
+
+def _works_on(result: Result, corridor: Hashable) -> str:
+    relief = result.relief
+    own = (
+        relief["site"][relief["corridor"] == corridor].unique()[:_MOST_NAMED] if len(relief) else []
+    )
+    ranks = {site: rank for rank, site in enumerate(result.steps, 1)}
+    titles = named(result.scenario.sites, own)["title"]
+    return "; ".join(f"No. {ranks[site]}, {title}" for site, title in titles.items())
+
+
+def _why_no_work(result: Result, has_hours: bool, has_room: bool) -> str:
+    if not has_hours:
+        return "None is needed: no truck parks outside a bay here"
+    if not has_room:
+        return "None: no site on it can be built or enlarged. Add a candidate"
+    if result.rounds.empty or (not result.steps and result.plan.sites["added_bays"].any()):
+        return ""  # no search chose the works, or none has measured them one by one
+    if result.scenario.settings.appraisal.value_per_hour:
+        is_spent = _limits_are_reached(result)
+        return (
+            "None: other works return more for the money"
+            if is_spent
+            else "None: no work there pays"
+        )
+    is_spent = _limits_are_reached(result) or not result.scenario.settings.plan.has_budget
+    return (
+        "None: other works remove more for their cost"
+        if is_spent
+        else "None: more bays there would not help"
+    )
+
+
+def _limits_are_reached(result: Result) -> bool:
+    limits, works = result.scenario.settings.plan, result.plan.sites.query("added_bays > 0")
+    used = [
+        (result.plan.cost / _NEARLY_ALL, limits.budget),
+        ((~works["existing"]).sum(), limits.max_sites),
+        (len(works), limits.max_works),
+    ]
+    return any(most is not None and own >= most for own, most in used)
 
 
 def what_is_left(result: Result) -> pd.DataFrame:

@@ -26,3 +26,13 @@ def about_the_fit(fit: CountFit) -> str:
         "tenth of the day's trucks. These are the counts that the volumes were fitted to, so links "
         "with no count will be further off."
     )
+
+
+def counts_as_given(network: Network, fit: CountFit) -> pd.DataFrame:
+    """The user's own rows, the worst fitted first."""
+    rows, corridors = fit.given, Corridors(network)
+    on = corridors.at(rows["arc"].to_numpy(), np.full(len(rows), 0.5))
+    rows = rows.assign(corridor=corridors.names["place"].to_numpy()[on]).drop(columns="arc")
+    rows = rows.assign(model_error=(rows["modelled"] / rows["given"] - 1).where(rows["given"] > 0))
+    rows = rows.round({"given": 0, "modelled": 0})
+    return rows.sort_values("model_error", key=abs, ascending=False, kind="stable")

@@ -7,16 +7,12 @@ import pandas as pd
 
 from ...scenarios import Scenario, counted, named
 from ...sim import Estimate, Result
-from .investment import chosen_in_words, ratio_in_words
+from .investment import ratio_in_words
 from .measure import Measure, estimate_in, measure_of, negated
 from .numbers import about, interval, money
+from .reasons import Reasons
 
 SCHEDULE = "a schedule for the trucks"
-_REASONS = {
-    "on_street_hours": "Mostly for early trucks that wait on the street",
-    "shoulder_hours": "Mostly for drivers who now stop on the shoulder",
-    "overflow_hours": "Mostly relieves overfull sites",
-}
 
 
 class Work(NamedTuple):
@@ -27,7 +23,8 @@ class Work(NamedTuple):
     place: str  # empty where the title says as much
     what: str
     removes: str
-    note: str
+    reasons: list[tuple[str, str]]  # each with its heading
+    step: int
     own_id: str  # empty unless the user gave the site one
 
     def __str__(self) -> str:
@@ -45,28 +42,26 @@ def ranked(result: Result) -> pd.DataFrame:
 
 
 def works_of(result: Result) -> list[Work]:
-    sites, works = result.scenario.sites, ranked(result)
-    steps = result.build_order.set_index("step") if result.steps else pd.DataFrame()
-    together, found = pd.Series(result.steps).value_counts(), list[Work]()
-    names = named(sites, works["site"]).itertuples()
+    sites, works, found = result.scenario.sites, ranked(result), list[Work]()
+    names, reasons = named(sites, works["site"]).itertuples(), Reasons(result)
     for work, name, spent in zip(works.itertuples(), names, works["cost"].cumsum(), strict=True):
-        what = what_it_is(work, result.scenario)
+        what, step = what_it_is(work, result.scenario), result.steps.get(work.site, 0)
         if sites.have_costs and found:
             what += f" ({money(spent, sites.currency)} so far)"
-        removes = note = ""
-        if step := result.steps.get(work.site):
-            measure = measure_of(result.outcomes["final"])
-            removes = _removes(steps.loc[step], together[step] - 1, measure)
-            notes = _why_there(result, step), steps["note"][step], _how_safe(result, work.site)
-            note = ". ".join(filter(None, notes))
-            if (
-                "benefit_cost_ratio" in steps
-                and (ratio := steps["benefit_cost_ratio"][step]) == ratio
-            ):
-                removes += f"; benefit-cost ratio {ratio_in_words(ratio)}"
-        called = name.title, place_beside_title(name)
-        rank, is_new = len(found) + 1, not work.existing
-        found.append(Work(rank, work.site, is_new, *called, what, removes, note, name.own_id))
+        found.append(
+            Work(
+                rank=len(found) + 1,
+                site=work.site,
+                is_new=not work.existing,
+                title=name.title,
+                place=place_beside_title(name),
+                what=what,
+                removes=_removes(result, step) if step else "",
+                reasons=reasons.of(work.site),
+                step=step,
+                own_id=name.own_id,
+            )
+        )
     return found
 
 
@@ -84,26 +79,16 @@ def place_beside_title(name: Any) -> str:
     return "" if is_said else name.place
 
 
-def _how_safe(result: Result, site: str) -> str:
-    if result.choices.empty:
-        return ""
-    work = result.choices.set_index("site").loc[site]
-    others = named(result.scenario.sites, filter(None, [work["alternative"]]))["title"]
-    return chosen_in_words(work, len(result.sensitivity), "".join(others))
-
-
-def _removes(step: pd.Series, others: int, measure: Measure) -> str:
-    company = f", with {counted(others, 'other work')}" if others else ""
-    return f"removes {_hours_a_day(estimate_in(step, 'hours_removed'), measure)}{company}"
-
-
-def _why_there(result: Result, step: int) -> str:
-    """Which kind of parking a step removes most of, where there are several."""
-    order, today = result.build_order.set_index("step"), result.outcomes["baseline"].headline()
-    before = order.loc[step - 1] if step - 1 in order.index else today
-    removed = {part: before[part] - order.loc[step, part] for part in _REASONS if part in today}
-    main = max(removed, key=removed.__getitem__)
-    return _REASONS[main] if len(removed) > 1 and removed[main] > 0 else ""
+def _removes(result: Result, step: int) -> str:
+    row, others = (
+        result.build_order.set_index("step").loc[step],
+        list(result.steps.values()).count(step) - 1,
+    )
+    hours = _hours_a_day(estimate_in(row, "hours_removed"), measure_of(result.outcomes["final"]))
+    text = f"removes {hours}" + f", with {counted(others, 'other work')}" * bool(others)
+    if pd.notna(ratio := row.get("benefit_cost_ratio")):
+        text += f"; benefit-cost ratio {ratio_in_words(ratio)}"
+    return text
 
 
 def _hours_a_day(hours: Estimate, measure: Measure) -> str:

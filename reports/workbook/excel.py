@@ -2,21 +2,16 @@
 
 import io
 import math
-import re
-import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
+from functools import cache
 from typing import Any, NamedTuple
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
+import xlsxwriter
 
-_LONGEST_TEXT, _WIDEST, _NARROWEST = 32_767, 60, 13  # Excel's limit for a cell; column widths
+_LONGEST_TEXT, _WIDEST, _NARROWEST = 32_767, 70, 14  # Excel's limit for a cell; column widths
 _NO_DATE = datetime(1980, 1, 1)  # so that equal results are equal files
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 WHOLE, DECIMAL, SHARE = "#,##0", "#,##0.00", "0.0%"
 
 
@@ -25,48 +20,76 @@ class Column(NamedTuple):
     form: str = "General"
 
 
+class Cell(NamedTuple):
+    """A value with its own format, a formula that gives it, or a name for formulas to use."""
+
+    value: Any
+    form: str | None = None
+    formula: str = ""
+    name: str = ""
+
+
 class Sheet(NamedTuple):
     """It has those of the `columns` that the frame has."""
 
     frame: pd.DataFrame
     columns: Mapping[str, Column]
 
+    @property
+    def shown(self) -> dict[str, Column]:
+        return {name: column for name, column in self.columns.items() if name in self.frame}
 
-def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
-    book = Workbook()
-    book.remove(book.active)
-    for title, sheet in sheets.items():
-        _fill(book.create_sheet(title), sheet)
-    book.properties.creator = "restarea"
-    book.properties.created = book.properties.modified = _NO_DATE
-    dated, plain = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
-    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(plain, "w") as target:
-        for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
-    return plain.getvalue()
+    def letter(self, column: str) -> str:
+        return str(xlsxwriter.utility.xl_col_to_name(list(self.shown).index(column)))
 
 
-def _fill(page: Any, sheet: Sheet) -> None:
-    shown = {name: column for name, column in sheet.columns.items() if name in sheet.frame}
-    for number, (name, column) in enumerate(shown.items(), 1):
-        header, values = _write(page, 1, number, column.header), sheet.frame[name].tolist()
-        header.font, header.fill = Font(bold=True), PatternFill("solid", fgColor="E4E7EB")
-        header.alignment = Alignment(wrap_text=True, vertical="top")
-        for row, value in enumerate(values, 2):
-            _write(page, row, number, value).number_format = column.form
-        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
-        width = min(_WIDEST, max(_NARROWEST, longest + 2, len(column.header) // 2 + 2))
-        page.column_dimensions[get_column_letter(number)].width = width
-    page.freeze_panes = "A2"
+def workbook_bytes(sheets: Mapping[str, Sheet], wording: Callable[[str], str]) -> bytes:
+    """No formula may name a sheet whose title the `wording` changes."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"author": "restarea", "created": _NO_DATE})
+        writer = _Writer(book, wording)
+        for title, sheet in sheets.items():
+            writer.fill(book.add_worksheet(wording(title)), sheet)
+    return buffer.getvalue()
 
 
-def _write(page: Any, row: int, column: int, value: object) -> Any:
-    if isinstance(value, str):
-        cell = page.cell(row, column, _NOT_IN_XML.sub(" ", value)[:_LONGEST_TEXT] or None)
-        if cell.value:
-            cell.data_type = "s"  # even if it looks like a formula or an error
-            cell.quotePrefix = value[0] in "=+-@"
-        return cell
-    is_blank = value is pd.NA or (isinstance(value, float) and not math.isfinite(value))
-    return page.cell(row, column, None if is_blank else value)
+class _Writer:
+    def __init__(self, book: Any, wording: Callable[[str], str]) -> None:
+        self._book, self._wording = book, wording
+        self._format = cache(lambda **look: book.add_format({"valign": "top", **look}))
+
+    def fill(self, page: Any, sheet: Sheet) -> None:
+        header = self._format(bold=True, bg_color="#E4E7EB", text_wrap=True)
+        for number, (name, column) in enumerate(sheet.shown.items()):
+            page.write_string(0, number, self._wording(column.header), header)
+            values = sheet.frame[name].tolist()
+            for row, value in enumerate(values, 1):
+                cell = value if isinstance(value, Cell) else Cell(value)
+                self._write(page, row, number, cell._replace(form=cell.form or column.form))
+            longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+            width = min(_WIDEST, max(_NARROWEST, longest + 2, len(column.header) // 2 + 2))
+            page.set_column(number, number, width)
+        page.freeze_panes(1, 0)
+
+    def _write(self, page: Any, row: int, column: int, cell: Cell) -> None:
+        value, look = cell.value, self._format(num_format=cell.form)
+        if cell.name:
+            look = self._format(num_format=cell.form, bg_color="#FFF3C4", border=1)
+            address = xlsxwriter.utility.xl_rowcol_to_cell(row, column, True, True)
+            self._book.define_name(cell.name, f"='{page.name}'!{address}")
+        if isinstance(value, str):
+            text = self._wording(value)[:_LONGEST_TEXT]
+            is_risky = text[:1] in ("=", "+", "-", "@")  # it would become a formula when edited
+            page.write_string(
+                row,
+                column,
+                text,
+                self._format(quote_prefix=is_risky, text_wrap=len(text) > _WIDEST),
+            )
+        elif value is None or value is pd.NA or not math.isfinite(value):
+            return
+        elif cell.formula:
+            page.write_formula(row, column, cell.formula, look, value)
+        else:
+            page.write(row, column, value, look)

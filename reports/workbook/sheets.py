@@ -1,17 +1,27 @@
 """What each sheet of `results.xlsx` holds."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from ...scenarios import Scenario, known_keys, without_folders
 from ...sim import Result
+from ..words.caveats import caveats
+from ..words.grounds import what_it_rests_on
+from ..words.investment import what_matters
 from ..words.measure import measure_of
-from .excel import DECIMAL, SHARE, WHOLE, Column, Sheet, workbook_bytes
+from ..words.recommendation import BUFFER
+from .appraisal import HOURS, LIVE_KEYS, YEARS, hours_sheet, totals, with_live_values, years_sheet
+from .excel import DECIMAL, SHARE, WHOLE, Cell, Column, Sheet, workbook_bytes
 
 _HOURS = "truck-hours a day"
+_LIVE = "Change it here, and the appraisal follows"
+_AS_RUN = (
+    "The yellow cells of the assumptions change the value of these works. They do not choose other "
+    "works or change any hours: for that, run the scenario again."
+)
 _NO_ASSUMPTIONS = "calibration.", "network.columns", "trips.columns", "sites.columns"
 
 
@@ -25,37 +35,46 @@ def workbook_of(result: Result) -> bytes:
         "Sites": _sites(result, money),
     }
     if result.appraisal:
-        sheets["Appraisal"] = _appraisal(result.appraisal.by_year, money)
+        sheets[YEARS], sheets[HOURS] = years_sheet(result, money), hours_sheet(result.appraisal)
+    if result.appraisal and result.steps:
+        sheets["Programme"] = with_live_values(sheets["Programme"], result.appraisal)
     if len(result.sensitivity):
         sheets["Sensitivity"] = _sensitivity(result.sensitivity)
-    return workbook_bytes(sheets | {"Assumptions": _assumptions(result.scenario)})
+    sheets |= {"Assumptions": _assumptions(result), "Caveats": _caveats(result)}
+    return workbook_bytes(sheets, result.scenario.wording)
 
 
 def _summary(result: Result, money: str) -> Sheet:
     headline, sites = result.headline, result.plan.sites
     assert headline
     today, final = result.outcomes["baseline"], result.outcomes["final"]
-    parking = measure_of(final).parking.capitalize()
-    rows: list[tuple[Any, ...]] = [
-        ("Works", "sites", int((sites["added_bays"] > 0).sum())),
-        ("Bays added", "bays", int(sites["added_bays"].sum())),
-        ("Cost", money, result.plan.cost),
-        (f"{parking} today", _HOURS, *headline.baseline),
-        (f"{parking} with the plan", _HOURS, *headline.final),
-        (f"{parking} removed", _HOURS, *today.difference(final, final.measure)),
-        (f"{parking} removed", "share of today's", *headline.reduction),
-        ("Late trucks today", "share", *today.measures["late_share"]),
-        ("Late trucks with the plan", "share", *final.measures["late_share"]),
+    parking, share = measure_of(final).parking.capitalize(), "share of today's"
+    rows: list[tuple[str, str, str, Sequence[Any]]] = [
+        ("Works", "sites", WHOLE, [int((sites["added_bays"] > 0).sum())]),
+        ("Bays added", "bays", WHOLE, [int(sites["added_bays"].sum())]),
+        ("Cost", money, WHOLE, [result.plan.cost]),
+        (f"{parking} today", _HOURS, DECIMAL, headline.baseline),
+        (f"{parking} with the plan", _HOURS, DECIMAL, headline.final),
+        (f"{parking} removed", _HOURS, DECIMAL, today.difference(final)),
+        (f"{parking} removed", share, SHARE, headline.reduction),
+        ("Late trucks today", "share", SHARE, today.measures["late_share"]),
+        ("Late trucks with the plan", "share", SHARE, final.measures["late_share"]),
     ]
     if spread := result.range:
-        rows += [("Least removed in any variant", "share of today's", spread.low)]
-        rows += [("Most removed in any variant", "share of today's", spread.high)]
+        rows.append(("Least removed in any variant", share, SHARE, [spread.low]))
+        rows.append(("Most removed in any variant", share, SHARE, [spread.high]))
     if appraisal := result.appraisal:
-        rows += [("Net present value", money, *appraisal.net_present_value)]
-        rows += [("Benefit-cost ratio", "ratio", *(appraisal.benefit_cost_ratio or ()))]
+        value, ratio = totals(appraisal)
+        rows.append(("Net present value", money, WHOLE, [value]))
+        rows.append(("Benefit-cost ratio", "ratio", DECIMAL, [ratio]))
+        rows.append(("Net present value, as run", money, WHOLE, appraisal.net_present_value))
     headers = "Figure", "Unit", "Value", "Low (95% interval)", "High (95% interval)"
-    columns = {header: Column(header, "#,##0.000") for header in headers}
-    return Sheet(pd.DataFrame(dict(zip(headers, row, strict=False)) for row in rows), columns)
+    cells = (
+        [figure, unit, *(own if isinstance(own, Cell) else Cell(own, form) for own in values)]
+        for figure, unit, form, values in rows
+    )
+    frame = pd.DataFrame(dict(zip(headers, row, strict=False)) for row in cells)
+    return Sheet(frame, {header: Column(header) for header in headers})
 
 
 def _programme(result: Result, money: str) -> Sheet:
@@ -128,21 +147,6 @@ def _sites(result: Result, money: str) -> Sheet:
     return Sheet(result.sites, columns)
 
 
-def _appraisal(by_year: pd.DataFrame, money: str) -> Sheet:
-    columns = {
-        "year": Column("Year"),
-        "cost": Column(f"Cost ({money})", WHOLE),
-        "hours_removed": Column("Parking removed (truck-hours a year)", WHOLE),
-        "drive_hours_regained": Column("Driving time regained (truck-hours a year)", WHOLE),
-        "late_hours_added": Column("Lateness added (truck-hours a year)", WHOLE),
-        "benefit": Column(f"Benefit ({money})", WHOLE),
-        "upkeep": Column(f"Upkeep ({money})", WHOLE),
-        "discount_factor": Column("Discount factor", "0.0000"),
-        "present_value": Column(f"Present value ({money})", WHOLE),
-    }
-    return Sheet(by_year, columns)
-
-
 def _sensitivity(variants: pd.DataFrame) -> Sheet:
     columns = {
         "assumption": Column("Assumption"),
@@ -160,10 +164,25 @@ def _sensitivity(variants: pd.DataFrame) -> Sheet:
     return Sheet(variants, columns)
 
 
-def _assumptions(scenario: Scenario) -> Sheet:
+def _assumptions(result: Result) -> Sheet:
+    """The keys that the appraisal's formulas follow come first."""
+    rows, live = list(_settings(result.scenario)), LIVE_KEYS if result.appraisal else {}
+    first = [
+        (key, Cell(value, live[key], name=key.partition(".")[2]), origin, f"{meaning}. {_LIVE}")
+        for key, value, origin, meaning in rows
+        if key in live
+    ]
     headers = "Key", "Value", "Origin", "Meaning"
-    frame = pd.DataFrame(_settings(scenario), columns=headers, dtype=object)
-    return Sheet(frame, {header: Column(header) for header in headers})
+    rows = [*first, *(row for row in rows if row[0] not in live)]
+    return Sheet(
+        pd.DataFrame(rows, columns=headers, dtype=object), {own: Column(own) for own in headers}
+    )
+
+
+def _caveats(result: Result) -> Sheet:
+    said = [*caveats(result), *what_it_rests_on(result.scenario), *what_matters(result), BUFFER]
+    said += [_AS_RUN] * bool(result.appraisal)
+    return Sheet(pd.DataFrame({"caveat": said}), {"caveat": Column("Bear in mind")})
 
 
 def _settings(scenario: Scenario) -> Iterator[tuple[str, Any, str, str]]:

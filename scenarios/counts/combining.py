@@ -50,6 +50,7 @@ def link_counts(
     is_blank = ~np.isfinite(amounts).sum(axis=1).astype(bool)
     _account_for_rows(table, is_blank, counts["row"].to_numpy(), settings.snap_m, is_network)
     counts = _latest(table, counts.assign(year=years[counts["row"]]))
+    counts = counts.assign(given=np.nansum(amounts, axis=1)[counts["row"]])
     _ask_about_zeros(table, network, counts, table.titles[column])
     _account_for_contradictions(table, counts, settings)
     by_arc = counts.groupby("arc")

@@ -19,7 +19,7 @@ from ..trips.days import DAY_MIN, ONE_DAY
 from ..trips.drawn import Volumes
 from .coverage import coverage, mean_by_count, trucks_by_way
 from .entropy import nearest_volumes
-from .fit import GOOD_GEH, CountFit, length_table, link_table, od_table
+from .fit import GOOD_GEH, CountFit, given_table, length_table, link_table, od_table
 from .gravity import gravity_of
 from .zoning import Zoning, cut_at_nodes, lay_zones
 
@@ -77,6 +77,7 @@ def estimate(
     truck_km = targets * zoning.sections.km[targets.index // 2]
     fit = CountFit(
         links=link_table(network, counts),
+        given=given_table(table, counts),
         lengths=length_table(whole_km[trips > 0], volumes.expected),
         mean_trip_km=float(np.average(whole_km, weights=trips)),
         od=od_table(volumes),

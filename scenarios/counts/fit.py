@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..network.network import Network
+from ..readers.table import Table
 from ..trips.drawn import Volumes
 
 GOOD_GEH = 5
@@ -22,6 +23,9 @@ class CountFit:
     # A row for each counted link and direction: from, to, counted, modelled, geh, and the count's
     # lon and lat, or its x and y among `Network.positions`.
     links: pd.DataFrame
+    # A row for each count of the user's: its `source` in the file, an `arc` that it lies on, its
+    # trucks a day as `given`, and the `modelled` trucks of the same directions.
+    given: pd.DataFrame
     lengths: pd.DataFrame  # from_km, to_km, trips and share, of whole trips
     mean_trip_km: float  # of whole trips
     od: pd.DataFrame  # as `trips.od` reads it, and so between nodes
@@ -55,6 +59,16 @@ def link_table(network: Network, counts: pd.DataFrame) -> pd.DataFrame:
     ends = {"from": ids[network.tails[arcs]], "to": ids[network.heads[arcs]]}
     figures = {"counted": counted, "modelled": modelled, "geh": geh}
     return pd.DataFrame(ends | figures | dict(zip(axes, spots.T, strict=True)))
+
+
+def given_table(table: Table, counts: pd.DataFrame) -> pd.DataFrame:
+    """A count may be of both directions and of many links, so their error is taken as a whole."""
+    rows = counts.groupby("row").agg(
+        {"arc": "first", "given": "first", "trucks": "sum", "modelled": "sum"}
+    )
+    modelled = (rows["given"] * rows["modelled"] / rows["trucks"]).fillna(rows["modelled"])
+    sources = [table.place(row) for row in rows.index]
+    return rows[["arc", "given"]].assign(source=sources, modelled=modelled).reset_index(drop=True)
 
 
 def length_table(km: Floats, trips: Floats) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from .interchanges import join_carriageways, lacks_ramps, with_missing_carriagew
 from .junctions import name_ends
 from .measuring import is_on_a_plane, measure
 from .merging import merge_close, without_loops
+from .mileposts import mileposts_of
 from .network import Network
 from .outline import cut_to
 from .places import centroids_of, places_of
@@ -44,12 +45,16 @@ def build_network(
     within_limit(roads.name, len(names), "nodes")
     links = roads.links.assign(tail=codes[::2], head=codes[1::2])
     lonlat = _coordinates(roads, list(names), findings)
+    mileposts = None
     mapped_km, keeper = np.full(len(links), np.nan), np.arange(len(names))
     if lonlat is not None:
         shapes = _drawn(links, lonlat)
         if is_on_a_plane(roads, lengths_km(shapes), lonlat, findings):
             lonlat = None
         else:
+            mileposts = mileposts_of(
+                links.assign(shape=links["shape"].fillna(pd.Series(shapes, links.index)))
+            )
             links["shape"], mapped_km = shapes, lengths_km(shapes)
     links, units = measure(roads, links, mapped_km, lonlat, settings, findings, preset)
     within_limit(roads.name, links["minutes"].sum() / settings.step_min, "split steps")
@@ -101,6 +106,7 @@ def build_network(
             if node in number
         ],
         mapped_sites=roads.sites,
+        mileposts=mileposts,
     )
     if network.is_joined.any():
         network = _with_both_sides(network, roads, findings)

@@ -49,6 +49,7 @@ class Network(Frozen):
     speed_kmh: float = field(compare=False)  # gives a length to a link that has only a time
     units: str  # in words, how lengths and times were found
     mapped_sites: pd.DataFrame | None  # the rest areas in the network's file
+    mileposts: pd.DataFrame | None = None  # see `mileposts.py`
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.ids):,} nodes and {len(self.ends):,} links>"

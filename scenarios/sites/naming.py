@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Ints
+from ..network.mileposts import mileposts_at
 from ..network.nearby import Spot
 from ..network.network import Network
 from ..network.signs import signed_directions
@@ -21,7 +22,8 @@ _MADE_UP = re.compile(r".+~.+[~#]\d+(>.+)?|\S+>\S+")  # the id of a candidate th
 def named(sites: Sites, ids: Iterable[str]) -> pd.DataFrame:
     """A row for each of these sites.
 
-    `place` has its road, its side and a well-known town. `title` is its name, or else its place.
+    `place` has its road, its side, any milepost and a well-known town.
+    `title` is its name, or else its place.
     `label` is that with its id, and `own_id` is that id if it is from the user's list of sites.
     """
     ids = list(ids)
@@ -32,6 +34,8 @@ def named(sites: Sites, ids: Iterable[str]) -> pd.DataFrame:
         spots = near_towns(sites.positions[numbers])
     at_nodes, rows = _roads_at_nodes(sites), []
     roads = [_road_of(sites, site, at_nodes) for site in numbers]
+    posts = mileposts_at(network.mileposts, sites.positions[numbers], roads)
+    spots = [", ".join(filter(None, words)) for words in zip(posts, spots, strict=True)]
     places = zip(ids, numbers, roads, _sides(sites, numbers, roads), spots, strict=True)
     for own_id, site, road, side, spot in places:
         place = ", ".join(filter(None, [f"{road} {side}".strip(), spot]))

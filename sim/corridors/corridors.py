@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...scenarios import Bools, Floats, Frozen, Ints, Network, Routes, Sections
+from ...scenarios import Bools, Floats, Frozen, Ints, Network, Routes, Sections, Sites
 from .naming import places_of
 
 # About an hour's drive, which is how far a driver looks for a place. Shorter corridors place the
@@ -37,6 +37,27 @@ class Corridors(Frozen):
     def at(self, arcs: Ints, shares: Floats) -> Ints:
         """The corridor on which a truck is when it has driven `shares` of these arcs."""
         return self.sections.way_at(arcs, shares)
+
+    @cached_property
+    def middles(self) -> Floats:
+        """Where to draw each, as in `Network.positions`."""
+        bounds = self.sections.bounds
+        on_links = self.network.stretches.on_links((bounds[:-1] + bounds[1:]) / 2)
+        return self.network.along(*on_links).repeat(2, axis=0)
+
+    def beside(self, sites: Sites) -> tuple[Ints, Ints]:
+        """Pairs of a site and a corridor that it lies on, or at an end of."""
+        site, node, link, share = sites.entrances
+        on_link = link >= 0
+        from_nodes = pd.DataFrame({"node": self.network.tails}).reset_index(names="arc")
+        pairs = pd.DataFrame({"site": site, "node": node}).merge(from_nodes)
+        at_node, leaving = pairs["site"].to_numpy(), pairs["arc"].to_numpy()
+        arcs = np.concatenate([2 * link[on_link], 2 * link[on_link] + 1, leaving, leaving ^ 1])
+        shares = np.concatenate(
+            [share[on_link], 1 - share[on_link], 0.0 * leaving, 0.0 * leaving + 1]
+        )
+        owners = np.concatenate([site[on_link], site[on_link], at_node, at_node])
+        return owners, self.at(arcs, shares)
 
     @cached_property
     def into_node(self) -> Ints:

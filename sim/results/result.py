@@ -51,6 +51,7 @@ class Result:
     - `rounds` are those of the feedback, and `stopped` says why it ended.
     - `build_order` has the final plan step by step, with what each step removes. `curve` is its
       running sum, and `curve_works` has the works of each of the curve's points.
+    - `relief` has the `hours_removed` by each work's `site` on each `corridor` that it relieves.
     - `smaller_budgets` are those that other works would use much better than the first steps do.
     - `lateness` has parking against lateness, and `booking_removes` the hours a day that a schedule
       removes at equal lateness. `on_time` is the reserve that a cap on lateness led to.
@@ -90,6 +91,7 @@ class Result:
     curve_works: pd.DataFrame = field(default_factory=pd.DataFrame)
     baseline_day: pd.DataFrame = field(default_factory=pd.DataFrame)  # `day` as it is today
     smaller_budgets: pd.DataFrame = field(default_factory=pd.DataFrame)
+    relief: pd.DataFrame = field(default_factory=pd.DataFrame)
     own_constraints: int = 0  # the rows that a user's function added
     versions: Mapping[str, str] = field(default_factory=library_versions)
     command: str | None = None  # that made it, if it was saved with one
@@ -170,6 +172,7 @@ class Result:
             "curve_works.csv": self.curve_works,
             "smaller_budgets.csv": self.smaller_budgets,
             "build_order.csv": self.build_order,
+            "relief.csv": self.relief.drop(columns="corridor", errors="ignore"),
             "lateness.csv": self.lateness,
             "sensitivity.csv": self.sensitivity,
             "appraisal.csv": self.appraisal.by_year if self.appraisal else pd.DataFrame(),

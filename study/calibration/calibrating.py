@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...reports import poor_verdict
 from ...scenarios import PARKED_COLUMNS, Findings, InputError, Scenario, counted, listing, readable
 from ...sim import Calibration, DelayFit, Mapper
 from ..progress import Progress
@@ -98,7 +99,7 @@ def calibrate(
     if not counted_sites and found.scenario.settings.sites != given.settings.sites:
         keys.append(UNLISTED.key)
     rows = [*found.parameters.to_dict("records"), *_other_parameters(given, keys, found.scenario)]
-    return replace(
+    found = replace(
         found,
         parameters=pd.DataFrame(rows),
         warnings=tuple(map(readable, [*findings.warnings, *found.warnings])),
@@ -107,6 +108,10 @@ def calibrate(
         delays=delays,
         roadside=beside_the_survey(Trials(found.scenario), survey) if survey else pd.DataFrame(),
     )
+    if not (counted_sites or records):  # an earlier verdict on those still holds
+        return found
+    verdict = {"calibration.verdict": poor_verdict(found)}
+    return replace(found, scenario=found.scenario.behaving(verdict))
 
 
 class _CountedSites(NamedTuple):

@@ -33,7 +33,9 @@ class Parameter(NamedTuple):
 
 
 SLEEPERS = Parameter("rules.sleeper_share", "Share of long trips with a night on the road", 1)
-UNLISTED = Parameter("sites.unlisted_bays_per_km", "Unlisted bays for each km of road", 40, 2)
+UNLISTED = Parameter(
+    "sites.unlisted_bays_per_km", "Unlisted bays for each kilometre of road", 40, 2
+)
 OVERFLOW = Parameter("sites.overflow_share", "How far beyond its bays drivers fill a site", 2)
 SEARCH = Parameter("sim.search_min", "Minutes before their limit that drivers start to look", 240)
 OTHERS = Parameter("sites.taken_share", "Share of bays that other traffic holds, at most", 1)

@@ -71,7 +71,8 @@ class Appraiser:
 
     def appraisal(self, steps: Sequence[Benefits], cost: float, paying: int | None) -> Appraisal:
         whole = Benefits(*np.sum(steps, axis=0))
-        return Appraisal(*self.worth(whole, cost), self._by_year(whole, cost), paying)
+        net_hours = np.array([step.net.mean(axis=1) for step in steps])
+        return Appraisal(*self.worth(whole, cost), self._by_year(whole, cost), paying, net_hours)
 
     def _fill_in(
         self,

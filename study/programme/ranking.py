@@ -3,15 +3,14 @@
 Each step is replayed on the headline's days, so the steps add up to the headline.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from ...optimize import CaptureModel
-from ...scenarios import Ints
 from ...sim import Estimate, Layout, Scale, difference_of
 from ..investment.appraiser import Appraiser, Benefits
 from ..judging.evaluation import Evaluation
@@ -31,6 +30,8 @@ class Programme:
     appraiser: Appraiser | None
     final: Layout
     steps: Sequence[Step]
+    # By site, what the model has it gain, where a step is of several only to save replays.
+    parts: Mapping[int, float] = field(default_factory=dict)
 
     @cached_property
     def stages(self) -> list[Layout]:
@@ -66,7 +67,7 @@ class Programme:
         ]
 
     def with_steps(self, steps: Sequence[Step]) -> "Programme":
-        return Programme(self.evaluation, self.appraiser, self.final, steps)
+        return replace(self, steps=steps)
 
 
 def ranked(whole: Programme, model: CaptureModel, most_steps: int) -> Programme:
@@ -74,7 +75,10 @@ def ranked(whole: Programme, model: CaptureModel, most_steps: int) -> Programme:
 
     A step that only does better than an earlier one because it follows it is joined to that one.
     """
-    works = _by_the_model(whole, model)
+    gains = _by_the_model(whole, model)
+    works, feedback = np.array(list(gains)), whole.evaluation.scenario.settings.feedback
+    if len(works) > most_steps and "build_steps" not in feedback.model_fields_set:
+        whole = replace(whole, parts=gains)
     groups = np.array_split(works[::-1], min(most_steps, len(works)))[::-1]
     programme = whole.with_steps([tuple(group[::-1].tolist()) for group in groups])
     tried = [programme.steps]
@@ -90,15 +94,17 @@ def ranked(whole: Programme, model: CaptureModel, most_steps: int) -> Programme:
     return programme
 
 
-def _by_the_model(whole: Programme, model: CaptureModel) -> Ints:
+def _by_the_model(whole: Programme, model: CaptureModel) -> dict[int, float]:
+    """The works, the best buy first, each with what it gains after those before it."""
     sites, final = whole.evaluation.scenario.sites, whole.final.bays
     bays = np.minimum(sites.built, final)
     model, costs = model.at(final > bays), sites.cost_of(np.arange(len(final)), final).clip(1e-9)
-    order = []
+    order = {}
     while len(left := np.flatnonzero(final > bays)):
-        order.append(left[(model.gains_beside(bays, final) / costs)[left].argmax()])
-        bays[order[-1]] = final[order[-1]]
-    return np.array(order)
+        gains = model.gains_beside(bays, final)
+        site = int(left[(gains / costs)[left].argmax()])
+        order[site], bays[site] = float(gains[site]), final[site]
+    return order
 
 
 def _counts_ties(programme: Programme) -> bool:

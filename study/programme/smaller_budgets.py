@@ -9,7 +9,7 @@ from ...sim import Days, Layout, Result, Scale, difference_of
 from ..progress import Stage
 from .ranking import Programme
 from .search import Search
-from .tables import points_of
+from .tables import figures_of, points_of
 
 _MUCH_BETTER = 1.15  # times the value of those first works, by the model and then in the replay
 
@@ -17,7 +17,7 @@ _MUCH_BETTER = 1.15  # times the value of those first works, by the model and th
 def with_smaller_budgets(result: Result, programme: Programme, search: Search) -> Result:
     """The model proposes works for evenly spaced budgets, and the replay checks the promising."""
     evaluation = programme.evaluation
-    evaluation.progress.say("Trying other works for smaller budgets", Stage.CURVE)
+    evaluation.progress.say("Trying other sites for smaller budgets", Stage.CURVE)
     shares = np.linspace(0, 1, evaluation.effort.curve_points + 2)[1:-1]
     days = min(evaluation.days, evaluation.effort.choosing)
     found: dict[bytes, tuple[Layout, Layout]] = {}
@@ -32,11 +32,15 @@ def with_smaller_budgets(result: Result, programme: Programme, search: Search) -
     if not found:
         return result
     listed, others = zip(*found.values(), strict=True)
-    table, works = points_of(programme, list(others), days)
+    table, works = points_of(
+        result.scenario, [own.bays for own in others], figures_of(programme, list(others), days)
+    )
     labels = named(result.scenario.sites, works["site"].unique())["label"]
     names = works["added_bays"].map(lambda bays: counted(bays, "bay")) + " at "
     names = (names + works["site"].map(labels)).groupby(works["point"]).agg("; ".join)
-    instead, _ = points_of(programme, list(listed), days)
+    instead, _ = points_of(
+        result.scenario, [own.bays for own in listed], figures_of(programme, list(listed), days)
+    )
     table = table.assign(
         works=table["point"].map(names),
         list_cost=instead["cost"],

@@ -1,7 +1,8 @@
 """A user's program, written against release b00d6b0. Its argument is a folder to write to.
 
-It must run as it stands. Each figure follows from the road: 600 minutes need a break of 45 minutes
-and a night of 660, and with no delay the 30 minutes of buffer are left over.
+It has had no change but the changelog's upgrade steps. Each figure follows from the road: 600
+minutes need a break of 45 minutes and a night of 660, and with no delay the 30 minutes of buffer
+are left over.
 """
 
 import sys
@@ -48,8 +49,8 @@ assert "shoulder" not in set(event_log(scenario, plan, day=0)["event"])
 
 plans = []
 result = run(scenario, workers=1, on_plan=plans.append)
-assert plans and result.fresh.final.measures["nights"].mean == 1
-assert result.fresh.baseline.measures["shoulder_nights"].mean == 1
+assert plans and result.outcomes["final"].measures["nights"].mean == 1
+assert result.outcomes["baseline"].measures["shoulder_nights"].mean == 1
 assert map_figure(result).data
 save(result, out / "run")
 

@@ -32,6 +32,7 @@ def opened(browser, tmp_path):
     page.on("dialog", trouble.append)
 
     def open_page(result, unfolded=True):
+        shutil.rmtree(tmp_path / "out", ignore_errors=True)
         page.goto(save(result, tmp_path / "out").as_uri())
         page.wait_for_selector("body[data-drawn]")
         if unfolded:

@@ -10,7 +10,6 @@ from small import NO_DELAY, line
 
 from restarea import reports
 from restarea.optimize import solve
-from restarea.sim import Fresh
 from restarea.study import compare, replay, run, sweep
 
 RULE = {"rules.max_drive_min": 60, "rules.break_min": 30}
@@ -53,7 +52,9 @@ def column(table, heading):
 
 
 def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
-    assert ruled.reduction.mean == pytest.approx(-2)
+    assert ruled.outcomes["final"].reduction(
+        ruled.outcomes["baseline"], "on_street_hours"
+    ).mean == pytest.approx(-2)
     page, _ = opened(ruled)
     top = page.inner_text("header")
     assert "removes 25.0% of unauthorised parking" in top
@@ -131,8 +132,9 @@ def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
         return replace(outcome, days=pd.concat([outcome.days] * 2))
 
     given = {name: ruled.outcomes[name] for name in ("baseline", "final")}
-    fresh = Fresh(*map(for_four_days, given.values()), booked=given["final"])
-    large = replace(ruled, first=None, outcomes=given, fresh=fresh)
+    outcomes = {name: for_four_days(outcome) for name, outcome in given.items()}
+    outcomes |= {f"given_{name}": outcome for name, outcome in given.items()}
+    large = replace(ruled, first=None, outcomes=outcomes | {"booked": given["final"]})
     assert "over 4 simulated days" in page_of(large).sections[1].intro
     assert "over 2 days" in block(large, "The given trips").items[0][1]
     assert block(large, "The plans side by side").caption.endswith("is of the first 2.")
@@ -152,8 +154,9 @@ def test_a_step_for_the_drivers_is_not_credited_to_the_works(ruled, own_driver, 
     works = ruled.build_order[ruled.build_order["step"] > 0]
     removed = {f"hours_removed{end}": hours for end in ("", "_low", "_high")}
     order = pd.concat([works.assign(step=0, action="drivers", sites="", **removed), works])
-    unseen = Fresh(ruled.outcomes["baseline"], ruled.outcomes["final"], None)
-    page = page_of(replace(ruled, build_order=order, fresh=unseen, own_driver=own_driver))
+    unseen = {**ruled.outcomes, "given_final": ruled.outcomes["final"]}
+    unseen["given_baseline"] = ruled.outcomes["baseline"]
+    page = page_of(replace(ruled, build_order=order, outcomes=unseen, own_driver=own_driver))
     assert page.answer[1].startswith(f"Together with {cause}, this removes 25.0%")
     said = f"Before any work, {cause} {verb} 2 truck-hours a day at today's sites, with 0.0%"
     assert said in page.decision.order

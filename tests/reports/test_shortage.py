@@ -58,7 +58,7 @@ def what_is_left(result):
 def test_what_remains_has_its_cause(crowded):
     """Six trucks are refused at B. Today all ten find no site, and stop at once."""
     assert what_is_left(crowded) == [[SHORT, "4.50", "The sites are full"]]
-    causes = crowded.reported["baseline"].corridors.set_index("place")["cause"]
+    causes = crowded.outcomes["baseline"].corridors.set_index("place")["cause"]
     assert causes[causes != ""].to_dict() == {SHORT: "no site"}
     assert (
         "about 10 trucks are parked outside a bay today, and 6 with"

@@ -147,3 +147,11 @@ def test_the_papers_networks_have_their_known_sizes(shared):
     assert (len(kanto.ids), len(kanto.ends), kanto.split_nodes) == pytest.approx(
         (345, 370, 1470), rel=0.02
     )
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("sim.days", 1), ("sim.max_days", 1), ("sites.access_min", 1441)]
+)
+def test_a_keys_own_limit_holds_where_its_type_has_a_wider_one(key, value):
+    with pytest.raises(InputError, match=f"{key} is {value}, but it should be"):
+        load("small", {key: value})

@@ -31,8 +31,27 @@ def test_what_an_offer_holds():
     plan = solve(scenario.with_settings({"sites.forbid": "B"}))
     plan = replace(plan, sites=scenario.sites.table[:2])
     assert offers(scenario, plan, lambda _: 7) == [
-        Offer("T1", "B", 17, 5, 32, scheduled=False, sites_ahead=1, scheduled_later_min=40),
-        Offer("T1", "D", time_min=48, rest_min=40, in_hand_min=25, scheduled=True, sites_ahead=0),
+        Offer(
+            "T1",
+            "B",
+            17,
+            5,
+            32,
+            scheduled=False,
+            sites_ahead=1,
+            scheduled_later_min=40,
+            free_bays=3,
+        ),
+        Offer(
+            "T1",
+            "D",
+            time_min=48,
+            rest_min=40,
+            in_hand_min=25,
+            scheduled=True,
+            sites_ahead=0,
+            free_bays=3,
+        ),
     ]
     assert offers(scenario, plan, lambda _: 50)[1].in_hand_min == 0
 

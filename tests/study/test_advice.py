@@ -156,10 +156,10 @@ def test_no_layout_is_replayed_twice_on_one_day(unseen, monkeypatch):
     assert set(replayed.values()) == {1}
 
 
-def test_a_large_study_starts_from_today_and_its_result_still_has_every_part(monkeypatch, tmp_path):
+def test_a_large_study_starts_from_today_and_has_no_first_plan(monkeypatch, tmp_path):
     monkeypatch.setattr("restarea.study.running._MOST_TRIPS_FOR_A_START", 0)
     settings = NO_DELAY | QUICK | {"plan.max_sites": 1, "sim.fresh_trips": True}
     result = run(line([30, 30], [("A", "C", 20 * n, 15) for n in range(5)], None, settings))
-    assert (result.rounds["sites"][0], result.first, len(result.rests)) == (0, result.plan, 5)
-    assert result.summary()["plan"]["sites"] == result.summary()["first"]["sites"] == 1
+    assert (result.rounds["sites"][0], result.first, len(result.rests)) == (0, None, 5)
+    assert result.summary()["plan"]["sites"] == 1 and "first" not in result.summary()
     assert "solved no first plan" in save(result, tmp_path).read_text(encoding="utf-8")

@@ -27,7 +27,7 @@ def test_run_writes_a_report_and_a_final_plan_that_passes_its_check(restarea, ow
     assert "late trucks" in done.stdout
     assert "Round 1" in done.stderr
     written = summary("results/own")
-    assert written["format"] == 1
+    assert written["format"] == 2
     assert written["network"] == {"nodes": 9, "links": 8, "split_nodes": 137}
     assert set(written["plan"]) >= {"status", "sites", "bound", "unserved", "seconds"}
     for name in "baseline", "first", "final":
@@ -57,6 +57,7 @@ def test_plan_writes_no_replay_figures_and_removes_those_of_an_earlier_run(resta
     assert set(contents("a")) == {
         "sites.csv",
         "rests.csv",
+        "result.zip",
         "summary.json",
         "report.html",
         "notes.txt",

@@ -61,7 +61,7 @@ def test_a_large_day_needs_few_others_on_any_workers_unless_more_are_asked(tmp_p
     assert one.equals(two)
     assert 0.002 < one["reduction_high"].item() - one["reduction"].item() < 0.008
     stated = replay(scenario.with_settings({"sim.days": 2}), plan, workers=1)
-    assert stated.fresh.days == len(stated.outcomes["final"].days) == 2
+    assert len(stated.outcomes["given_final"].days) == len(stated.outcomes["final"].days) == 2
 
 
 def test_a_very_large_day_gets_fewer_rounds_and_steps_unless_they_are_stated(tmp_path):

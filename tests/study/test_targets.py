@@ -86,7 +86,8 @@ def test_the_headline_tells_the_works_from_the_schedule():
     result = run(
         line([10] * 5, [*trips, ("D", "F", 0, 15)], [*sites, {"node": "E"}], PLAIN | NO_DELAY)
     )
-    assert (result.reduction.mean, result.summary()["works_reduction"]["mean"]) == (1, 0.5)
+    alone = result.outcomes["unscheduled"].reduction(result.outcomes["baseline"])
+    assert (result.reduction.mean, alone.mean) == (1, 0.5)
     assert "The works alone, with drivers who follow no schedule, remove 50.0%" in answer(result)[3]
 
 

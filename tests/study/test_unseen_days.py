@@ -69,7 +69,10 @@ def test_sites_follow_the_volumes_and_not_the_one_drawn_day(tmp_path):
     result = run(scenario, workers=1)
     assert (result.first.sites["site"].tolist(), result.sites["site"].tolist()) == (["B"], ["E"])
     assert result.reduction.low <= 0.7 <= result.reduction.high
-    assert (result.reduction.mean, check_plan(scenario, result.plan)) == (0, [])
+    assert (
+        result.summary()["given_final"]["on_street_hours"]["mean"],
+        check_plan(scenario, result.plan),
+    ) == (0.25, [])
 
 
 def test_bays_are_shared_out_as_erlangs_formula_says(tmp_path):
@@ -92,9 +95,11 @@ def test_booking_spares_the_refusals_that_a_schedule_can(tmp_path):
     }
     keys = {"network.links": "l.csv", "trips.od": "od.csv", "sites.capacity": 1, "sim.days": 10}
     scenario = written(tmp_path, files, NO_DELAY | keys)
-    fresh = replay(scenario, solve(scenario), workers=1).fresh
-    assert fresh.booked.days["on_street_hours"].sum() < fresh.final.days["on_street_hours"].sum()
-    assert fresh.booked.days["refusals"].sum() < fresh.final.days["refusals"].sum()
+    fresh = replay(scenario, solve(scenario), workers=1).outcomes
+    assert (
+        fresh["booked"].days["on_street_hours"].sum() < fresh["final"].days["on_street_hours"].sum()
+    )
+    assert fresh["booked"].days["refusals"].sum() < fresh["final"].days["refusals"].sum()
 
 
 def test_several_dates_are_several_days_of_which_some_are_only_reported(tmp_path):
@@ -103,13 +108,13 @@ def test_several_dates_are_several_days_of_which_some_are_only_reported(tmp_path
     assert result.sites["site"].tolist() == ["B"]  # though E would serve more of all four dates
     assert result.outcomes["baseline"].days["on_street_hours"].tolist() == [1, 1.5]
     assert result.outcomes["final"].days["on_street_hours"].tolist() == [0.75, 1.25]
-    assert result.outcomes["baseline"].measures["on_street_hours"].mean == 14 / 4 / 4
+    assert result.outcomes["given_baseline"].measures["on_street_hours"].mean == 14 / 4 / 4
 
 
 def test_one_days_table_holds_for_itself_unless_it_is_resampled(tmp_path):
     scenario = dated(tmp_path, [(2, ["AC"] * 8)], {"sim.days": 100, "sites.capacity": 8})
     result = run(scenario, workers=1)
-    assert result.fresh is None and "fresh" not in result.summary()
+    assert not result.is_of_unseen_days and "given_final" not in result.summary()
     assert "hold for the given trips only" in save(result, tmp_path / "out").read_text()
     hours = (
         run(scenario.with_settings({"sim.fresh_trips": True}), workers=1).outcomes["baseline"].days
@@ -123,10 +128,9 @@ def test_summary_sweep_and_compare_report_the_same_unseen_days(tmp_path):
     scenario = volumes(tmp_path, "A,C,90\nD,F,9", {"sim.days": 5, "sites.capacity": 2})
     result = run(scenario, workers=1)
     summary = json.loads((save(result, tmp_path / "out").parent / "summary.json").read_text())
-    assert set(summary["fresh"]) == {"days", "baseline", "final", "booked", "reduction"}
-    assert set(summary["fresh"]["booked"]) == set(summary["final"])
-    hours = summary["fresh"]["final"]["on_street_hours"]["mean"]
-    assert hours != summary["final"]["on_street_hours"]["mean"]
+    assert set(summary["booked"]) == set(summary["final"]) == set(summary["given_final"])
+    hours = summary["final"]["on_street_hours"]["mean"]
+    assert hours != summary["given_final"]["on_street_hours"]["mean"]
     assert sweep(scenario, {"sim.seed": [1]}, workers=1).table["on_street_hours"].item() == hours
     assert compare(scenario, {"a": result.plan}, workers=1).table["on_street_hours"].item() == hours
 

@@ -14,6 +14,7 @@ from distributed import Client
 
 from restarea.optimize import solve
 from restarea.scenarios import InputError, load
+from restarea.sim import Simulator
 from restarea.study import replay, sweep, workers
 
 pytestmark = pytest.mark.slow

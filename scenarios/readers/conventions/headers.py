@@ -61,6 +61,8 @@ LINK_COLUMNS = columns(
     + " 大型車通行止 大型車通行止め",
     from_level="f_elev f_zlev f_level from_zlev start_level start_grade_separation",
     to_level="t_elev t_zlev t_level to_zlev end_level end_grade_separation",
+    from_milepost="begin_point begin_poin beginpoint begin_mp beg_mp from_mp bmp begin_milepost",
+    to_milepost="end_point endpoint end_mp to_mp emp end_milepost",
     kind="facility_type link_type_name link_type",
     road="ref road_ref road_number route_number 路線名",
     road_name="name street_name",

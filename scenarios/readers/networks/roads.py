@@ -14,10 +14,23 @@ from ..conventions.directions import UNSTATED
 from ..conventions.words import MISSING
 from ..input_file import InputFile
 
-_UNLESS_STATED = dict.fromkeys(
-    ("time", "length", "speed", "back_time", "back_speed", "truck_kmh", "from_level", "to_level"),
-    np.nan,
-) | {"way": UNSTATED, "local": False, "connector": False, "road": ""}
+_UNLESS_STATED = (
+    dict.fromkeys(
+        (
+            "time",
+            "length",
+            "speed",
+            "back_time",
+            "back_speed",
+            "truck_kmh",
+            "from_level",
+            "to_level",
+        ),
+        np.nan,
+    )
+    | {"from_milepost": np.nan, "to_milepost": np.nan}
+    | {"way": UNSTATED, "local": False, "connector": False, "road": ""}
+)
 
 
 class Units(NamedTuple):

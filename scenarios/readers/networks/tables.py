@@ -115,6 +115,8 @@ def _roads(
     )
     if not named and "from_level" in table and "to_level" in table:
         links = links.assign(**{c: table.numbers(c, low=-1e15) for c in ("from_level", "to_level")})
+    for column in "from_milepost", "to_milepost":  # they only name places, so a bad one is left out
+        links[column] = replace(table, findings=Findings()).numbers(column)
     are_limits = bool(LIMITS_OF_SPEED.search(fold(table.titles.get("speed_kmh", ""))))
     roads = Roads(table.name, link_frame(links), nodes, units, are_limits, source=table.source)
     return replace(roads, is_of_segments=is_of_segments(table.header)), table
