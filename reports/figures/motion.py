@@ -120,6 +120,8 @@ def motion_figure(result: Result, plan: str = "final") -> go.Figure:
             }
         ],
     )
+    labels = drawn.layout.annotations  # those of roads would hide the trucks
+    drawn.layout.annotations = [label for label in labels if label.name != "road"]
     moving = list(range(1 + len(sites), 1 + len(sites) + len(_STATES)))
     drawn.frames = [
         {"name": str(n), "data": data, "traces": moving} for n, data in enumerate(frames)

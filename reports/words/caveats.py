@@ -204,8 +204,8 @@ def data_caveats(
 ) -> list[str]:
     """Nothing is said of a key that is `varied`, as in a sweep."""
     settings = scenario.settings
-    found = [settings.calibration.verdict * (not calibrating), settings.note]
-    found = [sentence for sentence in found if sentence]
+    verdict = None if calibrating else settings.calibration.verdict
+    found = [sentence for sentence in (verdict, settings.note) if sentence]
     if not (settings.calibration.counts or calibrating):
         has_sites = scenario.sites.listed.built.any()
         found.append(

@@ -44,8 +44,9 @@ def carlisle(tmp_path_factory):
 
 def test_it_has_the_works_in_order_with_place_cost_and_gain(opened, carlisle):
     page, _ = opened(carlisle, unfolded=False)
-    assert page.inner_text(".lead").endswith("for £20m. First: Southwaite.")
-    first, second = (" ".join(row.split()) for row in page.locator(".works li").all_inner_texts())
+    assert page.inner_text(".lead:visible").endswith("for £20m. First: Southwaite.")
+    rows = page.locator(".works li button").all_inner_texts()
+    first, second = (" ".join(row.split()) for row in rows)
     assert first.startswith("1 Southwaite M6, 5 km south of Carlisle 2 more bays, £100,000; ")
     assert (
         "9 km north of Carlisle New site with 2 bays, £19.9m (£20m so far); removes 0.50 truck"
@@ -73,9 +74,10 @@ def test_a_site_that_is_picked_on_the_map_or_in_the_list_is_marked_in_both(opene
     row, pin, trucks, link, today = picked()
     assert (row, pin, trucks, today) == ("s2", "1", 3, 1)
     assert link.startswith("https://www.openstreetmap.org/?mlat=54.85000&mlon=-2.93820")
-    assert (
-        "Today: 1 bay, 2 trucks refused a day. With the plan: 3 bays (2 added), 0 trucks refused"
-    ) in page.inner_text(".card")
+    card = page.inner_text(".card")
+    assert "Today: 1 stop a day. Its 1 bay is 100% full" in card
+    assert "turns away 2 trucks a day" in card
+    assert "3 stops a day. Its 3 bays are 100% full" in card
 
     page.locator(".overlay .rank", has_text="2").click()
     row, pin, trucks, link, _ = picked()
@@ -101,8 +103,8 @@ def test_on_paper_the_decision_fits_the_first_page(opened, carlisle):
     page, _ = opened(carlisle, unfolded=False)
     page.evaluate("setPrinting(true)")
     page.emulate_media(media="print")
-    assert page.locator("header").bounding_box()["height"] < 950  # Letter, less its margins
-    assert page.locator("details:not([open])").count() == 0
+    contents = page.locator(".contents").bounding_box()
+    assert contents["y"] + contents["height"] < 950  # Letter, less its margins
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) > 1
 
 

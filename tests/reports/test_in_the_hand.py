@@ -107,7 +107,8 @@ def test_the_keyboard_reaches_the_card_and_comes_back(page):
     def focus():
         return page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.innerText")
 
-    page.keyboard.press("Tab")
+    for _ in range(3):  # past the two buttons that print
+        page.keyboard.press("Tab")
     assert focus() == "Zoom in"
     for _ in range(8):  # past the map's six other buttons and the menu of budgets
         page.keyboard.press("Tab")
@@ -120,17 +121,49 @@ def test_the_keyboard_reaches_the_card_and_comes_back(page):
         assert (page.is_visible(".card"), focus()) == (False, first)
 
 
-def test_another_budget_shows_the_works_that_its_file_names(page, folder):
+def shown(page):
+    """The budget as the menu, the headline, the figures, the list and the map have it."""
+    listed = page.locator(".works li:visible button")
+    cost, _, removed, _ = page.locator(".figures b:visible").all_inner_texts()
+    return (
+        page.locator(".budget option:checked").inner_text().split(",")[0],
+        re.search(r"£\w+", page.inner_text(".lead:visible"))[0],
+        cost,
+        removed,
+        set(listed.evaluate_all("all => all.map(each => each.dataset.site)")),
+        len(pins(page)),
+    )
+
+
+def test_the_whole_screen_follows_each_budget_and_the_way_back(page, folder):
     curve, works = (pd.read_csv(folder / f"{name}.csv") for name in ("curve", "curve_works"))
-    half = curve[curve["cost"] == 7e6].iloc[0]
-    own = works[works["point"] == half["point"]]
-    assert set(own["site"]) == {f"s{n}" for n in range(7, WORKS)}  # those with most trucks
-    page.select_option(".budget", label="£7m, 7 works")
-    listed = page.locator(".works li button").evaluate_all("all => all.map(b => b.dataset.site)")
-    assert (set(listed), len(pins(page))) == (set(own["site"]), 7)
-    assert f"removes {(8 + 14) * 7 / (15 * 14):.1%}" in page.inner_text(".works .order")
-    page.select_option(".budget", label="£14m, 14 works (this report)")
-    assert "(£14m so far)" in page.locator(".works li").last.inner_text()
+
+    def expected(steps):
+        """The sites with most trucks come first, and each removes all of its trucks' waiting."""
+        sites = {f"s{n}" for n in range(WORKS - steps, WORKS)}
+        removed = sum(range(WORKS - steps + 1, WORKS + 1)) / sum(range(WORKS + 1))
+        assert set(works.query("point == @steps")["site"]) == sites
+        assert curve["reduction"][steps] == pytest.approx(removed, abs=1e-6)  # as the file rounds
+        return (*[f"£{steps}m"] * 3, f"{removed:.1%}", sites, steps)
+
+    for steps in range(1, WORKS + 1):
+        page.select_option(".budget", str(steps))
+        assert shown(page) == expected(steps)
+    for steps in WORKS - 1, WORKS - 2:
+        page.go_back()
+        assert shown(page) == expected(steps)
+    page.reload()
+    page.wait_for_selector("body[data-drawn]")
+    assert shown(page) == expected(WORKS - 2)
+
+
+def test_a_card_follows_the_budget_and_leaves_its_menu_in_sight(page):
+    page.locator(".works li button").nth(4).dblclick()
+    assert page.inner_text(".works [aria-current] .rank") == "5"
+    assert page.locator(".budget").evaluate_all(COVERED) == []
+    assert "New site with" in page.inner_text(".card")
+    page.select_option(".budget", "3")
+    assert "This budget does not reach it" in page.inner_text(".card")
 
 
 def test_on_a4_nothing_is_cut(browser, folder, unavailable):
@@ -138,11 +171,19 @@ def test_on_a4_nothing_is_cut(browser, folder, unavailable):
     page = browser.new_page()
     page.goto((folder / "report.html").as_uri())
     page.wait_for_selector("body[data-drawn]")
-    pdf = page.pdf(format="A4")
-    text = subprocess.run(
-        [program, "-layout", "-", "-"], input=pdf, capture_output=True, check=True
-    )
-    sheets = text.stdout.decode().split("\f")
+
+    def printed():
+        command = [program, "-layout", "-", "-"]
+        done = subprocess.run(command, input=page.pdf(format="A4"), capture_output=True, check=True)
+        return done.stdout.decode().split("\f")[:-1]
+
+    brief = printed()
+    assert len(brief) <= 8
+    assert all(f"Page {n} of {len(brief)}" in sheet for n, sheet in enumerate(brief, 1))
+    assert all(words in brief[0] for words in ("for £14m", "Printed on", "Contents"))
+    assert "The list goes on with 4 more" in "".join(brief)
+    page.evaluate("document.body.classList.add('with-appendices')")
+    sheets = printed()
     assert "(£14m so far)" in "".join(sheets)
     with_steps = [sheet for sheet in sheets if re.search(r"\d +build ", sheet)]
     assert with_steps

@@ -46,6 +46,10 @@ def block(result, title):
     return next(each for each in blocks if each.title == title)
 
 
+def achieved(result):
+    return next(each for each in page_of(result).sections if "achieves" in each.title).intro
+
+
 def column(table, heading):
     at = list(table.columns.values()).index(heading)
     return [row[at].text for row in table.rows]
@@ -56,12 +60,13 @@ def test_a_run_leads_with_the_sum_though_the_street_gets_worse(opened, ruled):
         ruled.outcomes["baseline"], "on_street_hours"
     ).mean == pytest.approx(-2)
     page, _ = opened(ruled)
-    top = page.inner_text("header")
-    assert "removes 25.0% of unauthorised parking" in top
-    assert "from 0.67 to 0.50 truck-hours a day, while late trucks stay at 0.0%" in top
-    assert "from 0.17 to 0.50 on the street and from 0.50 to 0 on the shoulder" in top
-    assert "removes 0.17 truck-hours a day" in top
+    parking, late = page.locator(".figures p").all_inner_texts()[-2:]
+    assert parking.split("\n")[:2] == ["Unauthorised parking removed", "25.0%"]
+    assert "from 0.67 to 0.50 truck-hours a day" in parking
+    assert late.split("\n") == ["Late trucks", "0.0%", "0.0% today"]
+    assert "removes 0.17 truck-hours a day" in page.inner_text(".works")
     text = page.inner_text("main")
+    assert "from 0.17 to 0.50 on the street and from 0.50 to 0 on the shoulder" in text
     assert (text.count("if it is outside a bay"), "-200" in text) == (1, False)
 
 
@@ -74,6 +79,7 @@ def test_its_tables_and_figures_are_of_the_sum(ruled):
 
     today = ruled.outcomes["baseline"].headline()
     rows = pd.DataFrame([today | {"sites": 2, "round": 0, "kept": True}])
+    rows = rows.assign(point=0, cost=0, reduction=0)
     lateness = rows.assign(trucks="unbooked", on_time=0.9)
     of_today = replace(ruled, curve=rows, rounds=rows, lateness=lateness)
     for draw in reports.curve_figure, reports.rounds_figure, reports.lateness_figure:
@@ -122,9 +128,8 @@ def test_without_a_rule_no_page_speaks_of_unauthorised_hours(result):
 
 def test_the_days_are_those_that_were_replayed(ruled):
     unset = replace(ruled, scenario=road(RULE))
-    said, said_if_unset = (page_of(each).sections[1].intro for each in (ruled, unset))
-    assert said.startswith("Results are averages over 2 simulated days")
-    assert said_if_unset.startswith(f"{said} The number of days was set")
+    assert "Results are averages over 2 simulated days" in achieved(ruled)
+    assert achieved(unset).startswith(f"{achieved(ruled)} The number of days was set")
 
 
 def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
@@ -135,7 +140,7 @@ def test_a_run_with_no_first_plan_and_fewer_days_of_the_given_trips(ruled):
     outcomes = {name: for_four_days(outcome) for name, outcome in given.items()}
     outcomes |= {f"given_{name}": outcome for name, outcome in given.items()}
     large = replace(ruled, first=None, outcomes=outcomes | {"booked": given["final"]})
-    assert "over 4 simulated days" in page_of(large).sections[1].intro
+    assert "over 4 simulated days" in achieved(large)
     assert "over 2 days" in block(large, "The given trips").items[0][1]
     assert block(large, "The plans side by side").caption.endswith("is of the first 2.")
     assert "same" not in block(large, "The plans side by side").caption
@@ -224,8 +229,14 @@ def test_the_last_step_and_the_curve_have_the_headlines_figures(result):
 
 
 def test_a_work_says_which_parking_it_is_for(ruled, result):
-    assert page_of(ruled).decision.works[0].note.startswith("Mostly for drivers who now stop on")
-    assert "Mostly" not in page_of(result).decision.works[0].note
+    def serves(result):
+        return dict(page_of(result).decision.works[0].reasons)["Serves"]
+
+    assert serves(ruled) == (
+        "Mostly drivers who now stop on the shoulder. "
+        "It lies on the way of 2 trucks a day, 50% of them bound for E."
+    )
+    assert "Mostly" not in serves(result)
 
 
 def test_a_figure_from_few_days_is_moved_by_its_paired_difference(ruled):

@@ -28,19 +28,18 @@ def test_the_page_of_a_run_shows_the_summarys_numbers_and_responds(opened, resul
     page, summary = opened(result)
     top, text = page.inner_text("header"), block(page, "The plans side by side").inner_text()
     assert f"Build {summary['final']['sites']} sites" in top
-    assert interval(Estimate(**summary["reduction"]), True) in top
+    assert interval(Estimate(**summary["reduction"]), True) in page.inner_text("main")
+    assert about(Estimate(**summary["reduction"]), True) in top
     for name in "baseline", "first", "final", "unscheduled":
         assert interval(Estimate(**summary[name]["on_street_hours"])) in text
         assert interval(Estimate(**summary[name]["late_share"]), True) in text
 
-    for title, act in [
-        ("Trucks on the road", lambda part: part.locator("input").fill("5")),
-        ("One truck's path", lambda part: part.locator("select").select_option(index=3)),
-    ]:
-        before = traces(page, title)
-        act(block(page, title))
-        assert traces(page, title) != before
-    assert block(page, "Trucks on the road").locator("output").inner_text() == "06:05"
+    moving = "Today", "With the plan", "One truck's path"
+    before = [traces(page, title) for title in moving]
+    page.locator("input[type=range]").fill("5")
+    block(page, "One truck's path").locator("select").select_option(index=3)
+    assert all(traces(page, title) != old for title, old in zip(moving, before, strict=True))
+    assert page.inner_text("output") == "06:05"
     page.get_by_role("button", name="Play").click()
     page.wait_for_function("document.querySelector('input').value > 7")
 
@@ -88,11 +87,8 @@ def test_names_with_markup_show_as_text_everywhere(opened):
     assert block(page, "One truck's path").locator("option").first.inner_text() == HOSTILE
     assert HOSTILE in block(page, "Open sites").inner_text()
     page.click(".overlay .rank")
-    assert HOSTILE in page.inner_text(".card .caption")
-    for title in (
-        "Trucks on the road",
-        "One truck's path",
-    ):
+    assert HOSTILE in page.inner_text(".card")
+    for title in "With the plan", "One truck's path":
         label = (
             block(page, title)
             .locator(".plot")
@@ -110,7 +106,7 @@ def test_names_with_markup_show_as_text_everywhere(opened):
 
 def test_sections_with_nothing_to_show_are_left_out(opened, result):
     page, _ = opened(reports.Result(result.scenario, result.first, result.first))
-    assert page.locator("h2").all_inner_texts() == ["Method and evidence"]
+    assert page.locator("summary").all_inner_texts() == ["Appendix: Method and evidence"]
     page, _ = opened(run(line([10], [("A", "B", 0, 15)], None, {"sim.days": 2})))
     assert block(page, "Sites by time of day").count() == page.locator(".works").count() == 0
 

@@ -8,7 +8,7 @@ from studies import by_hand
 
 from restarea.reports import page_of, shortage_figure
 from restarea.sim.measures.presence import beyond_the_room
-from restarea.study import replay
+from restarea.study import replay, run
 
 # The fifth of seven equal corridors, from minute 229 to minute 286.
 SHORT = "km 305 of A–B to km 61 of B–C"
@@ -26,6 +26,12 @@ def section_of(result):
     return next(each for each in page_of(result, None).sections if "problem" in each.title)
 
 
+def rows_of(result, title):
+    blocks = (each for section in page_of(result, None).sections for each in section.blocks)
+    table = next(each for each in blocks if each.title.startswith(title))
+    return [[cell.text for cell in row] for row in table.rows]
+
+
 @pytest.fixture(scope="module")
 def crowded():
     return ten_or_so_trucks(10)
@@ -33,8 +39,12 @@ def crowded():
 
 def test_the_worst_corridor_comes_first_with_what_the_plan_does_for_it(crowded):
     section = section_of(crowded)
-    first = [cell.text for cell in section.blocks[-1].rows[0]]
-    assert first == ["1", SHORT, "0", "10", "10", "7.50", "4", "6", "4.50"]
+    assert rows_of(crowded, "Corridors, ranked")[0] == (
+        ["1", SHORT, "0", "10", "10", "7.50", "4", "6", "4.50"]
+    )
+    assert rows_of(crowded, "The worst corridors") == [
+        ["1", SHORT, "10", "7.50", "4.50", "No site is in reach when drivers need one"]
+    ]
     assert "Today 10 bays are lacking, on 1 of 7 corridors. With the plan 6 are" in section.intro
 
 
@@ -45,14 +55,13 @@ def test_the_map_marks_only_the_corridor_that_is_short(crowded):
 
 def test_a_few_trucks_are_ranked_by_their_hours():
     section = section_of(result := ten_or_so_trucks(2))
-    assert section.blocks[-1].title == "Corridors, ranked by the unauthorised truck-hours today"
+    assert rows_of(result, "Corridors, ranked by the unauthorised truck-hours today")
     today, final = section.blocks[0].figure.data, shortage_figure(result).data
-    assert (today[1].name, len(final)) == ("1 or more truck-hours a day", 1)
+    assert (today[1].name, len(final)) == ("1.5 or more truck-hours a day", 1)
 
 
 def what_is_left(result):
-    table = page_of(result, None).sections[1].blocks[-1]
-    return [[cell.text for cell in row[:3]] for row in table.rows]
+    return [row[:3] for row in rows_of(result, "The worst places that remain")]
 
 
 def test_what_remains_has_its_cause(crowded):
@@ -85,3 +94,15 @@ def test_the_peak_beyond_the_bays_equals_a_count_of_every_minute():
     for own in range(3):
         beyond = ((first <= minutes) & (minutes < last) & (at == own)).sum(axis=1)
         assert beyond.tolist() == (there[:, place == own].sum(axis=1) - room[own]).clip(0).tolist()
+
+
+def test_each_of_the_worst_corridors_has_its_work_or_the_reason_for_none():
+    """Three trips wait on the street. B and D are candidates, and the budget is for one."""
+    trips = [("A", "C", 0, 15)] * 2 + [("C", "E", 0, 15), ("E", "F", 0, 10)]
+    sites = [{"node": "B", "cost": 1}, {"node": "D", "cost": 1}]
+    result = run(line([60] * 5, trips, sites, NO_DELAY | {"plan.budget": 1}), workers=1)
+    assert [(row[1], row[-1]) for row in rows_of(result, "The worst corridors")] == [
+        ("B to C", "No. 1, B"),
+        ("D to E", "None: other works remove more for their cost"),
+        ("E to F", "None: no site on it can be built or enlarged. Add a candidate"),
+    ]
