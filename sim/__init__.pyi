@@ -43,3 +43,4 @@ from .simulator import (
     event_log as event_log,
     simulate as simulate,
 )
+from .threads import side_by_side as side_by_side, using_threads as using_threads

@@ -3,6 +3,7 @@
 It serves to choose plans, reserves and the number of days.
 """
 
+import threading
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,11 +16,13 @@ from .day.day import Day
 from .day.layout import Layout
 from .day.replay import in_compiled_code, replay
 from .day.series import Series
+from .day.stops import Stops
 from .delays.draws import Days
 from .driving.records import SHOULDER
 from .measures.census import Census, census
 from .measures.deliveries import deliveries
 from .measures.overflow import time_beyond_the_bays
+from .threads import side_by_side
 
 
 class Totals(NamedTuple):
@@ -37,6 +40,7 @@ class Screen:
     def __init__(self, series: Series) -> None:
         self.series, self.scenario = series, series.scenario
         self._known: dict[tuple[Hashable, Days], list[tuple[float, ...]]] = {}
+        self._drawing = threading.Lock()  # the series and its days keep caches
 
     def hours(self, layout: Layout, days: int, series: Days = Days.CHOOSING) -> Floats:
         """By day, the measure that plans are judged by."""
@@ -52,12 +56,23 @@ class Screen:
         known = self._known.setdefault((layout.key, series), [])
         if not isinstance(layout.driver, str):
             layout = replace(layout, driver=self.scenario.settings.sim.drivers)
-        known += (_totals(self.day(layout, series, day)) for day in range(len(known), days))
+        known += side_by_side(
+            lambda day: _totals(self.day(layout, series, day)),
+            range(len(known), days),
+            self.series.trucks,
+        )
         return Totals(*np.array(known[:days]).T)
 
     def day(self, layout: Layout, series: Days, number: int) -> Day:
-        traffic, road = self.series.day(series, number)
-        return replay(road, traffic.stops(layout), in_compiled_code)
+        with self._drawing:
+            traffic, road = self.series.day(series, number)
+            stops = traffic.stops(layout)
+        return replay(road, stops, in_compiled_code)
+
+    def every_stop(self, number: int, on_time: float | None) -> Stops:
+        """The stops of one of the days of choosing, if every site were open."""
+        with self._drawing:
+            return self.series.day(Days.CHOOSING, number).traffic.every_stop(on_time)
 
 
 def _totals(day: Day) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """Progress on standard error: one bar in a terminal, and plain lines in a log."""
 
+import math
 import sys
 import threading
 import time
@@ -14,11 +15,11 @@ T = TypeVar("T")
 
 _LINE_EVERY_S, _BAR_EVERY_S = 10, 0.5  # often enough to show life, and not to flood a log
 _TELLING = 0.05  # the share of the work after which the time left is worth a guess
-_A_STEP = 0.45  # of what is left of a stage, as nobody knows how many steps it will take
+_A_START = 1e-9  # rich measures its speed from the first progress that it is told of
 
 
 class Stage(Enum):
-    """The parts of a run, in order."""
+    """The parts of a run, and then those of a calibration."""
 
     FIRST_PLAN = auto()
     ROUNDS = auto()
@@ -26,23 +27,41 @@ class Stage(Enum):
     BUILD_ORDER = auto()
     CURVE = auto()
     SENSITIVITY = auto()
+    BEHAVIOUR = auto()
+    ANCHORS = auto()
+
+
+# A stage of several steps does not know how many it will take, so each gets this share of the rest.
+_SHARE_OF_A_STEP = {Stage.ROUNDS: 0.3, Stage.RESULT: 0.4, Stage.BUILD_ORDER: 0.6}
 
 
 class Progress:
-    """`stages` has the usual time of each, in any unit. With none, each step is the whole bar."""
+    """One bar for a whole job.
+
+    `stages` has the usual time of each stage, in any unit. A job with none is a single step.
+    """
 
     def __init__(self, shown: bool, stages: Mapping[Stage, float] | None = None) -> None:
-        self._shown, self._stages = shown, stages or {}
-        self._started = self._since = self._said = time.monotonic()
-        self._text, self._done, self._step = "Preparing", 0.0, (0.0, 0.0)
-        self._bar: bars.Progress | None = None
+        self._shown = shown
+        self._stages = stages or {}
+        self._started = self._said = time.monotonic()
+        self._text = "Preparing"
+        self._step = (0.0, 0.0 if stages else 1.0)  # the shares of the work that it lies between
         self._ended = threading.Event()
+        self._in_a_terminal = shown and sys.stderr.isatty()
+        self._bar = bars.Progress(
+            bars.BarColumn(20),
+            bars.TextColumn("{task.description}", markup=False),
+            console=Console(stderr=True),
+            transient=True,
+            speed_estimate_period=math.inf,
+        )
+        self._bar.add_task("", total=1)
+        (self._task,) = self._bar.tasks
+        self._reach(_A_START)
 
     def __enter__(self) -> Self:
-        if self._shown and sys.stderr.isatty():
-            columns = bars.BarColumn(20), bars.TextColumn("{task.description}", markup=False)
-            self._bar = bars.Progress(*columns, console=Console(stderr=True), transient=True)
-            self._bar.add_task("", total=1)
+        if self._in_a_terminal:
             self._bar.start()
         if self._shown:
             threading.Thread(target=self._keep_showing, daemon=True).start()
@@ -50,27 +69,29 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         self._ended.set()
-        if self._bar:
+        if self._in_a_terminal:
             self._bar.stop()
 
     def say(self, text: str, stage: Stage | None = None) -> None:
-        """Begin a step."""
+        """Begin a step. One of no known stage is counted as a part of the step before it."""
         if stage and stage in self._stages:
             first, last = self._span_of(stage)
             first = max(first, self._step[1])
-            self._step = first, first + _A_STEP * (last - first)
-        else:
-            self._step, self._since = (0, 1), time.monotonic()
-        self._text, self._done = text, self._step[0]
-        if not self._bar:
+            self._step = first, first + _SHARE_OF_A_STEP.get(stage, 1) * max(0, last - first)
+            self._reach(first)
+        self._text = text
+        if not self._in_a_terminal:
             self._line(text)
 
     def track(self, items: Iterable[T], total: int) -> Iterator[T]:
         """Yield the items, which are the work of the present step."""
         first, last = self._step
         for count, item in enumerate(items, 1):
-            self._done = max(self._done, first + (last - first) * count / total)
+            self._reach(first + (last - first) * count / total)
             yield item
+
+    def _reach(self, done: float) -> None:
+        self._bar.update(self._task.id, completed=max(done, self._task.completed))
 
     def _span_of(self, stage: Stage) -> tuple[float, float]:
         times = list(self._stages.values())
@@ -79,18 +100,18 @@ class Progress:
 
     def _keep_showing(self) -> None:
         while not self._ended.wait(_BAR_EVERY_S):
-            if self._bar:
-                self._bar.update(self._bar.task_ids[0], completed=self._done, description=self._now)
+            if self._in_a_terminal:
+                self._bar.update(self._task.id, description=self._now)
             elif time.monotonic() - self._said >= _LINE_EVERY_S:
                 self._line(f"  {self._now}")
 
     @property
     def _now(self) -> str:
-        if not _TELLING <= self._done < 1:
+        done, left = self._task.completed, self._task.time_remaining
+        if left is None or not _TELLING <= done < 1:
             return self._text
-        left = (time.monotonic() - self._since) * (1 - self._done) / self._done
         time_left = f"{left / 60:,.0f} min" if left >= 100 else f"{5 * (left // 5 + 1):.0f} s"
-        return f"{self._done:.0%} done, about {time_left} left. {self._text}"
+        return f"{done:.0%} done, about {time_left} left. {self._text}"
 
     def _line(self, text: str) -> None:
         self._said = time.monotonic()

@@ -18,7 +18,7 @@ from ..optimize import (
     without_schedule,
 )
 from ..scenarios import Dates, Scenario, counted, listing
-from ..sim import DelayModel, Driver, Mapper, Result
+from ..sim import DelayModel, Driver, Mapper, Result, using_threads
 from . import workers as pools
 from .investment.appraiser import Appraiser
 from .investment.sensitivity import with_sensitivity
@@ -34,7 +34,7 @@ from .progress import Progress, Stage
 from .tasks import WorkerError
 
 _MOST_TRIPS_FOR_A_START = 5000  # with more, a first plan that is only a start takes too long
-_MANY_TRIPS = 5000  # their replay is sure to take longer than workers take to start
+_MANY_TRIPS = 300  # their study is sure to take longer than workers take to start
 
 
 def run(
@@ -164,12 +164,12 @@ def _usual_times(scenario: Scenario) -> dict[Stage, float]:
     """Of each stage, for the progress bar."""
     feedback = scenario.settings.feedback
     return {
-        Stage.FIRST_PLAN: 1,
-        Stage.ROUNDS: 0.5 + min(3, feedback.rounds),
-        Stage.RESULT: 2,
-        Stage.BUILD_ORDER: min(3, feedback.build_steps / 5),
-        Stage.CURVE: min(1, feedback.curve_points / 4),
-        Stage.SENSITIVITY: 2 * feedback.sensitivity,
+        Stage.FIRST_PLAN: 0.3,
+        Stage.ROUNDS: 0.3 + min(3, feedback.rounds),
+        Stage.RESULT: 1.5,
+        Stage.BUILD_ORDER: min(1, feedback.build_steps / 5),
+        Stage.CURVE: min(0.3, feedback.curve_points),
+        Stage.SENSITIVITY: 3.5 * feedback.sensitivity,
     }
 
 
@@ -219,7 +219,7 @@ def replay(
         InputError: The plan does not fit the scenario.
         WorkerError: A task killed two workers, or the cluster was lost.
     """
-    reporter = Progress(progress)
+    reporter = Progress(progress, {Stage.RESULT: 1})
     _check_last_year(scenario)
     with tracked_workers(scenario, workers, scheduler, reporter) as mapper:
         evaluation = evaluation_of(scenario, delays, driver, mapper, reporter)
@@ -242,7 +242,8 @@ def faults_of(scenario: Scenario, plan: Plan) -> tuple[str, ...]:
 def tracked_workers(
     scenario: Scenario, workers: int | None, scheduler: str | None, progress: Progress
 ) -> Iterator[Mapper]:
-    with progress, pools.start(workers, scheduler, len(scenario.trips) > _MANY_TRIPS) as pool:
+    pool = pools.start(workers, scheduler, len(scenario.trips) > _MANY_TRIPS)
+    with progress, pool, using_threads(pool.cores):
         yield lambda job, tasks: progress.track(pool.map(job, tasks), len(tasks))
 
 

@@ -26,6 +26,8 @@ class WorkerError(RuntimeError):
 class Workers:
     """Runs tasks in this process. The other kinds differ only in `finish`."""
 
+    cores = 1  # that this process may use while no task is running
+
     def __enter__(self) -> Self:
         return self
 

@@ -5,7 +5,8 @@ import uuid
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any
+from importlib import import_module
+from typing import Any, Self
 
 import cloudpickle
 import loky
@@ -31,9 +32,15 @@ class Processes(Workers):
     """
 
     def __init__(self, count: int, when_worthwhile: bool) -> None:
-        self._count, self._hesitant = count, when_worthwhile
+        self.cores, self._hesitant = count, when_worthwhile
         self._spent = 0.0  # on the tasks that it has run itself
         self._jobs: dict[Child, str] = {}  # the key of the job that each process holds
+
+    def __enter__(self) -> Self:
+        """Processes that are sure to be needed start now, while this one makes its first plan."""
+        if not self._hesitant:
+            self._jobs = {Child(_import_the_replay): "" for _ in range(self.cores)}
+        return self
 
     def __exit__(self, *_: object) -> None:
         for child in list(self._jobs):
@@ -59,7 +66,7 @@ class Processes(Workers):
         key, lost_once = uuid.uuid4().hex, set()
         running: dict[Future[Any], tuple[Child, int]] = {}
         while waiting or running:
-            while waiting and len(running) < self._count:
+            while waiting and len(running) < self.cores:
                 child, number = (
                     self._idle({busy for busy, _ in running.values()}),
                     waiting.popleft(),
@@ -89,6 +96,10 @@ class Processes(Workers):
     def _stop(self, child: Child) -> None:
         child.stop()
         del self._jobs[child]
+
+
+def _import_the_replay() -> None:
+    import_module(".running", __package__)
 
 
 def start(workers: int | None, scheduler: str | None, at_once: bool = False) -> Workers:

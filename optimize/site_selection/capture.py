@@ -22,7 +22,6 @@ from scipy import sparse
 
 from ...scenarios import Bools, Floats, Ints, owners, ranges, running_total
 
-_MOST_LAYERS = 30_000  # beyond which the light ones are sampled: truer, or quicker to solve
 _LEAST_FACTOR, _MOST_FACTOR = 0.2, 5  # a replay of rare events can miss the model by any ratio
 _PARTS = np.array([0, 0.1, 0.35, 1])
 _TO_NEW_CURVES = 0.8  # less takes more rounds, and more lets the sites swing to and fro
@@ -54,6 +53,14 @@ class Layers(NamedTuple):
             np.append(single.stops, several.stops),
         )
 
+    def thinned(self, most: int) -> "Layers":
+        """Drop light layers by lot, down to about so many. Those that are kept make up for them."""
+        if len(self.hours) <= most:
+            return self
+        least = self.hours.sum() / most
+        kept = np.flatnonzero(np.random.default_rng(0).random(len(self.hours)) * least < self.hours)
+        return Layers(self.sites[kept], np.maximum(self.hours[kept], least), self.stops[kept])
+
     def at(self, kept: Bools) -> "Layers":
         """With only these sites. Layers that then have the same sites become one."""
         sites = self.sites @ sparse.diags_array(kept * 1.0)
@@ -73,7 +80,7 @@ def _layers(starts: Ints, site: Ints, hours: Floats, stops: Floats, sites: int) 
     step = hours - np.where(np.diff(want, append=-1) == 0, np.roll(hours, -1), 0)
     marks = running_total(_marks(sites)[site], starts) + stops[want].astype(np.int64)
     _, last, which = np.unique(marks, return_index=True, return_inverse=True)
-    worth = _thinned(np.bincount(which, step).astype(float))
+    worth = np.bincount(which, step).astype(float)
     last, worth = last[worth > 0], worth[worth > 0]
     first = starts[want[last]]
     rows, members = ranges(first, last + 1 - first)
@@ -84,15 +91,6 @@ def _layers(starts: Ints, site: Ints, hours: Floats, stops: Floats, sites: int) 
 def _marks(sites: int) -> Ints:
     """A random number for each site, so that a sum of them tells one set from any other."""
     return np.random.default_rng(0).integers(1 << 40, size=sites)
-
-
-def _thinned(hours: Floats) -> Floats:
-    """Light layers are dropped by lot, and those that are kept make up for them."""
-    if np.count_nonzero(hours) <= _MOST_LAYERS:
-        return hours
-    least = hours.sum() / _MOST_LAYERS
-    is_kept = np.random.default_rng(0).random(len(hours)) * least < hours
-    return np.maximum(hours, least) * is_kept
 
 
 @dataclass(frozen=True, eq=False)

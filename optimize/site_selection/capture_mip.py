@@ -28,6 +28,7 @@ from .neighbours import filled
 from .relaxation import relax
 from .spending import Spending
 
+_STEPS, _BRIEF_STEPS = 200, 70  # of the relaxation: more give a lower bound and fewer sites, later
 _SIZES = 12  # of each site: more follow its curve closer, and give the MIP more columns
 # The MIP chooses among the sites that the relaxation used at least this much, and among up to twice
 # as many as it needs, and so many more: better sites, or speed.
@@ -51,7 +52,7 @@ def select_sites(
     """`in_brief`, a large model is not given to the MIP, and its relaxation is rounded instead."""
     bays, deadline = spending.cheapest, Deadline.after(limit_s)
     sizes = _sizes(model, spending)
-    bound, chosen = relax(model, spending, sizes)
+    bound, chosen = relax(model, spending, sizes, _BRIEF_STEPS if in_brief else _STEPS)
     pool = _promising_sites(model, spending, sizes, chosen)
     if pool.any() and spending.allows(bays):
         pool |= bays > spending.problem.built

@@ -11,12 +11,11 @@ from ...scenarios import Floats, Ints
 from .capture import CaptureModel
 from .spending import Spending
 
-_STEPS = 200  # more give a lower bound and fewer sites, later
 _FIRST_STRIDE, _LAST_STRIDE = 0.2, 0.005  # by which a price moves, as a share of the layer's hours
-_MEMORY = 0.03  # the weight of the newest choice of sites in their average
+_MEMORY = 6  # the choices of about the last sixth of the steps are averaged
 
 
-def relax(model: CaptureModel, spending: Spending, sizes: Ints) -> tuple[float, Floats]:
+def relax(model: CaptureModel, spending: Spending, sizes: Ints, steps: int) -> tuple[float, Floats]:
     """The bound on the gain less the prices of the works, and how often each site was chosen.
 
     `sizes` has a row for each size that a site may have, with its least first.
@@ -27,11 +26,11 @@ def relax(model: CaptureModel, spending: Spending, sizes: Ints) -> tuple[float, 
     besides = model.other_effects(sizes) - spending.prices(sizes)
     besides[(shares > 1 + 1e-9) & ~spending.problem.sized] = -np.inf
     prices, chosen, bound = hours / 2, np.zeros(len(by_site.indptr) - 1), np.inf
-    for stride in np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, _STEPS):
+    for stride in np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, steps):
         worth = by_site @ prices
         value, size = _knapsack((worth + relieved @ worth) * served + besides, shares)
         bound = min(bound, float((hours - prices) @ stops) + value)
-        chosen += _MEMORY * ((size > 0) - chosen)
+        chosen += _MEMORY / steps * ((size > 0) - chosen)
         lacking = stops - sites @ model.with_relief(served[size, np.arange(len(size))])
         prices = (prices + stride * hours * lacking.clip(-2, 1)).clip(0, hours)
     return float(bound), chosen

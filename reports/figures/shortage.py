@@ -12,7 +12,7 @@ import shapely
 from ...scenarios import Floats
 from ...sim import UNAUTHORISED, Corridors, Result
 from ..words.numbers import number
-from ..words.shortage import LEAST_DEFICIT, by_deficit, ranked_corridors, trucks
+from ..words.shortage import ranked_corridors, trucks
 from .canvas import Canvas
 from .maps import outcome_of
 from .style import INK, hover, plain
@@ -25,9 +25,7 @@ _TO_THE_RIGHT = "middle right", "bottom center", "middle left", "top center"  # 
 
 
 def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
-    """Map the bays that each corridor lacks. The maps of all outcomes share one scale.
-
-    Where no corridor lacks 5 bays today, it shows their unauthorised truck-hours instead.
+    """Map each corridor's unauthorised truck-hours. The maps of all outcomes share one scale.
 
     Args:
         result: From `run` or `replay`.
@@ -41,41 +39,35 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
         InputError: The result has no such outcome.
     """
     table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
-    if by_deficit(ranked):
-        values, unit = table["deficit"], "bays lacking"
-        limits = _class_limits(ranked["deficit"].to_numpy(), LEAST_DEFICIT)
-    else:
-        values, unit = table[UNAUTHORISED], "truck-hours a day"
-        limits = _class_limits(ranked["baseline_hours"].to_numpy(), 0)
+    values, limits = table[UNAUTHORISED], _class_limits(ranked["baseline_hours"].to_numpy())
     values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
     canvas, routes = Canvas(result.scenario), Corridors(result.scenario.network).routes
     lines = pd.Series(
         canvas.beside(routes.chosen(values.index.to_numpy())), values.index, dtype=object
     )
-    traces = [canvas.roads(width=1), *_by_class(canvas, lines, values, limits, unit)]
+    traces = [canvas.roads(width=1), *_by_class(canvas, lines, values, limits)]
     if len(values):
         traces.append(_marks(lines, table.assign(rank=ranked["rank"]).loc[values.index]))
     return canvas.figure(traces, 620, showlegend=True)
 
 
-def _class_limits(today: Floats, least: float) -> list[float]:
+def _class_limits(today: Floats) -> list[float]:
     """Round numbers near some quantiles of today's values. Less than the first is not shown."""
-    shown = today[(today >= least) & (today > 0)]
+    shown = today[today > 0]
     steps = np.outer(10.0 ** np.arange(-4, 7), _ROUND_NUMBERS).ravel().round(5)
     below = np.searchsorted(steps, np.quantile(shown, _QUANTILES) if len(shown) else [1], "right")
-    limits = np.unique(steps[(below - 1).clip(0)].clip(least))
-    return [*(np.union1d([least], limits[1:]) if least else limits).tolist(), np.inf]
+    return [*np.unique(steps[(below - 1).clip(0)]).tolist(), np.inf]
 
 
 def _by_class(
-    canvas: Canvas, lines: pd.Series, values: pd.Series, limits: list[float], unit: str
+    canvas: Canvas, lines: pd.Series, values: pd.Series, limits: list[float]
 ) -> Iterator[dict[str, Any]]:
     of_line = values[lines.index].to_numpy()
     for (low, high), (colour, width) in zip(pairwise(limits), _CLASSES, strict=False):
         name = f"{low:,.10g} or more" if high == np.inf else f"{low:,.10g}–{high:,.10g}"
         own = lines.to_numpy()[(of_line >= low) & (of_line < high)]
         if len(own):
-            legend = {"name": f"{name} {unit}", "showlegend": True}
+            legend = {"name": f"{name} truck-hours a day", "showlegend": True}
             yield canvas.trace(own, color=colour, width=width) | legend
 
 

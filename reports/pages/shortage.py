@@ -9,7 +9,7 @@ from ..words.shortage import (
     about_the_ranking,
     about_the_shortage,
     about_what_is_left,
-    by_deficit,
+    lacks_bays,
     ranked_corridors,
     rounded,
     what_is_left,
@@ -28,13 +28,13 @@ _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_h
 
 def problem_section(result: Result) -> Section:
     ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
-    what, caption = _what_is_mapped(result), "Each direction is drawn to the right of its road."
-    worst = ranked[ranked["baseline_hours"] + ranked["deficit"] > 0][:_WORST_IN_THE_BRIEF]
+    caption = "Each direction is drawn to the right of its road."
+    worst = ranked[ranked["baseline_hours"] > 0][:_WORST_IN_THE_BRIEF]
     rows = worst_corridors(result, worst).rename(columns={"place": "corridor"})
-    lacking = ["deficit"] * by_deficit(ranked)
+    lacking = ["deficit"] * lacks_bays(ranked)
     blocks: list[Block] = [
         Chart(
-            f"{what.capitalize()} by corridor, today",
+            f"{measure.hours.capitalize()} by corridor, today",
             shortage_figure(result, "baseline"),
             f"{caption} The numbers are those of the table.",
         ),
@@ -50,7 +50,7 @@ def problem_section(result: Result) -> Section:
 
 
 def corridors_table(result: Result) -> Table:
-    ranked = ranked_corridors(result)
+    ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
     rows = ranked.assign(
         corridor=ranked["place"],
         capacity=ranked["bays"],
@@ -60,17 +60,18 @@ def corridors_table(result: Result) -> Table:
     rows[unmeasured] = rows[unmeasured].map(rounded)
     more = f" All {len(rows):,} are in corridors.csv." if len(rows) > _MOST_ROWS else ""
     return Table(
-        f"Corridors, ranked by the {_what_is_mapped(result)} today",
+        f"Corridors, ranked by the {measure.hours} today",
         rows[:_MOST_ROWS].filter(_WITH_INTERVALS),
         "ranked_corridors.csv",
         _SHOWN,
         about_the_ranking(ranked) + more,
-        measure=measure_of(result.outcomes["final"]),
+        measure=measure,
     )
 
 
 def remaining_shortage(result: Result) -> Iterator[Block]:
-    title = f"{_what_is_mapped(result).capitalize()} by corridor, with the plan"
+    measure = measure_of(result.outcomes["final"])
+    title = f"{measure.hours.capitalize()} by corridor, with the plan"
     caption = "The colours and the numbers are those of today's map."
     yield Chart(title, shortage_figure(result), caption)
     left = what_is_left(result)
@@ -80,10 +81,5 @@ def remaining_shortage(result: Result) -> Iterator[Block]:
         "remaining.csv",
         ["corridor", "final_hours", "cause", "remedy"],
         about_what_is_left(left),
-        measure=measure_of(result.outcomes["final"]),
+        measure=measure,
     )
-
-
-def _what_is_mapped(result: Result) -> str:
-    by_bays = by_deficit(ranked_corridors(result))
-    return "bays lacking" if by_bays else measure_of(result.outcomes["final"]).hours

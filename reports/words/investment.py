@@ -5,7 +5,7 @@ from typing import Any, TypeGuard
 
 import pandas as pd
 
-from ...scenarios import counted, listing
+from ...scenarios import counted
 from ...sim import Estimate, Result
 from .numbers import about, interval, money, roughly
 
@@ -68,8 +68,8 @@ def what_matters(result: Result) -> Iterator[str]:
         return
     if (decisive := decisive_variants(result)).empty:
         yield (
-            "No assumption that was tried changes the advice: in each test, this programme gets "
-            f"at least {1 - _SLIGHT:.0%} of what the best works for that test get."
+            "No assumption that was tried changes the advice: no test found other works that "
+            f"are better by more than {_SLIGHT:.0%}, and by more than chance."
         )
         return
     first = decisive.iloc[0]
@@ -169,7 +169,7 @@ def _benefits(result: Result) -> Iterator[str]:
         )
     if late := a_day["late_hours_added"]:
         parts.append(f"{'add' if late > 0 else 'avoid'} {_hours(abs(late))} of lateness")
-    yield f"On each of {days:g} days a year, the works {listing(parts)}."
+    yield f"On each of {days:g} days a year, the works {' and '.join(parts)}."
 
 
 def _hours(hours: float) -> str:
@@ -225,15 +225,16 @@ def safety(result: Result) -> Iterator[str]:
     nearby = ~safe & ((choices["nearby_share"] >= _SAFE) | (choices["alternative"] != ""))
     which = f"{safe.sum():,} of the {counted(len(safe), 'work')}"
     which = ("The work" if len(safe) == 1 else "Every work") if safe.all() else which
-    verb = "is" if safe.all() or safe.sum() == 1 else "are"
+    which = which if safe.any() else "No work"
+    verb = "is" if safe.all() or safe.sum() <= 1 else "are"
     yield (
         f"{which} {verb} chosen again in at least {_SAFE:.0%} of the "
         f"{counted(len(result.sensitivity), 'test')} with other assumptions."
     )
     if nearby.any():
         yield (
-            f"For {nearby.sum():,} more the stretch is sound: build that site or one next door, "
-            "which serves the same trucks."
+            f"For {nearby.sum():,} of the less certain the stretch is sound: build that site or "
+            "one next door, which serves the same trucks."
         )
 
 

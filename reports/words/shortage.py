@@ -36,11 +36,11 @@ def worst_corridors(result: Result, ranked: pd.DataFrame) -> pd.DataFrame:
     site, corridor = Corridors(result.scenario.network).beside(sites)
     has_room = set(corridor[(sites.max_capacity > sites.built)[site]].tolist())
     answers = [
-        _works_on(result, number) or _why_no_work(result, bool(cause), number in has_room)
-        for number, cause in causes.items()
+        _works_on(result, number) or _why_no_work(result, number in has_room)
+        for number in ranked.index
     ]
     words = causes.map({cause: own[0] for cause, own in _CAUSES.items()})
-    return ranked.assign(cause=words.fillna("Its trucks find bays elsewhere"), answer=answers)
+    return ranked.assign(cause=words, answer=answers)
 
 
 def _works_on(result: Result, corridor: Hashable) -> str:
@@ -53,9 +53,7 @@ def _works_on(result: Result, corridor: Hashable) -> str:
     return "; ".join(f"No. {ranks[site]}, {title}" for site, title in titles.items())
 
 
-def _why_no_work(result: Result, has_hours: bool, has_room: bool) -> str:
-    if not has_hours:
-        return "None is needed: no truck parks outside a bay here"
+def _why_no_work(result: Result, has_room: bool) -> str:
     if not has_room:
         return "None: no site on it can be built or enlarged. Add a candidate"
     if result.rounds.empty or (not result.steps and result.plan.sites["added_bays"].any()):
@@ -119,8 +117,7 @@ def ranked_corridors(result: Result) -> pd.DataFrame:
         final.filter(like=UNAUTHORISED).rename(columns=_called("final_hours")),
     ]
     table = table.join(figures).fillna(0)
-    order = ["deficit", "baseline_hours"] if by_deficit(table) else ["baseline_hours"]
-    table = table.sort_values(order, ascending=False, kind="stable")
+    table = table.sort_values(["baseline_hours", "deficit"], ascending=False, kind="stable")
     return table.assign(rank=range(1, len(table) + 1))
 
 
@@ -128,24 +125,19 @@ def _called(name: str) -> dict[str, str]:
     return {f"{UNAUTHORISED}{end}": f"{name}{end}" for end in ("", "_low", "_high")}
 
 
-def by_deficit(ranked: pd.DataFrame) -> bool:
-    """Whether corridors are ranked and mapped by it, and not by their hours."""
+def lacks_bays(ranked: pd.DataFrame) -> bool:
+    """Whether a deficit is worth a word. A few short waits can make a small one."""
     return bool((ranked["deficit"] >= _TELLING_DEFICIT).any())
 
 
 def about_the_shortage(ranked: pd.DataFrame, measure: Measure) -> str:
     terms = (
-        "A corridor is one direction of a road, for about 80 km or between two junctions. Its "
-        "peak demand is "
-        "the most trucks that want to park along it at once. It lacks bays if it has fewer than "
-        "that."
+        "A corridor is one direction of a road, for about 80 km or between two junctions. The "
+        f"worst are those with most {measure.hours}."
     )
-    if not by_deficit(ranked):
-        return (
-            f"{terms} Today none lacks as many as {_TELLING_DEFICIT} bays. So small a deficit "
-            f"can come from a few short waits, so the corridors are ranked and mapped by "
-            f"{measure.hours}."
-        )
+    if not lacks_bays(ranked):
+        return terms
+    terms += " A corridor lacks bays if it has fewer than the trucks that want one at its peak."
     today, final = (
         ranked[name][ranked[name] >= LEAST_DEFICIT] for name in ("deficit", "final_deficit")
     )

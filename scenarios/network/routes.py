@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain, pairwise
 from typing import Self
 
@@ -14,6 +15,7 @@ from .network import Network
 
 Route = tuple[int, ...]  # arcs
 
+_FEW_NODES = 600  # all searches of such a network take a moment, and a few megabytes
 _CELLS_AT_ONCE = 5_000_000  # origins times nodes in one call: fewer calls, or less memory
 
 
@@ -130,6 +132,21 @@ def fastest_minutes(network: Network, origins: Ints, destinations: Ints) -> Floa
 
 def _searches(network: Network, sources: list[int]) -> Iterator[tuple[list[int], Floats, Ints]]:
     """For some sources at a time, the minutes to each node and the node before it."""
+    if len(network.ids) > _FEW_NODES:
+        yield from _in_batches(network, sources)
+    elif sources:
+        minutes, trees = _from_every_node(network)
+        yield sources, minutes[sources], trees[sources]
+
+
+@lru_cache(maxsize=1)
+def _from_every_node(network: Network) -> tuple[Floats, Ints]:
+    """A small network is searched once, since each unseen day asks for new pairs."""
+    _, minutes, trees = zip(*_in_batches(network, list(range(len(network.ids)))), strict=True)
+    return np.vstack(minutes), np.vstack(trees)
+
+
+def _in_batches(network: Network, sources: list[int]) -> Iterator[tuple[list[int], Floats, Ints]]:
     size = len(network.ids)
     # Arcs leave a node that cannot be passed only from a twin of it, which no arc enters.
     cells, twin = network.matrix.tocoo(), np.where(network.through, 0, size).astype(np.int32)

@@ -30,7 +30,7 @@ class Sample:
         self._screen, self._number, self._on_time = screen, number, today.on_time
         self.scenario = screen.scenario
         self._seed = [self.scenario.settings.sim.seed, number, _SEED]
-        every = screen.series.day(Days.CHOOSING, number).traffic.every_stop(today.on_time)
+        every = screen.every_stop(number, today.on_time)
         day = screen.day(today, Days.CHOOSING, number)
         chance = _chances(_at_stake(day), most_trucks)
         self._trucks = _systematic_sample(chance, every.way, np.random.default_rng(self._seed))
@@ -47,8 +47,7 @@ class Sample:
         """
         options = self.options
         if layout is not None:
-            traffic = self._screen.series.day(Days.CHOOSING, self._number).traffic
-            passes = Passes.of(traffic.every_stop(self._on_time), self._trucks)
+            passes = Passes.of(self._screen.every_stop(self._number, self._on_time), self._trucks)
             day = self._screen.day(layout, Days.CHOOSING, self._number)
             options = probe(day, passes, self._is_option)
         rng = np.random.default_rng([*self._seed, 1])

@@ -1,4 +1,4 @@
-"""Fitting the parameters that hold at all sites, by Gauss-Newton steps through the screen.
+"""Fitting the parameters that hold at all sites, by least squares through the screen.
 
 They are fitted to the hours around the counted peak, and the end of the shifts to its timing.
 All move at first. Then those that do not clearly improve the fit go back to where they were.
@@ -7,6 +7,7 @@ All move at first. Then those that do not clearly improve the fit go back to whe
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from ...scenarios import Bools, Floats, Ints
 from .counts import Counts
@@ -16,10 +17,16 @@ from .scoring import units_of
 from .timing import lag_min
 from .trials import Parked, Trials
 
-Steps = tuple[tuple[float, float], ...]
 
-# By step, on the scale of 0 to 1: how far a parameter is nudged for its slope, and may then move.
-_STEPS: Steps = (0.12, 0.3), (0.1, 0.25), (0.07, 0.2), (0.05, 0.1)
+class Descent(NamedTuple):
+    """How far and how long a search goes. Distances are on the parameters' scale of 0 to 1."""
+
+    nudge: float  # by which a parameter is moved to find its slope; less would measure noise
+    stride: float  # the longest first step
+    trials: int  # the most points that are tried, besides those for the slopes
+
+
+_GLANCE, _SEARCH, _POLISH = Descent(0.12, 0.3, 2), Descent(0.1, 0.3, 5), Descent(0.06, 0.15, 3)
 _SIZE = 2  # of each trial: less noise, or speed
 _SOME_OVERFLOW = 0.2  # on its scale
 _SIMPLER_FITS = 2  # that are tried in turn; more leave fewer parameters moved, and take longer
@@ -64,13 +71,15 @@ class _Fit:
     def run(self) -> Behaviour:
         self._retime(self.start)
         is_search = np.array([each is SEARCH for each in self.parameters])
-        point, linear = self._descend(self._first_try(), ~is_search, _STEPS)
+        point, linear = self._descend(self._first_try(), ~is_search, _SEARCH)
         point = self._simplified(point, linear, ~is_search)
         if is_search.any():  # last, as its effect is not monotonic and would lead the others astray
             every = np.ones_like(is_search)
-            other, linear = self._descend(point, every, _STEPS[: 1 if self._is_close(point) else 3])
+            other, linear = self._descend(
+                point, every, _GLANCE if self._is_close(point) else _SEARCH
+            )
             if self._price(other, linear) + WORTH_MOVING < self._price(point, linear):
-                point = self._simplified(*self._descend(other, every, _STEPS[-2:]), every)
+                point = self._simplified(*self._descend(other, every, _POLISH), every)
         self._retime(point)
         moved = point != self.start
         told = moved | ((linear.standard_errors(moved) < _VAGUE) & ~is_search)
@@ -83,16 +92,32 @@ class _Fit:
         is_needed = (self.peak.trucks > self.peak.bays).any() and self.scenario.rule.pause > 0
         return np.maximum(self.start, _SOME_OVERFLOW * is_overflow * is_needed)
 
-    def _descend(self, point: Floats, free: Bools, steps: Steps) -> tuple[Floats, Linear]:
-        """Each step is halved until the replay confirms that it is one for the better."""
-        for nudge, stride in steps:
-            slopes = self._slopes(point, free, nudge)
-            linear = Linear.near(point, self._errors(point), slopes, self.start)
-            step = (linear.best(free)[0] - point).clip(-stride, stride)
-            tries = (point + step / 2**halvings for halvings in range(3))
-            now = linear.chi_squared(self._errors(point))
-            point = next((p for p in tries if linear.chi_squared(self._errors(p)) < now), point)
-        return point, linear
+    def _descend(self, start: Floats, free: Bools, descent: Descent) -> tuple[Floats, Linear]:
+        """Move the free parameters to a better point. Return it, with the errors' slopes there."""
+
+        def point_at(strides: Floats) -> Floats:
+            point = start.copy()
+            point[free] += descent.stride * strides
+            return point
+
+        def near(point: Floats) -> Linear:
+            slopes = self._slopes(point, free, descent.nudge)
+            return Linear.near(point, self._errors(point), slopes, self.start)
+
+        def residuals(strides: Floats) -> Floats:
+            point = point_at(strides)
+            return first.residuals(self._errors(point), (point - self.start)[free])
+
+        def jacobian(strides: Floats) -> Floats:
+            slopes = self._slopes(point_at(strides), free, descent.nudge)[:, free]
+            return descent.stride * first.residuals(-slopes, np.eye(free.sum()))
+
+        first = near(start)
+        bounds = np.array([-start, (1 - start).clip(0)])[:, free] / descent.stride
+        found = least_squares(
+            residuals, np.zeros(free.sum()), jacobian, bounds, "dogbox", max_nfev=descent.trials
+        )
+        return point_at(found.x), near(point_at(found.x))
 
     def _simplified(self, point: Floats, linear: Linear, free: Bools) -> Floats:
         """With as many parameters back at their start as the counts allow."""
@@ -102,7 +127,7 @@ class _Fit:
             if (moved == free).all():
                 break
             if moved.any():
-                simpler, _ = self._descend(simpler, moved, _STEPS[-2:])
+                simpler, _ = self._descend(simpler, moved, _POLISH)
             if self._price(simpler, linear) <= self._price(point, linear):
                 return simpler
         return point
@@ -118,7 +143,8 @@ class _Fit:
         slopes = np.zeros((len(self.observed), len(point)))
         for at in np.flatnonzero(free):
             low, high = point.copy(), point.copy()
-            low[at], high[at] = max(0, point[at] - nudge), min(max(1, point[at]), point[at] + nudge)
+            low[at] = max(0, point[at] - nudge)
+            high[at] = min(max(1, point[at]), point[at] + nudge)
             slopes[:, at] = (self._errors(low) - self._errors(high)) / (high[at] - low[at])
         return slopes
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...reports import poor_verdict
 from ...scenarios import PARKED_COLUMNS, Findings, InputError, Scenario, counted, listing, readable
 from ...sim import Calibration, DelayFit, Mapper
-from ..progress import Progress
+from ..progress import Progress, Stage
 from ..running import tracked_workers
 from .anchoring import LEAST_CONSTANT
 from .cleaning import cleaned
@@ -81,7 +81,8 @@ def calibrate(
         WorkerError: A task killed two workers, or the cluster was lost.
     """
     given = scenario
-    findings, status = Findings(), Progress(progress)
+    findings = Findings()
+    status = Progress(progress, {Stage.BEHAVIOUR: 1, Stage.ANCHORS: 1})
     delays, records, survey, counted_sites = _read(
         scenario, counts, at, times, deliveries, roadside, findings
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...scenarios import Floats, Scenario
 from ...sim import Mapper
-from ..progress import Progress
+from ..progress import Progress, Stage
 from .anchoring import anchored_settings
 from .behaviour import Behaviour, fit_behaviour
 from .cleaning import cleaned
@@ -98,10 +98,10 @@ def fit_all(
     keep: Callable[[dict[str, Any]], None],
 ) -> list[Fit]:
     """No fit sees anything of another. `keep` is given the first one's settings as they come."""
-    progress.say("Fitting how drivers behave, to all counts and to parts of them")
+    progress.say("Fitting how drivers behave, to all counts and to parts of them", Stage.BEHAVIOUR)
     behaviours = list(mapper(_Behaving(thinned), splits))
     keep(behaviours[0].settings)
-    progress.say("Anchoring each counted site, and replaying each fit")
+    progress.say("Anchoring each counted site, and replaying each fit", Stage.ANCHORS)
     others = _with_other_unlisted_stops(trials.scenario, behaviours[0])
     splits = [*splits, *[splits[0]._replace(test=ALTERNATIVE)] * len(others)]
     behaviours += others

@@ -61,6 +61,10 @@ class Linear:
     def chi_squared(self, errors: Floats) -> float:
         return float((_weighed(errors, self.variance) ** 2).sum() / self.variance)
 
+    def residuals(self, errors: Floats, moves: Floats) -> Floats:
+        """The terms whose squares a fit minimises: its errors, and how far it is from the start."""
+        return np.concatenate([_weighed(errors, self.variance), _RIDGE * moves])
+
     def best(self, moved: Bools) -> tuple[Floats, float]:
         """The best point whose other parameters are at the start, and its sum of squares."""
         change = np.zeros(len(moved))

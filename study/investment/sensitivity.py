@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from ...optimize import Budget
-from ...scenarios import InputError, Ints, Scenario, counted
+from ...scenarios import Floats, InputError, Ints, Scenario, counted
 from ...sim import Days, DelayModel, Layout, Result, Weights, with_interval
 from ..judging.evaluation import Evaluation, evaluation_of
 from ..programme.site_search import SiteSearch
@@ -133,18 +133,24 @@ class _Job:
             self._value(valuation, search.layout(bays))
             for bays in (task.bare.bays, task.final.bays, own)
         )
-        best = max(recommended, chosen)
-        return means, Choice(own, best - bare, best - recommended)
+        regret = _beyond_chance(chosen - recommended)
+        return means, Choice(own, float((recommended - bare).mean()) + regret, regret)
 
-    def _value(self, valuation: Valuation, layout: Layout) -> float:
-        """On days that neither the variant nor the plan was chosen on."""
-        hours = float(valuation.gains(layout, self.days, Days.REPORTED).mean())
+    def _value(self, valuation: Valuation, layout: Layout) -> Floats:
+        """By day, on days that neither the variant nor the plan was chosen on."""
+        hours = valuation.gains(layout, self.days, Days.REPORTED)
         if not valuation.is_appraised:
             return hours
         scenario, is_open = valuation.evaluation.scenario, np.flatnonzero(layout.bays)
         sums = Discounting(scenario.settings.appraisal)
         cost = scenario.sites.cost_of(is_open, layout.bays[is_open]).sum()
-        return float(sums.present_worth * (hours - sums.hours_for_money * cost))
+        return sums.present_worth * (hours - sums.hours_for_money * cost)
+
+
+def _beyond_chance(gains: Floats) -> float:
+    """Their mean if it is more than two standard errors, and otherwise 0."""
+    error = gains.std(ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else 0
+    return float(gains.mean()) if gains.mean() > 2 * error else 0.0
 
 
 def _means(

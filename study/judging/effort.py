@@ -32,12 +32,15 @@ _STOPS_TO_CHOOSE = 300
 _LEAST_TO_CHOOSE, _MOST_TO_CHOOSE = DayCount(20_000, 2, 64), DayCount(200_000, 2, 64)
 _TO_SEE_CROWDING = DayCount(50_000, 2, 5)
 _CLOSE_CALL = DayCount(40_000, 2, 512)  # the most days on which two layouts are compared
+_LAYERS = 40_000  # of the capture model, beyond which the light ones are sampled
 _SURVEYED = DayCount(400_000, 1, 40)
 _SURVEYED_TRUCKS, _SURVEYED_SHARE = 3000, 0.12  # of each of those days, whichever is more
 # The work of the exchanges, in truck-days. A small day costs more than its trucks.
 _TO_EXCHANGE, _TRUCKS_OF_ANY_DAY = 800_000, 300
 _TO_MEASURE_WORKS = 800_000  # and that of a round, to measure its works one by one
 _OF_A_VARIANT, _EXCHANGES_OF_A_VARIANT = 0.25, 0.02  # as shares of those days and that work
+# A variant has exchanges only up to the first number of trucks, and two rounds up to the second.
+_FEW_TRUCKS, _TRUCKS_FOR_ONE_ROUND = 200, 5000
 _BRIEF, _FOR_AN_INTERVAL = DayCount(5000, 2, 100), DayCount(100_000, 2, 3)
 _BOOKED = DayCount(200_000, 2)
 _VARIANT = DayCount(8000, 2)
@@ -59,14 +62,16 @@ class Effort:
         self.booked = self._days(_BOOKED) if self._is_stated else self.brief
         self.rounds, self.curve_points, self.build_steps = map(self._count, _LEAST)
         self.is_a_variant = self._series.turn > 0
-        self.days_to_exchange = _TO_EXCHANGE // (self._series.trucks + _TRUCKS_OF_ANY_DAY)
+        self.days_to_exchange: float = _TO_EXCHANGE // (self._series.trucks + _TRUCKS_OF_ANY_DAY)
         self.surveyed_trucks = max(_SURVEYED_TRUCKS, _SURVEYED_SHARE * self._series.trucks)
-        self.years = (
-            2 if self._series.trucks > 10_000 else 4
-        )  # of growth, on which plans are chosen
+        self.layers = int(_LAYERS * (_OF_A_VARIANT if self.is_a_variant else 1))
+        # The years of growth on which plans are chosen.
+        self.years = 2 if self._series.trucks > 10_000 else 4
         if self.is_a_variant:
-            self.rounds = min(2, max(1, self.rounds))
-            self.days_to_exchange = _EXCHANGES_OF_A_VARIANT * self.days_to_exchange // 2 * 2
+            is_small = self._series.trucks <= _FEW_TRUCKS
+            is_large = self._series.trucks > _TRUCKS_FOR_ONE_ROUND
+            self.rounds = 1 if is_large else min(2, max(1, self.rounds))
+            self.days_to_exchange *= _EXCHANGES_OF_A_VARIANT * is_small
 
     @cached_property
     def choosing(self) -> int:

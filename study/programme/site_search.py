@@ -38,6 +38,7 @@ class SiteSearch:
     def model(self) -> CaptureModel:
         sites = self._scenario.sites
         layers = Layers.of(*self._survey.wants(), len(sites))
+        layers = layers.thinned(self._effort.layers)
         return CaptureModel(layers, self._survey.relief(), *self._survey.curves(), sites.built)
 
     def proposals(self, budget: Budget, start: Ints | None = None) -> Iterator[Proposal]:
@@ -58,6 +59,12 @@ class SiteSearch:
         yield Proposal(exchanges.best, "exchanges", deadline.met)
 
     def best(self, budget: Budget, start: Ints | None = None) -> Proposal:
+        if (
+            self._effort.is_a_variant
+            and self._effort.rounds == 1
+            and not self._effort.days_to_exchange
+        ):
+            return self.solved(budget, in_brief=True)
         proposals = list(self.proposals(budget, start))
         return proposals[-1]._replace(timed_out=any(each.timed_out for each in proposals))
 

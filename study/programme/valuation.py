@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from ...optimize import Spending
 from ...scenarios import Floats
-from ...sim import Days, Layout, Sample, Survey, Weights
+from ...sim import Days, Layout, Sample, Survey, Weights, side_by_side
 from ..investment.discounting import Discounting
 from ..judging.evaluation import Evaluation
 
@@ -59,11 +60,14 @@ class Valuation:
         """Of today's sites, with this reserve. The years take the days in turn."""
         effort, years = self.evaluation.effort, self._years
         turns = -(-effort.surveyed_days // len(years))
-        samples = [
-            Sample(year.screen, day, replace(year.today, on_time=on_time), effort.surveyed_trucks)
-            for day in range(turns)
-            for year in years
-        ]
+
+        def sample(of: tuple[int, Evaluation]) -> Sample:
+            day, year = of
+            today = replace(year.today, on_time=on_time)
+            return Sample(year.screen, day, today, effort.surveyed_trucks)
+
+        trucks = self.evaluation.simulator.trucks
+        samples = side_by_side(sample, product(range(turns), years), trucks)
         return Survey(samples, self.weights)
 
     @cached_property
