@@ -15,3 +15,5 @@ LARGE = 20_000_000  # more are thinned, which may miss the optimum and saves gig
 # the time, but proves less and does not use the replay's prices.
 MOST_WAYS_TO_SLEEP = 3_000_000
 MOST_AT_GIVEN_SITES = 500_000
+# A MIP whose rows for the bays would have more terms counts the trucks by a running balance.
+MOST_TERMS_OF_SUMS = 3_000_000

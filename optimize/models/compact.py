@@ -1,7 +1,7 @@
 """The compact RALMTD: one binary for each possible stay, and no big-M."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import mul
@@ -11,16 +11,19 @@ import mip
 import numpy as np
 
 from ...scenarios import Ints, offsets, owners, ranges
+from .. import thresholds
 from ..problem.objective import Objective
 from ..problem.rests import Rests
 from ..problem.schedules import DONE, START
-from ..problem.slots import find_slots
+from ..problem.slots import Slots, find_slots
 from ..problem.stays import Stays, list_stays
 from ..solver import milp
 from .cuts import Cut, add_cuts
 from .flow import LeastBays
 from .ralm import Need, given_and_needed, spend_buffers_5
 from .sites import SiteVariables, add_sites, goal
+
+_Loads = Iterator[tuple[int, mip.LinExpr]]  # the number of a slot, and the trucks in it
 
 
 @dataclass(frozen=True)
@@ -130,25 +133,46 @@ def _keep_to_bays(model: mip.Model, stays: Stays, z: list[mip.Var], sites: SiteV
     """One row for each maximal set of overlapping stays that could overfill its site."""
     problem = stays.problem
     slots = find_slots(problem, stays.site, stays.begin, stays.length)
-    spans, slot = ranges(slots.first, slots.last - slots.first)
-    slot = slot if slots.twin is None else np.minimum(slot, slots.twin[slot])
-    members = owners(spans)[np.argsort(slot, kind="stable")]
-    starts = offsets(np.bincount(slot, minlength=len(slots.site)))
     surely = np.where(problem.sized, problem.built.clip(1), problem.bays)  # the bays, if it is open
-    for number, (site, taken) in enumerate(
-        zip(slots.site.tolist(), slots.taken.tolist(), strict=True)
-    ):
-        inside, x = members[starts[number] : starts[number + 1]], sites.x[site]
-        if len(set(stays.trip[inside].tolist())) <= max(0, surely[site] - taken):
-            continue
-        total, room = (
-            mip.xsum(z[stay] for stay in inside.tolist()),
-            max(0, int(problem.bays[site]) - taken),
-        )
-        if (
-            problem.sized[site] and taken > surely[site]
-        ):  # other traffic counts only if a truck comes
+    if (slots.last - slots.first).sum() <= thresholds.MOST_TERMS_OF_SUMS:
+        loads = _sums_of_stays(slots, stays, z, (surely[slots.site] - slots.taken).clip(0))
+    else:
+        loads = _running_balances(model, slots, z)
+    for number, total in loads:
+        site, taken = int(slots.site[number]), int(slots.taken[number])
+        x, room = sites.x[site], max(0, int(problem.bays[site]) - taken)
+        if problem.sized[site] and taken > surely[site]:
+            # Other traffic counts only if a truck comes.
             x = model.add_var(f"used_{site}_{number}", var_type=mip.BINARY)
             model.add_constr(total <= room * x)
         free = sites.bays[site] - taken * x if problem.sized[site] else room * x
         model.add_constr(total <= free, f"bays_{site}_{number}")
+
+
+def _sums_of_stays(slots: Slots, stays: Stays, z: list[mip.Var], sure_room: Ints) -> _Loads:
+    """The trucks in each slot that more trips could use than it surely has room for."""
+    spans, slot = ranges(slots.first, slots.last - slots.first)
+    slot = slot if slots.twin is None else np.minimum(slot, slots.twin[slot])
+    members = owners(spans)[np.argsort(slot, kind="stable")]
+    starts = offsets(np.bincount(slot, minlength=len(slots.site)))
+    for number, room in enumerate(sure_room.tolist()):
+        inside = members[starts[number] : starts[number + 1]]
+        if len(set(stays.trip[inside].tolist())) > room:
+            yield number, mip.xsum(z[stay] for stay in inside.tolist())
+
+
+def _running_balances(model: mip.Model, slots: Slots, z: list[mip.Var]) -> _Loads:
+    """The trucks in each slot, as those of the slot before plus arrivals less departures.
+
+    A stay then appears in two rows, however many slots it spans.
+    """
+    changes: list[list[mip.LinExpr]] = [[] for _ in range(len(slots.site) + 1)]
+    for stay, first, last in zip(z, slots.first.tolist(), slots.last.tolist(), strict=True):
+        changes[first].append(1 * stay)
+        changes[last].append(-1 * stay)
+    loads = [model.add_var(f"trucks_{site}_{number}") for number, site in enumerate(slots.site)]
+    for load, before, change in zip(loads, [0, *loads], changes, strict=False):
+        model.add_constr(load == before + mip.xsum(change))
+    for number, twin in enumerate(range(len(loads)) if slots.twin is None else slots.twin.tolist()):
+        if number <= twin:
+            yield number, mip.xsum(loads[own] for own in {number, twin})

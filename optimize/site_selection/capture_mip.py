@@ -12,7 +12,7 @@ y[i, l] is the share of site i's l-th size, of n[i, l] bays. The other letters a
 `capture.py`. Bays are rounded afterwards, since whole ones take the solver far longer.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import mip
@@ -35,6 +35,7 @@ _SIZES = 12  # of each site: more follow its curve closer, and give the MIP more
 _FAVOURED, _SPARE_SITES = 0.05, 10
 _MOST_NODES, _GAP = 8, 1e-3  # more nodes or a smaller gap find sites that differ by noise
 _FEW_LAYERS = 300  # which the MIP solves in a moment
+_LEAST_LAYERS, _LAYERS_A_SITE = 1000, 20  # that the MIP gets; more change its sites by noise
 _ROUNDED_FROM = 0.5, 0  # the shares of the relaxation's choices that a site must have, in turn
 _UNITS = 1e5  # of the objective, in which the solver's tolerances are harmless
 
@@ -59,7 +60,9 @@ def select_sites(
         among = model.at(pool)
         found = [_rounded(among, spending, chosen * pool), bays]
         if not in_brief or len(among.layers.hours) <= _FEW_LAYERS or spending.problem.rows:
-            solution = milp.solve(_Mip(among, spending, sizes, pool), solver, deadline).solution
+            layers = among.layers.thinned(max(_LEAST_LAYERS, _LAYERS_A_SITE * int(pool.sum())))
+            formulation = _Mip(replace(among, layers=layers), spending, sizes, pool)
+            solution = milp.solve(formulation, solver, deadline).solution
             if solution is not None:
                 found[:0] = filled(among, spending, solution, pool), solution
         allowed = filter(spending.allows, found)
