@@ -127,12 +127,18 @@ class Outcome:
         measure = measure or self.measure
         before = baseline.daily(measure)
         scale = max(self._scale(measure), baseline._scale(measure))
-        if self.days.equals(baseline.days):  # nothing at all has changed
+        if self._is_just_like(baseline):
             return Estimate(0, 0, 0)
         if not before.any():  # but chance may have hidden some hours, and all may be removed
             return Estimate(0, 0, 1 if scale.event else 0)
         left = ratio_of(self.daily(measure), before, scale)
         return Estimate(1 - left.mean, 1 - left.high, 1 - left.low)
+
+    def _is_just_like(self, other: "Outcome") -> bool:
+        """Whether the two have the same bays along the roads, and the same figures on every day."""
+        if not self.days.equals(other.days) or self.corridors.empty:
+            return False
+        return self.corridors.equals(other.corridors)
 
     def removed_at_equal_lateness(self, others: Sequence["Outcome"]) -> Estimate | None:
         """The hours that others, with a range of reserves, remove at this one's lateness.

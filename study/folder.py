@@ -131,11 +131,16 @@ class Folder:
             return True
         if isinstance(marks := summary.get("study"), list):
             return any(mark in marks for mark in self._marks)
-        earlier, own = set(dict(summary.get("inputs") or {}).values()), {*scenario.inputs.values()}
-        has_its_name = summary.get("name") == scenario.name  # format 1 has no marks
-        return (has_its_name and not earlier) or bool(
-            earlier & own if has_its_name else earlier == own
-        )
+        return self._is_of_this_study_in_format_1()
+
+    def _is_of_this_study_in_format_1(self) -> bool:
+        """Format 1 has no marks, so it takes the same data, or the name and some of the data."""
+        scenario, inputs = self._scenario, dict(self.summary.get("inputs") or {})
+        earlier, own = set(inputs.values()), set(scenario.inputs.values())
+        if self.summary.get("name") == scenario.name:
+            return not earlier or bool(earlier & own)
+        edited = {inputs.get(scenario.file.name)} if scenario.file and len(inputs) > 1 else set()
+        return bool(earlier) and earlier - edited <= own
 
     def _is_input(self, path: Path) -> bool:
         inputs = filter(Path.exists, self._scenario.inputs)

@@ -39,8 +39,10 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
         InputError: The result has no such outcome.
     """
     table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
-    values, limits = table[UNAUTHORISED], _class_limits(ranked["baseline_hours"].to_numpy())
-    values = values[values >= limits[0]].sort_values(ascending=False, kind="stable")
+    limits = _class_limits(ranked["baseline_hours"].to_numpy())
+    values = table[UNAUTHORISED][table[UNAUTHORISED] >= limits[0]].sort_values(
+        ascending=False, kind="stable"
+    )
     canvas, routes = Canvas(result.scenario), Corridors(result.scenario.network).routes
     lines = pd.Series(
         canvas.beside(routes.chosen(values.index.to_numpy())), values.index, dtype=object
@@ -52,11 +54,15 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
 
 
 def _class_limits(today: Floats) -> list[float]:
-    """Round numbers near some quantiles of today's values. Less than the first is not shown."""
+    """Round numbers near some quantiles of today's values. Less than the first is not shown.
+
+    Where they leave a colour over, a lower class is added for what the plan leaves.
+    """
     shown = today[today > 0]
     steps = np.outer(10.0 ** np.arange(-4, 7), _ROUND_NUMBERS).ravel().round(5)
     below = np.searchsorted(steps, np.quantile(shown, _QUANTILES) if len(shown) else [1], "right")
-    return [*np.unique(steps[(below - 1).clip(0)]).tolist(), np.inf]
+    limits = np.unique(steps[(below - 1).clip(0)]).tolist()
+    return [*[limits[0] / 10] * (len(limits) < len(_CLASSES)), *limits, np.inf]
 
 
 def _by_class(

@@ -139,3 +139,8 @@ def test_lateness_that_differs_only_by_rounding_is_no_slope_to_interpolate_on():
     assert own.removed_at_equal_lateness(tied) is None
     found = own.removed_at_equal_lateness([*tied, with_days(0.0, [0.5, 0.5, 0.5])])
     assert found.high - found.low < 10
+
+
+def test_a_plan_that_changes_nothing_removes_exactly_nothing():
+    scenario = line([60, 60], [("A", "C", 0, 30)], [{"node": "B"}], {"sim.days": 5})
+    assert simulate(scenario).reduction(simulate(scenario)) == (0, 0, 0)

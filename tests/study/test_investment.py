@@ -151,6 +151,10 @@ def test_a_variant_that_cannot_be_made_is_named(tmp_path):
     assert "trips.growth = -0.2 was not tried" in run(scenario, workers=1).skipped_variants[0]
 
 
+def how_sure(result):
+    return dict(page_of(result, None).decision.works[0].reasons)["How sure"]
+
+
 def test_a_work_is_not_chosen_where_another_then_does_better():
     """B's twelve trucks drive 100 minutes, and have 15 − 10 to spare. D's three have 15 − 2.
 
@@ -164,7 +168,7 @@ def test_a_work_is_not_chosen_where_another_then_does_better():
     result = run(line([90, 10, 10, 10], trips, [{"node": "B"}, {"node": "D"}], settings), workers=1)
     assert result.choices.values.tolist() == [["B", pytest.approx(5 / 7), pytest.approx(5 / 7), ""]]
     assert result.build_order["chosen_share"].tolist() == pytest.approx([5 / 7])
-    assert "Chosen in 5 of 7 tests" in page_of(result, None).decision.works[0].note
+    assert "Chosen in 5 of 7 tests" in how_sure(result)
 
 
 @pytest.mark.parametrize(
@@ -175,7 +179,7 @@ def test_an_equally_good_site_next_door_is_named(apart, cost, is_as_good):
     result = run(line([20, apart, 20], [("A", "D", 0, 15)], sites, CALM), workers=1)
     (work,) = result.choices.itertuples()
     assert ({work.site, work.alternative} == {"B", "C"}) == is_as_good
-    assert ("Build one of these" in page_of(result, None).decision.works[0].note) == is_as_good
+    assert ("Build one of these" in how_sure(result)) == is_as_good
 
 
 def test_the_workbook_has_the_totals_of_the_csv_files(valued, tmp_path):
@@ -210,6 +214,6 @@ def test_in_the_workbook_users_text_stays_text(valued):
     cells = [
         cell for page in openpyxl.load_workbook(io.BytesIO(book)) for row in page for cell in row
     ]
-    assert {cell.data_type for cell in cells} == {"s", "n", "b"}
+    assert {cell.data_type for cell in cells if "HYPERLINK" in str(cell.value)} == {"s"}
     assert '=HYPERLINK("x") ' in {cell.value for cell in cells}
     assert book == workbook_of(valued)

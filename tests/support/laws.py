@@ -41,6 +41,7 @@ _WINDOW = ["window_start", "window_end"]
 # The thresholds that send a small case down each path that a larger one takes.
 PATHS = {
     "whole": {"TINY": math.inf},
+    "balanced": {"TINY": math.inf, "MOST_TERMS_OF_SUMS": -1},
     "search": {"TINY": 0},
     "priced": {"TINY": 0, "FEWEST_TO_PRICE": 0, "MOST_FOR_WHOLE": 0, "MOST_FOR_EXACT_SLOTS": 0},
     "thinned": {"TINY": 0, "FEWEST_TO_PRICE": 0, "MOST_FOR_WHOLE": 0, "LARGE": 0},
