@@ -90,7 +90,8 @@ def verified(scenario: Scenario, plan: Plan, within_budget: bool = True) -> Plan
 
 class _Checker:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario, self.known = scenario, scenario.sites
+        self.scenario = scenario
+        self.known = scenario.sites
         self.number = {site: number for number, site in enumerate(self.known.ids)}
         self.listed = list(
             zip(*(plan.sites[c].tolist() for c in ("site", "node", "capacity")), strict=True)
@@ -100,7 +101,8 @@ class _Checker:
             if self.known.existing[at] and not self.known.is_listed[at]:
                 self.open[site] = int(self.known.capacity[at])
         self.unserved = set(plan.unserved["trip"].tolist())
-        self.paper, self.step = scenario.settings.plan.timing == "paper", scenario.network.step_min
+        self.paper = scenario.settings.plan.timing == "paper"
+        self.step = scenario.network.step_min
         limit, self.pause, self.margin, day, duty, night = (t / 60_000 for t in scenario.rule[:6])
         self.night, self.fresh = night or math.inf, _Left(limit, day, duty).after(self.margin)
         self.rest_min, self.access_min = (
@@ -159,15 +161,20 @@ class _Checker:
                 )
 
     def budget(self) -> Iterator[str]:
-        known, settings, new, works = self.known, self.scenario.settings.plan, 0, 0
+        known = self.known
+        settings = self.scenario.settings.plan
+        new = 0
+        works = 0
         costs: list[float] = []
         for site, bays in self.open.items():
             at = self.number[site]
             added = max(0, bays - known.capacity[at] * known.existing[at])
             is_new = not known.existing[at]
             costs += known.cost[at] * (is_new or added > 0), known.bay_cost[at] * added
-            new, works = new + is_new, works + (added > 0)
-        cost, budget = math.fsum(costs), settings.budget
+            new = new + is_new
+            works = works + (added > 0)
+        cost = math.fsum(costs)
+        budget = settings.budget
         if budget is not None and (
             cost > budget * (1 + _FLOAT_NOISE) or 2**53 > cost >= budget + 1
         ):
@@ -225,11 +232,13 @@ class _Checker:
                 if day and end > day:  # and so it holds the bay in the morning
                     changes[rest.site] += [(0, 1), (end - day, -1)]
         for site, bays in self.open.items():
-            taken, trucks = self.known.taken[self.number[site]].tolist(), 0
+            taken = self.known.taken[self.number[site]].tolist()
+            trucks = 0
             last = max(changes[site], default=(0, 0))[0] if any(taken) else 0
             hours = [(60.0 * hour, 0) for hour in range(math.ceil(min(last, 2e7) / 60))]
             for minute, change in sorted(changes[site] + hours):
-                trucks, others = trucks + change, taken[int(minute // 60) % 24]
+                trucks = trucks + change
+                others = taken[int(minute // 60) % 24]
                 if change >= 0 and trucks > max(0, bays - others):
                     beside = f" beside {others} others" if others else ""
                     yield (
@@ -253,14 +262,19 @@ class _Checker:
         clock = self._whole_steps(depart / self.step) * self.step if self.paper else depart
         seen: set[str] = set()
         must_break = route.end > min(limits) + _TOLERANCE_MIN
-        allowed, leeway = times[0], times[1] * must_break
-        driven, left = 0.0, allowed + leeway
+        allowed = times[0]
+        leeway = times[1] * must_break
+        driven = 0.0
+        left = allowed + leeway
         for number, (start, end, site, node) in enumerate(rests, 1):
             if fault := self._misplaced(site, route, seen):
                 yield fault
                 return
-            at, reached, half = self.number[site], route.reached[site], self._access(site) / 2
-            clock, limits = clock + reached - driven + half, limits.after(reached - driven + half)
+            at = self.number[site]
+            reached = route.reached[site]
+            half = self._access(site) / 2
+            clock = clock + reached - driven + half
+            limits = limits.after(reached - driven + half)
             left -= 2 * half
             if reached < driven - _TOLERANCE_MIN:
                 yield f'rests at "{site}" after it has passed it'
@@ -271,7 +285,8 @@ class _Checker:
             until_due = left - leeway if must_break else math.inf
             length = self._length(at, end - start, until_due, rests[number:])
             if length != self._length(at, end - start, math.inf, []):  # it is cut short
-                left, leeway = until_due, 0
+                left = until_due
+                leeway = 0
             if not abs(end - start - length) <= _TOLERANCE_MIN:
                 yield f'rests {end - start:g} min at "{site}", where a stop is {length:g}'
             if node != self.known.nodes[at]:
@@ -283,7 +298,8 @@ class _Checker:
                 yield f'has no time for its stop at "{site}", and is later than the rule forces'
                 return
             limits = self._rested(limits, min(length, max(0, left))).after(half)
-            left, driven = left - length, reached
+            left = left - length
+            driven = reached
             clock += length + half - (self.step if self.paper else 0)
         if (over := route.end - driven - min(limits)) > _TOLERANCE_MIN:
             yield f"drives {over:g} min past its limit before its destination"
@@ -313,10 +329,8 @@ class _Checker:
 
     def _length(self, site: int, stated: float, left: float, later: list[_Rest]) -> float:
         """How long a stop is: a rest, a break, a night, or cut short for the breaks that follow."""
-        rest, stays = (
-            self.rest_min[site],
-            [each.end - each.start + _TOLERANCE_MIN for each in later],
-        )
+        rest = self.rest_min[site]
+        stays = [each.end - each.start + _TOLERANCE_MIN for each in later]
         longest = max(rest, self.night if stated >= self.night - _TOLERANCE_MIN else self.pause)
         cut = left - sum(self.night if stay >= self.night else self.pause for stay in stays)
         cut -= sum(self._access(each.site) for each in later)

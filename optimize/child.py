@@ -74,7 +74,8 @@ class Child:
         try:
             succeeded, value = pickle.loads(answer)
         except Exception as error:
-            succeeded, value = False, error
+            succeeded = False
+            value = error
         (reply.set_result if succeeded else reply.set_exception)(value)
 
 
@@ -102,7 +103,8 @@ def _detached_input() -> IO[bytes]:
     Windows serialises calls on a pipe. NumPy and CBC touch descriptor 0 as they load, and would
     wait for ever on the thread that reads it (NumPy issue 24290).
     """
-    pipe, nothing = os.fdopen(os.dup(0), "rb"), os.open(os.devnull, os.O_RDONLY)
+    pipe = os.fdopen(os.dup(0), "rb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
     os.dup2(nothing, 0)
     os.close(nothing)
     return pipe

@@ -60,7 +60,8 @@ class _Recorder(mip.Model):  # type: ignore[misc]
 
 
 def _rows_of(scenario: Scenario, constraints: Constraints) -> SiteRows:
-    model, ids = _Recorder(), scenario.sites.listed.ids
+    model = _Recorder()
+    ids = scenario.sites.listed.ids
     x = {site: model.add_var(var_type=mip.BINARY) for site in ids}
     constraints(model, dict(x))
     if model.objective.expr:
@@ -71,7 +72,8 @@ def _rows_of(scenario: Scenario, constraints: Constraints) -> SiteRows:
     own = list(model.vars)[len(ids) :]
     words = [*ids, *(var.name for var in own)]
     matrix = sparse.lil_array((len(written), len(words)))
-    lowest, highest = np.full(len(written), -np.inf), np.full(len(written), np.inf)
+    lowest = np.full(len(written), -np.inf)
+    highest = np.full(len(written), np.inf)
     for number, (_, row) in enumerate(written):
         scale = max(map(abs, row.expr.values()), default=0) or 1
         for var, weight in row.expr.items():

@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from ..scenarios import counted
-from .problem.money import total
+from .money import total
 
 
 class NoPlanError(RuntimeError):
@@ -70,5 +70,6 @@ class Plan:
         return {"sites.csv": self.sites, "rests.csv": self.rests} | filled
 
     def __repr__(self) -> str:
-        sites, unserved = counted(len(self.sites), "site"), len(self.unserved)
+        sites = counted(len(self.sites), "site")
+        unserved = len(self.unserved)
         return f"<Plan of {sites}, {self.status}, {counted(unserved, 'trip')} unserved>"

@@ -44,7 +44,8 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     Raises:
         InputError: A file is missing or damaged, or names a site or trip that the scenario lacks.
     """
-    folder, findings = Path(folder), Findings()
+    folder = Path(folder)
+    findings = Findings()
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Name one that holds a sites.csv.")
     settle(folder)
@@ -74,10 +75,8 @@ def read_plan(folder: str | os.PathLike[str], scenario: Scenario) -> Plan:
     rests, unserved = optional("rests.csv", _RESTS), optional("unserved.csv", _UNSERVED)
     moved = scenario.sites.successors(sites.text("site"), scenario.settings.sites.every_km)
     sites, rests = (_at_successors(table, moved) for table in (sites, rests))
-    site_nodes, bays = (
-        nodes(sites, listed_index),
-        sites.numbers("capacity", high=MOST_BAYS, whole=True),
-    )
+    site_nodes = nodes(sites, listed_index)
+    bays = sites.numbers("capacity", high=MOST_BAYS, whole=True)
     rest_table = pd.DataFrame(
         {"trip": trips(rests), "site": rests.text("site"), "node": nodes(rests, site_index)},
         dtype=object,

@@ -1,8 +1,4 @@
 # What other folders may use. Each name is imported when it is first asked for.
-from .figures.crowding import (
-    crowding_figure as crowding_figure,
-    occupancy_figure as occupancy_figure,
-)
 from .figures.decision import (
     comparison_figure as comparison_figure,
     curve_figure as curve_figure,
@@ -13,6 +9,10 @@ from .figures.decision import (
 from .figures.investment import tornado_figure as tornado_figure
 from .figures.maps import hot_spots_figure as hot_spots_figure, map_figure as map_figure
 from .figures.motion import motion_figure as motion_figure, path_figure as path_figure
+from .figures.occupancy import (
+    crowding_figure as crowding_figure,
+    occupancy_figure as occupancy_figure,
+)
 from .figures.paper import (
     network_figure as network_figure,
     peak_figure as peak_figure,
@@ -21,10 +21,10 @@ from .figures.paper import (
 )
 from .figures.shortage import shortage_figure as shortage_figure
 from .figures.sweep import sweep_figure as sweep_figure
+from .pages.check import check_page as check_page, write_check as write_check
 from .pages.decision import for_notebook as for_notebook
 from .pages.layout import Page as Page
-from .pages.reading import check_page as check_page, write_check as write_check
-from .pages.writing import (
+from .pages.report import (
     page_of as page_of,
     write_page as write_page,
     write_report as write_report,

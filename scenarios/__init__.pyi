@@ -15,9 +15,17 @@ from .arrays import (
     running_total as running_total,
     ticks as ticks,
 )
-from .compiling import compiled as compiled
+from .atomic_files import (
+    bytes_of as bytes_of,
+    can_replace as can_replace,
+    check_writable as check_writable,
+    held as held,
+    settle as settle,
+    write_file as write_file,
+    write_files as write_files,
+)
+from .counts.count_locations import links_at_points as links_at_points
 from .counts.fit import GOOD_GEH as GOOD_GEH, CountFit as CountFit
-from .counts.placing import links_at_points as links_at_points
 from .errors import (
     Findings as Findings,
     InputError as InputError,
@@ -27,8 +35,10 @@ from .errors import (
     readable as readable,
     suggestion as suggestion,
 )
-from .loading import build as build, init as init, load as load
-from .network.geometry import projection as projection
+from .geometry import projection as projection
+from .jit import compiled as compiled
+from .limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
+from .loader import build as build, init as init, load as load
 from .network.network import Network as Network
 from .network.routes import Routes as Routes, fastest_routes as fastest_routes
 from .network.signs import signed_directions as signed_directions
@@ -56,20 +66,20 @@ from .readers.conventions.units import LENGTH as LENGTH
 from .readers.files import frame_table as frame_table, read_table as read_table
 from .readers.formats.toml import parse_value as parse_value, parse_values as parse_values
 from .readers.input_file import InputFile as InputFile
-from .readers.limits import MOST_BAYS as MOST_BAYS, MOST_MINUTES as MOST_MINUTES
 from .readers.repeats import splits as splits
 from .readers.sheet import Sheet as Sheet
 from .readers.table import Table as Table
 from .readers.unused import ask_about_unread as ask_about_unread
 from .readers.vehicles import without_other_vehicles as without_other_vehicles
+from .rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .scenario import Scenario as Scenario
 from .settings import (
     AppraisalSettings as AppraisalSettings,
     known_keys as known_keys,
 )
 from .sites.anchors import anchored as anchored
-from .sites.naming import called as called, named as named, node_places as node_places
 from .sites.rows import NO_ROWS as NO_ROWS, SiteRows as SiteRows
+from .sites.site_names import called as called, named as named, node_places as node_places
 from .sites.sites import Sites as Sites, bays_taken as bays_taken
 from .sites.unlisted import with_unlisted_stops as with_unlisted_stops
 from .stored import (
@@ -77,15 +87,7 @@ from .stored import (
     StoredScenario as StoredScenario,
     without_folders as without_folders,
 )
-from .storing import (
-    bytes_of as bytes_of,
-    can_replace as can_replace,
-    check_writable as check_writable,
-    held as held,
-    settle as settle,
-    write_file as write_file,
-    write_files as write_files,
-)
+from .table_text import csv_text as csv_text, geojson_text as geojson_text, unguarded as unguarded
 from .trips.clock import (
     NO_STOP as NO_STOP,
     Clock as Clock,
@@ -104,11 +106,9 @@ from .trips.demand import Dates as Dates, Resampled as Resampled
 from .trips.drawn import Volumes as Volumes
 from .trips.open_road import list_stops as list_stops
 from .trips.rows import without_cancelled as without_cancelled
-from .trips.rules import ENDLESS as ENDLESS, NO_RULE as NO_RULE, Rule as Rule
 from .trips.trips import (
     default_buffers as default_buffers,
     stops_needed as stops_needed,
     time_of_stops as time_of_stops,
 )
 from .units import KM_A_MILE as KM_A_MILE, metric_key as metric_key
-from .writing import csv_text as csv_text, geojson_text as geojson_text, unguarded as unguarded

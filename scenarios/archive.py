@@ -22,7 +22,8 @@ _COLLECTIONS = {"list": list, "tuple": tuple, "frozenset": frozenset}
 
 
 def to_archive(value: Any, kinds: Iterable[type]) -> bytes:
-    writer, buffer = _Writer(kinds), io.BytesIO()
+    writer = _Writer(kinds)
+    buffer = io.BytesIO()
     content = json.dumps(writer.encoded(value), separators=(",", ":"))
     with zipfile.ZipFile(buffer, "w") as file:
         for name, data in ({_CONTENT: content} | writer.arrays).items():
@@ -87,7 +88,8 @@ class _Writer:
     def _array(self, array: np.ndarray) -> list[Any]:
         if array.dtype == object:
             return ["objects", self._each(array.tolist())]
-        name, buffer = f"{len(self.arrays)}.npy", io.BytesIO()
+        name = f"{len(self.arrays)}.npy"
+        buffer = io.BytesIO()
         np.save(buffer, array, allow_pickle=False)
         self.arrays[name] = buffer.getvalue()
         return ["array", name]
@@ -103,7 +105,8 @@ class _Writer:
 
 class _Reader:
     def __init__(self, file: zipfile.ZipFile, kinds: Iterable[type]) -> None:
-        self._file, self._kinds = file, {kind.__name__: kind for kind in kinds}
+        self._file = file
+        self._kinds = {kind.__name__: kind for kind in kinds}
         self._objects: list[Any] = []
 
     def decoded(self, value: Any) -> Any:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .counts.combining import link_counts
-from .counts.estimating import estimate
+from .counts.link_counts import link_counts
+from .counts.od_estimation import estimate
 from .counts.sources import read_counts
 from .errors import Findings, InputError
 from .inputs import files_of, section_source, study_clock
@@ -13,8 +13,8 @@ from .network.gaps import ask_about_gaps
 from .network.network import Network
 from .readers.columns import Columns
 from .readers.conventions.headers import OD_COLUMNS, TRIP_COLUMNS
+from .readers.file_lists import joined
 from .readers.files import frame_table, read_table, read_tables
-from .readers.joining import joined
 from .readers.matrix import list_or_matrix
 from .readers.table import Table
 from .scenario import Sources, TripsRead
@@ -26,8 +26,8 @@ from .trips.demand import demand_of, grown
 from .trips.drawn import RandomTrips, Volumes
 from .trips.ends import with_ends_named
 from .trips.od_table import read_volumes
-from .trips.reading import read_trips
 from .trips.shifts import with_shifts, with_unstated_shifts
+from .trips.trip_table import read_trips
 from .trips.windows import with_drawn_windows, with_stated_windows
 
 
@@ -46,7 +46,8 @@ def read_demand(
     findings: Findings,
 ) -> TripsRead | None:
     """The given trips, and where those of other days come from. None after a problem."""
-    own, read = Findings(), None
+    own = Findings()
+    read = None
     own.problems = findings.problems
     with own.collecting():
         tables = _tables(sources, settings, network, own)
@@ -152,7 +153,8 @@ def tables_of(
     findings: Findings,
 ) -> list[Table]:
     """From the files of "trips" or "sites", or else from the DataFrame of that name."""
-    key, clock = f"{section}.file", study_clock(settings, network)
+    key = f"{section}.file"
+    clock = study_clock(settings, network)
     if files := files_of(settings, key, sources.path, clock):
         tables = read_tables(list(map(with_ends_named, files)), known, findings)
         findings.settle_shared_keys()

@@ -68,7 +68,8 @@ class Findings:
 
     def settle_shared_keys(self) -> None:
         """Raise an `InputError` for each such key that has fitted no file."""
-        problems, self.unmatched = list(filter(None, self.unmatched.values())), {}
+        problems = list(filter(None, self.unmatched.values()))
+        self.unmatched = {}
         if problems:
             raise InputError(*problems)
 

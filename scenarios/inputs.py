@@ -43,7 +43,8 @@ def files_of(
     settings: Settings, key: str, path_of: Callable[[str], Path], clock: Clock = lambda: None
 ) -> list[InputFile]:
     """None if the key is not set."""
-    named, section = settings.value_of(key), section_source(settings, key, clock)
+    named = settings.value_of(key)
+    section = section_source(settings, key, clock)
     own = FileSection(
         **section.keys.model_dump(include=set(section.in_section), exclude_unset=True)
     )

@@ -22,6 +22,7 @@ from .inputs import files_of, section_source, study_clock
 from .network.network import Network
 from .network.routes import TimedRoutes
 from .readers.input_file import InputFile, with_own_keys
+from .rules import Rule
 from .settings import Settings, file_keys, known_keys, overlay, validate
 from .sites.other_traffic import minutes_from, other_traffic_at
 from .sites.rows import NO_ROWS, SiteRows
@@ -29,7 +30,6 @@ from .sites.sites import Sites
 from .trips.demand import Demand, Resampled
 from .trips.drawn import RandomTrips, Volumes
 from .trips.legs import Legs, cut_legs
-from .trips.rules import Rule
 from .trips.shifts import with_shifts
 from .trips.trips import Trips, default_buffers, time_of_stops
 from .trips.windows import with_drawn_windows
@@ -195,7 +195,8 @@ class Scenario(Frozen):
 
         Free bays at an existing site are a choice only where enlarging it counts for something.
         """
-        sites, are_limited = self.sites, self.settings.plan.max_works is not None
+        sites = self.sites
+        are_limited = self.settings.plan.max_works is not None
         counts = sites.existing & ((sites.cost > 0) | are_limited)
         return (sites.max_capacity > sites.built) & ((sites.bay_cost > 0) | counts)
 
@@ -329,14 +330,16 @@ class Scenario(Frozen):
 
     def files_to_fit(self, name: str, given: Path | None) -> list[InputFile]:
         """Those of `calibrate.counts` or its like. A `given` file replaces them, not their keys."""
-        key, of_study = f"calibrate.{name}", study_clock(self.settings, self.network)
+        key = f"calibrate.{name}"
+        of_study = study_clock(self.settings, self.network)
 
         def clock() -> tzinfo | None:
             return of_study() or self._of_trips.clock
 
         if given is None:
             return files_of(self.settings, key, self._sources.path, clock)
-        source, stated = section_source(self.settings, key, clock), self.settings.value_of(key)
+        source = section_source(self.settings, key, clock)
+        stated = self.settings.value_of(key)
         return [
             replace(
                 with_own_keys(source, stated) if isinstance(stated, Input) else source, path=given
@@ -345,10 +348,8 @@ class Scenario(Frozen):
 
     def as_toml(self, folder: Path) -> str | None:
         """A scenario file to be kept in this folder. None if some of its data is in no file."""
-        sources, values = (
-            self._sources,
-            self.settings.model_dump(exclude_unset=True, exclude_none=True),
-        )
+        sources = self._sources
+        values = self.settings.model_dump(exclude_unset=True, exclude_none=True)
         if any(data is not None for data in (sources.graph, sources.trips, sources.sites)):
             return None
 

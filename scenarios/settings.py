@@ -16,8 +16,8 @@ from pydantic_core import ErrorDetails
 from .arrays import TICKS_PER_MIN
 from .errors import InputError, suggestion
 from .input_keys import Files, FileSection, Input, Section, setting
-from .readers.limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
-from .trips.rules import DAILY, GRACE, NO_RULE, PARTS, PRESETS, Rule
+from .limits import MOST_BAYS, MOST_MINUTES, MOST_TRIPS
+from .rules import DAILY, GRACE, NO_RULE, PARTS, PRESETS, Rule
 
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from .counts.fit import CountFit
 from .errors import Findings, InputError
 from .input_keys import renamed_files
-from .network.nearby import Spot
+from .network.nearby import NearestPoint
 from .network.network import Network
 from .network.places import Places
 from .network.routes import Routes
@@ -38,7 +38,8 @@ class StoredScenario:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "StoredScenario":
-        settings, demand = without_folders(scenario.settings), scenario.demand
+        settings = without_folders(scenario.settings)
+        demand = scenario.demand
         if isinstance(demand, Volumes | RandomTrips):
             demand = replace(demand, settings=settings.trips)
         return cls(
@@ -85,7 +86,17 @@ class StoredScenario:
 
 
 STORED_KINDS = (
-    *(StoredScenario, Settings, TripSettings, Network, Places, Routes, Sites, Spot, CountFit),
+    *(
+        StoredScenario,
+        Settings,
+        TripSettings,
+        Network,
+        Places,
+        Routes,
+        Sites,
+        NearestPoint,
+        CountFit,
+    ),
     *(Trips, Calendar, Dates, Resampled, RandomTrips, Volumes),
 )
 

@@ -74,7 +74,8 @@ def _in_us_words(found: re.Match[str]) -> str:
 
 def _converted(number: str, factor: float) -> str:
     """With as many decimals as it had. A small one keeps a digit."""
-    value, decimals = float(number.replace(",", "")) * factor, len(number.partition(".")[2])
+    value = float(number.replace(",", "")) * factor
+    decimals = len(number.partition(".")[2])
     return (
         f"{value:,.{decimals}f}" if value >= 0.95 or not value else f"{value:.{max(1, decimals)}g}"
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .arrays import TICKS_PER_MIN, offsets
-from .readers.limits import within_limit
+from .limits import within_limit
 from .scenario import Scenario
 from .trips.days import DAY_MIN
 

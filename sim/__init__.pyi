@@ -7,15 +7,15 @@ from .delays.reserve import gamma_reserve as gamma_reserve
 from .drivers import Driver as Driver, Offer as Offer
 from .gains.sample import Sample as Sample
 from .gains.survey import Survey as Survey, Weights as Weights
-from .measures.census import Census as Census, Roadside as Roadside
-from .measures.pricing import street_left as street_left
-from .measures.statistics import (
+from .intervals import (
     Estimate as Estimate,
     Scale as Scale,
     difference_of as difference_of,
     mean_of as mean_of,
     ratio_of as ratio_of,
 )
+from .measures.census import Census as Census, Roadside as Roadside
+from .measures.street_prices import street_left as street_left
 from .outcome import (
     UNAUTHORISED as UNAUTHORISED,
     Outcome as Outcome,

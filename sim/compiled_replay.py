@@ -9,14 +9,28 @@ from typing import NamedTuple
 
 from ..scenarios import Ints, compiled
 from .by_reference import by_reference
+from .driver_rules.long_wait import NO_WAIT, Wait, has_hours_to_spare, offer_with, plan_wait
+from .driver_rules.next_stop import (
+    NextStop,
+    after_passing,
+    choose_place,
+    must_use_roadside,
+    next_stop,
+)
+from .driver_rules.offers import Prospect, offer_at, prospect_at
+from .driver_rules.records import NOWHERE, PLAN, RIGID, Record, Today
+from .driver_rules.schedule import hold_scheduled_stops
+from .driver_rules.stays import pull_in, pull_over, skip, stay_wanted
+from .driver_rules.travel import (
+    TruckState,
+    after_stay,
+    arrival,
+    at_departure,
+    driven_to,
+    end_of,
+    spot_of,
+)
 from .drivers import first_free, plan, rigid
-from .driving.long_wait import NO_WAIT, Wait, has_hours_to_spare, offer_with, plan_wait
-from .driving.next_stop import NextStop, after_passing, choose_place, must_use_roadside, next_stop
-from .driving.offers import Prospect, offer_at, prospect_at
-from .driving.parking import pull_in, pull_over, skip, stay_wanted
-from .driving.records import NOWHERE, PLAN, RIGID, Record, Today
-from .driving.schedule import hold_scheduled_stops
-from .driving.travel import Progress, after_stay, arrival, at_departure, driven_to, end_of, spot_of
 
 
 class _Approach(NamedTuple):
@@ -24,13 +38,13 @@ class _Approach(NamedTuple):
 
     time: int
     at: int
-    progress: Progress
+    progress: TruckState
     stop: NextStop
     wait: Wait
 
 
 def _drive_on(
-    today: Today, trip: Record, progress: Progress, stop: NextStop, wait: Wait, at: int
+    today: Today, trip: Record, progress: TruckState, stop: NextStop, wait: Wait, at: int
 ) -> _Approach:
     """Drive until the truck comes to a place at which it may act."""
     while True:
@@ -49,7 +63,7 @@ def _drive_on(
             at += 1
 
 
-def _may_stop(today: Today, trip: Record, arrived: Progress, stop: NextStop, at: int) -> bool:
+def _may_stop(today: Today, trip: Record, arrived: TruckState, stop: NextStop, at: int) -> bool:
     prospect = prospect_at(today, trip, arrived, stop, at)
     if prospect.scheduled or stay_wanted(today, stop, prospect, _answer(trip, prospect)) > 0:
         return True

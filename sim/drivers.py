@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .driving.offers import Prospect
+from .driver_rules.offers import Prospect
 
 
 class Offer(NamedTuple):

@@ -10,7 +10,7 @@ from typing import TypeVar
 import pandas as pd
 
 from ..scenarios import Floats, InputError
-from .measures.statistics import Estimate, Scale, difference_of, mean_of, ratio_of, size_of
+from .intervals import Estimate, Scale, difference_of, mean_of, ratio_of, size_of
 
 T = TypeVar("T")
 
@@ -50,7 +50,8 @@ class Outcome:
     def measures(self) -> dict[str, Estimate]:
         """The mean of each daily total, `late_min` for each late truck, and the `refusal_rate`."""
         days = self.days.drop(columns="day")
-        tries, share = days["refusals"] + days["rests"], self._scale("refusals")._replace(highest=1)
+        tries = days["refusals"] + days["rests"]
+        share = self._scale("refusals")._replace(highest=1)
         by_chance = bool(self._scale("late_hours").event)
         return {name: mean_of(days[name], self._scale(name)) for name in days.columns} | {
             "late_min": size_of(60 * days["late_hours"], days["late_trucks"], by_chance),
@@ -76,9 +77,11 @@ class Outcome:
 
     def headline_beside(self, longer: "Outcome") -> dict[str, float]:
         """The same, as the figures of an outcome with more days plus the paired differences."""
-        paired, figures = longer.first_days(len(self.days)), {}
+        paired = longer.first_days(len(self.days))
+        figures = {}
         for name in self._main_figures:
-            level, change = longer.measures[name], self.difference(paired, name)
+            level = longer.measures[name]
+            change = self.difference(paired, name)
             mean = max(0.0, level.mean + change.mean)
             below = math.hypot(level.mean - level.low, change.mean - change.low)
             above = math.hypot(level.high - level.mean, change.high - change.mean)
@@ -175,7 +178,8 @@ class Outcome:
             )
 
     def __repr__(self) -> str:
-        hours, late = self.measures[self.measure], self.measures["late_share"]
+        hours = self.measures[self.measure]
+        late = self.measures["late_share"]
         kind = "unauthorised" if self.has_rule else "on-street"
         return (
             f"<Outcome of {len(self.days):,} days: {hours.mean:.2f} {kind} hours a day "

@@ -18,7 +18,7 @@ from .day.replay import in_compiled_code, replay
 from .day.series import Series
 from .day.stops import Stops
 from .delays.draws import Days
-from .driving.records import SHOULDER
+from .driver_rules.records import SHOULDER
 from .measures.census import Census, census
 from .measures.deliveries import deliveries
 from .measures.overflow import time_beyond_the_bays
@@ -38,7 +38,8 @@ class Screen:
     """A user's driver is not compiled, so here the scenario's built-in one stands in for it."""
 
     def __init__(self, series: Series) -> None:
-        self.series, self.scenario = series, series.scenario
+        self.series = series
+        self.scenario = series.scenario
         self._known: dict[tuple[Hashable, Days], list[tuple[float, ...]]] = {}
         self._drawing = threading.Lock()  # the series and its days keep caches
 

@@ -20,10 +20,10 @@ from .day.series import Series
 from .delays.cap import on_time_within
 from .delays.draws import Days, DelayModel
 from .drivers import Driver
+from .intervals import Scale, mean_of
 from .measures.census import Census, census
 from .measures.events import log_day
 from .measures.grid import Grid
-from .measures.statistics import Scale, mean_of
 from .measures.tables import tabulate
 from .measures.tally import Tally, count
 from .outcome import UNAUTHORISED, Outcome
@@ -118,7 +118,8 @@ class Simulator:
     ) -> None:
         if model is not None:
             scenario = replace(scenario, has_legs_by_link=True)
-        self.scenario, self.series = scenario, Series(scenario, model, fresh, turn)
+        self.scenario = scenario
+        self.series = Series(scenario, model, fresh, turn)
         self.traffic, self.trucks = self.series.typical, self.series.trucks
         self.screen = Screen(self.series)
         self.grid = Grid.of(self.traffic.journeys, self.series.weights, typical=fresh)
@@ -181,7 +182,8 @@ class Simulator:
         if isinstance(layout.driver, str) and not (replayed and len(replayed) >= days):
             return self.screen.totals(layout, days, series)
         self._replay([layout], series, days, mapper)
-        tally, parking = self._replayed[layout.key, series].tally, "on_street_hours"
+        tally = self._replayed[layout.key, series].tally
+        parking = "on_street_hours"
         assert tally
         parking = UNAUTHORISED if self.scenario.rule.pause else parking
         names = parking, "late_share", "late_hours", "lost_drive_hours"
@@ -213,7 +215,7 @@ class Simulator:
         self.series.forget_if_large()
         wanted = {number: distinct[number] for task in tasks for number in task.layouts}
         size = sum(len(task.days) * len(task.layouts) for task in tasks)
-        job = _Job(self, wanted, series, self._engine(series, size))
+        job = _ReplayJob(self, wanted, series, self._engine(series, size))
         for task, tallies in zip(tasks, mapper(job, tasks), strict=True):
             for number, tally in zip(task.layouts, tallies, strict=True):
                 key = distinct[number].key, series
@@ -230,20 +232,21 @@ class Simulator:
         is_built_in = isinstance(layout.driver, str)
         return replay(road, traffic.stops(layout), engine if is_built_in else in_simpy)
 
-    def _tasks(self, done: list[int], days: int) -> list["_Task"]:
+    def _tasks(self, done: list[int], days: int) -> list["_ReplayTask"]:
         """They depend on nothing but the scenario, so sums are rounded alike on any workers.
 
         Layouts share a block of small days, to share drawing them. A large day is work enough.
         """
         size = int(np.clip(_TRUCKS_A_BLOCK // max(1, self.trucks), 1, _MOST_DAYS_A_BLOCK))
-        tasks: list[_Task] = []
+        tasks: list[_ReplayTask] = []
         for first, numbers in groupby(
             sorted(range(len(done)), key=done.__getitem__), done.__getitem__
         ):
-            own, step = list(numbers), max(1, min(size, math.ceil((days - first) / 2)))
+            own = list(numbers)
+            step = max(1, min(size, math.ceil((days - first) / 2)))
             groups = [[number] for number in own] if size == 1 else [own]
             for day in range(first, days, step):
-                tasks += (_Task(range(day, min(day + step, days)), group) for group in groups)
+                tasks += (_ReplayTask(range(day, min(day + step, days)), group) for group in groups)
         return sorted(tasks, key=lambda task: task.days.start)
 
     def _outcome(self, layout: Layout, series: Days) -> Outcome:
@@ -282,7 +285,8 @@ def _rebuilt(key: str, *arguments: Any) -> Simulator:
     """A worker builds a simulator faster than it travels, and keeps it for the next job."""
     if getattr(_last_rebuilt, "key", None) != key:
         _last_rebuilt.key = _last_rebuilt.simulator = None  # first, so that it never holds two
-        _last_rebuilt.simulator, _last_rebuilt.key = Simulator(*arguments), key
+        _last_rebuilt.simulator = Simulator(*arguments)
+        _last_rebuilt.key = key
     return cast(Simulator, _last_rebuilt.simulator)
 
 
@@ -300,23 +304,25 @@ class _Replayed:
     def add(self, later: Tally) -> None:
         if self.tally:
             self.tally.add(later)
-        self.tally, self.outcome = self.tally or later, None
+        self.tally = self.tally or later
+        self.outcome = None
 
 
-class _Task(NamedTuple):
+class _ReplayTask(NamedTuple):
     days: range
     layouts: list[int]
 
 
 @dataclass(frozen=True)
-class _Job:
+class _ReplayJob:
     simulator: Simulator
     layouts: dict[int, Layout]
     series: Days
     engine: Engine
 
-    def __call__(self, task: _Task) -> list[Tally]:
-        simulator, tallies = self.simulator, []
+    def __call__(self, task: _ReplayTask) -> list[Tally]:
+        simulator = self.simulator
+        tallies = []
         for layout in map(self.layouts.__getitem__, task.layouts):
             played = [simulator.day(layout, self.series, day, self.engine) for day in task.days]
             tallies.append(count(played, simulator.grid, not simulator.series.fresh))

@@ -1,7 +1,7 @@
 """A truck's journey, as a SimPy process. This is the definition of the model.
 
 `compiled_replay.py` is its twin, and gives the same events faster. The rules that both follow are
-in `driving/`.
+in `driver_rules/`.
 """
 
 from collections.abc import Generator, Sequence
@@ -9,14 +9,14 @@ from collections.abc import Generator, Sequence
 import simpy
 
 from ..scenarios import TICKS_PER_MIN
+from .driver_rules.calendars import free_bays
+from .driver_rules.long_wait import NO_WAIT, offer_with, plan_wait
+from .driver_rules.next_stop import after_passing, choose_place, must_use_roadside, next_stop
+from .driver_rules.offers import Prospect, offer_at
+from .driver_rules.records import Record, Today
+from .driver_rules.stays import pull_in, pull_over, skip, stay_wanted
+from .driver_rules.travel import after_stay, at_departure, driven_to, end_of, real_time, spot_of
 from .drivers import Driver, Offer
-from .driving.calendars import free_bays
-from .driving.long_wait import NO_WAIT, offer_with, plan_wait
-from .driving.next_stop import after_passing, choose_place, must_use_roadside, next_stop
-from .driving.offers import Prospect, offer_at
-from .driving.parking import pull_in, pull_over, skip, stay_wanted
-from .driving.records import Record, Today
-from .driving.travel import after_stay, at_departure, driven_to, end_of, real_time, spot_of
 
 Process = Generator[simpy.Event, None, None]
 
@@ -33,8 +33,12 @@ class Truck:
         name: str,
         place_ids: Sequence[str],
     ) -> None:
-        self.env, self.today, self.trip = env, today, trip
-        self.driver, self.name, self.place_ids = driver, name, place_ids
+        self.env = env
+        self.today = today
+        self.trip = trip
+        self.driver = driver
+        self.name = name
+        self.place_ids = place_ids
         self.progress = at_departure(today, trip)  # when and where it last set out
         self.stop = next_stop(today, trip, self.progress, trip.first_pass)  # a break or a night
         self.wait = NO_WAIT  # where it will spend the hours that it has to spare
@@ -121,6 +125,9 @@ class _RankedTimeout(simpy.Timeout):
     """SimPy's own timeouts fire in the order of their making, which the twin could not follow."""
 
     def __init__(self, env: simpy.Environment, delay: float, rank: int) -> None:
-        self.env, self.callbacks, self._delay = env, [], delay
-        self._ok, self._value = True, None
+        self.env = env
+        self.callbacks = []
+        self._delay = delay
+        self._ok = True
+        self._value = None
         env.schedule(self, simpy.events.EventPriority(simpy.events.NORMAL + rank), delay)

@@ -101,7 +101,8 @@ def _stoppable() -> Iterator[list[signal.Signals]]:
 
     heeded = [each for each in _SIGNALS if signal.getsignal(each) != signal.SIG_IGN]
     before = {each: signal.signal(each, stop) for each in heeded}
-    hook, sys.unraisablehook = sys.unraisablehook, swallowed
+    hook = sys.unraisablehook
+    sys.unraisablehook = swallowed
     try:
         yield signals
     finally:

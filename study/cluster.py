@@ -73,7 +73,8 @@ class Cluster(Workers):
             self._client.close(timeout=_CONNECT_S)
 
     def finish(self, job: Job, tasks: Sequence[Any]) -> Finished:
-        key, upcoming = uuid.uuid4().hex, enumerate(tasks)
+        key = uuid.uuid4().hex
+        upcoming = enumerate(tasks)
         running = self._dask.as_completed(loop=self._client.loop)
         numbers: dict[str, int] = {}
 
@@ -112,7 +113,8 @@ class Cluster(Workers):
         while not running.has_ready():
             time.sleep(_POLL_S)
             if (now := time.monotonic()) - asked > _ASK_EVERY_S:
-                asked, staffed = now, now if self._threads() else staffed
+                asked = now
+                staffed = now if self._threads() else staffed
             if now - staffed > 3 * _CONNECT_S:
                 raise WorkerError(
                     f'The scheduler at "{self._address}" has lost all its workers, or they have '

@@ -17,7 +17,7 @@ from .shareable import command_line, shareable
 if TYPE_CHECKING:
     from ..reports import Reportable
     from ..scenarios import Scenario
-    from .saving import Output
+    from .output import Output
 
 app = typer.Typer(
     help="Where truck rest areas should go, and how much on-street parking they remove.",

@@ -24,7 +24,8 @@ class Folder:
     """As it is when it is first asked."""
 
     def __init__(self, path: Path, scenario: Scenario) -> None:
-        self.path, self._scenario = path, scenario
+        self.path = path
+        self._scenario = scenario
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -126,17 +127,18 @@ class Folder:
 
     @cached_property
     def _is_of_this_study(self) -> bool:
-        scenario, summary = self._scenario, self.summary
         if _CALIBRATED in self._written and self._is_input(self.path / _CALIBRATED):
             return True
-        if isinstance(marks := summary.get("study"), list):
+        if isinstance(marks := self.summary.get("study"), list):
             return any(mark in marks for mark in self._marks)
         return self._is_of_this_study_in_format_1()
 
     def _is_of_this_study_in_format_1(self) -> bool:
         """Format 1 has no marks, so it takes the same data, or the name and some of the data."""
-        scenario, inputs = self._scenario, dict(self.summary.get("inputs") or {})
-        earlier, own = set(inputs.values()), set(scenario.inputs.values())
+        scenario = self._scenario
+        inputs = dict(self.summary.get("inputs") or {})
+        earlier = set(inputs.values())
+        own = set(scenario.inputs.values())
         if self.summary.get("name") == scenario.name:
             return not earlier or bool(earlier & own)
         edited = {inputs.get(scenario.file.name)} if scenario.file and len(inputs) > 1 else set()

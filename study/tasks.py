@@ -45,7 +45,8 @@ class Workers:
 
     def map(self, job: Job, tasks: Sequence[Any]) -> Iterator[Any]:
         """The results in the order of the tasks. Raises the first failure."""
-        early, following = {}, 0
+        early = {}
+        following = 0
         for number, result in self.finish(job, tasks):
             if isinstance(result, Exception):
                 raise result
@@ -59,7 +60,8 @@ def run_packed(key: str, packed: bytes, task: Any) -> Any:
     """In a worker: run a task, and keep its job for the next one."""
     if getattr(_loaded, "key", None) != key:
         _loaded.key = _loaded.job = None  # first, so that it never holds two
-        _loaded.job, _loaded.key = cloudpickle.loads(packed), key
+        _loaded.job = cloudpickle.loads(packed)
+        _loaded.key = key
     return _run(_loaded.job, task)
 
 

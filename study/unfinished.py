@@ -23,7 +23,9 @@ class Unfinished:
     def __init__(self, out: Path, scenario: Scenario, source: str, changes: Sequence[str]) -> None:
         earlier = Folder(out, scenario).summary
         self.folder = out / _BESIDE_RESULTS if earlier and not earlier.get("unfinished") else out
-        self._out, self._scenario, self._advice = out, scenario, ""
+        self._out = out
+        self._scenario = scenario
+        self._advice = ""
         self._source = [source, *(part for change in changes for part in ("--set", change))]
         self._last: Plan | None = None
 

@@ -32,7 +32,8 @@ class Processes(Workers):
     """
 
     def __init__(self, count: int, when_worthwhile: bool) -> None:
-        self.cores, self._hesitant = count, when_worthwhile
+        self.cores = count
+        self._hesitant = when_worthwhile
         self._spent = 0.0  # on the tasks that it has run itself
         self._jobs: dict[Child, str] = {}  # the key of the job that each process holds
 
@@ -51,7 +52,8 @@ class Processes(Workers):
             self.__exit__()
             yield from super().finish(job, tasks)
             return
-        waiting, started = deque(range(len(tasks))), time.monotonic() - self._spent
+        waiting = deque(range(len(tasks)))
+        started = time.monotonic() - self._spent
         before = self._spent
         while waiting and self._hesitant:
             number = waiting.popleft()
@@ -63,19 +65,19 @@ class Processes(Workers):
             yield from self._farm_out(cloudpickle.dumps(job), tasks, waiting)
 
     def _farm_out(self, packed: bytes, tasks: Sequence[Any], waiting: deque[int]) -> Finished:
-        key, lost_once = uuid.uuid4().hex, set()
+        key = uuid.uuid4().hex
+        lost_once = set()
         running: dict[Future[Any], tuple[Child, int]] = {}
         while waiting or running:
             while waiting and len(running) < self.cores:
-                child, number = (
-                    self._idle({busy for busy, _ in running.values()}),
-                    waiting.popleft(),
-                )
+                child = self._idle({busy for busy, _ in running.values()})
+                number = waiting.popleft()
                 job = b"" if self._jobs.get(child) == key else packed
                 self._jobs[child] = key
                 running[child.submit(run_packed, key, job, tasks[number])] = child, number
             for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-                (child, number), error = running.pop(future), future.exception()
+                (child, number) = running.pop(future)
+                error = future.exception()
                 if error:
                     self._jobs[child] = ""  # it may not have been able to unpack it
                 if not isinstance(error, Died):
@@ -99,7 +101,7 @@ class Processes(Workers):
 
 
 def _import_the_replay() -> None:
-    import_module(".running", __package__)
+    import_module(".pipeline", __package__)
 
 
 def start(workers: int | None, scheduler: str | None, at_once: bool = False) -> Workers:

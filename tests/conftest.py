@@ -48,13 +48,13 @@ def shared(unavailable):
 @pytest.fixture(autouse=True, scope="session")
 def range_only_if_asked():
     """Hundreds of runs need no variants, which would take minutes. Those in a child have them."""
-    from restarea.study import running
+    from restarea.study import pipeline
 
-    def if_asked(result, *more, real=running.with_sensitivity):
+    def if_asked(result, *more, real=pipeline.with_sensitivity):
         is_asked = result.scenario.settings.origin_of("feedback.sensitivity") == "given"
         return real(result, *more) if is_asked else result
 
-    with patch.object(running, "with_sensitivity", if_asked):
+    with patch.object(pipeline, "with_sensitivity", if_asked):
         yield
 
 

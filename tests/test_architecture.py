@@ -1,9 +1,12 @@
 import ast
 import copy
 import importlib
+import os
 import subprocess
 import sys
 import tomllib
+from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import networkx as nx
@@ -76,6 +79,7 @@ def file_of(name):
     return next((file_of(each) for each in offered if each[-1] == name[-1]), None)
 
 
+@cache
 def file_imports():
     """Each file and one that it imports, be it only for types or inside a function."""
     return {
@@ -98,10 +102,26 @@ def test_no_files_import_each_other_in_a_circle():
     assert (one, other) in pairs and circles(pairs | {(other, one)})
 
 
-def test_the_sub_folders_of_optimize_import_one_way():
-    folders = {(one.parent, other.parent) for one, other in file_imports()}
-    inside = {pair for pair in folders if {each.parent.name for each in pair} == {"optimize"}}
-    assert len(inside) > 5 and circles(inside) == []
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_the_parts_of_every_folder_import_one_way(folder):
+    """A part is a file or a sub-folder, at any depth."""
+    parts = set()
+    for one, other in file_imports():
+        shared = len(Path(os.path.commonpath([one, other])).parts)
+        if shared and one.parts[0] == folder:
+            parts.add((Path(*one.parts[: shared + 1]), Path(*other.parts[: shared + 1])))
+    assert len(parts) > 5 and circles(parts) == []
+
+
+def test_a_class_name_is_used_once():
+    names = Counter(
+        node.name.lstrip("_")
+        for folder in MAY_IMPORT
+        for path in sources(folder)
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_checker_shares_no_code_with_the_models():

@@ -11,6 +11,7 @@ import pytest
 
 from restarea.scenarios import init, load
 from restarea.scenarios.input_keys import FileSection
+from restarea.scenarios.limits import LIMITS
 from restarea.scenarios.readers.conventions.counts import COUNT_COLUMNS
 from restarea.scenarios.readers.conventions.headers import (
     LINK_COLUMNS,
@@ -19,7 +20,6 @@ from restarea.scenarios.readers.conventions.headers import (
     SITE_COLUMNS,
     TRIP_COLUMNS,
 )
-from restarea.scenarios.readers.limits import LIMITS
 from restarea.scenarios.settings import Section, Settings
 from restarea.study import compare, run, sweep
 

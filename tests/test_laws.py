@@ -105,7 +105,7 @@ FAULTS = {
     ),
     laws.a_truck_waits_only_before_its_window_and_is_late_only_after_it: (
         ["windows", "rules"],
-        ("restarea.sim.day.journeys.Journeys.deadline", property(lambda own: own.due - 1)),
+        ("restarea.sim.journeys.Journeys.deadline", property(lambda own: own.due - 1)),
     ),
     laws.occupancy_keeps_to_the_bays_and_adds_up: ([], ("laws.simulate", folded)),
     laws.the_corridors_add_up_to_the_totals: (
@@ -151,7 +151,7 @@ FAULTS = {
     ),
     laws.a_stretch_has_the_hours_that_it_has_in_the_whole_road: (
         [],
-        ("restarea.sim.day.stubs._SHARE_OF_BAYS", 1000),
+        ("restarea.sim.stubs._SHARE_OF_BAYS", 1000),
     ),
     laws.how_the_map_is_drawn_changes_nothing: (
         [],

@@ -22,12 +22,15 @@ def keeps_to_rows(objective: Objective, bays: Ints) -> bool:
     rows = objective.problem.rows
     if rows.is_broken(bays) or not len(rows.own_bounds):
         return not rows.is_broken(bays)
-    return _solved(_Sites(replace(objective, budget=None), bays, may_open_more=False)) is not None
+    return (
+        _solved(_AllowedSitesMip(replace(objective, budget=None), bays, may_open_more=False))
+        is not None
+    )
 
 
 def with_required_sites(objective: Objective, bays: Ints) -> Ints | None:
     """These bays, and the cheapest further sites with which the rows hold. None if none do."""
-    return bays if keeps_to_rows(objective, bays) else _solved(_Sites(objective, bays))
+    return bays if keeps_to_rows(objective, bays) else _solved(_AllowedSitesMip(objective, bays))
 
 
 def tidied(objective: Objective, rests: Rests) -> Rests | None:
@@ -40,21 +43,19 @@ def tidied(objective: Objective, rests: Rests) -> Rests | None:
 def worthiest_sites(objective: Objective, worth: Floats) -> Ints | None:
     """The bays of allowed sites with a great sum of `worth`, as if no two shared any trucks."""
     levels = np.ceil(_LEVELS * worth / max(1e-12, worth.max(initial=0)))
-    return _solved(_Sites(objective, objective.problem.least, worth=levels))
+    return _solved(_AllowedSitesMip(objective, objective.problem.least, worth=levels))
 
 
 @dataclass(frozen=True)
-class _Sites:
+class _AllowedSitesMip:
     objective: Objective
     at_least: Ints
     may_open_more: bool = True
     worth: Floats | None = None  # by site, to maximise. Without it, the cost is minimised
 
     def __call__(self, model: mip.Model) -> milp.Built:
-        sites, sized = (
-            add_sites(model, self.objective, self.objective.budget),
-            self.objective.problem.sized,
-        )
+        sites = add_sites(model, self.objective, self.objective.budget)
+        sized = self.objective.problem.sized
         for site, bays in enumerate(self.at_least.tolist()):
             if bays:
                 sites.x[site].lb = 1
@@ -68,5 +69,5 @@ class _Sites:
         return milp.Built(lacking, sites.read, most_nodes=_MOST_NODES)
 
 
-def _solved(model: _Sites) -> Ints | None:
+def _solved(model: _AllowedSitesMip) -> Ints | None:
     return milp.solve(model, model.objective.problem.rows.solver, Deadline(math.inf)).solution

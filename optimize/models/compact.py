@@ -140,7 +140,8 @@ def _keep_to_bays(model: mip.Model, stays: Stays, z: list[mip.Var], sites: SiteV
         loads = _running_balances(model, slots, z)
     for number, total in loads:
         site, taken = int(slots.site[number]), int(slots.taken[number])
-        x, room = sites.x[site], max(0, int(problem.bays[site]) - taken)
+        x = sites.x[site]
+        room = max(0, int(problem.bays[site]) - taken)
         if problem.sized[site] and taken > surely[site]:
             # Other traffic counts only if a truck comes.
             x = model.add_var(f"used_{site}_{number}", var_type=mip.BINARY)

@@ -10,8 +10,8 @@ import mip
 import numpy as np
 
 from ...scenarios import InputError, listing
+from ..money import Money, total
 from ..plan import NoPlanError
-from ..problem.money import Money, total
 from ..solver import milp
 from ..solver.deadline import Deadline
 

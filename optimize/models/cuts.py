@@ -74,7 +74,10 @@ def _options(stays: Stays, trip: int) -> list[_Stay]:
 
 def _usable(options: list[_Stay], sites: Container[int]) -> list[_Stay]:
     """The stays of one trip that lie on a whole schedule through these sites."""
-    reached, finishing, forward, usable = {START}, {DONE}, [], []
+    reached = {START}
+    finishing = {DONE}
+    forward = []
+    usable = []
     for stay in options:
         if stay.site in sites and stay.source in reached:
             reached.add(stay.target)
@@ -90,7 +93,8 @@ class _Group:
     def __init__(
         self, stays: Stays, options: dict[int, list[_Stay]], sites: Container[int]
     ) -> None:
-        self._fewest, self._bays = stays.fewest, stays.problem.bays
+        self._fewest = stays.fewest
+        self._bays = stays.problem.bays
         self.usable = {trip: _usable(own, sites) for trip, own in options.items()}
         self._visits: dict[int, list[_Stay]] = defaultdict(list)
         for stay in sorted(stay for own in self.usable.values() for stay in own):
@@ -120,7 +124,8 @@ class _Group:
 
     def _most(self, site: int, visits: list[_Stay]) -> int:
         """How many of these a site can hold. Each, as they end, takes the bay freed last."""
-        freed, held = [-1] * min(int(self._bays[site]), len(visits)), 0
+        freed = [-1] * min(int(self._bays[site]), len(visits))
+        held = 0
         for stay in visits:
             if free := bisect_right(freed, stay.begin):
                 del freed[free - 1]

@@ -67,7 +67,9 @@ def least_unspent(problem: Problem, trips: Bools, bays: float, deadline: Deadlin
 
 class _Flow:
     def __init__(self, problem: Problem, chosen: Bools) -> None:
-        self.problem, self.rng, breaks = problem, np.random.default_rng(0), problem.must_break
+        self.problem = problem
+        self.rng = np.random.default_rng(0)
+        breaks = problem.must_break
         # A stay of a trip with breaks may be cut to what is left of its buffer.
         self.unit = int(np.gcd.reduce([*problem.rest, problem.pause, *set(problem.buffer[breaks])]))
         plain = not (problem.access.any() or problem.rule.night or problem.lag)
@@ -89,7 +91,8 @@ class _Flow:
 
     def _pay(self, trips: Ints, prices: Floats, fine: float) -> tuple[float, Floats]:
         """What these trips pay in prices and fines, and the bays that they hold in each span."""
-        problem, load = self.problem, np.zeros(prices.shape)
+        problem = self.problem
+        load = np.zeros(prices.shape)
         paid = _cheapest(
             (
                 problem.passes,
@@ -158,22 +161,26 @@ def _cheapest(
     passes, rests, pass_at, rows, drive = roads
     route, depart, buffer, reach = trips
     _, span, fine = prices
-    unit, total = rule[0], 0.0
+    unit = rule[0]
+    total = 0.0
     for trip in range(len(route)):
-        own, end = slice(passes[route[trip]], passes[route[trip] + 1]), drive[route[trip]]
+        own = slice(passes[route[trip]], passes[route[trip] + 1])
+        end = drive[route[trip]]
         # How far it may drive from its start, and after a break at each place.
         limits = np.append(reach[trip], pass_at[own][: (end > reach[trip]) * len(rests)] + rule[2])
         units = -(-buffer[trip] // unit)
         paid, via, stays = _sweep(
             rests[own], pass_at[own], rows[own], limits, depart[trip], units, rule, prices
         )
-        best, stay = fine * buffer[trip], -1
+        best = fine * buffer[trip]
+        stay = -1
         for since in np.flatnonzero(limits >= end):
             for rested in range(1, units + 1):
                 left = buffer[trip] - rested * unit
                 price = paid[since, rested] + (fine * left if left > 0 else 0)
                 if price < best:
-                    best, stay = price, via[since, rested]
+                    best = price
+                    stay = via[since, rested]
         total += best if best < np.inf else 0
         while stay >= 0:
             stay, row, begin, leave = stays[stay]
@@ -198,13 +205,17 @@ def _sweep(
     Each stay is listed with the one before it, its row of prices, its beginning and its end.
     """
     unit, pause, _ = rule
-    paid, via = np.full((len(limits), units + 1), np.inf), np.full((len(limits), units + 1), -1)
-    paid[0, 0], breaks, stays = 0, len(limits) > 1, [(-1, 0, 0, 0)]
+    paid = np.full((len(limits), units + 1), np.inf)
+    via = np.full((len(limits), units + 1), -1)
+    paid[0, 0] = 0
+    breaks = len(limits) > 1
+    stays = [(-1, 0, 0, 0)]
     for place, at in enumerate(pass_at):
         row = rows[place]
         longest = (max(rests[place], pause) if breaks else rests[place]) // unit
         for before in range(units - 1, -1, -1):
-            begin, most = depart + at + before * unit, min(longest, units - before)
+            begin = depart + at + before * unit
+            most = min(longest, units - before)
             for length in range(1 if breaks else most, most + 1):
                 leave = begin + length * unit
                 price = _price_until(leave, row, prices) - _price_until(begin, row, prices)
@@ -214,7 +225,8 @@ def _sweep(
                         before + length,
                     )
                     if at <= limits[since] and paid[since, before] + price < paid[state]:
-                        paid[state], via[state] = paid[since, before] + price, len(stays)
+                        paid[state] = paid[since, before] + price
+                        via[state] = len(stays)
                         stays.append((via[since, before], row, begin, leave))
     return paid, via, stays
 

@@ -40,18 +40,21 @@ class Lagrangian:
         self.room = np.hstack(
             [sizes[:, visited] > 0, (sizes[:, slots.site] - slots.taken).clip(0)]
         ).astype(float)
-        self.budget, self.ending = objective.budget, _ending(stays, objective)
+        self.budget = objective.budget
+        self.ending = _ending(stays, objective)
         self.cost = (
             objective.budget_shares(sizes)
             if self.budget
             else objective.costs(slice(None), sizes).astype(float)
         )
-        self.prices, self.step = np.zeros(len(self.site)), 0.1
+        self.prices = np.zeros(len(self.site))
+        self.step = 0.1
         self.bound, self.direction = self._evaluate(self.prices)
 
     def ascend(self, target: float, deadline: Deadline) -> float:
         """Raise the bound towards the value of a known plan, and return it."""
-        stalled, scale = 0, 1 / self.room[-1].clip(1) ** 2
+        stalled = 0
+        scale = 1 / self.room[-1].clip(1) ** 2
         for _ in range(_MOST_STEPS):
             move = np.where((self.prices > 0) | (self.direction > 0), self.direction, 0) * scale
             size = float((move * self.direction).sum())
@@ -68,14 +71,19 @@ class Lagrangian:
             stalled += 1
             if bound > self.bound:
                 self.step = min(2, self.step * (1.1 if (excess * move).sum() > 0 else 1))
-                self.prices, self.bound, stalled = prices, bound, 0
+                self.prices = prices
+                self.bound = bound
+                stalled = 0
             elif stalled == _PATIENCE:
-                self.step, stalled = 0.7 * self.step, 0
+                self.step = 0.7 * self.step
+                stalled = 0
         return self.bound
 
     def _evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """The bound at these prices, and by how much each row is then exceeded."""
-        stays, slots, visits = self.stays, self.slots, self.visit[-1] + 1
+        stays = self.stays
+        slots = self.slots
+        visits = self.visit[-1] + 1
         held = np.append(0, np.cumsum(prices[visits:]))
         price = prices[self.visit] + held[slots.last] - held[slots.first]
         graph = stays.starts, stays.states, stays.source, stays.target
@@ -96,7 +104,8 @@ class Lagrangian:
 
 def _ending(stays: AllStays, objective: Objective) -> Floats:
     """By state, what is lost by getting no further. Without a budget, no trip that counts may."""
-    first, ending = stays.states[:-1], np.full(len(stays.unspent), np.inf)
+    first = stays.states[:-1]
+    ending = np.full(len(stays.unspent), np.inf)
     if objective.budget:
         may_end = stays.legal.copy()
         may_end[first + START] = True
@@ -108,9 +117,11 @@ def _ending(stays: AllStays, objective: Objective) -> Floats:
 @compiled
 def _rate_of_budget(worth: Floats, share: Floats) -> float:
     """The least price of the whole budget at which the sites' best sizes keep to it."""
-    low, high = 0.0, 1 + 2 * worth.sum()
+    low = 0.0
+    high = 1 + 2 * worth.sum()
     for _ in range(40):
-        rate, used = (low + high) / 2, 0.0
+        rate = (low + high) / 2
+        used = 0.0
         for site in range(worth.shape[1]):
             best = 0
             for size in range(1, len(worth)):
@@ -127,8 +138,11 @@ def _rate_of_budget(worth: Floats, share: Floats) -> float:
 def _cheapest_paths(
     starts: Ints, states: Ints, source: Ints, target: Ints, price: Floats, ending: Floats
 ) -> tuple[Ints, float]:
-    distance, via = np.full(states[-1], np.inf), np.full(states[-1], -1)
-    before, chosen, count = np.empty(len(price), np.int64), np.empty(len(price), np.int64), 0
+    distance = np.full(states[-1], np.inf)
+    via = np.full(states[-1], -1)
+    before = np.empty(len(price), np.int64)
+    chosen = np.empty(len(price), np.int64)
+    count = 0
     paid = 0.0
     for trip in range(len(starts) - 1):
         first = states[trip]

@@ -25,10 +25,8 @@ def needs_of(problem: Problem, trips: Ints) -> dict[int, tuple[Need, ...]]:
         if reach < 0:
             return (Need(own, buffer),)
         # Any of its stops may be a break, so this row can only count them.
-        rests, longest = (
-            problem.spends[list(own)],
-            problem.rest.clip(problem.pause) + problem.access,
-        )
+        rests = problem.spends[list(own)]
+        longest = problem.rest.clip(problem.pause) + problem.access
         by_day = buffer - nights * (problem.rule.night - problem.pause)
         stops = -(-by_day // int(longest[list(own)].max()))
         stretches = [
@@ -64,10 +62,8 @@ def bays_for_spans(problem: Problem) -> int:
     # A trip has spent its buffer by then, whatever else it does afterwards.
     last = problem.depart[trips] + problem.pass_at[problem.passes[route + 1] - 1] + buffer
     edges = np.linspace(first.min(), last.max(), 97)
-    starts, ends = (
-        np.searchsorted(edges, first, "right") - 1,
-        np.searchsorted(edges, last).clip(max=96),
-    )
+    starts = np.searchsorted(edges, first, "right") - 1
+    ends = np.searchsorted(edges, last).clip(max=96)
     time = np.bincount(starts * 97 + ends, buffer, 97 * 97).reshape(97, 97)
     inside = time[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
     return math.ceil((inside / (edges - edges[:, None]).clip(1)).max() - 1e-9)

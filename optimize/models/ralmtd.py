@@ -25,7 +25,7 @@ from .sites import add_sites, goal
 MOST_VARIABLES = 300_000  # more take minutes just to build, and are never solved
 
 
-class _Truck(NamedTuple):
+class _TruckVariables(NamedTuple):
     a: int  # departure
     b: float  # buffer
     nodes: int  # split nodes on its route
@@ -36,14 +36,15 @@ class _Truck(NamedTuple):
 class Equations:
     objective: Objective
     trips: Ints
-    trucks: list[_Truck]
+    trucks: list[_TruckVariables]
     zero: int  # the step that counts as t = 0
     horizon: int
 
     @classmethod
     def of(cls, scenario: Scenario, objective: Objective, trips: Ints) -> Self:
         """Raises an `InputError` at once if the equations do not apply or would be too many."""
-        problem, legs = objective.problem, scenario.legs
+        problem = objective.problem
+        legs = scenario.legs
         step = problem.lag
         if not step:
             raise InputError(
@@ -54,7 +55,8 @@ class Equations:
                 "Equations 7–22 know no budget, rules, bay costs or other traffic. "
                 'Remove those, or set plan.formulation = "search".'
             )
-        route, depart = problem.route[trips], problem.depart[trips] // step
+        route = problem.route[trips]
+        depart = problem.depart[trips] // step
         nodes = legs.steps[legs.starts[route + 1] - 1] + 1
         zero = int(depart.min()) - 1
         longest = problem.buffer[trips] + problem.rest[problem.pass_site].max()
@@ -76,7 +78,7 @@ class Equations:
                     'network.step_min, or set plan.formulation = "search".'
                 )
             sites = dict(zip(places, problem.pass_site[own].tolist(), strict=True))
-            trucks.append(_Truck(a - zero, problem.buffer[trip] / step, count, sites))
+            trucks.append(_TruckVariables(a - zero, problem.buffer[trip] / step, count, sites))
         return cls(objective, trips, trucks, zero, horizon)
 
     def __call__(self, model: mip.Model) -> milp.Built:
@@ -101,10 +103,13 @@ class Equations:
 class _Builder:
     def __init__(self, model: mip.Model, equations: Equations) -> None:
         problem = equations.objective.problem
-        self.equations, self.add, self.trucks = equations, model.add_constr, equations.trucks
+        self.equations = equations
+        self.add = model.add_constr
+        self.trucks = equations.trucks
         self.T = range(equations.horizon)
         self.M = max(equations.horizon, len(self.trucks))
-        self.u, self.c = (problem.rest // problem.lag).tolist(), problem.bays.tolist()
+        self.u = (problem.rest // problem.lag).tolist()
+        self.c = problem.bays.tolist()
         objective = equations.objective
         self.sites = add_sites(model, objective, None)
         dropped = [
@@ -112,12 +117,14 @@ class _Builder:
             for j in equations.trips
         ]
         self.least_cost_7 = goal(objective, self.sites, dropped)
-        self.x, self.served = self.sites.x, [1 - each for each in dropped]
+        self.x = self.sites.x
+        self.served = [1 - each for each in dropped]
 
         def binaries(name: str) -> list[mip.Var]:
             return [model.add_var(f"{name}_{t}", var_type=mip.BINARY) for t in self.T]
 
-        self.y, self.z = [], []
+        self.y = []
+        self.z = []
         for j, truck in enumerate(self.trucks):
             self.y.append([binaries(f"y_{j}_{k}") for k in range(truck.nodes)])
             self.z.append({k: binaries(f"z_{j}_{k}") for k in (0, *truck.sites, truck.nodes - 1)})
@@ -161,7 +168,9 @@ class _Builder:
 
     def leave_after_rest_12(self) -> None:
         for j, k, i in self.stops:
-            y, z, u = self.y[j], self.z[j][k], self.u[i]
+            y = self.y[j]
+            z = self.z[j][k]
+            u = self.u[i]
             for t in self.T[:-u]:
                 self.add(y[k + 1][t + u] - y[k][t] + self.M * (1 - z[t]) >= 0)
 
@@ -172,7 +181,9 @@ class _Builder:
 
     def stay_during_rest_14(self) -> None:
         for j, k, i in self.stops:
-            y, z, u = self.y[j][k], self.z[j][k], self.u[i]
+            y = self.y[j][k]
+            z = self.z[j][k]
+            u = self.u[i]
             for t in self.T[:-u]:
                 self.add(mip.xsum(y[t : t + u + 1]) + self.M * (1 - z[t]) >= u)
 
@@ -210,9 +221,11 @@ class _Builder:
 
     def read(self) -> Rests:
         """The rests, without those that come after the buffer is spent."""
-        equations, rows = self.equations, []
+        equations = self.equations
+        rows = []
         for j, truck in enumerate(self.trucks):
-            own, rested = [], 0
+            own = []
+            rested = 0
             for k, i in truck.sites.items():
                 for t in np.flatnonzero(milp.chosen(self.z[j][k])) if rested < truck.b else ():
                     own.append((equations.trips[j], i, t + equations.zero))

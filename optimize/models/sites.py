@@ -36,7 +36,8 @@ def add_sites(model: mip.Model, objective: Objective, budget: Budget | None) -> 
             bays.append(most * x[-1])
             continue
         bays.append(model.add_var(f"b_{site}", lb=least, ub=most, var_type=mip.INTEGER))
-        added, fewest = bays[-1] - built * x[-1], int(problem.smallest[site]) - built
+        added = bays[-1] - built * x[-1]
+        fewest = int(problem.smallest[site]) - built
         if built and (fixed[site] or fewest > 1 or are_limited):
             works[-1] = model.add_var(f"enlarged_{site}", var_type=mip.BINARY)
         elif built:

@@ -131,7 +131,8 @@ def _most_stops(problem: Problem) -> Ints:
 
 def _cells(problem: Problem) -> tuple[int, int]:
     """The length of a cell, and how many a site has. Too few waste bays, and never overfill one."""
-    span, most = problem.period or _span(problem), _MOST_CELLS // max(1, len(problem.bays))
+    span = problem.period or _span(problem)
+    most = _MOST_CELLS // max(1, len(problem.bays))
     finest = max(1000, grid_for(int(np.median(problem.rest)) if len(problem.rest) else HOUR))
     cell = next((cell for cell in (finest, *_COARSER_CELLS) if span // cell <= most), HOUR)
     days = max(1, min(span, most * cell) // _DAY)

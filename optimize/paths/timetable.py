@@ -10,14 +10,14 @@ from ...scenarios import Bools, Ints, owners, ranges
 from ..problem.describe import Wanted
 from ..problem.problem import Problem, least_problem
 from ..problem.rests import Rests
-from . import finding
+from . import shortest_schedule
 from .ledger import lay_out
 
 _PLENTY = 2**30  # bays
 _ROUNDS, _WORK_TO_MAKE_ROOM = 2, 100_000_000  # more serve a few more trips, and take longer
 
 
-class Change(NamedTuple):
+class BayChange(NamedTuple):
     """A site's bays before it was resized, the trips that moved, and how long each had rested."""
 
     site: int
@@ -30,7 +30,8 @@ class Timetable:
     """If `partial`, a trip that cannot spend its whole buffer spends what it lawfully can."""
 
     def __init__(self, problem: Problem, partial: bool) -> None:
-        self.problem, self.partial = problem, partial
+        self.problem = problem
+        self.partial = partial
         self.ledger = lay_out(problem)
         self.bays, self.rested = self.ledger.sites["bays"], self.ledger.trips["rested"]
         self._taken = self.ledger.load.copy()
@@ -59,23 +60,27 @@ class Timetable:
             if self.work < end:
                 self._make_room_at(site)
         # Each trip takes the latest stops that are now free.
-        finding.settle(self.ledger, self._in_turn[self.rested[self._in_turn] > 0], self.partial)
+        shortest_schedule.settle(
+            self.ledger, self._in_turn[self.rested[self._in_turn] > 0], self.partial
+        )
 
-    def resize(self, site: int, bays: int) -> Change:
+    def resize(self, site: int, bays: int) -> BayChange:
         """Reschedule the trips that lose their bay, or else those that could use a new one."""
-        trips, before = self._passing(site), int(self.bays[site])
-        rested, self.bays[site] = self.rested[trips], bays
+        trips = self._passing(site)
+        before = int(self.bays[site])
+        rested = self.rested[trips]
+        self.bays[site] = bays
         if bays < before:
             moved = self._lift_excess(site, trips)
             self._settle(trips[moved])
         else:
             moved = self._is_short(trips)
             self._reschedule(trips[moved])
-        return Change(site, before, trips[moved], rested[moved])
+        return BayChange(site, before, trips[moved], rested[moved])
 
-    def undo(self, change: Change) -> None:
+    def undo(self, change: BayChange) -> None:
         """Take back the latest change."""
-        finding.put_back(self.ledger, change.trips)
+        shortest_schedule.put_back(self.ledger, change.trips)
         self.bays[change.site] = change.bays
 
     def rests(self) -> Rests:
@@ -96,22 +101,25 @@ class Timetable:
         return trips[self._is_short(trips)]
 
     def _make_room_at(self, site: int) -> None:
-        trips, bays = self._passing(site), int(self.bays[site])
+        trips = self._passing(site)
+        bays = int(self.bays[site])
         short = self._is_short(trips)
         if not short.any():
             return
-        before, self.bays[site] = self._merit(trips), 0
-        finding.lift(self.ledger, trips[short])
+        before = self._merit(trips)
+        self.bays[site] = 0
+        shortest_schedule.lift(self.ledger, trips[short])
         visitors = self._lift_excess(site, trips)
-        finding.settle(self.ledger, trips[visitors], False)
+        shortest_schedule.settle(self.ledger, trips[visitors], False)
         self.bays[site] = bays
         self._settle(trips[self.rested[trips] == 0])
         if self._merit(trips) <= before:
-            finding.put_back(self.ledger, trips[short | visitors])
+            shortest_schedule.put_back(self.ledger, trips[short | visitors])
 
     def _merit(self, trips: Ints) -> tuple[int, ...]:
         """Those with their nights, those with their breaks, those served, and the buffer spent."""
-        problem, rested = self.problem, self.rested[trips]
+        problem = self.problem
+        rested = self.rested[trips]
         counts = (
             (rested > 0) & (problem.forced[1][trips] > 0),
             (rested > 0) & problem.must_break[trips],
@@ -122,20 +130,20 @@ class Timetable:
 
     def _lift_excess(self, site: int, trips: Ints) -> Bools:
         lifted = np.zeros(len(trips), dtype=bool)
-        finding.lift_excess(self.ledger, site, trips, lifted)
+        shortest_schedule.lift_excess(self.ledger, site, trips, lifted)
         return lifted
 
     def _reschedule(self, trips: Ints) -> None:
-        finding.lift(self.ledger, trips)
+        shortest_schedule.lift(self.ledger, trips)
         self._settle(trips)
 
     def _settle(self, trips: Ints) -> None:
         """Schedule lifted trips. Those with no break spend a part of a buffer only at the end."""
         must_break = self.problem.must_break[trips]
-        finding.settle(self.ledger, trips[must_break], self.partial)
-        finding.settle(self.ledger, others := trips[~must_break], False)
+        shortest_schedule.settle(self.ledger, trips[must_break], self.partial)
+        shortest_schedule.settle(self.ledger, others := trips[~must_break], False)
         if self.partial:
-            finding.settle(self.ledger, others[self._is_short(others)], True)
+            shortest_schedule.settle(self.ledger, others[self._is_short(others)], True)
 
     def _is_short(self, trips: Ints) -> Bools:
         return self.rested[trips] < self._enough[trips]
@@ -154,7 +162,8 @@ class Timetable:
 
     @cached_property
     def _turns_by_route(self) -> sparse.csr_array:
-        routes, turns = self.problem.route[self._in_turn], np.arange(len(self._in_turn))
+        routes = self.problem.route[self._in_turn]
+        turns = np.arange(len(self._in_turn))
         shape = len(self.problem.drive), len(turns)
         return sparse.csr_array((np.ones(len(turns), dtype=bool), (routes, turns)), shape)
 
@@ -172,7 +181,8 @@ def _in_turn(problem: Problem) -> Ints:
 
 def without_a_path(problem: Problem, trips: Ints) -> Bools:
     """By trip, whether it is one of these, and no path serves it even on an empty road."""
-    timetable, proven = Timetable(problem, partial=False), np.zeros(problem.trips, dtype=bool)
+    timetable = Timetable(problem, partial=False)
+    proven = np.zeros(problem.trips, dtype=bool)
     suspects = timetable.on_empty_roads(trips, problem.bays > 0)
     timetable.ledger.terms["proving"] = True
     short = timetable.on_empty_roads(suspects, problem.bays > 0)

@@ -38,7 +38,8 @@ class Wanted(NamedTuple):
 
 def describe(scenario: Scenario, stays: Stays | Wanted, rests: Rests, cause: str) -> Plan:
     """The plan, without status or bound. `cause` is why trips with enough sites were left out."""
-    problem, sites = stays.problem, scenario.sites
+    problem = stays.problem
+    sites = scenario.sites
     rested = rests.rested(problem)
     unserved = (
         problem.needy & (rested < _owed(scenario, problem).clip(1))
@@ -68,7 +69,8 @@ def describe(scenario: Scenario, stays: Stays | Wanted, rests: Rests, cause: str
 
 def unservable(scenario: Scenario) -> dict[str, list[str]]:
     """The trips that no plan can serve, by what is wrong with their routes."""
-    trips, ids = scenario.trips, np.array(scenario.trips.ids, dtype=object)
+    trips = scenario.trips
+    ids = np.array(scenario.trips.ids, dtype=object)
     problem = make_problem(scenario)
     short = trips.routed & (problem.on_offer < _owed(scenario, problem)) & ~problem.too_far
     troubles = {
@@ -164,13 +166,15 @@ def _shortages(
     scenario: Scenario, stays: Stays | Wanted, rests: Rests, trips: Bools
 ) -> pd.DataFrame:
     """The spans in which `trips` would have rested at a site, had it not been full."""
-    problem, wanted = stays.problem, np.flatnonzero(trips[stays.trip])
+    problem = stays.problem
+    wanted = np.flatnonzero(trips[stays.trip])
     if len(wanted):
         site, begin, length = (
             np.append(getattr(rests, name), getattr(stays, name)[wanted])
             for name in ("site", "begin", "length")
         )
-        slots, count = find_slots(problem, site, begin, length), len(rests.site)
+        slots = find_slots(problem, site, begin, length)
+        count = len(rests.site)
         load = slots._replace(first=slots.first[:count], last=slots.last[:count]).load
         bays = np.where(rests.bays > 0, rests.bays, problem.bays)
         full = np.append(0, np.cumsum(load + slots.taken >= bays[slots.site]))

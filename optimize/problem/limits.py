@@ -35,7 +35,10 @@ class Course:
     def __init__(
         self, at: list[int], access: list[int], usable: list[bool], end: int, rule: Rule
     ) -> None:
-        self.at, self.access, self.end, self.rule = at, access, end, rule
+        self.at = at
+        self.access = access
+        self.end = end
+        self.rule = rule
         self._usable = [place for place, fine in enumerate(usable) if fine]
         self._usable_at = [at[place] for place in self._usable]
         self._least_access = min(access, default=0)

@@ -112,7 +112,9 @@ class Objective(Frozen):
 
         With several limits it is the mean of their shares. A plan's add up to at most 1.
         """
-        budget, least, everywhere = self.budget or Budget(), self.problem.least, slice(None)
+        budget = self.budget or Budget()
+        least = self.problem.least
+        everywhere = slice(None)
         built = self.problem.built
         limits = [
             (

@@ -21,8 +21,8 @@ from ...scenarios import (
     owners,
     ticks,
 )
+from ..money import Money
 from .limits import FREE, Course
-from .money import Money
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,8 @@ class Problem(Frozen):
     @cached_property
     def forced(self) -> tuple[Floats, Ints]:
         """By trip, with every site open: the least time for breaks and nights, and those nights."""
-        time, nights = np.zeros(self.trips), np.zeros(self.trips, dtype=np.int64)
+        time = np.zeros(self.trips)
+        nights = np.zeros(self.trips, dtype=np.int64)
         trips = np.flatnonzero(self.must_break)
         cases, case = distinct_rows(np.column_stack([self.route[trips], self.limits[trips]]))
         course = lru_cache(1)(self.course)
@@ -161,7 +162,8 @@ class Problem(Frozen):
 
     def offer_at(self, passes: Bools | slice) -> Floats:
         """The same, if it stopped only at these of its passes."""
-        route, sites = owners(self.passes)[passes], self.pass_site[passes]
+        route = owners(self.passes)[passes]
+        sites = self.pass_site[passes]
         rest = self.rest[sites]
         rests, breaks = (
             np.bincount(route, each + self.access[sites], len(self.drive))
@@ -192,7 +194,8 @@ def make_problem(scenario: Scenario) -> Problem:
     settings = scenario.settings.plan
     step = int(ticks(scenario.network.step_min))
     paper, timed = settings.timing == "paper", settings.model == "ralmtd"
-    at_site, driven = legs.site >= 0, legs.steps * step if paper else legs.clock
+    at_site = legs.site >= 0
+    driven = legs.steps * step if paper else legs.clock
     depart = ticks(trips.depart_min)
     # The RALM is the RALMTD with room for everyone.
     bays = sites.max_capacity if timed else (sites.max_capacity > 0) * len(trips)

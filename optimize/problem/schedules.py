@@ -31,7 +31,7 @@ class TooManyStays(InputError):
     """They cannot be listed. A schedule may still be found without a list."""
 
 
-class Kind(NamedTuple):
+class StayKind(NamedTuple):
     """All that a trip's graph depends on. Places are positions among its route's passes."""
 
     rests: tuple[int, ...]  # by place; 0 where it does not stop
@@ -56,29 +56,31 @@ class Graph(NamedTuple):
     depth: int  # the most stays on a path
 
 
-def kind_of(problem: Problem, route: int, buffer: int, leeway: int, limits: Limits) -> Kind:
+def kind_of(problem: Problem, route: int, buffer: int, leeway: int, limits: Limits) -> StayKind:
     sites = problem.pass_site[problem.passes_of(route)]
     rests, access = (tuple(each[sites].tolist()) for each in (problem.rest, problem.access))
-    return Kind(rests, access, buffer, leeway, -1 if limits == FREE else route, limits)
+    return StayKind(rests, access, buffer, leeway, -1 if limits == FREE else route, limits)
 
 
-def make_graph(kind: Kind, problem: Problem, partial: bool, frugal: bool) -> Graph:
+def make_graph(kind: StayKind, problem: Problem, partial: bool, frugal: bool) -> Graph:
     if kind.route < 0:
         return _graph_with_no_limit(kind, problem.lag, partial)
     course = problem.course(kind.route, np.array(kind.rests) > 0)
-    return _graph(_Stops(kind, problem.lag, course, problem.rule, frugal), partial)
+    return _graph(_StopFinder(kind, problem.lag, course, problem.rule, frugal), partial)
 
 
 @lru_cache(maxsize=_GRAPHS_KEPT)
-def _graph_with_no_limit(kind: Kind, lag: int, partial: bool) -> Graph:
+def _graph_with_no_limit(kind: StayKind, lag: int, partial: bool) -> Graph:
     """The cells of a sweep and the unseen days of a run have many of the same."""
-    return _graph(_Stops(kind, lag, None, NO_RULE, frugal=False), partial)
+    return _graph(_StopFinder(kind, lag, None, NO_RULE, frugal=False), partial)
 
 
-def _graph(stops: "_Stops", partial: bool) -> Graph:
+def _graph(stops: "_StopFinder", partial: bool) -> Graph:
     kind, buffer = stops.kind, stops.kind.buffer
     number = {_State(0, 0, kind.limits, False): START}
-    unspent, legal, arcs = [buffer, 0], [not stops.pause, True], []
+    unspent = [buffer, 0]
+    legal = [not stops.pause, True]
+    arcs = []
     for place, rest in enumerate(kind.rests if buffer or stops.pause else ()):
         for state, source in sorted(number.items(), reverse=True) if rest else ():
             if state.rested + stops.ahead[place] < buffer and not partial:
@@ -106,7 +108,7 @@ def _graph(stops: "_Stops", partial: bool) -> Graph:
     )
 
 
-class _Stops:
+class _StopFinder:
     """The stops that one kind of trip may make. One that needs a break may take any stop as one.
 
     If `frugal`, only a stop that saves a later one. A trip with breaks and no buffer is one whose
@@ -114,9 +116,12 @@ class _Stops:
     """
 
     def __init__(
-        self, kind: Kind, lag: int, course: Course | None, rule: Rule, frugal: bool
+        self, kind: StayKind, lag: int, course: Course | None, rule: Rule, frugal: bool
     ) -> None:
-        self.kind, self.lag, self.course, self.frugal = kind, lag, course, frugal
+        self.kind = kind
+        self.lag = lag
+        self.course = course
+        self.frugal = frugal
         self.pause = 0 if self.arrives(kind.limits) else rule.pause
         nights = self.course.least(-1, kind.limits).nights if self.course else 0
         self.night = rule.night if nights else 0
@@ -131,7 +136,8 @@ class _Stops:
 
     def at(self, place: int, state: _State) -> Iterator[tuple[int, _State | None]]:
         """Each length of a stay here, and the state that follows: None if the trip is served."""
-        course, access = self.course, self.kind.access[place]
+        course = self.course
+        access = self.kind.access[place]
         most = self.time - state.rested - access  # for the stay
         if most <= 0 or (course and not course.reaches(place, state.limits)):
             return
@@ -157,12 +163,14 @@ class _Stops:
         longer = length > self.kind.rests[place]
         if not longer or not (self.frugal or length == self.night):
             return True
-        before, after = course.least(place - 1, state.limits), course.least(place, limits)
+        before = course.least(place - 1, state.limits)
+        after = course.least(place, limits)
         return after.nights < before.nights if length == self.night else after.time < before.time
 
     def _lengths(self, place: int, left: int, state: _State) -> list[tuple[int, bool]]:
         """Each with whether only breaks and nights may follow it."""
-        rest, until_window = self.kind.rests[place], left - self.kind.leeway
+        rest = self.kind.rests[place]
+        until_window = left - self.kind.leeway
         left = until_window if state.only_breaks else left
         whole = [stay for stay in (self.pause, self.night) if 0 < stay <= left]
         if state.only_breaks:

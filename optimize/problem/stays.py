@@ -25,7 +25,7 @@ from ...scenarios import (
 )
 from .. import thresholds
 from .problem import Problem, make_problem
-from .schedules import DONE, START, Graph, Kind, TooManyStays, kind_of, make_graph
+from .schedules import DONE, START, Graph, StayKind, TooManyStays, kind_of, make_graph
 
 MOST_STAYS = 40_000_000  # about what 8 GB of memory can search
 _MOST_NIGHTS_TO_LIST = 3_000_000  # ways to sleep; more take many minutes
@@ -142,7 +142,7 @@ def thin_stays(problem: Problem, pool: Bools, frugal: bool = True) -> Stays:
     _refuse_endless_nights(problem, np.arange(problem.trips))
     graph = cache(lambda kind, frugal: make_graph(kind, problem, False, frugal))
 
-    def thinnest(route: int, whole: Kind) -> Graph:
+    def thinnest(route: int, whole: StayKind) -> Graph:
         pooled = _pooled(problem, route, whole, pool)
         tries = starmap(graph, [(pooled, frugal), (pooled, False), (whole, True)])
         return next((g for g in tries if (g.arcs[:, 2] == DONE).any()), None) or graph(whole, False)
@@ -166,13 +166,13 @@ def _refuse_endless_nights(problem: Problem, trips: Ints) -> None:
         )
 
 
-def _pooled(problem: Problem, route: int, whole: Kind, pool: Bools) -> Kind:
+def _pooled(problem: Problem, route: int, whole: StayKind, pool: Bools) -> StayKind:
     inside = pool[problem.pass_site[problem.passes_of(route)]]
     return whole._replace(rests=tuple((whole.rests * inside).tolist()))
 
 
 def _joined(
-    made: type[S], problem: Problem, trips: Ints, graph_of: Callable[[int, Kind], Graph]
+    made: type[S], problem: Problem, trips: Ints, graph_of: Callable[[int, StayKind], Graph]
 ) -> S:
     """The trips' graphs end to end. Trips that differ only in when they leave share one."""
     route = problem.route[trips]
@@ -225,7 +225,8 @@ def find_stays(stays: Stays, trips: Ints, sites: Ints, lengths: Ints) -> Ints:
         fits = (stays.site[options] == sites[rest]) & (stays.source[options] == state[trips[rest]])
         options, rest = options[fits], rest[fits]
         fits = stays.length[options] == lengths[rest]
-        found[rest[fits]], state[trips[rests]] = options[fits], -1
+        found[rest[fits]] = options[fits]
+        state[trips[rests]] = -1
         state[trips[rest[fits]]] = stays.target[options[fits]]
     return found
 

@@ -30,7 +30,8 @@ class Best:
             return
         value = self.objective.value(tidy)
         if value < self.value and self.objective.affords(tidy.bays):
-            self.rests, self.value = tidy, value
+            self.rests = tidy
+            self.value = value
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.value))

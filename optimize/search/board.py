@@ -43,11 +43,13 @@ def records(size: int, **fields: Any) -> Records:
 
 def lay_out(stays: Stays, slots: Slots) -> Board:
     """A board with every site closed and no trip scheduled."""
-    trips, sites = len(stays.depth), len(stays.problem.bays)
+    trips = len(stays.depth)
+    sites = len(stays.problem.bays)
     paths = offsets(stays.depth)
     visits = np.append(np.flatnonzero(stays.new_visit), len(stays))
     visited = stays.site[visits[:-1]]
-    order, by_site = np.argsort(visited, kind="stable"), offsets(np.bincount(visited, None, sites))
+    order = np.argsort(visited, kind="stable")
+    by_site = offsets(np.bincount(visited, None, sites))
     site_slots = offsets(np.bincount(slots.site, minlength=sites))
     most = int(max(np.diff(stays.starts).max(), np.diff(stays.states).max()))
     return Board(

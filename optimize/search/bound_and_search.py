@@ -30,8 +30,8 @@ from ..problem.stays import AllStays, count_stays, is_large, list_stays, thin_st
 from ..solver import milp
 from ..solver.deadline import Deadline
 from .best import Best
-from .levelling import level
-from .local import BEFORE_TIDYING, Search
+from .local import BEFORE_TIDYING, LocalSearch
+from .peak_tolls import level
 from .priced import PricedSearch
 
 # These share out each unit of effort. Tries and core raise the bound, and work improves the plan.
@@ -47,13 +47,16 @@ _WIDE_GAP = 1.08  # of plan to bound. The MIP closes a narrower one sooner than 
 
 class BoundAndSearch:
     def __init__(self, best: Best, solver: str, deadline: Deadline) -> None:
-        self.best, self.solver, self.end = best, solver, deadline
+        self.best = best
+        self.solver = solver
+        self.end = deadline
         self.deadline = deadline.share(BEFORE_TIDYING)
         self.problem = problem = best.objective.problem
         self.core = np.zeros_like(problem.possible)
         self.cuts: dict[Cut, None] = {}
         self.stuck = np.zeros(problem.trips)  # how much trouble each trip has given
-        self.mip_keeps_up, self.priced = True, False
+        self.mip_keeps_up = True
+        self.priced = False
         self.needs = needs_of(problem, np.flatnonzero(problem.possible))
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
         in_all = bays_for_spans(problem)
@@ -61,7 +64,7 @@ class BoundAndSearch:
         if problem.sized.any() and count_stays(problem) >= thresholds.FEWEST_TO_PRICE:
             self.least_bays += least_bays(problem, self._share_of_time())
         self.stays = thin_stays(problem, self._pool()) if is_large(problem) else list_stays(problem)
-        self.search = Search(self.stays, best.objective)
+        self.search = LocalSearch(self.stays, best.objective)
 
     @property
     def done(self) -> bool:
@@ -110,7 +113,8 @@ class BoundAndSearch:
         """From the MIP's sites, by the search with prices. Each trip that is left out costs 1."""
         picked = self._relax(may_drop=True) or self.best.rests
         assert picked is not None
-        search, nobody = PricedSearch(self.stays, self.best.objective), np.zeros_like(self.core)
+        search = PricedSearch(self.stays, self.best.objective)
+        nobody = np.zeros_like(self.core)
         search.set_prices(1.0 * (self.stays.target != DONE), np.ones(self.problem.trips))
         if found := search.improve(picked, nobody, Budget(), _EFFORT_TO_SERVE_MOST, self.end):
             is_served = (self.best.objective.lost(found) == 0)[found.trip]
@@ -124,7 +128,7 @@ class BoundAndSearch:
             is_large(self.problem)
             and count_stays(self.problem, is_open) <= thresholds.MOST_TO_PRICE
         ):
-            self.search = Search(
+            self.search = LocalSearch(
                 thin_stays(self.problem, is_open, frugal=False), self.best.objective
             )
         self._start_from_best()
@@ -183,7 +187,8 @@ class BoundAndSearch:
 
     def _relax(self, may_drop: bool) -> Rests | None:
         """Solve the MIP, and raise the bound to its value."""
-        best, core = self.best, np.flatnonzero(self.core)
+        best = self.best
+        core = np.flatnonzero(self.core)
         objective = replace(best.objective, may_drop=may_drop, below=best.value)
         model = Compact(objective, core, self.essential, list(self.cuts), self.least_bays)
         outside = Counter(own for trip, own in self.needs.items() if not self.core[trip])
@@ -200,7 +205,8 @@ class BoundAndSearch:
 
     def _with_spare_sites(self) -> Rests | None:
         """Other sites at the cost of the bound, with room to spare for the trips that got stuck."""
-        trips, fewest = np.array(list(self.needs)), self.stays.fewest
+        trips = np.array(list(self.needs))
+        fewest = self.stays.fewest
         weights = (fewest + self.stuck)[trips] * self.search.rng.uniform(1, 2, len(trips))
         choices = np.diff(self.stays.starts)[trips]
         wishes: Counter[Wish] = Counter()

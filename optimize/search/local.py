@@ -40,9 +40,11 @@ class Snapshot(NamedTuple):
     arrays: list[Records]
 
 
-class Search:
+class LocalSearch:
     def __init__(self, stays: Stays, objective: Objective) -> None:
-        self.stays, self.problem, self.objective = stays, stays.problem, objective
+        self.stays = stays
+        self.problem = stays.problem
+        self.objective = objective
         self.slots = coarse_slots(stays)
         self.board = lay_out(stays, self.slots)
         self.rng = np.random.default_rng(0)
@@ -159,7 +161,8 @@ class Search:
     def mend(self, deadline: Deadline, patience: int = _PATIENCE) -> None:
         """Push short trips in, until that has not helped for some rounds."""
         self._step += 1
-        fewest, stalled = np.inf, 0
+        fewest = np.inf
+        stalled = 0
         while len(short := self.short) and stalled < patience and not deadline.passed():
             # With many trips short, a round is long, and one fewer is no sign of an end.
             stalled = 0 if len(short) < 0.95 * fewest else stalled + 1 + len(short) // 20
@@ -174,7 +177,8 @@ class Search:
 
     def shave(self, deadline: Deadline) -> None:
         """Take bays from each site in turn, for as long as its trucks can be placed elsewhere."""
-        least, one = self.problem.least, np.ones(1)
+        least = self.problem.least
+        one = np.ones(1)
         sites = self.rng.permutation(np.flatnonzero(self.problem.sized & (self.bays > least)))
         steps = dict.fromkeys(sites.tolist(), _STEPS_A_SITE)
         while steps and not deadline.passed():
@@ -189,7 +193,8 @@ class Search:
 
     def close_needless(self, deadline: Deadline) -> None:
         """Close each site whose trucks do as well at the others: the dearest, then least used."""
-        least, one = self.problem.least, np.ones(1)
+        least = self.problem.least
+        one = np.ones(1)
         sites = self.shrinkable
         use = np.bincount(self.stays.site[self.chosen], minlength=len(least))[sites]
         for site in sites[np.lexsort((use, self._price(sites, least[sites]).astype(float)))]:
@@ -233,9 +238,11 @@ class Search:
 
         With a budget, only within it and only if that pays.
         """
-        most, sites = self.problem.bays, sites[self.bays[sites] < self.problem.bays[sites]]
+        most = self.problem.bays
+        sites = sites[self.bays[sites] < self.problem.bays[sites]]
         sized = sites[self.problem.sized[sites]]
-        sites, sized = np.setdiff1d(sites, sized), sized.repeat(3)
+        sites = np.setdiff1d(sites, sized)
+        sized = sized.repeat(3)
         more = (self.bays[sized] // _STEPS_A_SITE).clip(1) * np.resize([1, 3, 9], len(sized))
         bays = np.append(most[sites], np.minimum(most[sized], self.bays[sized] + more))
         sites = np.append(sites, sized)
@@ -255,7 +262,8 @@ class Search:
             np.argsort(self._changed[sites[tried]], kind="stable")
         ]  # ties go to the oldest
         sites, bays = sites[tried], bays[tried]
-        scales, best = 1 / np.abs(self._price(sites, bays).astype(float)).clip(0.5), 0
+        scales = 1 / np.abs(self._price(sites, bays).astype(float)).clip(0.5)
+        best = 0
         if len(sites) > 1:
             best, _ = moves.resize(self.board, sites, bays, scales, self.pushes_on_trial, -math.inf)
         one = slice(best, best + 1)
@@ -280,7 +288,8 @@ class Search:
 
     def _rivals(self, trip: int, most: int) -> list[int]:
         """A trip, those that hold the bays that it could use, those that hold theirs, and so on."""
-        board, found = self.board, {trip: None}
+        board = self.board
+        found = {trip: None}
         queue = [trip]
         for other in queue:
             own = board.stays[self._trips["start"][other] : self._trips["stop"][other]]
@@ -298,7 +307,8 @@ class Search:
         return list(found)
 
     def _holders(self, slot: int) -> list[int]:
-        board, first = self.board, slot
+        board = self.board
+        first = slot
         found: list[int] = []
         while len(found) < board.slots["load"][slot] - board.slots["of_twin"][slot]:
             step = board.slots["step"][first]
@@ -322,8 +332,9 @@ class Search:
 @cache
 def compile_moves() -> None:
     """Have numba compile the moves, or load them from its cache, before a clock starts."""
-    problem, none = least_problem(), np.zeros(1, dtype=np.int64)
-    search = Search(list_stays(problem), Objective(problem))
+    problem = least_problem()
+    none = np.zeros(1, dtype=np.int64)
+    search = LocalSearch(list_stays(problem), Objective(problem))
     search.start(Rests.none(none), problem.needy)
     search.grow_one(none)
     moves.add_gains(search.board, none, np.zeros(1))

@@ -29,8 +29,12 @@ def _below(board: Board, limit: int) -> int:
 
 def _occupy(board: Board, number: int, change: int) -> float:
     """Put a trip's path on the board, or take it off with -1. Returns the change in cost."""
-    trip, steps, slots = board.trips[number], board.steps, board.slots
-    crowding, price, end = 0.0, trip.price, START
+    trip = board.trips[number]
+    steps = board.steps
+    slots = board.slots
+    crowding = 0.0
+    price = trip.price
+    end = START
     for step in range(trip.path, trip.path + trip.length):
         stay = board.stays[steps[step].stay]
         price, end = stay.price, stay.target
@@ -60,11 +64,13 @@ def _occupy(board: Board, number: int, change: int) -> float:
 
 def _lift(board: Board, number: int) -> float:
     """Take a trip off the board, and log its path."""
-    trip, counters = board.trips[number], board.counters[0]
+    trip = board.trips[number]
+    counters = board.counters[0]
     for step in range(trip.length):
         board.log[counters.logged + step] = board.steps[trip.path + step].stay
     counters.logged += trip.length + 2
-    board.log[counters.logged - 2], board.log[counters.logged - 1] = trip.length, number
+    board.log[counters.logged - 2] = trip.length
+    board.log[counters.logged - 1] = number
     return _occupy(board, number, -1)
 
 
@@ -94,7 +100,8 @@ def _is_free(board: Board, option: int) -> bool:
 
 def _crowding(board: Board, option: int) -> float:
     """What a stay would pay for the others near it."""
-    stay, charge = board.stays[option], 0.0
+    stay = board.stays[option]
+    charge = 0.0
     for at in range(stay.near_first, stay.near_last):
         slot = board.slots[at]
         charge += np.float64(slot.crowding) * slot.near * slot.near
@@ -107,12 +114,17 @@ def _settle(board: Board, number: int) -> float:
     The stays that finish a path come last, and from the route's end, where prices are lowest. So
     most are ruled out before their slots are read.
     """
-    trip, labels = board.trips[number], board.labels
+    trip = board.trips[number]
+    labels = board.labels
     for state in range(trip.states):
-        labels[state].distance, labels[state].via = np.inf, NONE
-    labels[START].distance, salt = 0, _below(board, 1 << 30)
-    best, last = trip.price + trip.weight * board.ending[trip.state + START], NONE
-    count, finishing = trip.stop - trip.start, 0
+        labels[state].distance = np.inf
+        labels[state].via = NONE
+    labels[START].distance = 0
+    salt = _below(board, 1 << 30)
+    best = trip.price + trip.weight * board.ending[trip.state + START]
+    last = NONE
+    count = trip.stop - trip.start
+    finishing = 0
     for turn in range(2 * count):
         if turn < count:
             option = turn
@@ -139,16 +151,21 @@ def _settle(board: Board, number: int) -> float:
         if (leads_on or total + to_end < best) and _is_free(board, trip.start + option):
             total += _crowding(board, trip.start + option)
             if total < labels[stay.target].distance:
-                labels[stay.target].distance, labels[stay.target].via = total, option
+                labels[stay.target].distance = total
+                labels[stay.target].via = option
             if total + to_end < best:
-                best, last = total + to_end, option
+                best = total + to_end
+                last = option
     board.counters[0].work += count + 50
 
-    trip.length, option = 0, last
+    trip.length = 0
+    option = last
     while option != NONE:
-        trip.length, option = trip.length + 1, labels[option].before
+        trip.length = trip.length + 1
+        option = labels[option].before
     for step in range(trip.length - 1, -1, -1):
-        board.steps[trip.path + step].stay, last = trip.start + last, labels[last].before
+        board.steps[trip.path + step].stay = trip.start + last
+        last = labels[last].before
     return _occupy(board, number, 1)
 
 
@@ -157,7 +174,8 @@ def _occupant(board: Board, slot: int) -> int:
     skip = _below(board, _wide(board.slots[slot].load))
     own = board.slots[slot].load - board.slots[slot].of_twin
     if skip >= own:
-        skip, slot = skip - own, board.slots[slot].twin + 0
+        skip = skip - own
+        slot = board.slots[slot].twin + 0
     first = slot
     while True:
         step = board.slots[first].step
@@ -172,7 +190,9 @@ def _occupant(board: Board, slot: int) -> int:
 
 def _full_slot(board: Board, number: int) -> int:
     """A random full slot of an open site that keeps a trip from one of its stays."""
-    trip, seen, found = board.trips[number], 0, NONE
+    trip = board.trips[number]
+    seen = 0
+    found = NONE
     for option in range(trip.start, trip.stop):
         stay = board.stays[option]
         bays = board.sites[stay.site].bays
@@ -190,7 +210,8 @@ def _reschedule(board: Board, number: int, pushes: int) -> float:
     """Reschedule a trip, with a chain of at most so many pushes, cut where it did best."""
     counters = board.counters[0]
     change = _lift(board, number) + _settle(board, number)
-    best, logged = change, counters.logged
+    best = change
+    logged = counters.logged
     for _ in range(pushes):
         # The other half of the log is kept for the trips that have no choice but to move.
         if not board.trips[number].short or 2 * counters.logged > len(board.log):
@@ -203,7 +224,8 @@ def _reschedule(board: Board, number: int, pushes: int) -> float:
             change += _lift(board, number) + _lift(board, other)
             change += _settle(board, number) + _settle(board, other)
             if change <= best:
-                best, logged = change, counters.logged
+                best = change
+                logged = counters.logged
             if board.trips[other].short:
                 number = other
     _undo(board, logged)
@@ -243,7 +265,8 @@ def add_gains(board: Board, trips: Ints, gains: Floats) -> None:
     """Add to each site what these trips would gain if they could end their rests there."""
     for number in trips:
         board.counters[0].logged = 0
-        paid, trip = -_lift(board, number), board.trips[number]
+        paid = -_lift(board, number)
+        trip = board.trips[number]
         _occupy(board, number, 1)
         for option in range(trip.start, trip.stop):
             gains[board.stays[option].site] += max(0.0, paid - board.stays[option].price)
@@ -277,10 +300,12 @@ def resize(
 
     The value is the change in cost times the scale. Returns the first with the least, and that.
     """
-    choice, least = NONE, np.inf
+    choice = NONE
+    least = np.inf
     for trial in range(len(sites)):
         site = board.sites[sites[trial]]
-        before, site.bays = site.bays, bays[trial]
+        before = site.bays
+        site.bays = bays[trial]
         board.counters[0].logged, change = 0, 0.0
         if site.bays > before:
             board.counters[0].work += site.stop - site.start
@@ -297,7 +322,8 @@ def resize(
                     change += _reschedule(board, _occupant(board, slot), pushes)
         value = change * scales[trial]
         if value < least:
-            choice, least = trial, value
+            choice = trial
+            least = value
         if value >= keep_below:
             _undo(board, _wide(0))
             site.bays = before

@@ -23,8 +23,10 @@ def pool_within_budget(objective: Objective) -> Bools:
     """
     problem = objective.problem
     gives, weight = _needs(problem, objective.counted)
-    need, site = owners(gives.indptr), gives.indices
-    pool, day = problem.least > 0, _working_day(problem)
+    need = owners(gives.indptr)
+    site = gives.indices
+    pool = problem.least > 0
+    day = _working_day(problem)
     cost = objective.budget_shares(problem.bays.clip(max=1)).clip(1e-12)
     traffic = _FOR_TRAFFIC * (weight @ gives)
     most_stays = max(thresholds.LARGE, thresholds.MOST_TO_PRICE)

@@ -22,7 +22,7 @@ from ..problem.stays import Stays
 from ..solver import milp
 from ..solver.deadline import Deadline
 from . import moves
-from .local import BEFORE_TIDYING, Search
+from .local import BEFORE_TIDYING, LocalSearch
 
 # The work of one search. More finds less parking, with gains that fall off quickly.
 _WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 5_000_000, 100_000_000
@@ -41,7 +41,7 @@ _MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
 _MOST_WANTED, _TRIPS_ASKED = 6, 2000  # sites compared, and trips asked: a better step, or more
 
 
-class PricedSearch(Search):
+class PricedSearch(LocalSearch):
     def __init__(self, stays: Stays, objective: Objective, solver: str | None = None) -> None:
         """With a `solver`, it also tries the sites that a MIP finds best for the prices."""
         super().__init__(stays, objective)
@@ -96,7 +96,8 @@ class PricedSearch(Search):
 
     def _fill(self, budget: Budget, end: float, deadline: Deadline) -> None:
         """Add what helps most while the budget lasts."""
-        cheapest, misses = self._cheapest, 0
+        cheapest = self._cheapest
+        misses = 0
         while misses < 2 and self.work < end and not deadline.passed():
             left = self.left_of(budget)
             if left.cost < cheapest or (min(left[1:]) < 1 and not self.problem.sized.any()):
@@ -134,7 +135,8 @@ class PricedSearch(Search):
             self.restore(before)
 
     def _move_sites(self, budget: Budget, work: float, deadline: Deadline) -> None:
-        begun, best = self.work, self.snapshot()
+        begun = self.work
+        best = self.snapshot()
         current = best
         while (
             len(self.shrinkable)
@@ -144,7 +146,8 @@ class PricedSearch(Search):
             if self.rng.random() < 0.5:
                 self.grow_one(self._wanted())
             else:
-                site, chosen = self.rng.choice(self.shrinkable, 1), self.chosen
+                site = self.rng.choice(self.shrinkable, 1)
+                chosen = self.chosen
                 displaced = self.stays.trip[chosen[self.stays.site[chosen] == site]]
                 self.shrink_one(site)
                 displaced = self.rng.permutation(self.short if len(self.short) else displaced)
@@ -180,14 +183,17 @@ class PricedSearch(Search):
 
     @cached_property
     def _cheapest(self) -> float:
-        problem, sites = self.problem, np.flatnonzero(self.problem.bays > self.problem.least)
+        problem = self.problem
+        sites = np.flatnonzero(self.problem.bays > self.problem.least)
         prices = np.where(problem.sized, problem.bay_cost, problem.cost)[sites]
         return problem.money.prices[prices.min()] if len(sites) else np.inf
 
     @cached_property
     def _wishes(self) -> dict[Wish, float]:
         """A trip wishes for one of its k best sites, by how much worse its next best is."""
-        stays, price, without = self.stays, self.board.stays["price"], self.board.trips["price"]
+        stays = self.stays
+        price = self.board.stays["price"]
+        without = self.board.trips["price"]
         grain = max(float(without.mean()) / _PRICE_LEVELS, 1e-6)
         wishes: dict[Wish, float] = defaultdict(float)
         for trip in self.rng.permutation(self.problem.trips)[:_MOST_WISHING]:

@@ -24,7 +24,8 @@ def search_within_budget(
     stays: Stays, best: Best, solver: str, deadline: Deadline, thorough: bool
 ) -> None:
     """If `thorough`, a longer search follows wherever the bound leaves room for one."""
-    objective, problem = best.objective, stays.problem
+    objective = best.objective
+    problem = stays.problem
     assert objective.budget is not None
     best.offer(Rests.none(problem.least))
     best.raise_bound(objective.unavoidable * objective.loss_value)
@@ -45,7 +46,8 @@ def search_within_budget(
 
 
 def _improve(search: PricedSearch, best: Best, rests: Rests, effort: float, end: Deadline) -> None:
-    nobody, budget = np.zeros(search.problem.trips, bool), best.objective.budget
+    nobody = np.zeros(search.problem.trips, bool)
+    budget = best.objective.budget
     assert budget is not None
     if found := search.improve(rests, nobody, budget, effort, end):
         best.offer(found)
@@ -61,7 +63,8 @@ def _raise_bound(best: Best, losses: float) -> None:
 def _least_by_flow(objective: Objective, deadline: Deadline) -> float:
     """The losses with the most bays that the budget buys, wherever they cost least."""
     problem = objective.problem
-    more, share = problem.bays - problem.least, objective.budget_shares(problem.bays)
+    more = problem.bays - problem.least
+    share = objective.budget_shares(problem.bays)
     order = np.argsort(share / more.clip(1), kind="stable")
     part = (1 + (1 - np.cumsum(share[order])) / share[order].clip(1e-300)).clip(0, 1)
     bays = problem.least.sum() + (1 + 1e-9) * more[order] @ np.where(share[order] > 0, part, 1)
@@ -83,7 +86,8 @@ def _shared_out(search: PricedSearch) -> Ints:
 
 
 def _by_unspent_buffer(stays: Stays, objective: Objective, solver: str) -> PricedSearch:
-    search, buffer = PricedSearch(stays, objective, solver), stays.problem.buffer
+    search = PricedSearch(stays, objective, solver)
+    buffer = stays.problem.buffer
     search.set_prices(stays.unspent[stays.reached] / TICKS_PER_MIN, buffer.clip(1) / TICKS_PER_MIN)
     return search
 
@@ -91,7 +95,8 @@ def _by_unspent_buffer(stays: Stays, objective: Objective, solver: str) -> Price
 def spend_less_if_ample(best: Best, solver: str, deadline: Deadline) -> None:
     """If every trip spends all that its route offers, the budget is ample and only cost is left."""
     objective, problem = best.objective, best.objective.problem
-    unavoidable, offered = objective.unavoidable, problem.spendable
+    unavoidable = objective.unavoidable
+    offered = problem.spendable
     if best.losses > unavoidable or best.proven:
         return
     assert best.rests is not None

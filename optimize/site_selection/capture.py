@@ -129,7 +129,9 @@ class CaptureModel:
     def gains_beside(self, bays: Ints, sizes: Ints) -> Floats:
         """What each site would gain at each of its `sizes`, while the others have their `bays`."""
         (_, hours, stops), entries = self.layers, self._entries
-        served, layer, site = self.share_served(bays), owners(entries.indptr), entries.indices
+        served = self.share_served(bays)
+        layer = owners(entries.indptr)
+        site = entries.indices
         left = ((stops - entries @ served)[layer] + entries.data * served[site]).clip(0)
 
         def gained(shares: Floats) -> Floats:

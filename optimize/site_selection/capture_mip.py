@@ -23,10 +23,10 @@ from ..models.allowed_sites import worthiest_sites
 from ..models.sites import SiteVariables, add_sites
 from ..solver import milp
 from ..solver.deadline import Deadline
+from .budget import Spending
 from .capture import CaptureModel
 from .neighbours import filled
 from .relaxation import relax
-from .spending import Spending
 
 _STEPS, _BRIEF_STEPS = 200, 70  # of the relaxation: more give a lower bound and fewer sites, later
 _SIZES = 12  # of each site: more follow its curve closer, and give the MIP more columns
@@ -51,7 +51,8 @@ def select_sites(
     model: CaptureModel, spending: Spending, solver: str, limit_s: float, in_brief: bool = False
 ) -> Selection:
     """`in_brief`, a large model is not given to the MIP, and its relaxation is rounded instead."""
-    bays, deadline = spending.cheapest, Deadline.after(limit_s)
+    bays = spending.cheapest
+    deadline = Deadline.after(limit_s)
     sizes = _sizes(model, spending)
     bound, chosen = relax(model, spending, sizes, _BRIEF_STEPS if in_brief else _STEPS)
     pool = _promising_sites(model, spending, sizes, chosen)
@@ -138,7 +139,8 @@ class _Mip:
         """The share that each site serves, and the sum of their other effects."""
         capture, problem = self.capture, self.spending.problem
         shares, effects = capture.share_served(self.sizes), capture.other_effects(self.sizes)
-        served, besides = {}, []
+        served = {}
+        besides = []
         for site in np.flatnonzero(self.pool).tolist():
             bays, rows = np.unique(self.sizes[:, site], return_index=True)
             added = bays - problem.built[site]
@@ -155,7 +157,8 @@ class _Mip:
 
     def _add_relief(self, model: mip.Model, own: dict[int, mip.Var]) -> dict[int, mip.Var]:
         """The share of each place's wants that is served there or nearby."""
-        served, relief = dict(own), self.capture.relief
+        served = dict(own)
+        relief = self.capture.relief
         for place in np.flatnonzero(np.diff(relief.indptr)).tolist():
             entries = slice(*relief.indptr[place : place + 2])
             nearby = _sum(relief.data[entries], [own[site] for site in relief.indices[entries]])

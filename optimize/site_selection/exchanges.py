@@ -13,16 +13,16 @@ import numpy as np
 
 from ...scenarios import Floats, Ints
 from ..solver.deadline import Deadline
+from .budget import Spending
 from .capture import CaptureModel
 from .neighbours import least_useful_first, neighbours
-from .spending import Spending
 
 _PATIENCE = 80  # layouts in a row that are no better; more find rarer steps, and take longer
 _CLOSE_ENOUGH = 0.01  # of the best layout's value; a smaller difference is not worth more days
 _PATIENCE_TO_PRUNE = 4  # works in a row that pay, after which the more useful ones are taken to
 
 
-class Trials(NamedTuple):
+class ReplayTrials(NamedTuple):
     """How layouts are tried."""
 
     gains: Callable[[Ints, int], Floats]  # by day: of some bays over today, on so many days
@@ -32,10 +32,14 @@ class Trials(NamedTuple):
 
 class Exchanges:
     def __init__(
-        self, model: CaptureModel, spending: Spending, trials: Trials, start: Ints
+        self, model: CaptureModel, spending: Spending, trials: ReplayTrials, start: Ints
     ) -> None:
-        self._model, self._spending, self._trials = model, spending, trials
-        self._days_left, self._in_vain, self.best = trials.most_days, 0, start
+        self._model = model
+        self._spending = spending
+        self._trials = trials
+        self._days_left = trials.most_days
+        self._in_vain = 0
+        self.best = start
         self._seen: set[bytes] = set()
         self._open: list[tuple[float, int, Iterator[Ints]]] = []  # with neighbours left, as a heap
         self._numbers = count()
@@ -55,14 +59,16 @@ class Exchanges:
 
         One that costs money must pay by a standard error, as luck may have got it chosen.
         """
-        least, paying = self._spending.problem.least, 0
+        least = self._spending.problem.least
+        paying = 0
         for site in least_useful_first(self._model, self._spending, self.best):
             without = np.where(np.arange(len(least)) == site, least, self.best)
             if not self._spending.allows(without):
                 continue
             saving, error = self._advantage(without)
             if saving + error * (self._spending.hours_a_unit > 0) > 0:
-                self.best, paying = without, 0
+                self.best = without
+                paying = 0
             elif (paying := paying + 1) == _PATIENCE_TO_PRUNE:
                 return
 
@@ -82,7 +88,8 @@ class Exchanges:
         negligible = _CLOSE_ENOUGH * abs(self._value)
         for look, days in enumerate(self._trials.days):
             gains = self._values(bays, days) - self._values(self.best, days)
-            mean, error = gains.mean(), gains.std(ddof=1) / np.sqrt(days) if days > 1 else 0
+            mean = gains.mean()
+            error = gains.std(ddof=1) / np.sqrt(days) if days > 1 else 0
             if mean + 2 * error < 0 or (look and (mean > 2 * error or error <= negligible)):
                 break
         self._days_left -= days

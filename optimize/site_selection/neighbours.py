@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
+from .budget import Spending
 from .capture import CaptureModel
-from .spending import Spending
 
 _MOST_CUTS, _ADDITIONS_A_CUT = 40, 12  # that are weighed: rarer exchanges, or a quicker list
 _SIZES = 24  # that are weighed for each site, of which the first half differ by one bay
@@ -31,9 +31,11 @@ def neighbours(model: CaptureModel, spending: Spending, bays: Ints) -> Iterator[
         additions = _additions(model, spending, cut.made_to(bays))
         steps += [[cut], *([cut, each] for each in additions if each.site != cut.site)]
     for changes in sorted(steps, key=lambda changes: -sum(each.promise for each in changes)):
-        layout, may_grow = bays, (bays > 0) & spending.problem.sized
+        layout = bays
+        may_grow = (bays > 0) & spending.problem.sized
         for change in changes:
-            layout, may_grow[change.site] = change.made_to(layout), False
+            layout = change.made_to(layout)
+            may_grow[change.site] = False
         yield filled(model, spending, layout, may_grow) if len(changes) > 1 else layout
 
 
@@ -60,7 +62,8 @@ def least_useful_first(model: CaptureModel, spending: Spending, bays: Ints) -> I
 def _additions(model: CaptureModel, spending: Spending, bays: Ints) -> list[Change]:
     """At each site its most promising size, the smallest, and the largest."""
     sizes = _larger(model, spending, bays)
-    promises, every = _promises(model, spending, bays, sizes), np.arange(len(bays))
+    promises = _promises(model, spending, bays, sizes)
+    every = np.arange(len(bays))
     rows = np.vstack([promises.argmax(axis=0), 0 * every, 0 * every - 1])
     return _best_first(promises[rows, every], sizes[rows, every], bays, _ADDITIONS_A_CUT)
 
@@ -76,7 +79,8 @@ def _cuts(model: CaptureModel, spending: Spending, bays: Ints) -> list[Change]:
 
 def _larger(model: CaptureModel, spending: Spending, bays: Ints) -> Ints:
     """By size and site, bays that the limits allow. A site that cannot grow has those it has."""
-    problem, most = spending.problem, spending.most_affordable(bays)
+    problem = spending.problem
+    most = spending.most_affordable(bays)
     first = np.minimum(np.where(problem.sized, problem.rounded_up(bays + 1), most), most)
     last = model.useful_bays.clip(first, most)
     count = _SIZES if problem.sized.any() else 1

@@ -8,8 +8,8 @@ price falls while it is served too often, and rises while it is not served.
 import numpy as np
 
 from ...scenarios import Floats, Ints
+from .budget import Spending
 from .capture import CaptureModel
-from .spending import Spending
 
 _FIRST_STRIDE, _LAST_STRIDE = 0.2, 0.005  # by which a price moves, as a share of the layer's hours
 _MEMORY = 6  # the choices of about the last sixth of the steps are averaged
@@ -21,11 +21,16 @@ def relax(model: CaptureModel, spending: Spending, sizes: Ints, steps: int) -> t
     `sizes` has a row for each size that a site may have, with its least first.
     """
     sites, hours, stops = model.layers
-    by_site, relieved, hours = sites.T.tocsr(), model.relief.T.tocsr(), model.factor * hours
-    served, shares = model.share_served(sizes), spending.objective.budget_shares(sizes)
+    by_site = sites.T.tocsr()
+    relieved = model.relief.T.tocsr()
+    hours = model.factor * hours
+    served = model.share_served(sizes)
+    shares = spending.objective.budget_shares(sizes)
     besides = model.other_effects(sizes) - spending.prices(sizes)
     besides[(shares > 1 + 1e-9) & ~spending.problem.sized] = -np.inf
-    prices, chosen, bound = hours / 2, np.zeros(len(by_site.indptr) - 1), np.inf
+    prices = hours / 2
+    chosen = np.zeros(len(by_site.indptr) - 1)
+    bound = np.inf
     for stride in np.geomspace(_FIRST_STRIDE, _LAST_STRIDE, steps):
         worth = by_site @ prices
         value, size = _knapsack((worth + relieved @ worth) * served + besides, shares)
@@ -39,9 +44,12 @@ def relax(model: CaptureModel, spending: Spending, sizes: Ints, steps: int) -> t
 def _knapsack(values: Floats, shares: Floats) -> tuple[float, Ints]:
     """A bound on the value within the budget, and each site's size at the budget's shadow price."""
     gains = values - values[0]
-    low, high = 0.0, float((gains / shares.clip(1e-6)).max(initial=0))
+    low = 0.0
+    high = float((gains / shares.clip(1e-6)).max(initial=0))
     able = np.flatnonzero(gains.max(axis=0) > 0)
-    gains, spent, columns = gains[:, able], shares[:, able], np.arange(len(able))
+    gains = gains[:, able]
+    spent = shares[:, able]
+    columns = np.arange(len(able))
     for _ in range(12):
         price = (low * high) ** 0.5 if low else high / 16
         is_over = spent[(gains - price * spent).argmax(axis=0), columns].sum() > 1

@@ -173,7 +173,8 @@ def _optimise(model: mip.Model, built: Built, deadline: float) -> Answer:
     if built.below < math.inf:
         exact.add_at_most(model, built.goal, int(built.below) - 1)
     if built.most_nodes:  # unlike a limit on time, it gives the same on each run
-        model.max_mip_gap, model.cuts = built.gap, 0
+        model.max_mip_gap = built.gap
+        model.cuts = 0
     if model.num_nz < _SMALL:
         model.preprocess = model.cuts = 0
     started = time.monotonic()

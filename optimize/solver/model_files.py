@@ -15,7 +15,7 @@ _SIGNS = {"<": "<=", ">": ">=", "=": "="}
 _ROW_KINDS = {"<": "L", ">": "G", "=": "E"}
 
 
-class _Row(NamedTuple):
+class _ConstraintRow(NamedTuple):
     name: str
     terms: dict[str, float]
     sense: str
@@ -34,13 +34,15 @@ def model_text(
         sum_ = constraint.expr
         terms = {var.name: weight for var, weight in sum_.expr.items() if weight}
         name = f"row_{number}" if "(" in constraint.name else constraint.name
-        rows.append(_Row(name, terms or nothing, sum_.sense, -sum_.const))
+        rows.append(_ConstraintRow(name, terms or nothing, sum_.sense, -sum_.const))
     write, comment = (_lp, "\\") if is_lp else (_mps, "*")
     lines = [f"{comment} {note}" for note in notes]
     return "\n".join([*lines, *write(variables, costs or nothing, rows), ""])
 
 
-def _lp(variables: list[mip.Var], costs: dict[str, float], rows: list[_Row]) -> Iterator[str]:
+def _lp(
+    variables: list[mip.Var], costs: dict[str, float], rows: list[_ConstraintRow]
+) -> Iterator[str]:
     yield "Minimize"
     yield f" cost: {_sum(dict.fromkeys(_unused(variables, rows), 0.0) | costs)}"
     yield "Subject To"
@@ -55,7 +57,9 @@ def _lp(variables: list[mip.Var], costs: dict[str, float], rows: list[_Row]) -> 
     yield "End"
 
 
-def _mps(variables: list[mip.Var], costs: dict[str, float], rows: list[_Row]) -> Iterator[str]:
+def _mps(
+    variables: list[mip.Var], costs: dict[str, float], rows: list[_ConstraintRow]
+) -> Iterator[str]:
     entries = {var.name: [("cost", costs.get(var.name, 0.0))] for var in variables}
     for row in rows:
         for name, weight in row.terms.items():
@@ -81,7 +85,7 @@ def _mps(variables: list[mip.Var], costs: dict[str, float], rows: list[_Row]) ->
     yield "ENDATA"
 
 
-def _unused(variables: list[mip.Var], rows: list[_Row]) -> list[str]:
+def _unused(variables: list[mip.Var], rows: list[_ConstraintRow]) -> list[str]:
     """An LP file must name each variable before its bounds."""
     used = {name for row in rows for name in row.terms}
     return [var.name for var in variables if var.name not in used]

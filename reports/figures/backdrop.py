@@ -26,7 +26,8 @@ class Backdrop:
     """`project` turns lon and lat into kilometres, in which the network has these `bounds`."""
 
     def __init__(self, lonlat: Floats, project: Callable[[Floats], Floats], bounds: Floats) -> None:
-        self._project, self._middle = project, (bounds[:2] + bounds[2:]) / 2
+        self._project = project
+        self._middle = (bounds[:2] + bounds[2:]) / 2
         self._size = max(1, float((bounds[2:] - bounds[:2]).max()))
         lon, lat = lonlat[np.hypot(*(project(lonlat) - self._middle).T).argmin()]
         tall = min(60, (_REACH + 0.5) * self._size / _KM_A_DEGREE)
@@ -56,7 +57,8 @@ class Backdrop:
         spots = self._project(near[["lon", "lat"]].to_numpy()) if len(near) else np.zeros((0, 2))
         reach = max(_NEAR * self._size, _NEAR_KM)
         by_a_road, _ = shapely.STRtree(roads).query_nearest(shapely.points(spots), reach)
-        free, labels = np.isin(np.arange(len(spots)), by_a_road), list[dict[str, Any]]()
+        free = np.isin(np.arange(len(spots)), by_a_road)
+        labels = list[dict[str, Any]]()
         while free.any() and len(labels) < _MOST_TOWNS:
             x, y = spots[town := free.argmax()]
             free &= (np.abs(spots - spots[town]) > _LABEL * self._size).any(axis=1)
@@ -85,7 +87,8 @@ class Backdrop:
                 yield from shapely.get_parts(drawn)
 
     def _path(self, outlines: Iterator[Any], end: str) -> str:
-        least, digits = self._size / _DETAIL, max(0, 3 - int(np.log10(self._size)))
+        least = self._size / _DETAIL
+        digits = max(0, 3 - int(np.log10(self._size)))
         lines = (each.exterior if end else each for each in outlines if each.length > 8 * least)
         simple = (shapely.get_coordinates(shapely.simplify(line, least / 2)) for line in lines)
         return "".join(

@@ -81,7 +81,8 @@ def counted_day_figure(calibration: Calibration) -> go.Figure:
     options: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {}
     for label, own in groups.items():
         hours = own.groupby("hour")[list(lines)].sum().round(1)
-        x, y = (60 * hours.index + 30).tolist(), [hours[column].tolist() for column in lines]
+        x = (60 * hours.index + 30).tolist()
+        y = [hours[column].tolist() for column in lines]
         options[label] = {"x": [x] * len(lines), "y": y}, {}
     first = options["All counted sites"][0]
     traces = [
@@ -96,7 +97,8 @@ def counted_day_figure(calibration: Calibration) -> go.Figure:
 
 def delays_figure(fit: DelayFit) -> go.Figure:
     """The mean delay and the reserve by length of drive, measured and fitted."""
-    lengths, traces = fit.by_length, []
+    lengths = fit.by_length
+    traces = []
     for name, measured, fitted, colour in [
         ("Reserve", "needed_min", "reserve_min", UNSCHEDULED),
         ("Mean delay", "delay_min", "fitted_delay_min", PLAN),
@@ -144,7 +146,8 @@ def arrivals_figure(fit: DeliveryFit) -> go.Figure:
 def waits_figure(fit: DeliveryFit) -> go.Figure:
     """The mean wait of all deliveries, and by the length of their trips."""
     whole = fit.scores[fit.scores["test"] == "fitted"].assign(driving="All")
-    rows, traces = pd.concat([whole, fit.by_length]), []
+    rows = pd.concat([whole, fit.by_length])
+    traces = []
     for source, look in _looks():
         own = rows[rows["source"] == source]
         bars = {"x": own["driving"].tolist(), "y": own["wait_min"].round(1).tolist()}
@@ -181,7 +184,8 @@ def errors_figure(calibration: Calibration) -> go.Figure:
     """The counted sites on the map, by their error for each bay when they were left out."""
     scenario, sites = calibration.scenario, calibration.left_out
     sites = sites.assign(trucks=sites["model"])
-    canvas, spots = Canvas(scenario), sites[["lon", "lat"]].to_numpy(dtype=float)
+    canvas = Canvas(scenario)
+    spots = sites[["lon", "lat"]].to_numpy(dtype=float)
     spots = scenario.sites.positions[sites["number"]] if scenario.network.lonlat is None else spots
     bays = sites["capacity"].clip(lower=1)
     marker = {
@@ -206,7 +210,8 @@ def errors_figure(calibration: Calibration) -> go.Figure:
 
 def day_figure(calibration: Calibration) -> go.Figure:
     """The trucks at all sites through the day, against their bays."""
-    hours, bays = calibration.by_hour, int(calibration.scenario.sites.listed.built.sum())
+    hours = calibration.by_hour
+    bays = int(calibration.scenario.sites.listed.built.sum())
     trucks = {
         "x": (60 * hours["hour"] + 30).tolist(),
         "y": hours["trucks"].round(1).tolist(),

@@ -28,7 +28,8 @@ class Canvas:
     """Coordinates are kilometres, or those of the layout if the network has none."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.network = scenario, scenario.network
+        self.scenario = scenario
+        self.network = scenario.network
         self._project = None if self.network.lonlat is None else projection(self.network.lonlat)
         self._lines = shapely.transform(self.network.lines, self.exactly)
         self._bounds = shapely.total_bounds(self._lines)
@@ -50,7 +51,8 @@ class Canvas:
         """A line for each of these routes, a little to the right of its road as it is driven."""
         parts = self._lines[routes.arcs // 2]
         parts = np.where(routes.arcs % 2, shapely.reverse(parts), parts)
-        behind, driven = np.zeros(len(parts)), routes.driven
+        behind = np.zeros(len(parts))
+        driven = routes.driven
         behind[routes.starts[:-1]] = routes.undriven[:, 0]
         for at in np.flatnonzero(driven < 1).tolist():
             parts[at] = substring(parts[at], behind[at], behind[at] + driven[at], normalized=True)
@@ -81,7 +83,8 @@ class Canvas:
         """A trace for each class of traffic, with its legend."""
         most = int(self.traffic.max())
         tops = np.unique(np.ceil(most * np.array([0.1, 0.3, 0.6, 1]))).astype(int)
-        traces, low = [], 0
+        traces = []
+        low = 0
         for top, width in zip(tops, _WIDTHS, strict=False):
             links = np.flatnonzero((self.traffic >= low) & (self.traffic <= top))
             name = f"{low:,}–{top:,}" if top > low else f"{top:,}"
@@ -111,7 +114,8 @@ class Canvas:
             meta={"aspect": (north - south) / (east - west)},
             **layout,
         )
-        left, level = self._bounds[0], south + 0.045 * self._size
+        left = self._bounds[0]
+        level = south + 0.045 * self._size
         label = {"showarrow": False, "xanchor": "left", "font": {"size": 12, "color": MUTED}}
         if self._project is None:
             return drawn.add_annotation(

@@ -66,7 +66,9 @@ def curve_figure(result: Result) -> go.Figure:
         ("final", result.plan, "circle"),
     ):
         if name in result.outcomes:
-            outcome, label, colour = result.outcomes[name], plan_names(result)[name], PLANS[name]
+            outcome = result.outcomes[name]
+            label = plan_names(result)[name]
+            colour = PLANS[name]
             row = {
                 "sites": len(outcome.sites),
                 "cost": plan.cost if plan else 0,
@@ -100,7 +102,8 @@ def lateness_figure(result: Result) -> go.Figure:
     Raises:
         InputError: The result has no figures of lateness.
     """
-    table, traces = _filled(result.lateness, "curve of lateness"), []
+    table = _filled(result.lateness, "curve of lateness")
+    traces = []
     measure = measure_of(outcome_of(result))
     for trucks, name, colour in (
         ("unbooked", "No schedule", PLAN),
@@ -191,7 +194,8 @@ def rounds_figure(result: Result) -> go.Figure:
     Raises:
         InputError: The result has no rounds.
     """
-    rounds, traces = _filled(result.rounds, "rounds"), []
+    rounds = _filled(result.rounds, "rounds")
+    traces = []
     measure = measure_of(outcome_of(result))
     for kept, name, symbol in (True, "Kept", "circle"), (False, "Not kept", "circle-open"):
         own = rounds[rounds["kept"] == kept]

@@ -24,7 +24,8 @@ def tornado_figure(result: Result) -> go.Figure:
     """
     if result.sensitivity.empty or not result.headline:
         raise InputError("This result has no variants to draw. Use one from run.")
-    usual, order = result.headline.reduction.mean, list(spans(result).index)
+    usual = result.headline.reduction.mean
+    order = list(spans(result).index)
     variants = result.sensitivity.assign(words=result.sensitivity.apply(value_in_words, axis=1))
     is_low = variants["value"] <= variants["usual"]
     traces = []

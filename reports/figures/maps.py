@@ -54,7 +54,8 @@ def hot_spots_figure(result: Result, plan: str = "final") -> go.Figure:
     Raises:
         InputError: The result has no such outcome.
     """
-    canvas, network = Canvas(result.scenario), result.scenario.network
+    canvas = Canvas(result.scenario)
+    network = result.scenario.network
     by_node = {
         name: o.streets.groupby("node")["on_street_hours"].sum()
         for name, o in result.outcomes.items()
@@ -84,7 +85,8 @@ def site_traces(
     canvas: Canvas, sites: pd.DataFrame, numbered: Sequence[str] = ()
 ) -> list[dict[str, Any]]:
     """Unchanged, enlarged and new sites. Each point has its site's id as `customdata`."""
-    known, ranks = canvas.scenario.sites, {site: n for n, site in enumerate(numbered, 1)}
+    known = canvas.scenario.sites
+    ranks = {site: n for n, site in enumerate(numbered, 1)}
     sites = sites.assign(rank=sites["site"].map(ranks))
     sites = sites.sort_values("rank", ascending=False, na_position="first")  # the first on top
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(sites["site"]))]
@@ -94,7 +96,8 @@ def site_traces(
         + f" ({s.added_bays} added)" * bool(s.existing and s.added_bays)
         for s in sites.itertuples()
     ]
-    has_number, small = sites["rank"] <= _MOST_NUMBERS, 9 if len(sites) < 200 else 5
+    has_number = sites["rank"] <= _MOST_NUMBERS
+    small = 9 if len(sites) < 200 else 5
     numbers = sites["rank"].where(has_number).map(lambda n: f"{n:.0f}" if n > 0 else "")
     traces = []
     for name, shown, symbol, fill, edge in [

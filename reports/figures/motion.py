@@ -60,7 +60,8 @@ def motion_figure(result: Result, plan: str = "final") -> go.Figure:
     """
     is_today = plan == "baseline"
     outcome_of(result, plan)
-    canvas, day = Canvas(result.scenario), result.baseline_day if is_today else result.day
+    canvas = Canvas(result.scenario)
+    day = result.baseline_day if is_today else result.day
     both = pd.concat([result.day["time_min"], result.baseline_day["time_min"]])
     first, last = np.floor(both.min()), np.ceil(both.max())
     times = np.arange(first, last + 1, max(1, np.ceil((last - first) / _MOST_FRAMES)))
@@ -143,7 +144,8 @@ def path_figure(result: Result, trip: str | None = None) -> go.Figure:
         InputError: The trip is not among those of `result.day`.
     """
     outcome_of(result)
-    scenario, logs = result.scenario, result.day.groupby("trip", sort=False)
+    scenario = result.scenario
+    logs = result.day.groupby("trip", sort=False)
     rests = result.day["event"].eq("rest").groupby(result.day["trip"], sort=False).sum()
     names = rests.sort_values(ascending=False, kind="stable").index.tolist()
     if trip is not None and trip not in names:
@@ -250,7 +252,8 @@ def _path(
     ) * np.isin(driven, stops)
     planned = depart + driven + rested[np.minimum(turn, len(lengths))]
 
-    time, far = log["time_min"].round(2).tolist(), along(log["driven_min"])
+    time = log["time_min"].round(2).tolist()
+    far = along(log["driven_min"])
     events = log["event"].tolist()
 
     def spans(kinds: str, values: list[float]) -> list[float | None]:

@@ -29,10 +29,12 @@ def network_figure(
     Returns:
         A Plotly figure.
     """
-    canvas, network = Canvas(scenario), scenario.network
+    canvas = Canvas(scenario)
+    network = scenario.network
     if show == "traffic":
         return canvas.figure(canvas.roads_by_traffic(), _HEIGHT)
-    traces, few = [canvas.roads()], len(network.ids) <= _MOST_LABELS
+    traces = [canvas.roads()]
+    few = len(network.ids) <= _MOST_LABELS
     if show == "split":
         steps = [
             (at["x"], at["y"])
@@ -71,7 +73,9 @@ def step_figure(scenario: Scenario, plan: Plan, minute: float) -> go.Figure:
     Returns:
         A Plotly figure.
     """
-    canvas, trips, network = Canvas(scenario), scenario.trips, scenario.network
+    canvas = Canvas(scenario)
+    trips = scenario.trips
+    network = scenario.network
     paper = scenario.settings.plan.timing == "paper"
     arc_minutes = network.steps * network.step_min if paper else network.minutes.ravel()
     rests = plan.rests
@@ -105,7 +109,9 @@ def trip_figure(scenario: Scenario, plan: Plan, trip: str) -> go.Figure:
     """
     if trip not in scenario.trips.ids:
         raise InputError(f'The scenario has no trip "{trip}".')
-    canvas, trips, number = Canvas(scenario), scenario.trips, scenario.trips.ids.index(trip)
+    canvas = Canvas(scenario)
+    trips = scenario.trips
+    number = scenario.trips.ids.index(trip)
     rests = plan.rests[plan.rests["trip"] == trip]
     spots = scenario.sites.positions[pd.Index(scenario.sites.ids).get_indexer(rests["site"])]
     minutes = [f"{length:g}" for length in (rests["end_min"] - rests["start_min"]).round(1)]
@@ -132,7 +138,8 @@ def peak_figure(scenario: Scenario, plan: Plan) -> go.Figure:
     Returns:
         A Plotly figure.
     """
-    canvas, rests = Canvas(scenario), plan.rests
+    canvas = Canvas(scenario)
+    rests = plan.rests
     linger = scenario.network.step_min * (scenario.settings.plan.timing == "paper")
     changes = pd.concat(
         [

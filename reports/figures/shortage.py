@@ -38,12 +38,14 @@ def shortage_figure(result: Result, plan: str = "final") -> go.Figure:
     Raises:
         InputError: The result has no such outcome.
     """
-    table, ranked = outcome_of(result, plan).corridors, ranked_corridors(result)
+    table = outcome_of(result, plan).corridors
+    ranked = ranked_corridors(result)
     limits = _class_limits(ranked["baseline_hours"].to_numpy())
     values = table[UNAUTHORISED][table[UNAUTHORISED] >= limits[0]].sort_values(
         ascending=False, kind="stable"
     )
-    canvas, routes = Canvas(result.scenario), Corridors(result.scenario.network).routes
+    canvas = Canvas(result.scenario)
+    routes = Corridors(result.scenario.network).routes
     lines = pd.Series(
         canvas.beside(routes.chosen(values.index.to_numpy())), values.index, dtype=object
     )

@@ -90,7 +90,8 @@ def hover(texts: Iterable[str]) -> dict[str, Any]:
 
 def error_bars(table: Any, column: str) -> dict[str, Any]:
     """From a column's `_low` and `_high`."""
-    above, below = table[f"{column}_high"] - table[column], table[column] - table[f"{column}_low"]
+    above = table[f"{column}_high"] - table[column]
+    below = table[column] - table[f"{column}_low"]
     return {
         "array": list(above.replace(float("inf"), 0)),
         "arrayminus": list(below),

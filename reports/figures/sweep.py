@@ -34,7 +34,8 @@ def sweep_figure(sweep: Sweep, measure: str = "sites") -> go.Figure:
     across = max(sweep.keys, key=lambda key: table[key].nunique())
     others = [key for key in sweep.keys if key != across]
     form = percent if is_share(measure) else number
-    names, traces = table.apply(cell_name, axis=1, keys=others), []
+    names = table.apply(cell_name, axis=1, keys=others)
+    traces = []
     for at, (name, rows) in enumerate(table.groupby(names, sort=False)):
         texts = [
             f"{plain(cell_name(row, sweep.keys))}<br>{form(row[measure])} ({row['status']})"

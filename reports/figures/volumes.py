@@ -18,7 +18,8 @@ def fit_figure(counts: pd.DataFrame) -> go.Figure:
     most = 1.05 * max(1, counts[["counted", "modelled"]].to_numpy().max())
     equal = {"x": [0, most], "y": [0, most], "mode": "lines", "line": {"color": MUTED, "width": 1}}
     traces = [equal | {"name": "Equal", "hoverinfo": "skip"}]
-    good, size = counts["geh"] < GOOD_GEH, 8 if len(counts) < 200 else 4
+    good = counts["geh"] < GOOD_GEH
+    size = 8 if len(counts) < 200 else 4
     for name, own, colour in [
         (f"GEH under {GOOD_GEH}", counts[good], PLAN),
         (f"{GOOD_GEH} or more", counts[~good], STREET),
@@ -39,7 +40,8 @@ def fit_figure(counts: pd.DataFrame) -> go.Figure:
 
 def lengths_figure(fit: CountFit, units: str) -> go.Figure:
     """The share of the trips in each band of length."""
-    bands, (unit, km) = fit.lengths, DISTANCES[units]
+    bands = fit.lengths
+    (unit, km) = DISTANCES[units]
     bars = {
         "type": "bar",
         "x": ((bands["from_km"] + bands["to_km"]) / 2 / km).tolist(),
@@ -67,7 +69,8 @@ def lengths_figure(fit: CountFit, units: str) -> go.Figure:
 
 def fit_map(scenario: Scenario, counts: pd.DataFrame) -> go.Figure:
     """The roads by modelled traffic, and each counted link by its error in both directions."""
-    canvas, axes = Canvas(scenario), ["lon", "lat"] if "lon" in counts else ["x", "y"]
+    canvas = Canvas(scenario)
+    axes = ["lon", "lat"] if "lon" in counts else ["x", "y"]
     by_link = counts.assign(label=_labels(counts)).groupby("link")
     links = by_link.agg({"counted": "sum", "modelled": "sum", "label": "<br>".join})
     error = (links["modelled"] - links["counted"]) / links["counted"].clip(lower=1)

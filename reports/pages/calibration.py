@@ -9,27 +9,28 @@ from ..figures import calibration as figures
 from ..words.calibration import TESTS, doubts, hour_of, left_out, verdict
 from ..words.caveats import data_caveats
 from .evidence import evidence
-from .layout import Block, Chart, Facts, Page, Section, Table
+from .layout import Block, Chart, Facts, Page, PageSection, PageTable
 
 _NAMES = {"model": "The model", "plain_guess": "The plain guess"}
 _HOURS_FOR_A_DAY = 6  # with fewer, a chart of the counted day would be a few dots
 
 
 def calibration_page(calibration: Calibration, command: str | None) -> Page:
-    sections, record = [], evidence(calibration.scenario, command, True)
+    sections = []
+    record = evidence(calibration.scenario, command, True)
     if len(calibration.sites):
-        sections.append(Section("Counted and modelled trucks", [*_trucks(calibration)]))
-        sections.append(Section("How well it predicts", [*_tests(calibration)]))
+        sections.append(PageSection("Counted and modelled trucks", [*_trucks(calibration)]))
+        sections.append(PageSection("How well it predicts", [*_tests(calibration)]))
         record = [_sites(calibration), *record]
     if calibration.delays:
-        sections.append(Section("Measured delays", [*_delays(calibration, calibration.delays)]))
+        sections.append(PageSection("Measured delays", [*_delays(calibration, calibration.delays)]))
     if calibration.deliveries:
-        sections.append(Section("Deliveries", [*_deliveries(calibration.deliveries)]))
+        sections.append(PageSection("Deliveries", [*_deliveries(calibration.deliveries)]))
     if len(calibration.roadside):
-        sections.append(Section("The roadside", [*_roadside(calibration)]))
-    sections.append(Section("What was fitted", [*_fitted(calibration)]))
+        sections.append(PageSection("The roadside", [*_roadside(calibration)]))
+    sections.append(PageSection("What was fitted", [*_fitted(calibration)]))
     record = [*record, Facts("What was read", list(calibration.readings.items()))]
-    sections.append(Section("The evidence", record, folded=True))
+    sections.append(PageSection("The evidence", record, folded=True))
     caveats = [*doubts(calibration), *data_caveats(calibration.scenario, calibrating=True)]
     title = calibration.scenario.name
     notes = [
@@ -57,7 +58,8 @@ def _trucks(calibration: Calibration) -> Iterator[Block]:
 
 
 def _tests(calibration: Calibration) -> Iterator[Block]:
-    whole, hour = calibration.validation, hour_of(calibration)
+    whole = calibration.validation
+    hour = hour_of(calibration)
     shown = whole[whole["hour"].isin([hour, (hour + 12) % 24])]
     shown = shown.assign(
         test=shown["test"].map(TESTS),
@@ -71,7 +73,7 @@ def _tests(calibration: Calibration) -> Iterator[Block]:
         caption += " Each quarter of the sites is predicted by a fit to the other three."
     if (whole["test"] == "left_out_dates").any():
         caption += " The last third of the dates is predicted by a fit to the earlier ones."
-    yield Table("Errors by site", shown, "validation.csv", list(shown), caption, whole)
+    yield PageTable("Errors by site", shown, "validation.csv", list(shown), caption, whole)
     if calibration.scores.empty:
         return
     caption = (
@@ -79,13 +81,13 @@ def _tests(calibration: Calibration) -> Iterator[Block]:
     )
     yield Chart("Errors on the map", figures.errors_figure(calibration), caption)
     regions = calibration.regions
-    yield Table("Regions that were left out", regions, "regions.csv", list(regions))
+    yield PageTable("Regions that were left out", regions, "regions.csv", list(regions))
     scores = calibration.scores.replace(_NAMES)
     caption = "The cell error adds up the errors of 100 km squares, over the trucks counted."
     if scores["correlation"].notna().any():
         caption += " The correlation is of trucks for each bay, over 50 km squares with 100 bays."
     shown_scores = ["prediction", "total_error", "cell_error", "correlation"]
-    yield Table("Their errors by area", scores, "scores.csv", shown_scores, caption)
+    yield PageTable("Their errors by area", scores, "scores.csv", shown_scores, caption)
 
 
 def _delays(calibration: Calibration, fit: DelayFit) -> Iterator[Block]:
@@ -95,7 +97,7 @@ def _delays(calibration: Calibration, fit: DelayFit) -> Iterator[Block]:
     caption = f"On {left_out(fit)} that were left out of the fit, with 95% intervals."
     yield Chart("Drives that exceed the reserve", figures.exceeded_figure(fit, aim), caption, True)
     shown = ["shortest_min", "longest_min", "drives", "exceeded_share", "before_share"]
-    yield Table("By length of drive", fit.by_length, "delays.csv", shown)
+    yield PageTable("By length of drive", fit.by_length, "delays.csv", shown)
 
 
 def _deliveries(fit: DeliveryFit) -> Iterator[Block]:
@@ -106,7 +108,7 @@ def _deliveries(fit: DeliveryFit) -> Iterator[Block]:
     scores = fit.scores.replace(TESTS | {"fitted": "All records"} | figures.SOURCES)
     caption = "The last third of the dates is predicted by a fit to the earlier ones."
     caption *= (fit.scores["test"] != "fitted").any().item()
-    yield Table(
+    yield PageTable(
         "Recorded and replayed",
         scores,
         "delivery_scores.csv",
@@ -118,8 +120,9 @@ def _deliveries(fit: DeliveryFit) -> Iterator[Block]:
         "The fit does not aim at these. A replayed trip's driving is that inside the study area, "
         "and a class that the scenario has too few trips of has no row for the model."
     )
-    lengths, name = fit.by_length.replace(figures.SOURCES), "deliveries_by_length.csv"
-    yield Table("By length of trip", lengths, name, ["driving", *shown], caption, fit.by_length)
+    lengths = fit.by_length.replace(figures.SOURCES)
+    name = "deliveries_by_length.csv"
+    yield PageTable("By length of trip", lengths, name, ["driving", *shown], caption, fit.by_length)
     if fit.treatment:
         yield Facts(
             "What was done with faulty records", [("Records", text) for text in fit.treatment]
@@ -130,13 +133,14 @@ def _roadside(calibration: Calibration) -> Iterator[Block]:
     caption = "Each point is a stretch in one hour. Only their total is fitted."
     yield Chart("Surveyed and modelled trucks", figures.roadside_figure(calibration), caption)
     cells = calibration.roadside
-    yield Table(
+    yield PageTable(
         "By stretch and hour", cells, "roadside_fit.csv", ["place", "hour", "observed", "model"]
     )
 
 
 def _fitted(calibration: Calibration) -> Iterator[Block]:
-    parameters, caption = calibration.parameters, ""
+    parameters = calibration.parameters
+    caption = ""
     if parameters["lowest"].notna().any():
         caption = "The lowest and highest are of all fits, those to parts of the counts included."
     if calibration.replayed_share < 1:
@@ -144,13 +148,13 @@ def _fitted(calibration: Calibration) -> Iterator[Block]:
     shown = ["meaning", "before", "fitted", "lowest", "highest", "told", "key"]
     values = parameters[["before", "fitted", "lowest", "highest"]]
     in_full = parameters.assign(**values.map("{:g}".format, na_action="ignore"))
-    yield Table("Parameters", in_full, "parameters.csv", shown, caption, parameters)
+    yield PageTable("Parameters", in_full, "parameters.csv", shown, caption, parameters)
     shown = ["stop", "place", "stops", "stop_share"]
-    yield Table("Where drivers stop", calibration.places, "places.csv", shown)
+    yield PageTable("Where drivers stop", calibration.places, "places.csv", shown)
 
 
-def _sites(calibration: Calibration) -> Table:
+def _sites(calibration: Calibration) -> PageTable:
     sites: pd.DataFrame = calibration.sites
     shown = ["site", "name", "owner", "capacity", "trucks", "observed", "night", "short"]
     caption = "A constant above 1 draws more trucks than a site's size and kind alone would."
-    return Table("Sites", sites, "predicted.csv", shown, caption, calibration.predicted)
+    return PageTable("Sites", sites, "predicted.csv", shown, caption, calibration.predicted)

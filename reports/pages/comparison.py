@@ -9,7 +9,7 @@ from ..words.caveats import data_caveats, days_caveats, ways_out, why_so_many_da
 from ..words.measure import in_parts, measure_of, negated, shown_columns
 from ..words.numbers import about, interval
 from .evidence import evidence
-from .layout import Block, Chart, Page, Section, Table
+from .layout import Block, Chart, Page, PageSection, PageTable
 
 
 def _of_the_best(comparison: Comparison) -> list[str]:
@@ -17,7 +17,8 @@ def _of_the_best(comparison: Comparison) -> list[str]:
     measure = measure_of(today)
     name = min(outcomes, key=lambda each: outcomes[each].measures[measure.column].mean)
     best = outcomes[name]
-    reduction, late = best.reduction(today, measure.column), best.measures["late_share"]
+    reduction = best.reduction(today, measure.column)
+    late = best.measures["late_share"]
     rivals = [
         f'"{other}"'
         for other, outcome in outcomes.items()
@@ -40,9 +41,11 @@ def _against_the_first(comparison: Comparison) -> Iterator[str]:
     measure = measure_of(comparison.baseline)
     (first_name, first), *others = comparison.outcomes.items()
     for name, outcome in others:
-        change, word = outcome.difference(first, measure.column), "more"
+        change = outcome.difference(first, measure.column)
+        word = "more"
         if change.mean < 0:
-            change, word = negated(change), "fewer"
+            change = negated(change)
+            word = "fewer"
         verdict = "; the difference is not clear" if change.low <= 0 else ""
         late = outcome.measures["late_share"]
         yield (
@@ -53,14 +56,16 @@ def _against_the_first(comparison: Comparison) -> Iterator[str]:
 
 
 def comparison_page(comparison: Comparison, command: str | None) -> Page:
-    scenario, measure = comparison.scenario, measure_of(comparison.baseline)
+    scenario = comparison.scenario
+    measure = measure_of(comparison.baseline)
     answer = [*_of_the_best(comparison), *_against_the_first(comparison)]
     caveats = [
         f'"{name}" fails its check against this scenario, with '
         f"{counted(len(faults), 'fault')}. {faults[0]}"
         for name, faults in comparison.faults.items()
     ]
-    table, first_name = comparison.table, next(iter(comparison.outcomes))
+    table = comparison.table
+    first_name = next(iter(comparison.outcomes))
     means = f"Means of {len(comparison.baseline.days):,} days with 95% intervals."
     days = " ".join([means, *why_so_many_days(scenario)])
     levels = ["plan", "sites", "cost", "reduction", *shown_columns(measure)]
@@ -68,7 +73,7 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
     blocks: list[Block] = [
         Chart("Parking under each plan", comparison_figure(comparison), half=True),
         Chart("Lateness under each plan", comparison_figure(comparison, "late_share"), half=True),
-        Table(
+        PageTable(
             "The plans side by side",
             table,
             "compare.csv",
@@ -77,7 +82,7 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
             currency=scenario.sites.currency,
             measure=measure,
         ),
-        Table(
+        PageTable(
             f'Differences from "{first_name}"',
             table,
             "compare.csv",
@@ -86,8 +91,8 @@ def comparison_page(comparison: Comparison, command: str | None) -> Page:
         ),
     ]
     sections = [
-        Section("The decision", blocks),
-        Section("The evidence", evidence(scenario, command, True, comparison), folded=True),
+        PageSection("The decision", blocks),
+        PageSection("The evidence", evidence(scenario, command, True, comparison), folded=True),
     ]
     return Page(
         scenario.name,

@@ -8,8 +8,8 @@ import pandas as pd
 from ...scenarios import named
 from ...sim import Result
 from ..figures.canvas import Canvas
-from ..figures.crowding import occupancy_figure
 from ..figures.maps import base_map
+from ..figures.occupancy import occupancy_figure
 from ..words.answer import answer
 from ..words.reasons import Reasons
 from ..words.recommendation import recommendations, the_problem
@@ -18,7 +18,8 @@ from .layout import Chart, Decision, Page
 
 
 def decision_of(result: Result) -> Decision:
-    day, canvas = None, Canvas(result.scenario)
+    day = None
+    canvas = Canvas(result.scenario)
     if result.outcomes and len(result.outcomes["final"].occupancy):
         figure = occupancy_figure(result).update_layout(
             height=170, font_size=11, yaxis_title="Trucks", xaxis_title=None
@@ -48,10 +49,13 @@ def for_notebook(result: Result) -> str:
 
 def _cards(result: Result, canvas: Canvas) -> dict[str, dict[str, Any]]:
     """A card has a site's use today, and with the whole programme."""
-    known, wording, reasons = result.scenario.sites, result.scenario.wording, Reasons(result)
+    known = result.scenario.sites
+    wording = result.scenario.wording
+    reasons = Reasons(result)
     ids = result.plan.sites["site"].unique().tolist()
     spots = known.positions[pd.Index(known.ids).get_indexer(pd.Index(ids))]
-    on_map, cards = canvas.place(spots), {}
+    on_map = canvas.place(spots)
+    cards = {}
     for at, (site, name) in enumerate(zip(ids, named(known, ids).itertuples(), strict=True)):
         today, final = (
             reasons.use(site, plan) if result.outcomes else "" for plan in ("baseline", "final")

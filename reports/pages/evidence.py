@@ -24,9 +24,11 @@ def evidence(
     replayed: bool,
     result: Result | Comparison | None = None,
 ) -> list[Block]:
-    settings, own_delays = scenario.settings, bool(result and result.own_delays)
+    settings = scenario.settings
+    own_delays = bool(result and result.own_delays)
     run = result if isinstance(result, Result) else None
-    versions, own_driver = run.versions if run else library_versions(), bool(run and run.own_driver)
+    versions = run.versions if run else library_versions()
+    own_driver = bool(run and run.own_driver)
     seeds = f"{settings.sim.seed} for the delays, {settings.trips.seed} for drawn trips"
     record = [
         ("Seeds", seeds),

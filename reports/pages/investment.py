@@ -11,14 +11,15 @@ from ..words.grounds import in_a_sentence, parts_of
 from ..words.investment import consequence, decisive_variants, safety, value_in_words, what_matters
 from ..words.measure import measure_of
 from ..words.numbers import about, interval, money, percent
-from .layout import Block, Chart, Facts, Section, Table
+from .layout import Block, Chart, Facts, PageSection, PageTable
 
 _MOST_DECISIVE = 4
 
 
-def certainty_section(result: Result) -> Section:
+def certainty_section(result: Result) -> PageSection:
     assert result.headline
-    own, days = result.headline.reduction, len(result.outcomes["final"].days)
+    own = result.headline.reduction
+    days = len(result.outcomes["final"].days)
     intro = [
         f"With the assumptions as they are, the plan removes {about(own, True)}. Chance alone "
         f"leaves that between {interval(own, True).replace(' to ', ' and ')}, which is the 95% "
@@ -29,7 +30,7 @@ def certainty_section(result: Result) -> Section:
     if result.skipped_variants:
         intro.append("Some assumptions could not be varied. The method section says which.")
     blocks = [*_what_would_change_the_advice(result), *_tornado(result)]
-    return Section("How sure it is", blocks, " ".join(intro))
+    return PageSection("How sure it is", blocks, " ".join(intro))
 
 
 def _what_would_change_the_advice(result: Result) -> Iterator[Block]:
@@ -45,7 +46,7 @@ def grounds(result: Result) -> Iterator[Block]:
         hours = pd.DataFrame({"part": part.name} | part.hours for part in parts)
         shown = ["part", "baseline_hours", "final_hours"]
         measure = measure_of(result.outcomes["final"])
-        yield Table("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
+        yield PageTable("The two kinds of hours", hours, "parts.csv", shown, measure=measure)
     for part in parts:
         items = [
             ("Measured or fitted", in_a_sentence(part.grounds.measured) or "Nothing."),
@@ -77,7 +78,7 @@ def variants_table(result: Result) -> Iterator[Block]:
         "benefit_cost_ratio",
         "regret" if result.appraisal else "regret_share",
     ]
-    yield Table(
+    yield PageTable(
         "Each test of an assumption",
         variants.assign(tried=variants.apply(value_in_words, axis=1)),
         "sensitivity.csv",
@@ -106,4 +107,4 @@ def appraisal_table(result: Result) -> Iterator[Block]:
     yearly = {"hours_removed": "hours_a_year", "late_hours_added": "late_hours_a_year"}
     yearly |= {"drive_hours_regained": "drive_hours_a_year"}
     frame = table.rename(columns=yearly).drop(columns="discount_factor")
-    yield Table("Year by year", frame, "appraisal.csv", list(frame), caption, table, currency)
+    yield PageTable("Year by year", frame, "appraisal.csv", list(frame), caption, table, currency)

@@ -53,14 +53,14 @@ def _reworded(part: Any, wording: Callable[[str], str], is_shown: bool = False) 
     return wording(part) if is_shown and isinstance(part, str) else part
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     text: str
     key: float | None = None  # what a number is sorted by
     interval: str = ""
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     """Shows the columns named in `shown`, and offers all as `file`. An empty one is left out."""
 
     title: str
@@ -84,7 +84,7 @@ class Table:
         }
 
     @property
-    def rows(self) -> list[list[Cell]]:
+    def rows(self) -> list[list[TableCell]]:
         columns = self.columns
         return [
             [_cell(row, column, self.currency) for column in columns]
@@ -116,11 +116,11 @@ class Code:
     kind = "code"
 
 
-Block = Chart | Table | Facts | Code
+Block = Chart | PageTable | Facts | Code
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     blocks: Sequence[Block]
     intro: str = ""
@@ -147,7 +147,7 @@ class Page:
     title: str
     answer: Sequence[str]
     caveats: Sequence[str]
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     decision: Decision | None = None
     findings: Sequence[str] = ()  # these two are for the terminal; the sections hold them too
     notes: Sequence[str] = ()
@@ -177,23 +177,23 @@ class Page:
 
 
 def _has_content(block: Block) -> bool:
-    return not (isinstance(block, Table) and block.frame.empty)
+    return not (isinstance(block, PageTable) and block.frame.empty)
 
 
-def _cell(row: Mapping[Any, Any], column: str, currency: str) -> Cell:
+def _cell(row: Mapping[Any, Any], column: str, currency: str) -> TableCell:
     value = row[column]
     if isinstance(value, bool | np.bool_):
-        return Cell("yes" if value else "no")
+        return TableCell("yes" if value else "no")
     if value is None or value is pd.NA or value != value:
-        return Cell("")
+        return TableCell("")
     if not isinstance(value, int | float):
-        return Cell(str(value))
+        return TableCell(str(value))
     if "." in str(column):  # a key's value, as it was given
-        return Cell(f"{value:,.10g}", value)
+        return TableCell(f"{value:,.10g}", value)
     if column in _MONEY:
-        return Cell(money(value, currency, _MONEY[column]), value)
+        return TableCell(money(value, currency, _MONEY[column]), value)
     if column == "benefit_cost_ratio":
-        return Cell(ratio_in_words(value), value)
+        return TableCell(ratio_in_words(value), value)
     estimate = Estimate(value, *(row.get(f"{column}_{end}", value) for end in ("low", "high")))
     spread = interval(estimate, is_share(column)) if estimate.high > estimate.low else ""
-    return Cell(about(estimate, is_share(column)), value, spread)
+    return TableCell(about(estimate, is_share(column)), value, spread)

@@ -5,13 +5,13 @@ from functools import partial
 
 from ...scenarios import called, counted
 from ...sim import Result
-from ..figures import crowding, decision, motion
+from ..figures import decision, motion, occupancy
 from ..words.answer import proof
 from ..words.caveats import of_the_schedule
 from ..words.measure import ON_STREET, Measure, measure_of, shown_columns
 from ..words.numbers import about, interval
 from .evidence import evidence
-from .layout import Block, Chart, Facts, Section, Table
+from .layout import Block, Chart, Facts, PageSection, PageTable
 from .unserved import shortages_table, unserved_table
 
 _CHOOSING = "These figures are of the days that chose the sites, and so differ from the headline's."
@@ -19,14 +19,14 @@ _CHOOSING = "These figures are of the days that chose the sites, and so differ f
 
 def method_section(
     result: Result, command: str | None, findings: Sequence[str], notes: Sequence[str]
-) -> Section:
+) -> PageSection:
     others = *notes, *result.skipped_variants
     said = [*(("Finding", text) for text in findings), *(("Note", text) for text in others)]
     blocks: list[Block] = [Facts("Further findings and notes", said)] if said else []
     if result.outcomes:
         blocks += [*_crowding(result), *_path(result), *_reserves(result)]
     record = evidence(result.scenario, command, bool(result.outcomes), result)
-    return Section(
+    return PageSection(
         "Method and evidence", [*blocks, *_proof(result), *_tables(result), *record], folded=True
     )
 
@@ -48,20 +48,21 @@ def _crowding(result: Result) -> Iterator[Block]:
     if result.outcomes["final"].sites.empty:
         return
     caption = "The mean share of bays in use. Above 85% a site counts as critical."
-    if len(result.plan.sites) > crowding.MOST_ROWS:
-        caption += f" These are the {crowding.MOST_ROWS} busiest sites."
-    yield Chart("Sites by time of day", crowding.crowding_figure(result), caption)
+    if len(result.plan.sites) > occupancy.MOST_ROWS:
+        caption += f" These are the {occupancy.MOST_ROWS} busiest sites."
+    yield Chart("Sites by time of day", occupancy.crowding_figure(result), caption)
 
 
-def motion_section(result: Result) -> Section:
-    shown, all_trucks = result.day["trip"].nunique(), int(result.scenario.trips.routed.sum())
+def motion_section(result: Result) -> PageSection:
+    shown = result.day["trip"].nunique()
+    all_trucks = int(result.scenario.trips.routed.sum())
     which = f"{shown:,} of the {all_trucks:,} trucks" if shown < all_trucks else "The same trucks"
     blocks = [
         Chart("Today", motion.motion_figure(result, "baseline"), half=True),
         Chart("With the plan", motion.motion_figure(result), half=True),
     ]
     intro = f"{which} on one simulated day, with the same delays. Press Play."
-    return Section("Trucks on the road", blocks, intro, moves=True)
+    return PageSection("Trucks on the road", blocks, intro, moves=True)
 
 
 def _path(result: Result) -> Iterator[Block]:
@@ -95,8 +96,10 @@ def _proof(result: Result) -> Iterator[Block]:
 
 
 def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
-    final, measure = result.outcomes["given_final"], _measure(result)
-    hours, late = final.measures[measure.column], final.measures["late_share"]
+    final = result.outcomes["given_final"]
+    measure = _measure(result)
+    hours = final.measures[measure.column]
+    late = final.measures["late_share"]
     yield (
         "On their schedule",
         f"If every driver kept to a planned schedule, the given trips would leave "
@@ -108,8 +111,9 @@ def _given_trips(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _tables(result: Result) -> Iterator[Block]:
-    sites, measure = result.sites, _measure(result)
-    table = partial(Table, currency=result.scenario.sites.currency, measure=measure)
+    sites = result.sites
+    measure = _measure(result)
+    table = partial(PageTable, currency=result.scenario.sites.currency, measure=measure)
     cost = ["cost"] if result.scenario.sites.have_costs else []
     existing = ["existing", "added_bays"] if sites["existing"].any() else []
     shown = ["label", "capacity", *cost, *existing]

@@ -13,11 +13,11 @@ from ..words.measure import measure_of, shown_columns
 from ..words.programme import about_fewer_days, about_lateness, about_the_days, about_the_last_bar
 from ..words.works import about_the_order
 from .investment import appraisal_table, grounds, variants_table
-from .layout import Block, Chart, Section, Table
+from .layout import Block, Chart, PageSection, PageTable
 from .shortage import corridors_table, remaining_shortage
 
 
-def programme_section(result: Result) -> Section:
+def programme_section(result: Result) -> PageSection:
     late = decision.plans_figure(result, "late_share")
     blocks = [
         Chart(
@@ -30,10 +30,10 @@ def programme_section(result: Result) -> Section:
         *_curve(result),
     ]
     intro = [*answer(result)[1:], *smaller_budgets(result), about_the_days(result)]
-    return Section("What the programme achieves", blocks, " ".join(intro))
+    return PageSection("What the programme achieves", blocks, " ".join(intro))
 
 
-def details_section(result: Result) -> Section:
+def details_section(result: Result) -> PageSection:
     blocks = [
         _plans_table(result),
         _build_order(result),
@@ -44,7 +44,7 @@ def details_section(result: Result) -> Section:
         *grounds(result),
         *variants_table(result),
     ]
-    return Section("The programme in detail", blocks, folded=True)
+    return PageSection("The programme in detail", blocks, folded=True)
 
 
 def _curve(result: Result) -> Iterator[Block]:
@@ -57,8 +57,8 @@ def _curve(result: Result) -> Iterator[Block]:
         )
 
 
-def _smaller_budgets(result: Result) -> Table:
-    return Table(
+def _smaller_budgets(result: Result) -> PageTable:
+    return PageTable(
         "Smaller budgets that are better spent on other works",
         result.smaller_budgets,
         "smaller_budgets.csv",
@@ -68,7 +68,7 @@ def _smaller_budgets(result: Result) -> Table:
     )
 
 
-def _build_order(result: Result) -> Table:
+def _build_order(result: Result) -> PageTable:
     order, sites = result.build_order, result.scenario.sites
     if len(order):
         by_step = called(sites, result.steps).groupby(dict(result.steps)).agg("; ".join)
@@ -76,7 +76,7 @@ def _build_order(result: Result) -> Table:
     costs = ["cost", "total_cost", "cost_per_hour"] if sites.have_costs else []
     shown = ["step", "action", "works", "bays", "hours_removed", *costs, "late_share"]
     shown += ["net_present_value", "benefit_cost_ratio", "chosen_share", "note"]
-    return Table(
+    return PageTable(
         "Build order",
         order,
         "build_order.csv",
@@ -88,8 +88,9 @@ def _build_order(result: Result) -> Table:
     )
 
 
-def _plans_table(result: Result) -> Table:
-    baseline, measure = result.outcomes["baseline"], measure_of(result.outcomes["final"])
+def _plans_table(result: Result) -> PageTable:
+    baseline = result.outcomes["baseline"]
+    measure = measure_of(result.outcomes["final"])
     rows = []
     for name, label in plan_names(result).items():
         outcome = result.outcomes[name]
@@ -101,5 +102,6 @@ def _plans_table(result: Result) -> Table:
             | with_interval("reduction", reduction)
         )
     shown = ["plan", "sites", "reduction", *shown_columns(measure), "late_min"]
-    plans, caption = pd.DataFrame(rows), about_fewer_days(result)
-    return Table("The plans side by side", plans, "plans.csv", shown, caption, measure=measure)
+    plans = pd.DataFrame(rows)
+    caption = about_fewer_days(result)
+    return PageTable("The plans side by side", plans, "plans.csv", shown, caption, measure=measure)

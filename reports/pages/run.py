@@ -5,7 +5,7 @@ from ..words.answer import answer, further_findings
 from ..words.caveats import caveats, notes
 from .decision import decision_of
 from .investment import certainty_section
-from .layout import Page, Section
+from .layout import Page, PageSection
 from .method import method_section, motion_section
 from .programme import details_section, programme_section
 from .shortage import problem_section
@@ -21,7 +21,7 @@ def run_page(result: Result, command: str | None) -> Page:
         certainty_section,
         details_section,
     )
-    sections: list[Section] = [section(result) for section in of_the_replay if result.outcomes]
+    sections: list[PageSection] = [section(result) for section in of_the_replay if result.outcomes]
     sections.append(volumes_section(result.scenario, folded=True))
     sections.append(method_section(result, command or result.command, findings, others))
     return Page(

@@ -15,7 +15,7 @@ from ..words.shortage import (
     what_is_left,
     worst_corridors,
 )
-from .layout import Block, Chart, Section, Table
+from .layout import Block, Chart, PageSection, PageTable
 
 _WORST, _WORST_IN_THE_BRIEF = 10, 8
 _MOST_ROWS = 20  # more make the page larger; corridors.csv has them all
@@ -26,8 +26,9 @@ _SHOWN = [
 _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_high")]
 
 
-def problem_section(result: Result) -> Section:
-    ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
+def problem_section(result: Result) -> PageSection:
+    ranked = ranked_corridors(result)
+    measure = measure_of(result.outcomes["final"])
     caption = "Each direction is drawn to the right of its road."
     worst = ranked[ranked["baseline_hours"] > 0][:_WORST_IN_THE_BRIEF]
     rows = worst_corridors(result, worst).rename(columns={"place": "corridor"})
@@ -38,7 +39,7 @@ def problem_section(result: Result) -> Section:
             shortage_figure(result, "baseline"),
             f"{caption} The numbers are those of the table.",
         ),
-        Table(
+        PageTable(
             "The worst corridors, and what the programme does for them",
             rows,
             "worst_corridors.csv",
@@ -46,11 +47,12 @@ def problem_section(result: Result) -> Section:
             measure=measure,
         ),
     ]
-    return Section("The problem today", blocks, about_the_shortage(ranked, measure))
+    return PageSection("The problem today", blocks, about_the_shortage(ranked, measure))
 
 
-def corridors_table(result: Result) -> Table:
-    ranked, measure = ranked_corridors(result), measure_of(result.outcomes["final"])
+def corridors_table(result: Result) -> PageTable:
+    ranked = ranked_corridors(result)
+    measure = measure_of(result.outcomes["final"])
     rows = ranked.assign(
         corridor=ranked["place"],
         capacity=ranked["bays"],
@@ -59,7 +61,7 @@ def corridors_table(result: Result) -> Table:
     unmeasured = rows.columns.intersection(["capacity", "added_bays", "fhwa_demand"])
     rows[unmeasured] = rows[unmeasured].map(rounded)
     more = f" All {len(rows):,} are in corridors.csv." if len(rows) > _MOST_ROWS else ""
-    return Table(
+    return PageTable(
         f"Corridors, ranked by the {measure.hours} today",
         rows[:_MOST_ROWS].filter(_WITH_INTERVALS),
         "ranked_corridors.csv",
@@ -75,7 +77,7 @@ def remaining_shortage(result: Result) -> Iterator[Block]:
     caption = "The colours and the numbers are those of today's map."
     yield Chart(title, shortage_figure(result), caption)
     left = what_is_left(result)
-    yield Table(
+    yield PageTable(
         "The worst places that remain",
         left[:_WORST],
         "remaining.csv",

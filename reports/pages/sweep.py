@@ -14,15 +14,17 @@ from ..words.headings import heading
 from ..words.measure import definition, measure_of_sweep, shown_columns
 from ..words.numbers import number, percent, with_noun
 from .evidence import evidence
-from .layout import Block, Chart, Page, Section, Table
+from .layout import Block, Chart, Page, PageSection, PageTable
 
 
 def _in_words(sweep: Sweep) -> tuple[list[str], list[str]]:
     table = sweep.table
-    done, failed = table[table["status"] != "failed"], table[table["status"] == "failed"]
+    done = table[table["status"] != "failed"]
+    failed = table[table["status"] == "failed"]
     is_solved = done["status"] != "fixed"
     unproven = (is_solved & (done["status"] != "optimal")).sum()
-    unserved, which = (done["unserved"] > 0).sum(), "final plan" if "reduction" in done else "plan"
+    unserved = (done["unserved"] > 0).sum()
+    which = "final plan" if "reduction" in done else "plan"
     answer = [
         f"Over {counted(len(table), 'combination')} of {' and '.join(sweep.keys)}, "
         f"the {which} has {with_noun(_span(done['sites'], number), 'site')}."
@@ -82,9 +84,10 @@ def _charts(sweep: Sweep) -> Iterator[Block]:
 
 def _tables(sweep: Sweep) -> Iterator[Block]:
     """Each is narrow enough for paper."""
-    measure, keys = measure_of_sweep(sweep), list(sweep.keys)
+    measure = measure_of_sweep(sweep)
+    keys = list(sweep.keys)
     table = partial(
-        Table,
+        PageTable,
         frame=sweep.table,
         file="sweep.csv",
         currency=sweep.scenario.sites.currency,
@@ -112,8 +115,8 @@ def _tables(sweep: Sweep) -> Iterator[Block]:
 def sweep_page(sweep: Sweep, command: str | None) -> Page:
     replayed = "reduction" in sweep.table
     sections = [
-        Section("The results", [*_charts(sweep), *_tables(sweep)]),
-        Section(
+        PageSection("The results", [*_charts(sweep), *_tables(sweep)]),
+        PageSection(
             "The evidence",
             evidence(sweep.scenario, command, replayed),
             "These are of the scenario before any key is varied.",

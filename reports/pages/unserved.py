@@ -6,12 +6,12 @@ from ...scenarios import called, listing, node_places
 from ...sim import Result
 from ..words.caveats import why_unserved
 from ..words.numbers import clock
-from .layout import Table
+from .layout import PageTable
 
 _MOST_PLACES, _MOST_SITES = 5, 20  # the files have them all
 
 
-def unserved_table(result: Result) -> Table:
+def unserved_table(result: Result) -> PageTable:
     """For each cause, the destinations with most such trips, where they are left to wait."""
     unserved, trips, network = result.plan.unserved, result.scenario.trips, result.scenario.network
     # A plan with no schedule, or with one for other trips, leaves none of these trips out of it.
@@ -35,10 +35,10 @@ def unserved_table(result: Result) -> Table:
             if len(group)
         ]
     frame = pd.DataFrame(rows, columns=["cause", "bound_for", "trips", "such_as"])
-    return Table("Trips not served", frame, "unserved.csv", list(frame), whole=unserved)
+    return PageTable("Trips not served", frame, "unserved.csv", list(frame), whole=unserved)
 
 
-def shortages_table(result: Result) -> Table:
+def shortages_table(result: Result) -> PageTable:
     """Each site once, with its worst span."""
     shortages = result.plan.shortages
     worst = shortages.drop_duplicates("site")[:_MOST_SITES]
@@ -50,4 +50,6 @@ def shortages_table(result: Result) -> Table:
             "trips_then": worst["trips"].tolist(),
         }
     )
-    return Table("Where bays are shortest", frame, "shortages.csv", list(frame), whole=shortages)
+    return PageTable(
+        "Where bays are shortest", frame, "shortages.csv", list(frame), whole=shortages
+    )

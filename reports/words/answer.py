@@ -58,10 +58,13 @@ def what_to_build(scenario: Scenario, sites: pd.DataFrame, cost: float) -> str:
 
 def proof(scenario: Scenario, plan: Plan) -> str:
     """What is known about the first plan."""
-    least, value, bound = "least", plan.cost, plan.bound
+    least = "least"
+    value = plan.cost
+    bound = plan.bound
     form: Callable[[float], str] = number
     if plan.unspent_min is not None:
-        value, bound = plan.unspent_min / 60, (plan.unspent_bound_min or 0) / 60
+        value = plan.unspent_min / 60
+        bound = (plan.unspent_bound_min or 0) / 60
         found = (
             f"would leave {number(value)} truck-hours of waiting on the street on a day with no "
             "delay"
@@ -70,7 +73,8 @@ def proof(scenario: Scenario, plan: Plan) -> str:
         form = partial(money, currency=scenario.sites.currency)
         found = f"costs {form(plan.cost)}"
     else:
-        found, least = f"has {counted(int(plan.cost), 'new site')}", "fewest"
+        found = f"has {counted(int(plan.cost), 'new site')}"
+        least = "fewest"
     if plan.status == "optimal":
         return f"The first plan {found}, proven optimal: the {least} possible."
     if bound and form(bound) == form(value):

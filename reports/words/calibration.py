@@ -90,7 +90,8 @@ def _is_thin(calibration: Calibration) -> bool:
 
 
 def _of_the_counts(calibration: Calibration) -> Iterator[str]:
-    sites, tests = calibration.sites.dropna(subset="observed"), calibration.validation
+    sites = calibration.sites.dropna(subset="observed")
+    tests = calibration.validation
     tests = tests[tests["hour"] == hour_of(calibration)].set_index("test")
     error = tests["model_error"]["fitted_sites"]
     yield f"The calibrated scenario matches the counts {_how_well(calibration)}."
@@ -127,7 +128,8 @@ def _of_the_unlisted(places: pd.DataFrame) -> Iterator[str]:
 def _of_the_drives(calibration: Calibration) -> Iterator[str]:
     assert calibration.delays
     fit, on_time = calibration.delays, calibration.scenario.settings.sim.on_time
-    drives, shares = fit.by_length["drives"].sum(), fit.by_length["exceeded_share"]
+    drives = fit.by_length["drives"].sum()
+    shares = fit.by_length["exceeded_share"]
     yield (
         f"An hour's drive is delayed by {number(round(60 * fit.mean, 1))} minutes on average, with "
         f"a standard deviation of {number(round((60 * fit.variance) ** 0.5, 1))}."
@@ -191,7 +193,8 @@ def _about_the_survey(cells: pd.DataFrame) -> Iterator[str]:
 
 
 def _about_the_sample(calibration: Calibration) -> Iterator[str]:
-    sites, seen = calibration.sites, calibration.sites.dropna(subset="observed")
+    sites = calibration.sites
+    seen = calibration.sites.dropna(subset="observed")
     if _is_thin(calibration):
         yield (
             f"{counted(len(seen), 'site')} with {some(seen['observed'].sum(), 'truck')} "
@@ -238,7 +241,8 @@ def _about_the_fit(calibration: Calibration) -> Iterator[str]:
 def _about_the_delays(calibration: Calibration) -> Iterator[str]:
     assert calibration.delays
     settings, lengths = calibration.scenario.settings, calibration.delays.by_length
-    sim, aim = settings.sim, 1 - settings.sim.on_time
+    sim = settings.sim
+    aim = 1 - settings.sim.on_time
     if (lengths["exceeded_share_low"] > 1.4 * aim).any():
         yield "At some lengths the reserve falls short too often, so lateness is understated."
     if sim.incidents_per_day or sim.slow_day_share or any(sim.congestion or ()):

@@ -81,7 +81,8 @@ def _of_the_unserved(result: Result) -> Iterator[str]:
 def _of_the_places(result: Result) -> Iterator[str]:
     sites, works = result.scenario.sites, result.plan.sites
     new = np.isin(np.array(sites.ids, dtype=object), works["site"][~works["existing"]])
-    network, links = sites.network, sites.link[new & (sites.link >= 0)]
+    network = sites.network
+    links = sites.link[new & (sites.link >= 0)]
     if network.lonlat is None or not len(links):
         return
     is_long = network.km[links] > _LONG_LINK_KM
@@ -106,7 +107,9 @@ def _of_the_gap(result: Result) -> Iterator[str]:
 
 def of_the_schedule(result: Result) -> list[str]:
     """These are about the given trips, and so matter less where the figures are of unseen days."""
-    scenario, plan, found = result.scenario, result.plan, []
+    scenario = result.scenario
+    plan = result.plan
+    found = []
     if result.first is not None and result.first.status != "optimal":
         found.append(proof(scenario, result.first))
     unserved = plan.unserved[plan.unserved["cause"] != "no schedule"]
@@ -136,7 +139,8 @@ def of_the_schedule(result: Result) -> list[str]:
 def _of_the_days(result: Result) -> list[str]:
     if not result.outcomes:
         return []
-    scenario, found = result.scenario, days_caveats(result.scenario)
+    scenario = result.scenario
+    found = days_caveats(result.scenario)
     if result.is_of_unseen_days and (lost := int((~scenario.trips.routed).sum())):
         found.append(
             f"{counted(lost, 'trip')} of the given day have no route. Such trips are left out."
@@ -186,7 +190,8 @@ def ways_out(scenario: Scenario) -> list[str]:
 
 def why_so_many_days(scenario: Scenario) -> list[str]:
     """Nothing where a key, or a table's dates, decide how many days are replayed."""
-    sim, dated = scenario.settings.sim, isinstance(scenario.demand, Dates)
+    sim = scenario.settings.sim
+    dated = isinstance(scenario.demand, Dates)
     if (
         "days" in sim.model_fields_set
         or sim.precision_hours
@@ -256,7 +261,8 @@ def _share_counted(scenario: Scenario) -> str:
     sites, bays = scenario.sites, scenario.settings.calibration.counted_bays
     if not bays or not sites.built.any():
         return ""
-    listed, every = sites.listed.built.sum(), sites.built.sum()
+    listed = sites.listed.built.sum()
+    every = sites.built.sum()
     text = f" that have {min(1, bays / max(1, listed)):.0%} of the listed bays"
     if every > listed:
         text += f", and {min(1, bays / every):.0%} of all bays with the unlisted stops"

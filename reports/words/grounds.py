@@ -28,7 +28,8 @@ class Part(NamedTuple):
 
 def parts_of(result: Result) -> list[Part]:
     """The waiting at destinations, and under a rule the breaks and nights that have no bay."""
-    scenario, outcomes = result.scenario, (result.outcomes["baseline"], result.outcomes["final"])
+    scenario = result.scenario
+    outcomes = (result.outcomes["baseline"], result.outcomes["final"])
     hours = _hours(outcomes, ["on_street_hours"])
     parts = [Part("Waiting at destinations", hours, of_the_waiting(scenario), _WAITING_REMEDY)]
     if scenario.rule.pause:

@@ -26,7 +26,9 @@ _VALUES = {
 
 def value_in_words(variant: "pd.Series[object]") -> str:
     """A variant's value, such as "20% more" or "350 km"."""
-    key, value, usual = str(variant["key"]), variant["value"], variant["usual"]
+    key = str(variant["key"])
+    value = variant["value"]
+    usual = variant["usual"]
     if key in _WHOLE_VALUES:
         return _WHOLE_VALUES[key]
     if key in _VALUES:
@@ -40,10 +42,8 @@ def value_in_words(variant: "pd.Series[object]") -> str:
 def spans(result: Result) -> pd.DataFrame:
     """By assumption, its `low` and `high` reduction, with the widest first."""
     assert result.headline
-    usual, groups = (
-        result.headline.reduction.mean,
-        result.sensitivity.groupby("assumption", sort=False),
-    )
+    usual = result.headline.reduction.mean
+    groups = result.sensitivity.groupby("assumption", sort=False)
     table = groups["reduction"].agg(low="min", high="max")
     width = table["high"].clip(lower=usual) - table["low"].clip(upper=usual)
     return table.assign(width=width).sort_values("width", ascending=False, kind="stable")
@@ -84,7 +84,8 @@ def what_matters(result: Result) -> Iterator[str]:
 
 def consequence(result: Result, variant: "pd.Series[Any]") -> str:
     """What following the recommendation would lose, if this variant were the truth."""
-    scenario, start = result.scenario, f"In the test with {_tried(variant)},"
+    scenario = result.scenario
+    start = f"In the test with {_tried(variant)},"
     if not scenario.settings.appraisal.value_per_hour or scenario.settings.feedback.has_target:
         share = variant["regret_share"]
         loss = f"{share:.0%} less than the best works do" if share <= 1 else "nothing"
@@ -139,7 +140,8 @@ def worth(result: Result) -> Iterator[str]:
     if appraisal is None:
         yield from _cost_of_an_hour(result)
         return
-    value, years = appraisal.net_present_value.mean, result.scenario.settings.appraisal.years
+    value = appraisal.net_present_value.mean
+    years = result.scenario.settings.appraisal.years
     result_is = f"a net present value of {money(value, currency, 2)}"
     if not (ratio := appraisal.benefit_cost_ratio):
         yield f"Over {counted(years, 'year')} the works have {result_is}."
@@ -190,10 +192,8 @@ def _where_it_stops_paying(result: Result, cost: float) -> Iterator[str]:
     if (paying := result.appraisal.paying_steps) is None:
         return
     steps = result.build_order[result.build_order["step"] > 0]
-    works, currency = (
-        sum(step <= paying for step in result.steps.values()),
-        result.scenario.sites.currency,
-    )
+    works = sum(step <= paying for step in result.steps.values())
+    currency = result.scenario.sites.currency
     if not paying:
         yield "No part of the programme pays for itself."
     elif paying < len(steps):
@@ -249,7 +249,8 @@ def chosen_in_words(work: "pd.Series[object]", variants: int, alternative: str) 
 
 def in_its_range(result: Result, column: str, figure: Estimate) -> str:
     """A figure, with no more digits than its range over the variants supports."""
-    spread, is_share = result.range_of(column, figure.mean), column.endswith(("share", "reduction"))
+    spread = result.range_of(column, figure.mean)
+    is_share = column.endswith(("share", "reduction"))
     return (
         about(figure, is_share) if not _is_wider(spread, figure) else roughly(spread, is_share)[0]
     )

@@ -69,7 +69,8 @@ def money(amount: float, currency: str = "", digits: int = 4) -> str:
     """Such as "£19.95m", "CHF 450,000" or "20 million"."""
     if amount < 0:
         return f"−{money(-amount, currency, digits)}"
-    sign, short = _SIGNS.get(currency, currency), float(f"{amount:.{digits}g}")
+    sign = _SIGNS.get(currency, currency)
+    short = float(f"{amount:.{digits}g}")
     before = sign + "\xa0" * sign[-1:].isalpha()
     for size, letters, word in (
         (1e12, "tn", "trillion"),

@@ -21,7 +21,8 @@ _WORTH_NAMING = 0.2  # the share of a site's trucks that must have one destinati
 
 class Reasons:
     def __init__(self, result: Result) -> None:
-        self._result, self._scenario = result, result.scenario
+        self._result = result
+        self._scenario = result.scenario
 
     def of(self, site: str) -> list[tuple[str, str]]:
         if not self._result.outcomes:
@@ -56,7 +57,8 @@ class Reasons:
         result = self._result
         if not (step := result.steps.get(site)):
             return ""
-        order, today = result.build_order.set_index("step"), result.outcomes["baseline"].headline()
+        order = result.build_order.set_index("step")
+        today = result.outcomes["baseline"].headline()
         before = order.loc[step - 1] if step - 1 in order.index else today
         removed = {
             part: before[part] - order.loc[step, part] for part in _PURPOSES if part in today
@@ -107,7 +109,8 @@ class Reasons:
         return "; ".join(parts) + "." * bool(parts)
 
     def _certainty(self, site: str) -> str:
-        result, sentences = self._result, []
+        result = self._result
+        sentences = []
         if step := result.steps.get(site):
             sentences.append(result.build_order.set_index("step")["note"][step])
         if len(result.choices):

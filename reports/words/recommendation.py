@@ -54,7 +54,8 @@ def recommendations(result: Result) -> list[Recommendation]:
 
 def _whole(result: Result, steps: int) -> Recommendation:
     works = result.plan.sites[result.plan.sites["added_bays"] > 0]
-    label, headline = f"{_size(result, works)} (recommended)", result.headline
+    label = f"{_size(result, works)} (recommended)"
+    headline = result.headline
     if not headline:
         return Recommendation(steps, label, lead(result), [], [])
     final = result.outcomes["final"].measures
@@ -65,7 +66,8 @@ def _whole(result: Result, steps: int) -> Recommendation:
 
 
 def _first_steps(result: Result, count: int) -> Recommendation:
-    point, works = result.curve.iloc[count], result.curve_works.query("point == @count")
+    point = result.curve.iloc[count]
+    works = result.curve_works.query("point == @count")
     reduction = estimate_in(point, "reduction")
     removed = about(reduction, True), f"95% interval {interval(reduction, True)}"
     measure = measure_of(result.outcomes["final"]).column
@@ -86,7 +88,8 @@ def _size(result: Result, works: pd.DataFrame) -> str:
 
 
 def _of_the_works(result: Result, works: pd.DataFrame, steps: int) -> Iterator[KeyFigure]:
-    sites, cost = result.scenario.sites, float(works["cost"].sum())
+    sites = result.scenario.sites
+    cost = float(works["cost"].sum())
     bays = counted(works["added_bays"].sum(), "bay")
     if works.empty:
         return
@@ -107,7 +110,8 @@ def _return(result: Result, order: pd.DataFrame, cost: float, is_whole: bool) ->
     assert result.appraisal
     whole = result.appraisal.net_present_value.mean
     value = whole if is_whole else order["net_present_value"].sum()
-    ratio, years = 1 + value / cost, result.scenario.settings.appraisal.years
+    ratio = 1 + value / cost
+    years = result.scenario.settings.appraisal.years
     detail = f"net present value {money(value, result.scenario.sites.currency, 2)} over "
     detail += counted(years, "year")
     if is_whole and (spread := result.range_of("benefit_cost_ratio", ratio)):
@@ -119,7 +123,8 @@ def _return(result: Result, order: pd.DataFrame, cost: float, is_whole: bool) ->
 def _effects(
     result: Result, removed: str, spread: str, final: dict[str, Estimate]
 ) -> Iterator[KeyFigure]:
-    today, measure = result.outcomes["baseline"], measure_of(result.outcomes["final"])
+    today = result.outcomes["baseline"]
+    measure = measure_of(result.outcomes["final"])
     before, after = (in_three_digits(own[measure.column]) for own in (today.measures, final))
     late = about(today.measures["late_share"], True)
     if result.outcomes["final"].days.equals(today.days):

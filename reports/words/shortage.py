@@ -74,7 +74,8 @@ def _why_no_work(result: Result, has_room: bool) -> str:
 
 
 def _limits_are_reached(result: Result) -> bool:
-    limits, works = result.scenario.settings.plan, result.plan.sites.query("added_bays > 0")
+    limits = result.scenario.settings.plan
+    works = result.plan.sites.query("added_bays > 0")
     used = [
         (result.plan.cost / _NEARLY_ALL, limits.budget),
         ((~works["existing"]).sum(), limits.max_sites),

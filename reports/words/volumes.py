@@ -9,7 +9,8 @@ from ...sim import Corridors
 
 def named_counts(network: Network, fit: CountFit) -> pd.DataFrame:
     """The counts with the `link` and the `corridor` of each, the worst fitted first."""
-    counts, corridors = fit.links, Corridors(network)
+    counts = fit.links
+    corridors = Corridors(network)
     ends = zip(*(counts[end].map(network.index) for end in ("from", "to")), strict=True)
     arcs = np.array([network.arc_between[pair] for pair in ends])
     places = corridors.names["place"].to_numpy()[corridors.at(arcs, np.full(len(arcs), 0.5))]
@@ -30,7 +31,8 @@ def about_the_fit(fit: CountFit) -> str:
 
 def counts_as_given(network: Network, fit: CountFit) -> pd.DataFrame:
     """The user's own rows, the worst fitted first."""
-    rows, corridors = fit.given, Corridors(network)
+    rows = fit.given
+    corridors = Corridors(network)
     on = corridors.at(rows["arc"].to_numpy(), np.full(len(rows), 0.5))
     rows = rows.assign(corridor=corridors.names["place"].to_numpy()[on]).drop(columns="arc")
     rows = rows.assign(model_error=(rows["modelled"] / rows["given"] - 1).where(rows["given"] > 0))

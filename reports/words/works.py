@@ -42,10 +42,14 @@ def ranked(result: Result) -> pd.DataFrame:
 
 
 def works_of(result: Result) -> list[Work]:
-    sites, works, found = result.scenario.sites, ranked(result), list[Work]()
-    names, reasons = named(sites, works["site"]).itertuples(), Reasons(result)
+    sites = result.scenario.sites
+    works = ranked(result)
+    found = list[Work]()
+    names = named(sites, works["site"]).itertuples()
+    reasons = Reasons(result)
     for work, name, spent in zip(works.itertuples(), names, works["cost"].cumsum(), strict=True):
-        what, step = what_it_is(work, result.scenario), result.steps.get(work.site, 0)
+        what = what_it_is(work, result.scenario)
+        step = result.steps.get(work.site, 0)
         if sites.have_costs and found:
             what += f" ({money(spent, sites.currency)} so far)"
         found.append(
@@ -67,7 +71,8 @@ def works_of(result: Result) -> list[Work]:
 
 def what_it_is(work: Any, scenario: Scenario) -> str:
     """From a row with `existing`, `added_bays` and `cost`."""
-    sites, bays = scenario.sites, counted(work.added_bays, "more bay" if work.existing else "bay")
+    sites = scenario.sites
+    bays = counted(work.added_bays, "more bay" if work.existing else "bay")
     what = bays if work.existing else f"New site with {bays}"
     cost = f", {'' if sites.currency else 'cost '}{money(work.cost, sites.currency)}"
     return what + cost * sites.have_costs
@@ -80,10 +85,8 @@ def place_beside_title(name: Any) -> str:
 
 
 def _removes(result: Result, step: int) -> str:
-    row, others = (
-        result.build_order.set_index("step").loc[step],
-        list(result.steps.values()).count(step) - 1,
-    )
+    row = result.build_order.set_index("step").loc[step]
+    others = list(result.steps.values()).count(step) - 1
     hours = _hours_a_day(estimate_in(row, "hours_removed"), measure_of(result.outcomes["final"]))
     text = f"removes {hours}" + f", with {counted(others, 'other work')}" * bool(others)
     if pd.notna(ratio := row.get("benefit_cost_ratio")):
@@ -113,9 +116,11 @@ def before_the_works(result: Result) -> Iterator[str]:
     step = _step_0(result)
     if step is None or not step["hours_removed"]:
         return
-    hours, verb = estimate_in(step, "hours_removed"), "removes"
+    hours = estimate_in(step, "hours_removed")
+    verb = "removes"
     if hours.mean < 0:
-        hours, verb = negated(hours), "adds"
+        hours = negated(hours)
+        verb = "adds"
     cause = SCHEDULE if step["action"] == "schedule" else change_of_drivers(result)
     yield (
         f"Before any work, {cause} {verb} "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...sim import Appraisal, Result
-from .excel import DECIMAL, SHARE, WHOLE, Cell, Column, Sheet
+from .excel import DECIMAL, SHARE, WHOLE, Column, ExcelCell, Worksheet
 
 # The keys that the formulas read by their last names, with their formats.
 LIVE_KEYS = {
@@ -16,7 +16,7 @@ LIVE_KEYS = {
 YEARS, HOURS = "Appraisal", "Hours by year"  # the titles of two sheets
 
 
-def years_sheet(result: Result, money: str) -> Sheet:
+def years_sheet(result: Result, money: str) -> Worksheet:
     """Row 2 is year 0. The columns are A to I, in this order."""
     assert result.appraisal
     table, days = result.appraisal.by_year, result.scenario.settings.appraisal.days_per_year
@@ -41,24 +41,29 @@ def years_sheet(result: Result, money: str) -> Sheet:
         "discount_factor": Column("Discount factor", "0.0000"),
         "present_value": Column(f"Present value ({money})", WHOLE),
     }
-    return Sheet(frame, columns)
+    return Worksheet(frame, columns)
 
 
-def hours_sheet(appraisal: Appraisal) -> Sheet:
+def hours_sheet(appraisal: Appraisal) -> Worksheet:
     """A row for each year from 1, and a column for each step."""
     steps = [f"Step {step}" for step in range(1, len(appraisal.net_hours) + 1)]
     frame = pd.DataFrame(appraisal.net_hours.T, columns=steps)
     columns = {step: Column(f"{step}: net gain (truck-hours a day)", DECIMAL) for step in steps}
-    return Sheet(frame.assign(year=np.arange(len(frame)) + 1), {"year": Column("Year")} | columns)
+    return Worksheet(
+        frame.assign(year=np.arange(len(frame)) + 1), {"year": Column("Year")} | columns
+    )
 
 
-def with_live_values(programme: Sheet, appraisal: Appraisal) -> Sheet:
+def with_live_values(programme: Worksheet, appraisal: Appraisal) -> Worksheet:
     """The build order, with each step's value and ratio as formulas."""
-    frame, hours, years = programme.frame.copy(), hours_sheet(appraisal), len(appraisal.by_year) - 1
+    frame = programme.frame.copy()
+    hours = hours_sheet(appraisal)
+    years = len(appraisal.by_year) - 1
     factors = f"{YEARS}!$H$3:$H${years + 2}"
     values, ratios = [], []
     for row, step in enumerate(frame["step"], 2):
-        own, cost = hours.letter(f"Step {max(1, step)}"), f"{programme.letter('cost')}{row}"
+        own = hours.letter(f"Step {max(1, step)}")
+        cost = f"{programme.letter('cost')}{row}"
         gains = f"SUMPRODUCT('{HOURS}'!{own}2:{own}{years + 1},{factors})"
         values.append(
             f"=days_per_year*value_per_hour*{gains}-{cost}*(1+upkeep_share*SUM({factors}))"
@@ -69,15 +74,16 @@ def with_live_values(programme: Sheet, appraisal: Appraisal) -> Sheet:
     return programme._replace(frame=frame)
 
 
-def totals(appraisal: Appraisal) -> tuple[Cell, Cell]:
+def totals(appraisal: Appraisal) -> tuple[ExcelCell, ExcelCell]:
     """The programme's net present value and its ratio."""
-    value, ratio = f"SUM({YEARS}!I2:I{len(appraisal.by_year) + 1})", appraisal.benefit_cost_ratio
+    value = f"SUM({YEARS}!I2:I{len(appraisal.by_year) + 1})"
+    ratio = appraisal.benefit_cost_ratio
     return (
-        Cell(appraisal.net_present_value.mean, WHOLE, f"={value}"),
-        Cell(ratio and ratio.mean, DECIMAL, f"=1+{value}/{YEARS}!B2"),
+        ExcelCell(appraisal.net_present_value.mean, WHOLE, f"={value}"),
+        ExcelCell(ratio and ratio.mean, DECIMAL, f"=1+{value}/{YEARS}!B2"),
     )
 
 
 def _cells(values: "pd.Series[float]", formulas: list[str]) -> pd.Series:
-    cells = [Cell(value, formula=own) for value, own in zip(values, formulas, strict=True)]
+    cells = [ExcelCell(value, formula=own) for value, own in zip(values, formulas, strict=True)]
     return pd.Series(cells, values.index, dtype=object)

@@ -20,7 +20,7 @@ class Column(NamedTuple):
     form: str = "General"
 
 
-class Cell(NamedTuple):
+class ExcelCell(NamedTuple):
     """A value with its own format, a formula that gives it, or a name for formulas to use."""
 
     value: Any
@@ -29,7 +29,7 @@ class Cell(NamedTuple):
     name: str = ""
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     """It has those of the `columns` that the frame has."""
 
     frame: pd.DataFrame
@@ -43,37 +43,39 @@ class Sheet(NamedTuple):
         return str(xlsxwriter.utility.xl_col_to_name(list(self.shown).index(column)))
 
 
-def workbook_bytes(sheets: Mapping[str, Sheet], wording: Callable[[str], str]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Worksheet], wording: Callable[[str], str]) -> bytes:
     """No formula may name a sheet whose title the `wording` changes."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"author": "restarea", "created": _NO_DATE})
-        writer = _Writer(book, wording)
+        writer = _BookWriter(book, wording)
         for title, sheet in sheets.items():
             writer.fill(book.add_worksheet(wording(title)), sheet)
     return buffer.getvalue()
 
 
-class _Writer:
+class _BookWriter:
     def __init__(self, book: Any, wording: Callable[[str], str]) -> None:
-        self._book, self._wording = book, wording
+        self._book = book
+        self._wording = wording
         self._format = cache(lambda **look: book.add_format({"valign": "top", **look}))
 
-    def fill(self, page: Any, sheet: Sheet) -> None:
+    def fill(self, page: Any, sheet: Worksheet) -> None:
         header = self._format(bold=True, bg_color="#E4E7EB", text_wrap=True)
         for number, (name, column) in enumerate(sheet.shown.items()):
             page.write_string(0, number, self._wording(column.header), header)
             values = sheet.frame[name].tolist()
             for row, value in enumerate(values, 1):
-                cell = value if isinstance(value, Cell) else Cell(value)
+                cell = value if isinstance(value, ExcelCell) else ExcelCell(value)
                 self._write(page, row, number, cell._replace(form=cell.form or column.form))
             longest = max((len(value) for value in values if isinstance(value, str)), default=0)
             width = min(_WIDEST, max(_NARROWEST, longest + 2, len(column.header) // 2 + 2))
             page.set_column(number, number, width)
         page.freeze_panes(1, 0)
 
-    def _write(self, page: Any, row: int, column: int, cell: Cell) -> None:
-        value, look = cell.value, self._format(num_format=cell.form)
+    def _write(self, page: Any, row: int, column: int, cell: ExcelCell) -> None:
+        value = cell.value
+        look = self._format(num_format=cell.form)
         if cell.name:
             look = self._format(num_format=cell.form, bg_color="#FFF3C4", border=1)
             address = xlsxwriter.utility.xl_rowcol_to_cell(row, column, True, True)

@@ -14,7 +14,7 @@ from ..words.investment import what_matters
 from ..words.measure import measure_of
 from ..words.recommendation import BUFFER
 from .appraisal import HOURS, LIVE_KEYS, YEARS, hours_sheet, totals, with_live_values, years_sheet
-from .excel import DECIMAL, SHARE, WHOLE, Cell, Column, Sheet, workbook_bytes
+from .excel import DECIMAL, SHARE, WHOLE, Column, ExcelCell, Worksheet, workbook_bytes
 
 _HOURS = "truck-hours a day"
 _LIVE = "Change it here, and the appraisal follows"
@@ -35,7 +35,8 @@ def workbook_of(result: Result) -> bytes:
         "Sites": _sites(result, money),
     }
     if result.appraisal:
-        sheets[YEARS], sheets[HOURS] = years_sheet(result, money), hours_sheet(result.appraisal)
+        sheets[YEARS] = years_sheet(result, money)
+        sheets[HOURS] = hours_sheet(result.appraisal)
     if result.appraisal and result.steps:
         sheets["Programme"] = with_live_values(sheets["Programme"], result.appraisal)
     if len(result.sensitivity):
@@ -44,11 +45,12 @@ def workbook_of(result: Result) -> bytes:
     return workbook_bytes(sheets, result.scenario.wording)
 
 
-def _summary(result: Result, money: str) -> Sheet:
+def _summary(result: Result, money: str) -> Worksheet:
     headline, sites = result.headline, result.plan.sites
     assert headline
     today, final = result.outcomes["baseline"], result.outcomes["final"]
-    parking, share = measure_of(final).parking.capitalize(), "share of today's"
+    parking = measure_of(final).parking.capitalize()
+    share = "share of today's"
     rows: list[tuple[str, str, str, Sequence[Any]]] = [
         ("Works", "sites", WHOLE, [int((sites["added_bays"] > 0).sum())]),
         ("Bays added", "bays", WHOLE, [int(sites["added_bays"].sum())]),
@@ -70,14 +72,18 @@ def _summary(result: Result, money: str) -> Sheet:
         rows.append(("Net present value, as run", money, WHOLE, appraisal.net_present_value))
     headers = "Figure", "Unit", "Value", "Low (95% interval)", "High (95% interval)"
     cells = (
-        [figure, unit, *(own if isinstance(own, Cell) else Cell(own, form) for own in values)]
+        [
+            figure,
+            unit,
+            *(own if isinstance(own, ExcelCell) else ExcelCell(own, form) for own in values),
+        ]
         for figure, unit, form, values in rows
     )
     frame = pd.DataFrame(dict(zip(headers, row, strict=False)) for row in cells)
-    return Sheet(frame, {header: Column(header) for header in headers})
+    return Worksheet(frame, {header: Column(header) for header in headers})
 
 
-def _programme(result: Result, money: str) -> Sheet:
+def _programme(result: Result, money: str) -> Worksheet:
     """The build order, or else just the works."""
     steps = result.build_order
     if steps.empty:
@@ -107,10 +113,10 @@ def _programme(result: Result, money: str) -> Sheet:
         "alternative": Column("Equally good site next door"),
         "note": Column("Note"),
     }
-    return Sheet(steps, columns)
+    return Worksheet(steps, columns)
 
 
-def _corridors(result: Result) -> Sheet:
+def _corridors(result: Result) -> Worksheet:
     today, final = (result.outcomes[name].corridors for name in ("baseline", "final"))
     both = today.merge(final, "outer", ["from", "to", "place"], suffixes=("", "_final"))
     columns = {name: Column(name.capitalize()) for name in ("place", "from", "to")}
@@ -123,10 +129,10 @@ def _corridors(result: Result) -> Sheet:
         columns[name] = Column(f"{header} today ({unit})", DECIMAL)
         columns[f"{name}_final"] = Column(f"{header} with the plan ({unit})", DECIMAL)
     columns["fhwa_demand"] = Column("Peak demand by the FHWA formula (trucks)", DECIMAL)
-    return Sheet(both.sort_values("deficit", ascending=False, kind="stable"), columns)
+    return Worksheet(both.sort_values("deficit", ascending=False, kind="stable"), columns)
 
 
-def _sites(result: Result, money: str) -> Sheet:
+def _sites(result: Result, money: str) -> Worksheet:
     columns = {
         "site": Column("Site"),
         "name": Column("Name"),
@@ -144,10 +150,10 @@ def _sites(result: Result, money: str) -> Sheet:
         "critical_hours": Column("Over 85% full (hours a day)", DECIMAL),
         "chosen_share": Column("Chosen (% of variants)", SHARE),
     }
-    return Sheet(result.sites, columns)
+    return Worksheet(result.sites, columns)
 
 
-def _sensitivity(variants: pd.DataFrame) -> Sheet:
+def _sensitivity(variants: pd.DataFrame) -> Worksheet:
     columns = {
         "assumption": Column("Assumption"),
         "key": Column("Key"),
@@ -161,28 +167,34 @@ def _sensitivity(variants: pd.DataFrame) -> Sheet:
         "benefit_cost_ratio": Column("Benefit-cost ratio", DECIMAL),
         "regret_share": Column("Regret (% of the variant's best value)", SHARE),
     }
-    return Sheet(variants, columns)
+    return Worksheet(variants, columns)
 
 
-def _assumptions(result: Result) -> Sheet:
+def _assumptions(result: Result) -> Worksheet:
     """The keys that the appraisal's formulas follow come first."""
-    rows, live = list(_settings(result.scenario)), LIVE_KEYS if result.appraisal else {}
+    rows = list(_settings(result.scenario))
+    live = LIVE_KEYS if result.appraisal else {}
     first = [
-        (key, Cell(value, live[key], name=key.partition(".")[2]), origin, f"{meaning}. {_LIVE}")
+        (
+            key,
+            ExcelCell(value, live[key], name=key.partition(".")[2]),
+            origin,
+            f"{meaning}. {_LIVE}",
+        )
         for key, value, origin, meaning in rows
         if key in live
     ]
     headers = "Key", "Value", "Origin", "Meaning"
     rows = [*first, *(row for row in rows if row[0] not in live)]
-    return Sheet(
+    return Worksheet(
         pd.DataFrame(rows, columns=headers, dtype=object), {own: Column(own) for own in headers}
     )
 
 
-def _caveats(result: Result) -> Sheet:
+def _caveats(result: Result) -> Worksheet:
     said = [*caveats(result), *what_it_rests_on(result.scenario), *what_matters(result), BUFFER]
     said += [_AS_RUN] * bool(result.appraisal)
-    return Sheet(pd.DataFrame({"caveat": said}), {"caveat": Column("Bear in mind")})
+    return Worksheet(pd.DataFrame({"caveat": said}), {"caveat": Column("Bear in mind")})
 
 
 def _settings(scenario: Scenario) -> Iterator[tuple[str, Any, str, str]]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from .zoning import Zoning
+from .zones import Zoning
 
 _POINT_KM = 1  # a station weighs as much as a count of a link of this length
 
@@ -14,7 +14,8 @@ def coverage(zoning: Zoning, counts: pd.DataFrame) -> pd.DataFrame:
 
     A station counts the section in which it stands, and a link's count all that the link is in.
     """
-    ways, counts = zoning.ways, counts.assign(count=np.arange(len(counts)))
+    ways = zoning.ways
+    counts = counts.assign(count=np.arange(len(counts)))
     stretches = zoning.sections.stretches
     link_km = np.diff(stretches.marks)[stretches.order]
     parts = pd.DataFrame(

@@ -42,7 +42,8 @@ def _ask_about_duration(table: Table, column: str) -> None:
 
 
 def _is_not_one_day(table: Table, title: str, cells: "pd.Series[str]") -> bool:
-    name, values = in_words(title), set(cells) - {""}
+    name = in_words(title)
+    values = set(cells) - {""}
     if DURATION.search(name):
         return not values <= ({"1"} if "day" in name else {"24", "24h", "24:00", "1440"})
     if not (END_OF_A_COUNT.search(name) and are_dates(list(values))):
@@ -63,7 +64,8 @@ def _ask_about_marked_rows(table: Table) -> None:
 
 def _ask_about_future_rows(table: Table) -> None:
     years = {int(text) for text in table.text("year") if YEAR.fullmatch(text)}
-    title, past = table.titles.get("year", ""), [year for year in years if _has_begun(year)]
+    title = table.titles.get("year", "")
+    past = [year for year in years if _has_begun(year)]
     is_chosen = {fold(title), "year"}.intersection(map(fold, table.source.keys.where))
     if past and len(past) < len(years) and not is_chosen:
         table.ask(

@@ -35,8 +35,12 @@ class _Dual:
     """
 
     def __init__(self, start: Floats, sums: sparse.csr_array, targets: Floats) -> None:
-        self.start, self.sums, self.targets = start, sums, targets
-        self.across, self.squares, self.sizes = sums.T.tocsr(), sums.power(2), abs(sums)
+        self.start = start
+        self.sums = sums
+        self.targets = targets
+        self.across = sums.T.tocsr()
+        self.squares = sums.power(2)
+        self.sizes = abs(sums)
         self.y: Floats = np.zeros(len(targets))
 
     def volumes(self, y: Floats) -> Floats:

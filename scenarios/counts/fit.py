@@ -89,7 +89,9 @@ def length_table(km: Floats, trips: Floats) -> pd.DataFrame:
 
 def od_table(volumes: Volumes) -> pd.DataFrame:
     """With points for ends where the network's file gives its nodes no ids."""
-    network, pairs, columns = volumes.network, _between_nodes(volumes), {}
+    network = volumes.network
+    pairs = _between_nodes(volumes)
+    columns = {}
     for end in "origin", "destination":
         nodes = pairs.pop(end).to_numpy()
         if network.places.numbered:
@@ -106,7 +108,8 @@ def _between_nodes(volumes: Volumes) -> pd.DataFrame:
     if routes is None:
         hours = {} if volumes.hour is None else {"hour": volumes.hour}
         return pairs.assign(**hours, volume=volumes.expected)
-    first, last = routes.arcs[routes.starts[:-1]], routes.arcs[routes.starts[1:] - 1]
+    first = routes.arcs[routes.starts[:-1]]
+    last = routes.arcs[routes.starts[1:] - 1]
     before, after = routes.undriven.T
     origins = (volumes.origin, 1 - before), (network.heads[first], before)
     destinations = (volumes.destination, 1 - after), (network.tails[last], after)

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..network.geometry import projection
+from ..geometry import projection
 from ..network.network import Network
 from ..network.routes import fastest_minutes
 from ..network.towns import towns
@@ -63,7 +63,8 @@ def gravity_of(network: Network, zones: Ints, mean_trip_km: float) -> Gravity:
     activity = _activity(network, zones, road_km)
     ends = np.array(np.nonzero(~np.eye(len(zones), dtype=bool)))
     minutes = fastest_minutes(network, *zones[ends])
-    ends, minutes = ends[:, np.isfinite(minutes)], minutes[np.isfinite(minutes)]
+    ends = ends[:, np.isfinite(minutes)]
+    minutes = minutes[np.isfinite(minutes)]
     if not len(minutes):
         raise InputError(
             f"{network.name}: no route joins two of its zones, so counts cannot be fitted. "
@@ -115,7 +116,8 @@ def _people(network: Network) -> Floats:
     """By node, those of the towns to which it is the nearest that has a link."""
     if network.lonlat is None:
         return np.zeros(len(network.ids))
-    project, every = projection(network.lonlat), towns()
+    project = projection(network.lonlat)
+    every = towns()
     spots = project(every[["lon", "lat"]].to_numpy())
     nodes = np.unique(network.ends)
     metres, nearest = scipy.spatial.KDTree(project(network.lonlat[nodes])).query(spots)

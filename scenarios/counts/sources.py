@@ -9,17 +9,17 @@ from ..errors import Findings, InputError
 from ..readers.columns import Columns, fold
 from ..readers.conventions.counts import COUNT_COLUMNS
 from ..readers.conventions.headers import LINK_COLUMNS
+from ..readers.file_lists import joined
 from ..readers.files import read_sheet
 from ..readers.filters import filtered
 from ..readers.formats.archives import unpacked
-from ..readers.formats.kinds import OSM, Kind, kind_of
+from ..readers.formats.kinds import OSM, FileKind, kind_of
 from ..readers.input_file import InputFile
-from ..readers.joining import joined
-from ..readers.networks.choosing import links_in
 from ..readers.networks.graphs import edges_of, parse_graphml
+from ..readers.networks.network_file import links_in
 from ..readers.sheet import Sheet
 from ..readers.table import Table
-from .reading import count_table
+from .count_table import count_table
 
 _OF_A_LINK = "from", "to", "geometry"
 # In a table of links these say how one may be driven, or are not about the count.
@@ -30,7 +30,8 @@ def read_counts(
     counts: Sequence[InputFile], links: Sequence[InputFile], findings: Findings
 ) -> tuple[Table, bool]:
     """The table, and whether all of it is from the network's own files."""
-    tables, own = [], [_among(links, source) for source in counts]
+    tables = []
+    own = [_among(links, source) for source in counts]
     for source, of_links in zip(counts, own, strict=True):
         if of_links:
             table = _of_the_network(source, of_links, findings)
@@ -74,7 +75,7 @@ def _sheet(source: InputFile, known: Columns, findings: Findings) -> Sheet:
             raise InputError(
                 f"{source.path.name}: OpenStreetMap holds no counts. Give them in a table."
             )
-        if kind is not Kind.GRAPHML:
+        if kind is not FileKind.GRAPHML:
             return read_sheet(file, known, findings)
         edges = edges_of(file.path.name, parse_graphml(file.path, file.keys.encoding))
         return filtered(edges, known, file, findings)
@@ -101,7 +102,8 @@ def _at_their_links(table: Table, links: Sequence[InputFile]) -> Table:
 
 
 def _link_ids(links: InputFile, counts: Table) -> Table:
-    sheet, title = _sheet(links, LINK_COLUMNS, Findings()), counts.titles["link"]
+    sheet = _sheet(links, LINK_COLUMNS, Findings())
+    title = counts.titles["link"]
     if fold(title) not in map(fold, sheet.frame.columns):
         raise InputError(
             f'{counts.name}: it names links by "{title}", but {sheet.name} has no such column. '

@@ -32,10 +32,8 @@ def whole_days(table: Table, amounts: Floats, column: str) -> tuple[Table, Float
         _ask_about_other_splits(table)
     table = _with_years_of_dates(table)
     is_sum = _sums_of_directions(table, amounts[:, 0])
-    table, amounts = (
-        table.without(is_sum, "for both directions, beside one for each"),
-        amounts[~is_sum],
-    )
+    table = table.without(is_sum, "for both directions, beside one for each")
+    amounts = amounts[~is_sum]
     if not (split_by := [c for c in (*_PARTS, "hour", "date") if c in table]):
         return table, amounts
     rows = pd.DataFrame(amounts).assign(
@@ -97,7 +95,8 @@ def _ask_about_other_splits(table: Table) -> None:
     key = *_STATION, *_PARTS, "hour", "date", "road"
     is_drawn = table.geometries is not None or is_of_segments(table.header)
     for split in splits(table, key, "a station", any_kind=not is_drawn)[:1]:
-        line, title = table.source.line, split.title
+        line = table.source.line
+        title = split.title
         answers = {
             line("columns.part", title): "they are parts of one count, so add them up",
             line("columns.year", title): "they are years, so take the latest",

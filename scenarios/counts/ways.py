@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
-from ..network.nearby import Spot
+from ..network.nearby import NearestPoint
 from ..network.network import Network
 from ..readers.cells.headcounts import CLASSES
 from ..readers.columns import fold, in_words
@@ -29,7 +29,8 @@ def by_direction(
 ) -> pd.DataFrame:
     """A row for each arc that a count is of. A count of both ways is halved between them."""
     title = _title(table, column)
-    rows, arcs = placed["row"].to_numpy(), placed[["arc", "twin"]].to_numpy().T
+    rows = placed["row"].to_numpy()
+    arcs = placed[["arc", "twin"]].to_numpy().T
     is_open = np.isfinite(network.minutes.ravel()[arcs])
     if amounts.shape[1] > 1:
         table.note("each row has a count for each direction")
@@ -152,7 +153,9 @@ def _ways_named(
     text: str, network: Network, arcs: tuple[int, int], oriented: bool
 ) -> tuple[bool, bool]:
     word = fold(text)
-    served = {a for arc in arcs for a in arcs_served(network, Spot(-1, arc // 2, 0.5), text)}
+    served = {
+        a for arc in arcs for a in arcs_served(network, NearestPoint(-1, arc // 2, 0.5), text)
+    }
     if served:
         return arcs[0] in served, arcs[1] in served
     if is_of_both(text):

@@ -28,7 +28,8 @@ class Draft:
 
         A share is of the line as it is drawn in lon and lat. One of 0 or 1 is the link's own end.
         """
-        links, shares = self.links.reset_index(drop=True), shares.round(9)
+        links = self.links.reset_index(drop=True)
+        shares = shares.round(9)
         nodes = np.where(shares < 0.5, *links[["tail", "head"]].to_numpy()[rows].T)
         inner = pd.DataFrame({"row": rows, "share": shares})[(shares > 0) & (shares < 1)]
         if inner.empty:
@@ -66,7 +67,8 @@ class Draft:
 def _parts(link: pd.DataFrame, cuts: pd.DataFrame) -> pd.DataFrame:
     """One link as the rows between its cuts."""
     whole = link.iloc[0]
-    shares, nodes = [0, *cuts["share"], 1], [whole["tail"], *cuts["node"], whole["head"]]
+    shares = [0, *cuts["share"], 1]
+    nodes = [whole["tail"], *cuts["node"], whole["head"]]
     return link.iloc[[0] * (len(cuts) + 1)].assign(
         tail=nodes[:-1],
         head=nodes[1:],

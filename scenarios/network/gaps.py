@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Ints
 from ..errors import Findings
+from ..geometry import groups_of, projection
 from ..settings import NetworkSettings
-from .geometry import groups_of, projection
 from .network import Network
 from .routes import fastest_minutes
 
@@ -58,13 +58,17 @@ def _dead_ends(network: Network) -> Ints:
 
 def _between_pieces(network: Network, origin: Ints, destination: Ints) -> pd.DataFrame:
     """The narrowest gaps, up to the last whose closing joins the pieces of one of these trips."""
-    project, piece = projection(network.positions), network.piece
+    project = projection(network.positions)
+    piece = network.piece
     spots = shapely.points(project(network.positions))
     if network.places.numbered:  # a loose end can join any part of a line
-        ends, others = _dead_ends(network), shapely.transform(network.lines, project)
+        ends = _dead_ends(network)
+        others = shapely.transform(network.lines, project)
         piece_of_other = piece[network.ends[:, 0]]
     else:
-        ends, others, piece_of_other = _dead_ends(network), spots, piece
+        ends = _dead_ends(network)
+        others = spots
+        piece_of_other = piece
     end, other = shapely.STRtree(others).query(spots[ends], "dwithin", _NEAR_MISS_M)
     gaps = pd.DataFrame(
         {

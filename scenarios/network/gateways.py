@@ -5,8 +5,8 @@ import shapely
 
 from ..arrays import Bools, Ints
 from ..errors import Findings, counted, listing, suggestion
+from ..geometry import projection
 from ..settings import NetworkSettings
-from .geometry import projection
 from .interchanges import road_number
 from .network import Network
 from .outline import are_near

@@ -15,8 +15,8 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
+from ..geometry import Projection, groups_of, projection
 from .draft import Draft
-from .geometry import Projection, groups_of, projection
 from .network import Network
 
 # The reach of an interchange. More closes wider gaps, and joins roads that only come near.
@@ -51,7 +51,8 @@ def with_missing_carriageways(network: Network) -> tuple[Network, int]:
 
     That is a one-way stretch with no way back, beyond an end of which its road has both sides.
     """
-    stretches, minutes = network.stretches, network.minutes.copy()
+    stretches = network.stretches
+    minutes = network.minutes.copy()
     is_one_way = np.isinf(minutes[:, 1])
     numbers = np.array(list(map(road_number, network.roads)), dtype=object)
     lacking = 0
@@ -118,7 +119,8 @@ def _crossings(lines: np.ndarray, roads: np.ndarray) -> Floats:
 
 def _clusters(places: Floats) -> tuple[Floats, Ints]:
     """The centres of groups of near places, and each place's group. Groups do not chain."""
-    group, tree = np.full(len(places), -1), scipy.spatial.KDTree(places)
+    group = np.full(len(places), -1)
+    tree = scipy.spatial.KDTree(places)
     for first in range(len(places)):
         if group[first] < 0:
             near = np.array(tree.query_ball_point(places[first], _REACH_M))
@@ -152,7 +154,8 @@ def _merged(
 
     That takes in the stubs and the overlapping lines that such files have at an interchange.
     """
-    spots, ends = project(draft.lonlat), draft.links[["tail", "head"]].to_numpy()
+    spots = project(draft.lonlat)
+    ends = draft.links[["tail", "head"]].to_numpy()
     metres, nearest = scipy.spatial.KDTree(centres).query(spots)
     join = np.where((metres <= _REACH_M) & np.isin(nearest, met["join"]), nearest, -1)
     join[met["node"]] = met["join"]

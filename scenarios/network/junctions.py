@@ -11,7 +11,7 @@ from shapely.ops import substring
 
 from ..arrays import Floats, Ints
 from ..errors import Findings, counted
-from .geometry import Projection, groups_of, projection, tips
+from ..geometry import Projection, groups_of, projection, tips
 
 _SAME_PLACE_M = 0.5  # more forgives rounded coordinates, and may join parallel roads
 _SAME_DIGITS = 7  # of a degree, for a shared vertex; fewer may join a bridge to the road below
@@ -79,7 +79,8 @@ def _with_parts(links: pd.DataFrame, parts: list[list[shapely.LineString]]) -> p
     row = np.repeat(np.arange(len(links)), [len(own) for own in parts])
     shapes = np.array([part for own in parts for part in own], dtype=object)
     sizes = shapely.length(shapes) + 1e-15
-    share, links = sizes / np.bincount(row, sizes)[row], links.iloc[row].reset_index(drop=True)
+    share = sizes / np.bincount(row, sizes)[row]
+    links = links.iloc[row].reset_index(drop=True)
     return links.assign(
         shape=shapes, **{c: links[c] * share for c in ("time", "back_time", "length")}
     )
@@ -132,11 +133,9 @@ def _same_place(spots: Floats) -> Ints:
 
 def _gaps(spots: Floats, node: Ints, join_m: float) -> Ints:
     """Pairs of a loose end and the nearest end that is not its own line's other one."""
-    loose, tree, pairs = (
-        np.flatnonzero(np.bincount(node)[node] == 1),
-        scipy.spatial.KDTree(spots),
-        set(),
-    )
+    loose = np.flatnonzero(np.bincount(node)[node] == 1)
+    tree = scipy.spatial.KDTree(spots)
+    pairs = set()
     for end, near in zip(loose, tree.query_ball_point(spots[loose], join_m), strict=True):
         others = [other for other in near if node[other] not in (node[end], node[end ^ 1])]
         if others:
@@ -152,7 +151,8 @@ def _split_at_loose_ends(
     spots = project(lonlat)
     node = _same_place(spots)
     piece = groups_of(node.reshape(-1, 2), len(node))[node]
-    lines, ends = shapely.transform(shapes, project), shapely.points(spots)
+    lines = shapely.transform(shapes, project)
+    ends = shapely.points(spots)
     end, line = shapely.STRtree(lines).query(ends, "dwithin", max(join_m, _SAME_PLACE_M))
     metres = shapely.distance(ends[end], lines[line])
     loose = (np.bincount(node)[node] == 1) & ~np.isin(

@@ -22,7 +22,8 @@ def mileposts_at(posts: pd.DataFrame | None, lonlat: Floats, roads: Sequence[str
     found = [""] * len(lonlat)
     if posts is None:
         return found
-    points, lines = shapely.points(lonlat), posts["shape"].to_numpy()
+    points = shapely.points(lonlat)
+    lines = posts["shape"].to_numpy()
     point, line = shapely.STRtree(lines).query(points, "dwithin", _NEAR_DEGREES)
     along = shapely.line_locate_point(lines[line], points[point], normalized=True)
     first, last = posts[["from_milepost", "to_milepost"]].to_numpy(float)[line].T

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats
-from .geometry import projection
+from ..geometry import projection
 from .network import Network
 
 FURTHER_M = 300  # than the nearest road; more passes longer slip roads, and reaches other roads
@@ -20,7 +20,7 @@ _THROUGH_MIN = 10, 2
 _SMALL_PIECE = 0.1  # of another beside it; more passes larger fragments, and small real networks
 
 
-class Spot(NamedTuple):
+class NearestPoint(NamedTuple):
     """A place on a road: at a node, or else `share` of the way along a link."""
 
     node: int  # -1 on a link
@@ -31,7 +31,8 @@ class Spot(NamedTuple):
 
 class Nearby:
     def __init__(self, network: Network) -> None:
-        self.network, self.project = network, projection(network.positions)
+        self.network = network
+        self.project = projection(network.positions)
         merged = network.merged_lines
         self._links = np.flatnonzero(network.is_road | ~network.is_road.any())
         lines = np.array([*network.lines[self._links], *(line for line, _ in merged)])
@@ -39,27 +40,28 @@ class Nearby:
         self._ends = np.array([*network.ends[self._links], *((node, node) for _, node in merged)])
         self._tree = shapely.STRtree(self._lines)
 
-    def spots(self, lonlat: Floats) -> list[list[Spot]]:
+    def spots(self, lonlat: Floats) -> list[list[NearestPoint]]:
         """For each point, its place on the nearest road and on those nearly as near, in order."""
         points = shapely.points(self.project(lonlat))
         least = self._tree.query_nearest(points, return_distance=True, all_matches=False)[1]
         point, line = self._tree.query(points, "dwithin", least + FURTHER_M)
         lines = self._lines[line]
-        metres, whole = shapely.distance(points[point], lines), shapely.length(lines)
+        metres = shapely.distance(points[point], lines)
+        whole = shapely.length(lines)
         along = shapely.line_locate_point(lines, points[point])
         at_tail = (along <= _AT_NODE_M) | (line >= len(self._links))
         node = np.select([at_tail, whole - along <= _AT_NODE_M], list(self._ends[line].T), -1)
         link = np.where(node < 0, self._links[line.clip(max=len(self._links) - 1)], -1)
         share = np.where(node < 0, along / whole.clip(1e-9), 0)
         order = np.lexsort((line, metres))
-        found: list[dict[tuple[int, int], Spot]] = [{} for _ in points]
+        found: list[dict[tuple[int, int], NearestPoint]] = [{} for _ in points]
         for at, *spot in zip(
             *(v[order].tolist() for v in (point, node, link, share, metres)), strict=True
         ):
-            found[at].setdefault((spot[0], spot[1]), Spot(*spot))
+            found[at].setdefault((spot[0], spot[1]), NearestPoint(*spot))
         return [list(own.values()) for own in found]
 
-    def usable(self, spots: list[Spot]) -> Spot:
+    def usable(self, spots: list[NearestPoint]) -> NearestPoint:
         """The first that is on no dead end, slip road or detached piece, or else the first."""
         sizes = [self._piece_minutes[self._node_of(spot)] for spot in spots]
         large = [
@@ -70,22 +72,23 @@ class Nearby:
         )
         return next(passed, large[0])
 
-    def position(self, spot: Spot) -> Floats:
+    def position(self, spot: NearestPoint) -> Floats:
         """In metres, as `project` gives them."""
         if spot.node >= 0:
             return self.project(self.network.positions[[spot.node]])[0]
         line = self._lines[np.searchsorted(self._links, spot.link)]
         return np.array(line.interpolate(spot.share, normalized=True).coords[0])
 
-    def _node_of(self, spot: Spot) -> int:
+    def _node_of(self, spot: NearestPoint) -> int:
         return spot.node if spot.node >= 0 else int(self.network.ends[spot.link, 0])
 
-    def _is_passed(self, spot: Spot, far: float) -> bool:
+    def _is_passed(self, spot: NearestPoint, far: float) -> bool:
         """Whether a fastest route of so many minutes on each side runs through it."""
         if spot.node >= 0:
             sides = [((spot.node, 0.0), (spot.node, 0.0))]
         else:
-            network, shares = self.network, (spot.share, 1 - spot.share)
+            network = self.network
+            shares = (spot.share, 1 - spot.share)
             ends, minutes = network.ends[spot.link].tolist(), network.minutes[spot.link].tolist()
             sides = [
                 ((ends[a], minutes[a] * shares[a]), (ends[b], minutes[a] * shares[b]))
@@ -105,7 +108,8 @@ class Nearby:
     @cached_property
     def _onward(self) -> sparse.csr_array:
         """Minutes between the nodes, without the centroids."""
-        cells, through = self.network.matrix.tocoo(), self.network.through
+        cells = self.network.matrix.tocoo()
+        through = self.network.through
         kept = through[cells.row] & through[cells.col]
         return sparse.csr_array((cells.data[kept], (cells.row[kept], cells.col[kept])), cells.shape)
 

@@ -63,7 +63,8 @@ class Network(Frozen):
     @property
     def links(self) -> pd.DataFrame:
         """`from`, `to`, `minutes`, `back_minutes` (NaN if one-way) and `length_km`."""
-        ids, minutes = np.array(self.ids, dtype=object), self.minutes
+        ids = np.array(self.ids, dtype=object)
+        minutes = self.minutes
         return pd.DataFrame(
             {
                 "from": ids[self.ends[:, 0]],

@@ -8,8 +8,8 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
+from ..geometry import groups_of, projection
 from .draft import Draft
-from .geometry import groups_of, projection
 
 # Outlines are drawn more roughly than roads. A road that ends this near to one is taken to go on
 # beyond it, and one that strays no further outside is taken to stay inside.
@@ -67,10 +67,8 @@ def _strays(draft: Draft, is_inside: Bools, area: shapely.Geometry) -> Bools:
     middles = shapely.line_interpolate_point(
         draft.links["shape"].to_numpy()[outside], 0.5, normalized=True
     )
-    points, line = (
-        np.vstack([points, shapely.get_coordinates(middles)]),
-        np.append(line, np.arange(len(outside))),
-    )
+    points = np.vstack([points, shapely.get_coordinates(middles)])
+    line = np.append(line, np.arange(len(outside)))
     goes_far = group[ends[outside[line[~are_near(points, area)]], 0]]
     entries = np.bincount(group[np.unique(ends[is_inside])], minlength=len(group))
     return ~is_inside & (entries[group[ends[:, 0]]] > 1) & ~np.isin(group[ends[:, 0]], goes_far)

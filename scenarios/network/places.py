@@ -33,7 +33,8 @@ class Places:
 
     def find(self, texts: set[str], by_zone: bool = False) -> dict[str, int]:
         """The node of each text that has one. A spreadsheet may have turned 7 into 7.0."""
-        ids, found = self.zones if by_zone else self.index, {}
+        ids = self.zones if by_zone else self.index
+        found = {}
         for text in texts:
             node = ids.get(text, ids.get(text.removesuffix(".0")))
             if node is None and text and not text.isdecimal():

@@ -5,10 +5,10 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import Findings, counted, listing
+from ..geometry import projection
 from ..readers.conventions.units import SPEED, TIME
 from ..readers.networks.roads import Roads
 from ..settings import NetworkSettings
-from .geometry import projection
 from .top_speed import CARS_KMH, LIMITER_KMH
 from .towns import country
 
@@ -28,7 +28,8 @@ def likely_speed_unit(speeds: Floats, lonlat: Floats | None) -> tuple[str, str] 
     def are_round(values: Floats) -> bool:
         return bool(np.allclose(values, 5 * np.round(values / 5), rtol=0, atol=0.2))
 
-    top, kmh = speeds.max(), speeds * SPEED.sizes["ms"]
+    top = speeds.max()
+    kmh = speeds * SPEED.sizes["ms"]
     is_converted = not are_round(speeds) and (are_round(kmh) or are_round(kmh / SPEED.sizes["mph"]))
     if top <= TOP_MS and is_converted:
         return "ms", "they are round limits in that unit"

@@ -57,7 +57,8 @@ class Routes(Frozen):
     @property
     def driven(self) -> Floats:
         """By entry of `arcs`, the share of the arc that is driven."""
-        has_arcs, driven = np.diff(self.starts) > 0, np.ones(len(self.arcs))
+        has_arcs = np.diff(self.starts) > 0
+        driven = np.ones(len(self.arcs))
         driven[self.starts[:-1][has_arcs]] -= self.undriven[has_arcs, 0]
         driven[self.starts[1:][has_arcs] - 1] -= self.undriven[has_arcs, 1]
         return driven
@@ -90,7 +91,8 @@ class TimedRoutes(Frozen):
 
     def on_arcs(self, routes: Ints, driven_min: Floats) -> tuple[Ints, Floats]:
         """The arc, and the share of it that lies behind."""
-        first, last = self.routes.starts[routes], self.routes.starts[routes + 1] - 1
+        first = self.routes.starts[routes]
+        last = self.routes.starts[routes + 1] - 1
         start = self.before[first] + self.routes.undriven[routes, 0] * self.minutes[first]
         end = self.before[last + 1] - self.routes.undriven[routes, 1] * self.minutes[last]
         driven = np.minimum(start + driven_min, end)
@@ -122,7 +124,8 @@ def fastest_routes(network: Network, origins: Ints, destinations: Ints) -> list[
 def fastest_minutes(network: Network, origins: Ints, destinations: Ints) -> Floats:
     """As `Network.matrix` counts them, and infinite where there is no route."""
     sources, source = np.unique(origins, return_inverse=True)
-    found, first = np.zeros(len(origins)), 0
+    found = np.zeros(len(origins))
+    first = 0
     for batch, minutes, _ in _searches(network, sources.tolist()):
         own = (source >= first) & (source < first + len(batch))
         found[own] = minutes[source[own] - first, destinations[own]]
@@ -149,7 +152,8 @@ def _from_every_node(network: Network) -> tuple[Floats, Ints]:
 def _in_batches(network: Network, sources: list[int]) -> Iterator[tuple[list[int], Floats, Ints]]:
     size = len(network.ids)
     # Arcs leave a node that cannot be passed only from a twin of it, which no arc enters.
-    cells, twin = network.matrix.tocoo(), np.where(network.through, 0, size).astype(np.int32)
+    cells = network.matrix.tocoo()
+    twin = np.where(network.through, 0, size).astype(np.int32)
     rows = size + int(twin.max())
     graph = sparse.csr_array((cells.data, (cells.row + twin[cells.row], cells.col)), (rows, rows))
     at_once = max(1, _CELLS_AT_ONCE // rows)

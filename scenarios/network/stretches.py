@@ -32,7 +32,8 @@ class Stretches(Frozen):
     @classmethod
     def of(cls, link_ends: Ints, link_km: Floats, is_mid_road: Bools) -> Self:
         """The stretches pass through the nodes that are `is_mid_road`, which have two links."""
-        tails, walks = link_ends.ravel(), _walks(link_ends.ravel(), is_mid_road)
+        tails = link_ends.ravel()
+        walks = _walks(link_ends.ravel(), is_mid_road)
         arcs = np.concatenate(walks)
         starts = offsets([len(walk) for walk in walks])
         marks = np.append(0, np.cumsum(link_km[arcs // 2].clip(_SHORTEST_KM)))
@@ -79,7 +80,8 @@ class Stretches(Frozen):
     def mark_of(self, links: Ints, shares: Floats) -> Floats:
         """Of the places that lie `shares` of the way along `links`. Each is inside its link."""
         at = self.order[links]
-        low, high = self.marks[at], self.marks[at + 1]
+        low = self.marks[at]
+        high = self.marks[at + 1]
         along = np.where(self.arcs[at] % 2, 1 - shares, shares)
         return (low + along * (high - low)).clip(low + _TRACE_KM, high - _TRACE_KM)
 
@@ -90,7 +92,8 @@ class Stretches(Frozen):
         """
         nudged = marks + (-_TRACE_KM if before else _TRACE_KM)
         at = (np.searchsorted(self.marks, nudged) - 1).clip(0, len(self.arcs) - 1)
-        behind, ahead = marks - self.marks[at], self.marks[at + 1] - marks
+        behind = marks - self.marks[at]
+        ahead = self.marks[at + 1] - marks
         share = behind / (behind + ahead)
         return at, np.select([behind < _TRACE_KM, ahead < _TRACE_KM], [0, 1], share)
 
@@ -132,7 +135,8 @@ class Sections(Frozen):
 
     def way_at(self, arcs: Ints, shares: Floats) -> Ints:
         """The way on which a truck is when it has driven `shares` of these arcs."""
-        stretches, links = self.stretches, arcs // 2
+        stretches = self.stretches
+        links = arcs // 2
         marks = stretches.mark_of(links, np.where(arcs % 2, 1 - shares, shares))
         is_against = arcs != stretches.arcs[stretches.order[links]]
         return 2 * (np.searchsorted(self.bounds, marks) - 1) + is_against
@@ -167,9 +171,11 @@ def _walks(tails: Ints, is_mid_road: Bools) -> list[list[int]]:
         zip(np.append(one ^ 1, other ^ 1).tolist(), np.append(other, one).tolist(), strict=True)
     )
     from_junctions = np.flatnonzero(~is_mid_road[tails]).tolist()
-    is_walked, walks = [False] * (len(tails) // 2), []
+    is_walked = [False] * (len(tails) // 2)
+    walks = []
     for first in [*from_junctions, *range(0, len(tails), 2)]:
-        walk, arc = [], first
+        walk = []
+        arc = first
         while arc >= 0 and not is_walked[arc // 2]:
             is_walked[arc // 2] = True
             walk.append(arc)

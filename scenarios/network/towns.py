@@ -37,7 +37,8 @@ def towns() -> pd.DataFrame:
 def well_known_towns() -> pd.DataFrame:
     """Without implausible rows, and without the districts of a city twice their size or more."""
     table = towns()[(towns()["people"] < _CITY) | (towns()["other_names"] >= _FEWEST_NAMES)]
-    spots, people = _in_space(table[["lon", "lat"]].to_numpy()), table["people"].to_numpy()
+    spots = _in_space(table[["lon", "lat"]].to_numpy())
+    people = table["people"].to_numpy()
     cities = np.flatnonzero(people >= _CITY)
     radii = _RADIUS_KM * np.sqrt(people[cities]) / _EARTH_KM
     around = scipy.spatial.KDTree(spots).query_ball_point(spots[cities], radii)

@@ -10,14 +10,14 @@ import shapely
 
 from ..arrays import Floats, Ints
 from ..errors import Findings, counted, listing
+from ..geometry import projection
 from ..readers.cells.amounts import shares
 from ..readers.cells.coordinates import points, shapes
 from ..readers.conventions.headers import ZONE_COLUMNS
+from ..readers.file_lists import joined
 from ..readers.files import read_sheet
 from ..readers.input_file import InputFile
-from ..readers.joining import joined
 from ..readers.table import Table
-from .geometry import projection
 from .network import Network
 
 _FAR_M = 25_000  # from a zone to its node; less warns of more rural zones that are right
@@ -26,13 +26,17 @@ _FAR_M = 25_000  # from a zone to its node; less warns of more rural zones that 
 def with_zones(network: Network, sources: Sequence[InputFile], findings: Findings) -> Network:
     """A zone gets the node inside it that is nearest to its middle, or else the nearest of all."""
     table = joined([_table(source, findings) for source in sources])
-    ids, areas, middles = table.ids("zone_id"), shapes(table), points(table)
+    ids = table.ids("zone_id")
+    areas = shapes(table)
+    middles = points(table)
     is_lost = np.isnan(middles[:, 0] + middles[:, 1])
     table.reject(is_lost, lambda _: "the zone has no place. Give it a polygon or a point.")
     findings.raise_problems()
-    project, usable = projection(network.coordinates(table.name)), _connected(network)
+    project = projection(network.coordinates(table.name))
+    usable = _connected(network)
     areas = np.where(shapely.is_missing(areas), shapely.points(middles), areas)
-    areas, spots = shapely.transform(areas, project), project(network.positions[usable])
+    areas = shapely.transform(areas, project)
+    spots = project(network.positions[usable])
     chosen = _nearest_inside(areas, project(middles), spots)
     metres = shapely.distance(areas, shapely.points(spots[chosen]))
     if far := [ids[zone] for zone in np.flatnonzero(metres > _FAR_M)]:

@@ -48,7 +48,8 @@ _SPELT_OUT = {
 
 def wording(table: Table, column: str) -> str:
     """The column's header, and in brackets what else says its unit, as in "trips (per year)"."""
-    title, said = table.titles.get(column, ""), unit_beside(table, column)
+    title = table.titles.get(column, "")
+    said = unit_beside(table, column)
     return f"{title} ({' '.join(said)})" if said else title
 
 
@@ -57,8 +58,10 @@ def unit_beside(table: Table, column: str) -> list[str]:
     if column not in table or column == "capacity":
         return []
     stated = [*_in_unit_column(table, column), *_clauses(table)]
-    is_money, title = column.endswith("cost"), table.titles[column]
-    own, found = set(words_of(title)), dict[str, str]()
+    is_money = column.endswith("cost")
+    title = table.titles[column]
+    own = set(words_of(title))
+    found = dict[str, str]()
     for clause in stated:
         if _is_about(clause, title, is_money):
             found = _units_in(clause) | found

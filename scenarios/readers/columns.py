@@ -176,7 +176,8 @@ class _Title:
     """A header, and how well it stands for a column."""
 
     def __init__(self, text: str) -> None:
-        self.text, self.name = text, fold(text)
+        self.text = text
+        self.name = fold(text)
         self.is_for_trucks = is_for_trucks(text)
         self.is_for_others = bool(set(self.name.split("_")) & OTHER_VEHICLES)
         self.counts_no_vehicles = any(word in NOT_VEHICLES for word in words_of(text))

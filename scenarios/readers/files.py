@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..errors import Findings, InputError
 from .columns import Columns
+from .file_lists import joined
 from .filters import filtered
 from .formats.archives import unpacked
 from .formats.datex import read_datex
@@ -13,19 +14,18 @@ from .formats.delimited import read_delimited
 from .formats.excel import read_excel
 from .formats.geojson import read_json
 from .formats.gis import read_gis
-from .formats.kinds import Kind, kind_of
+from .formats.kinds import FileKind, kind_of
 from .formats.omx import read_omx
 from .formats.parquet import read_parquet
 from .formats.tntp import read_tntp
 from .formats.visum import read_visum, visum_table
 from .input_file import InputFile
-from .joining import joined
-from .layout import Grid, under_header
+from .layout import CellGrid, under_header
 from .segments import with_lines_of_segments
 from .sheet import Sheet
 from .table import Table
 
-Arrangement = Callable[[Grid, Columns, Findings], Sheet]
+Arrangement = Callable[[CellGrid, Columns, Findings], Sheet]
 
 
 def read_table(
@@ -67,22 +67,22 @@ def read_sheet(
         wanted = wanted.besides(known)
     with unpacked(source, wanted, findings) as file:
         found = _read(file, wanted, findings)
-    sheet = layout(found, wanted, findings) if isinstance(found, Grid) else found
+    sheet = layout(found, wanted, findings) if isinstance(found, CellGrid) else found
     return filtered(with_lines_of_segments(sheet), known, source, findings)
 
 
-def _read(source: InputFile, wanted: Columns, findings: Findings) -> Sheet | Grid:
+def _read(source: InputFile, wanted: Columns, findings: Findings) -> Sheet | CellGrid:
     file, encoding = source.path, source.keys.encoding
-    readers: dict[Kind, Callable[[], Sheet | Grid]] = {
-        Kind.TEXT: lambda: read_delimited(file, wanted, encoding),
-        Kind.EXCEL: lambda: read_excel(source, wanted),
-        Kind.JSON: lambda: read_json(source, wanted),
-        Kind.GIS: lambda: read_gis(source, wanted, findings),
-        Kind.PARQUET: lambda: read_parquet(file),
-        Kind.OMX: lambda: read_omx(source, findings),
-        Kind.DATEX: lambda: read_datex(source),
-        Kind.TNTP: lambda: read_tntp(file, findings, encoding)[0],
-        Kind.VISUM: lambda: visum_table(read_visum(file, encoding), source),
+    readers: dict[FileKind, Callable[[], Sheet | CellGrid]] = {
+        FileKind.TEXT: lambda: read_delimited(file, wanted, encoding),
+        FileKind.EXCEL: lambda: read_excel(source, wanted),
+        FileKind.JSON: lambda: read_json(source, wanted),
+        FileKind.GIS: lambda: read_gis(source, wanted, findings),
+        FileKind.PARQUET: lambda: read_parquet(file),
+        FileKind.OMX: lambda: read_omx(source, findings),
+        FileKind.DATEX: lambda: read_datex(source),
+        FileKind.TNTP: lambda: read_tntp(file, findings, encoding)[0],
+        FileKind.VISUM: lambda: visum_table(read_visum(file, encoding), source),
     }
     if (kind := kind_of(file)) not in readers:
         raise InputError(

@@ -102,7 +102,8 @@ def _in_period(table: Table, wanted: Mapping[str, Any]) -> Bools:
     """On the study's clock. A last date includes its whole day, and hours may pass midnight."""
     times = read_times(table, ["value"], needs_time_of_day=False)
     table.findings.raise_problems()
-    (minutes,), (first, last) = times.minutes, _bounds(table, wanted)
+    (minutes,) = times.minutes
+    (first, last) = _bounds(table, wanted)
     if not times.dated and ("weekdays" in wanted or np.fmax(first, last) > DAY_MIN):
         raise InputError(
             f'{table.name}: "{table.titles["value"]}" holds no dates to filter by. '
@@ -117,7 +118,8 @@ def _in_period(table: Table, wanted: Mapping[str, Any]) -> Bools:
         minutes = minutes % DAY_MIN
     elif ":" not in str(wanted.get("to")):
         last += DAY_MIN - 1e-6
-    is_early, is_late = minutes < first, minutes > last
+    is_early = minutes < first
+    is_late = minutes > last
     return kept & ~(is_early & is_late if are_hours and first > last else is_early | is_late)
 
 

@@ -46,7 +46,8 @@ class InputFile:
 
     def line(self, key: str, value: Any) -> str:
         """The line of TOML that sets one of this file's keys, such as "columns.cost"."""
-        section, (head, _, column) = self.key.partition(".")[0], key.partition(".")
+        section = self.key.partition(".")[0]
+        (head, _, column) = key.partition(".")
         key = f"{head}.{_name(column)}" if column else key
         if head in self.in_section:
             return f"{section}.{key} = {toml(value)}".removeprefix(".")

@@ -8,10 +8,10 @@ from itertools import takewhile, zip_longest
 import pandas as pd
 
 from ..errors import Findings, InputError
+from ..limits import within_limit
 from .columns import Columns, fold
 from .conventions.units import OTHER_UNITS, QUANTITY_OF
 from .conventions.words import CURRENCIES, DASHES, FOOTNOTE
-from .limits import within_limit
 from .sheet import Sheet
 
 Row = tuple[int, list[str]]  # its line and its cells
@@ -21,7 +21,7 @@ _UNNAMED = 30  # columns of remarks that a worksheet may have beside its table
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The rows of a CSV file or a worksheet that hold anything."""
 
     name: str
@@ -41,14 +41,14 @@ class Grid:
         )
 
 
-def grid_of(name: str, rows: Iterable[Row], row_word: str, decimal: str | None) -> Grid:
+def grid_of(name: str, rows: Iterable[Row], row_word: str, decimal: str | None) -> CellGrid:
     filled = [(line, cells) for line, cells in rows if "".join(cells).strip()]
     if not filled:
         raise InputError(f"{name}: the file is empty. It needs a header and rows.")
-    return Grid(name, filled, row_word, decimal)
+    return CellGrid(name, filled, row_word, decimal)
 
 
-def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
+def under_header(grid: CellGrid, wanted: Columns, findings: Findings) -> Sheet:
     """Find the header among the first rows, and make a sheet of those below it."""
     top = [cells for _, cells in grid.rows[: HEADER_WITHIN + 1]]
     at = best_header(top[:HEADER_WITHIN], wanted)[1]
@@ -66,7 +66,7 @@ def under_header(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     return grid.sheet(frame, at - is_stacked_upwards)
 
 
-def _table_width(grid: Grid, header: list[str], last: int) -> int:
+def _table_width(grid: CellGrid, header: list[str], last: int) -> int:
     """Columns with a blank header belong to the table.
 
     In a text file the header must have their delimiters, or a stray one in a row would pass.
@@ -76,7 +76,7 @@ def _table_width(grid: Grid, header: list[str], last: int) -> int:
     return max(width_of(header), min(widest, most))
 
 
-def rows_within(grid: Grid, first: int, width: int, findings: Findings) -> list[Row]:
+def rows_within(grid: CellGrid, first: int, width: int, findings: Findings) -> list[Row]:
     """The rows from this one to the footnotes, each with so many cells."""
     body = grid.rows[first:]
     while width > 1 and body and _is_footnote(body[-1][1]):
@@ -160,12 +160,14 @@ def _whole_header(rows: list[list[str]], at: int, wanted: Columns) -> tuple[list
 
 def _stacked(uppers: list[str], lowers: list[str], wanted: Columns) -> list[str]:
     """An upper cell also stands over the empty ones to its right, as a merged cell does."""
-    header, over = [], ""
+    header = []
+    over = ""
     for upper, lower in zip_longest(map(str.strip, uppers), map(str.strip, lowers), fillvalue=""):
         over = upper or (over if lower else "")
         forms = [f"{over} {lower}", f"{lower} ({over})", f"{over} ({lower})"]
         if not over or not lower or over == lower:
-            forms, over = [lower or over], ""
+            forms = [lower or over]
+            over = ""
         elif is_unit(lower):
             forms = forms[-1:] if lower not in DASHES else [over]
         header.append(next((form for form in forms if wanted.locate([form])), forms[0]))

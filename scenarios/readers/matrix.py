@@ -13,7 +13,7 @@ from .conventions.meanings import PEAKS
 from .conventions.words import DASHES
 from .layout import (
     HEADER_WITHIN,
-    Grid,
+    CellGrid,
     Row,
     best_header,
     distinct,
@@ -32,7 +32,7 @@ _IN_WORDS = re.compile(
 _AN_END = rf"(?:{_ORIGIN}|{_DESTINATION})(?:_[a-z]+)?"
 
 
-def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
+def list_or_matrix(grid: CellGrid, wanted: Columns, findings: Findings) -> Sheet:
     """A sheet with a row for each origin and destination, whichever way the grid has them."""
     rows = [cells for _, cells in grid.rows[:HEADER_WITHIN]]
     if _is_a_list(rows, wanted):
@@ -53,7 +53,8 @@ def list_or_matrix(grid: Grid, wanted: Columns, findings: Findings) -> Sheet:
     _reject_short_rows(grid, header, body, (side, tops), findings)
     if unused := [title for c, title in enumerate(header) if title and c not in (side, *tops)]:
         findings.note(grid.name, f"not used: {listing(unused)}")
-    cells, across = np.array([cells for _, cells in body], dtype=object), len(tops)
+    cells = np.array([cells for _, cells in body], dtype=object)
+    across = len(tops)
     columns = {
         "origin": cells[:, side].repeat(across),
         "destination": np.tile(np.array(header, dtype=object)[tops], len(body)),
@@ -109,7 +110,8 @@ def _is_count(cell: str) -> bool:
 
 def _is_a_list_after_all(header: list[str], side: int, tops: list[int], sides: list[str]) -> bool:
     """A matrix has places of one sort on both axes, each once, and no place in its corner."""
-    titles, corner = [header[at] for at in tops], header[side]
+    titles = [header[at] for at in tops]
+    corner = header[side]
     is_a_row = len(header) == 3 and ((corner.isdecimal() and corner != "0") or corner in sides)
     if is_a_row or (len(header) == 3 and len(set(sides)) < len(sides)):
         return True
@@ -124,7 +126,11 @@ def _is_a_list_after_all(header: list[str], side: int, tops: list[int], sides: l
 
 
 def _reject_short_rows(
-    grid: Grid, header: list[str], body: list[Row], axes: tuple[int, list[int]], findings: Findings
+    grid: CellGrid,
+    header: list[str],
+    body: list[Row],
+    axes: tuple[int, list[int]],
+    findings: Findings,
 ) -> None:
     """Where a matrix writes out its zeros, a row that ends early has lost cells."""
     side, tops = axes

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Findings, InputError, listing
+from ..limits import MOST_CHARACTERS
 from .cells.coordinates import with_points_split
 from .columns import YEAR, Columns, fold, headers_named, words_of
 from .companions import companions
 from .conventions.words import HEADCOUNTS, MISSING, NO, TRUCKS, YES
 from .input_file import InputFile
-from .limits import MOST_CHARACTERS
 from .table import Table, texts_of
 
 _MOST_UNUSED = 300  # columns that are looked into; more make a wide table slow
@@ -78,7 +78,8 @@ class Sheet:
 
     def _mapping(self, known: Columns, source: InputFile, findings: Findings) -> dict[str, Any]:
         """The source's `columns`, with the headers as this sheet has them."""
-        titles, mapping = {fold(title): title for title in self.frame.columns}, {}
+        titles = {fold(title): title for title in self.frame.columns}
+        mapping = {}
         for column, named in source.keys.columns.items():
             if column not in known.headers:
                 continue
@@ -112,7 +113,8 @@ class Sheet:
         self, mapping: Mapping[str, list[Any]], findings: Findings
     ) -> tuple[pd.DataFrame, dict[str, Any]]:
         """Several headers for one column become one. A date and a time are joined instead."""
-        frame, single = self.frame, dict(mapping)
+        frame = self.frame
+        single = dict(mapping)
         for column, titles in mapping.items():
             if len(titles) > 1:
                 cells = {str(title): texts_of(frame[title]) for title in titles}

@@ -214,7 +214,8 @@ class Table:
     def parsed(self, column: str, parse: Callable[[int, str], T]) -> list[T | None]:
         """Each filled cell as `parse(row, text)`, whose `ValueError` says what is wrong with it."""
         values: list[T | None] = [None] * len(self)
-        texts, faults = self.optional(column), {}
+        texts = self.optional(column)
+        faults = {}
         for row, text in enumerate(texts):
             try:
                 values[row] = parse(row, text) if text else None
@@ -266,7 +267,8 @@ class Table:
                 if whole and not value.is_integer():
                     raise ValueError("has a fraction. It must be a whole number")
             except ValueError as fault:
-                parsed[text], faults[text] = low, fault
+                parsed[text] = low
+                faults[text] = fault
         if faults:
             self.reject(
                 np.array([text in faults for text in texts]),

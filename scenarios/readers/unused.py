@@ -60,7 +60,8 @@ def _doubts(table: Table, title: str, values: list[str], lacking: list[str]) -> 
 
 def _holds(column: str, title: str, values: list[str]) -> bool:
     """Whether its values, or else its header and its kind of values, suggest this column."""
-    name, words = in_words(title[:200]), set(words_of(title[:200]))
+    name = in_words(title[:200])
+    words = set(words_of(title[:200]))
     folded = set(map(fold, values[: MOST_KINDS + 1]))
     if column == "date":
         are_days = words & meanings.OF_A_DAY and all(as_day(value.lower()) for value in values)

@@ -16,7 +16,8 @@ _TRAILERS = {"reefer", "flatbed", "tanker"}  # beside these, a van may be a box 
 
 def without_other_vehicles(table: Table) -> Table:
     """By the column `vehicle`. Classes that may or may not be trucks are asked about."""
-    classes, title = table.optional("vehicle"), table.titles.get("vehicle", "")
+    classes = table.optional("vehicle")
+    title = table.titles.get("vehicle", "")
     is_truck = {text: _is_truck(text, title) for text in sorted(set(classes)) if text}
     if not is_truck or table.source.keys.where.keys() & {title, fold(title), "vehicle"}:
         return table
@@ -55,7 +56,8 @@ def _are_classes(values: list[str], title: str) -> bool:
 def _ask(
     table: Table, title: str, trucks: list[str], unknown: list[str], others: list[str]
 ) -> None:
-    source, doubtful = table.source, unknown or others
+    source = table.source
+    doubtful = unknown or others
     answers = {source.choosing(title, trucks + doubtful): "they are; remove any that is not"}
     if trucks:
         answers[source.choosing(title, trucks)] = "they are not"

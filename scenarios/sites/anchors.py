@@ -15,8 +15,10 @@ def anchored(
     A site with no anchor of its own has the constants of its kind, or else 1. The other traffic
     that counts have shown is trucks that the trips lack, so it grows with those.
     """
-    constants, taken = np.ones((len(ids), 2)), taken.copy()
-    number, unknown = {site: row for row, site in enumerate(ids)}, []
+    constants = np.ones((len(ids), 2))
+    taken = taken.copy()
+    number = {site: row for row, site in enumerate(ids)}
+    unknown = []
     for anchor in sorted(settings.calibration.anchors, key=lambda anchor: anchor.site is not None):
         if anchor.site is not None and anchor.site not in number:
             unknown.append(anchor.site)

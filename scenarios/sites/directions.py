@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..network.geometry import projection
-from ..network.nearby import Spot
+from ..geometry import projection
+from ..network.nearby import NearestPoint
 from ..network.network import Network
 from ..readers.conventions.directions import COMPASS, TOWARDS_TOKYO, compass_letters
 from ..readers.table import Table
@@ -38,7 +38,7 @@ def with_sides_of_roads(table: Table) -> Table:
     return table
 
 
-def arcs_from(network: Network, spot: Spot) -> Ints:
+def arcs_from(network: Network, spot: NearestPoint) -> Ints:
     """Those by which a truck can leave it."""
     at_node = spot.node >= 0
     arcs = np.flatnonzero(network.tails == spot.node) if at_node else 2 * spot.link + np.arange(2)
@@ -56,7 +56,7 @@ def _between(network: Network, starts: Ints, ends: Ints) -> Floats:
     return np.arctan2(east * np.cos(np.radians(tails[:, 1])), north)
 
 
-def arcs_served(network: Network, spot: Spot, direction: str) -> frozenset[int]:
+def arcs_served(network: Network, spot: NearestPoint, direction: str) -> frozenset[int]:
     """The arcs on which trucks leave a site that serves this direction.
 
     It is the next node, or a compass direction such as "N", "EB" or "southbound", or

@@ -20,7 +20,8 @@ def other_traffic_at(sites: Sites, bays: Ints, overflow_share: float, near_min: 
 
     parked = np.minimum(sites.taken, room(np.maximum(bays, sites.built)))
     without_bay = (parked - bays[:, None]).clip(0) * sites.existing[:, None]
-    homes, works = np.flatnonzero(without_bay.any(axis=1)), np.flatnonzero(bays > sites.built)
+    homes = np.flatnonzero(without_bay.any(axis=1))
+    works = np.flatnonzero(bays > sites.built)
     if not (len(homes) and len(works)):
         return np.minimum(parked, room(bays))
     minutes = minutes_from(sites, works, near_min)[:, homes]

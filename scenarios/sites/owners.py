@@ -9,7 +9,8 @@ from ..settings import Settings
 
 def read_owners(table: Table, settings: Settings) -> list[str | None]:
     """None where a row does not say. A column with no known word in it holds something else."""
-    texts, title = table.optional("owner"), table.titles.get("owner", "")
+    texts = table.optional("owner")
+    title = table.titles.get("owner", "")
     kinds = {text: _kind(text, fold(title)) for text in dict.fromkeys(texts) if text}
     if unknown := [text for text, kind in kinds.items() if kind is None]:
         words = listing([f'"{text[:40]}"' for text in unknown], 5)

@@ -18,7 +18,8 @@ def require_prices(
     sites: pd.DataFrame, is_new: Bools, may_grow: Bools, settings: Settings, findings: Findings
 ) -> None:
     """`sites` has NaN where no price is stated. `may_grow` marks existing sites with room."""
-    section, budget = settings.sites, settings.plan.budget or 0
+    section = settings.sites
+    budget = settings.plan.budget or 0
     stated = {
         key: sites[key].notna().to_numpy() | (key in section.model_fields_set)
         for key in ("cost", "bay_cost", "enlarge_cost")

@@ -43,7 +43,9 @@ class SiteRows:
         """By site, how much further the rows are from holding if it alone opens or closes."""
         if not len(self):
             return np.zeros(len(bays))
-        row, site, sums = owners(self.on_sites.indptr), self.on_sites.indices, self._sums(bays)
+        row = owners(self.on_sites.indptr)
+        site = self.on_sites.indices
+        sums = self._sums(bays)
         switched = sums[row] + self.on_sites.data * np.where(bays[site] > 0, -1, 1)
         change = self._excess(switched, row) - self._excess(sums[row], row)
         return np.bincount(site, change, len(bays)).astype(float).round(9)
@@ -59,7 +61,8 @@ class SiteRows:
     @cached_property
     def _limits_of_the_sites(self) -> tuple[Floats, Floats]:
         """What is left for x, where y helps each row as much as it can."""
-        row, own = owners(self.on_own.indptr), self.on_own
+        row = owners(self.on_own.indptr)
+        own = self.on_own
         ends = own.data[:, None] * self.own_bounds[own.indices]
         least, most = (np.bincount(row, end, len(self)) for end in np.sort(ends, axis=1).T)
         return self.lowest - most, self.highest - least

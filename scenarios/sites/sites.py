@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Frozen, Ints, gather, offsets, owners, ticks
 from ..errors import counted
-from ..network.nearby import Spot
+from ..network.nearby import NearestPoint
 from ..network.network import Network
 from .migration import successors
 
@@ -53,7 +53,9 @@ class Sites(Frozen):
     off_network: pd.DataFrame  # the existing sites that were left out: id, name, capacity, lon, lat
     stated: Floats  # the lon and lat of a site that is beside its road; else NaN
     metres: Floats  # from its road
-    twins: Mapping[int, Spot]  # of a site that serves two carriageways: its place on the other
+    twins: Mapping[
+        int, NearestPoint
+    ]  # of a site that serves two carriageways: its place on the other
     serves: Mapping[int, frozenset[int]]  # of a one-sided site: the arcs by which its trucks leave
 
     def __len__(self) -> int:
@@ -148,9 +150,11 @@ class Sites(Frozen):
     @cached_property
     def road_graph(self) -> sparse.csr_array:
         """The minutes between neighbours along the roads. The sites come first, then the nodes."""
-        network, count = self.network, len(self)
+        network = self.network
+        count = len(self)
         site, node, link, share = self.entrances
-        at_node, links = node >= 0, np.arange(len(network.ends))
+        at_node = node >= 0
+        links = np.arange(len(network.ends))
         point = np.concatenate([site[~at_node], *(count + network.ends.T)])
         link = np.concatenate([link[~at_node], links, links])
         share = np.concatenate([share[~at_node], np.zeros(len(links)), np.ones(len(links))])

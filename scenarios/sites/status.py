@@ -27,7 +27,8 @@ def with_status(table: Table, section: SiteSettings) -> Table:
     as_owner = {table.titles["owner"]: table.cells["owner"]} if "owner" in table else {}
     for title, cells in (table.unread | as_owner).items():
         values = [v for v in cells.unique().tolist()[:MOST_KINDS] if v.casefold() not in MISSING]
-        folded, is_called_so = set(map(fold, values)), OF_A_STATUS.intersection(words_of(title))
+        folded = set(map(fold, values))
+        is_called_so = OF_A_STATUS.intersection(words_of(title))
         if not (values and (is_called_so or folded & _SURE)):
             continue
         if folded <= _EXISTS | _PLANNED | NOT_IN_USE:

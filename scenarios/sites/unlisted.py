@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import depth_first_order
 
 from ..arrays import Bools, Floats, Ints
-from ..network.geometry import groups_of
+from ..geometry import groups_of
 from ..network.network import Network
 from ..settings import Settings
 from .sites import USUAL_BAYS, Sites
@@ -63,7 +63,8 @@ def _slots(network: Network, settings: Settings) -> tuple[Ints, Floats]:
     shift = np.random.default_rng([settings.trips.seed, _SEED_OF_SLOTS]).random()
     slots = np.arange(shift * _SLOT_KM, km.sum(), _SLOT_KM)
     turn = np.searchsorted(ends[:-1], slots, side="right")
-    to_go, stretch = (ends[turn] - slots) / km[turn], walked[turn]
+    to_go = (ends[turn] - slots) / km[turn]
+    stretch = walked[turn]
     along = np.where(is_backwards[turn], to_go, 1 - to_go) * stretches.km[stretch]
     links, shares = stretches.on_links(stretches.bounds[stretch] + along)
     return links, shares.clip(1e-6, 1 - 1e-6)

@@ -21,7 +21,9 @@ def mean_beyond_min(trips: Trips, settings: Settings, findings: Findings) -> flo
     Long trips cross more borders than short ones. With exponential lengths, a truck that is met at
     any point of a road has a mean trip behind it, wherever the border was drawn.
     """
-    network, routes, whole_km = trips.network, trips.routes, settings.trips.mean_trip_km
+    network = trips.network
+    routes = trips.routes
+    whole_km = settings.trips.mean_trip_km
     if not (trips.enters | trips.leaves).any():
         if whole_km and not settings.trips.counts:
             findings.warnings.append(

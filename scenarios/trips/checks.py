@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..errors import Findings, InputError, counted
-from ..network.geometry import projection
+from ..geometry import projection
+from ..rules import DAILY
 from ..settings import RuleSettings
-from .rules import DAILY
 from .trips import Trips
 
 # Lower figures catch more misreads, and warn of more networks that are right.
@@ -19,7 +19,8 @@ def check_routes(trips: Trips, name: str, findings: Findings) -> None:
         raise InputError(
             f"{name}: its volumes make no trip. Check trips.od_per and trips.sample_share."
         )
-    network, lost = trips.network, ~trips.routed
+    network = trips.network
+    lost = ~trips.routed
     if lost.any():
         piece = network.piece
         apart = (piece[trips.origin] != piece[trips.destination])[lost].mean() >= 0.5

@@ -6,7 +6,7 @@ Times are ticks.
 
 from typing import NamedTuple
 
-from .rules import Rule
+from ..rules import Rule
 
 
 class Clock(NamedTuple):

@@ -140,7 +140,8 @@ def _are_strays(sizes: Floats) -> Bools:
 def _missing_at_start(clock: Floats, weights: Floats, own: Bools, usual: float) -> float:
     """How many more trips a day would have, up to the usual, had it begun when the others do."""
     order = np.argsort(clock[own])
-    times, so_far = clock[own][order], np.cumsum(weights[own][order])
+    times = clock[own][order]
+    so_far = np.cumsum(weights[own][order])
     strays = max(_EARLY_STRAYS, _STRAY_SHARE * usual)
     begun = clock >= times[np.searchsorted(so_far[:-1], strays, "right")]
     covered_share = np.average(begun[~own], weights=weights[~own])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, ranges
 from ..errors import InputError
-from ..readers.limits import within_limit
+from ..limits import within_limit
 from ..settings import TripSettings
 from .days import ONE_DAY, on_its_day
 from .trips import Trips

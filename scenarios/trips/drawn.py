@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..limits import within_limit
 from ..network.network import Network
 from ..network.routes import Route, Routes, fastest_routes
-from ..readers.limits import within_limit
 from ..settings import TripSettings
 from ..sites.sites import Sites
 from .days import DAY_MIN, ONE_DAY, Calendar, on_its_day, spread_over
@@ -30,7 +30,8 @@ class RandomTrips:
     settings: TripSettings
 
     def given(self) -> Trips:
-        count, settings = self.settings.random or 0, self.settings
+        count = self.settings.random or 0
+        settings = self.settings
         places, times = _rng(settings, 0), _rng(settings, 1)
         trips = self._drawn(count, places, times, max(_BATCH, count), settings.spread_min)
         return replace(trips, calendar=spread_over(settings.spread_min))
@@ -116,8 +117,10 @@ class Volumes:
 
     def given(self) -> Trips:
         """Each pair gets its expected number of trips, rounded up or down at random."""
-        rng, expected = _rng(self.settings, 0), self.expected
-        order, counts = rng.permutation(len(expected)), np.zeros(len(expected), dtype=np.int64)
+        rng = _rng(self.settings, 0)
+        expected = self.expected
+        order = rng.permutation(len(expected))
+        counts = np.zeros(len(expected), dtype=np.int64)
         counts[order] = np.diff(np.floor(np.cumsum(expected[order]) + rng.random()), prepend=0)
         rows = np.flatnonzero(counts)
         times = _rng(self.settings, 1) if self.hour is None else rng
@@ -170,7 +173,8 @@ class Volumes:
     def _leaving(
         self, trips: Trips, rows: Ints, counts: Ints, rng: np.random.Generator, span: float
     ) -> Trips:
-        which, settings = np.arange(len(rows)).repeat(counts), self.settings
+        which = np.arange(len(rows)).repeat(counts)
+        settings = self.settings
         within_limit(
             "The trips", int(np.diff(trips.routes.starts)[trips.route] @ counts), "legs of trips"
         )

@@ -5,22 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Ints
-from ..network.locating import by_name_or_point
 from ..network.network import Network
+from ..network.node_lookup import by_name_or_point
 from ..readers.cells.coordinates import points
 from ..readers.columns import fold
 from ..readers.conventions.headers import KINDS_OF_END
 from ..readers.input_file import InputFile
 from ..readers.table import Table
 from ..settings import TripSettings
-from .snapping import Snapping
+from .trip_ends import Snapping
 
 _ENDS = "origin", "destination"
 
 
 def read_ends(table: Table, network: Network, settings: TripSettings) -> tuple[Ints, Ints]:
     """Each row's origin and destination, or -1 where that is recorded as a problem."""
-    by_zone, nodes, lonlat = _names_zones(table, network), [], []
+    by_zone = _names_zones(table, network)
+    nodes = []
+    lonlat = []
     for end in _ENDS:
         table = by_name_or_point(table, network, end, f"{end}_", settings.snap_m, by_zone)
         table.require(end, f"{end}_lon", f"{end}_x", f"{end}_geometry")
@@ -51,7 +53,8 @@ def _names_zones(table: Table, network: Network) -> bool:
     says_zone = "zone" in headers or "taz" in headers
     if not texts or "node" in headers:
         return False
-    nodes, zones = network.places.find(texts), network.places.find(texts, by_zone=True)
+    nodes = network.places.find(texts)
+    zones = network.places.find(texts, by_zone=True)
     if not network.zones:
         if says_zone and nodes and all(map(str.isdecimal, texts)):
             answers = {'network.zones = "..."': "a layer of the zones"} | _saying("node", table)

@@ -50,8 +50,10 @@ def cut_legs(routes: Routes, sites: Sites, at_nodes: bool = False) -> Legs:
     entry, share, site = _ends_of_legs(routes, sites, at_nodes)
     starts = np.searchsorted(entry, routes.starts)
     _pass_by_unusable_sites(routes, sites, (starts, entry, share), site)
-    route, arc = owners(starts), routes.arcs[entry]
-    first_arc, skipped = routes.arcs[routes.starts[route]], routes.undriven[route, 0]
+    route = owners(starts)
+    arc = routes.arcs[entry]
+    first_arc = routes.arcs[routes.starts[route]]
+    skipped = routes.undriven[route, 0]
 
     def until_leg_ends(by_arc: Ints, rounded: Callable[[Floats], Floats]) -> Floats:
         before = np.append(0, np.cumsum(by_arc[routes.arcs]))
@@ -72,9 +74,12 @@ def _ends_of_legs(routes: Routes, sites: Sites, at_nodes: bool) -> tuple[Ints, F
     by_arc = offsets(np.bincount(arc[is_wanted], minlength=len(sites.network.tails)))
     with_cuts = np.flatnonzero((np.diff(by_arc) > 0)[routes.arcs])
     by_entry, cut = gather(by_arc, routes.arcs[with_cuts])
-    entry, share, site = with_cuts[owners(by_entry)], share[is_wanted][cut], site[is_wanted][cut]
+    entry = with_cuts[owners(by_entry)]
+    share = share[is_wanted][cut]
+    site = site[is_wanted][cut]
     route = np.searchsorted(routes.starts, entry, side="right") - 1
-    begins, ends = routes.undriven[:, 0], 1 - routes.undriven[:, 1]
+    begins = routes.undriven[:, 0]
+    ends = 1 - routes.undriven[:, 1]
     is_before = (entry == routes.starts[route]) & (share < begins[route])
     # No truck rests at its own destination.
     is_after = (entry == routes.starts[route + 1] - 1) & (share >= ends[route])
@@ -89,7 +94,8 @@ def _pass_by_unusable_sites(
     routes: Routes, sites: Sites, ends: tuple[Ints, Ints, Floats], site: Ints
 ) -> None:
     """Set `site` to -1 where it serves another direction, or the route has passed it before."""
-    (starts, entry, share), arcs = ends, len(sites.network.tails)
+    (starts, entry, share) = ends
+    arcs = len(sites.network.tails)
     if sites.serves:
         onward = routes.arcs.take(entry + (share == 1), mode="clip")
         served = [at * arcs + arc for at, own in sites.serves.items() for arc in own]

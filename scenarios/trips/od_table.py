@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import counted, listing
+from ..limits import within_limit
 from ..network.network import Network
 from ..readers.captions import period_hinted
 from ..readers.cells.headcounts import CLASSES, has_classes, period_of
@@ -14,7 +15,6 @@ from ..readers.columns import fold, words_of
 from ..readers.conventions.headers import ENDS
 from ..readers.conventions.meanings import EXPANSION, GOODS, OFF_PEAKS, PARTS, PEAKS
 from ..readers.conventions.units import PERIOD
-from ..readers.limits import within_limit
 from ..readers.repeats import dates_of_rows, splits
 from ..readers.table import Table
 from ..readers.unused import MOST_KINDS, ask_about, ask_about_unread
@@ -31,7 +31,8 @@ _MOST_OF_A_PAIR = 50_000  # trucks a day; the busiest roads carry about 40,000 b
 def read_volumes(table: Table, network: Network, settings: TripSettings) -> Volumes:
     table = trucks_only(_origins_repeated(table), network)
     origin, destination = read_ends(table, network, settings)
-    volume, per = volumes(table), _period(table, settings)
+    volume = volumes(table)
+    per = _period(table, settings)
     hour = _hours(table) if "hour" in table else None
     table.findings.raise_problems()
     _ask_about_rows(table, per, settings)

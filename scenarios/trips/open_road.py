@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Ints
-from ..compiling import compiled
+from ..jit import compiled
+from ..rules import Rule
 from .clock import (
     after_driving,
     after_stop,
@@ -12,7 +13,6 @@ from .clock import (
     may_drive,
     stop_at_limit,
 )
-from .rules import Rule
 
 
 @compiled

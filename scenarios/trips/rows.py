@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..arrays import Bools, Ints, ranges
 from ..errors import Findings, listing
+from ..limits import within_limit
 from ..network.network import Network
 from ..readers.columns import words_of
 from ..readers.conventions.headers import ENDS
 from ..readers.conventions.meanings import CALLED_OFF, CANCELLED, LOADS, SEVERAL_TRUCKS
 from ..readers.conventions.words import TOTAL
-from ..readers.limits import within_limit
 from ..readers.repeats import groups
 from ..readers.table import Table
 from ..readers.unused import MOST_KINDS, ask_about, dated_rows, says
@@ -49,7 +49,8 @@ def _check_totals(table: Table, totals: Bools) -> None:
     grand = totals & [
         bool(TOTAL.fullmatch(o or "total") and TOTAL.fullmatch(d or "total")) for o, d in ends
     ]
-    stated, found = volume[grand].max(initial=0), volume[~totals].sum()
+    stated = volume[grand].max(initial=0)
+    found = volume[~totals].sum()
     if (
         stated
         and not np.isclose(volume[grand].sum(), found, 0.02)

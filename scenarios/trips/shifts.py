@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from ..arrays import TICKS_PER_MIN, Floats, ticks
+from ..rules import NO_RULE, Rule
 from ..settings import Settings
-from .rules import NO_RULE, Rule
 from .trips import BEHIND, Trips
 
 _STEP_MIN = 15  # finer gives smoother nights, and more kinds of trip to plan
@@ -57,7 +57,8 @@ def with_unstated_shifts(
         return trips
     blank = replace(trips, **dict.fromkeys(BEHIND, np.zeros(len(trips))))  # type: ignore[arg-type]
     drawn = with_shifts(blank, settings, beyond_min, rng)
-    most, filled = np.full(len(trips), np.inf), {}
+    most = np.full(len(trips), np.inf)
+    filled = {}
     for name in reversed(BEHIND):  # each is part of the next
         stated = getattr(trips, name)
         filled[name] = np.where(np.isnan(stated), np.minimum(getattr(drawn, name), most), stated)
@@ -86,7 +87,8 @@ def _duty_left(usual_end: float, duty: float, search: float) -> tuple[Floats, Fl
     A driver who would already be looking for a place does not set out. Else all of those would
     crowd into the first sites after each origin.
     """
-    lefts, now = np.arange(_STEP_MIN, duty + 1, _STEP_MIN), np.arange(0, 1440, _STEP_MIN)
+    lefts = np.arange(_STEP_MIN, duty + 1, _STEP_MIN)
+    now = np.arange(0, 1440, _STEP_MIN)
     off = (now[:, None] + _STEP_MIN / 2 + lefts - usual_end + 720) % 1440 - 720
     usual = np.exp(-((off / _SPREAD_MIN) ** 2) / 2) / (_SPREAD_MIN * np.sqrt(2 * np.pi))
     ends = (1 - _ANY_TIME_SHARE) * usual + _ANY_TIME_SHARE / 1440

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Frozen, Ints, ticks
 from ..errors import counted
+from ..limits import within_limit
 from ..network.network import Network
 from ..network.routes import Routes
-from ..readers.limits import within_limit
+from ..rules import Rule
 from ..settings import TripSettings
 from .days import ONE_DAY, Calendar
-from .rules import Rule
 
 BEHIND = "driven_min", "driven_today_min", "duty_min"  # what a driver has done before a trip
 _RECEIVING = "until_window_min", "window_min", "street_share"
@@ -187,7 +187,8 @@ def make_trips(
     depart, buffer = minutes
     default = default_buffers(routes.minutes(network)[route], settings)
     buffer = np.where(np.isnan(buffer), default, buffer)
-    none, unstated = np.zeros(len(route)), np.full(len(route), np.nan)
+    none = np.zeros(len(route))
+    unstated = np.full(len(route), np.nan)
     behind, receiving = (none, none, none), (unstated, none, unstated)
     day = np.zeros_like(route)
     trips = Trips(

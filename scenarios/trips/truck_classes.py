@@ -26,7 +26,8 @@ def volumes(table: Table) -> Floats:
     """The trucks of each row. A dash is none, and so is one of the two classes if it is blank."""
 
     def column(name: str, default: float | None) -> Floats:
-        number, size = table.style(name, large=True), multiple_of(table, name)
+        number = table.style(name, large=True)
+        size = multiple_of(table, name)
         number = number if size == 1 else table.style(name)
         return size * table.numbers(
             name, default, parse=lambda text: 0 if text in DASHES else number(text)

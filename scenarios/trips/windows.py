@@ -142,7 +142,8 @@ def _from_an_earlier_midnight(trips: Trips) -> Trips:
 
 def with_drawn_windows(trips: Trips, settings: Settings, rng: np.random.Generator) -> Trips:
     """Buffers are lognormal, with the usual one as their median. A share of trips gets a window."""
-    section, is_due = settings.trips, trips.is_due
+    section = settings.trips
+    is_due = trips.is_due
     buffer = default_buffers(trips.drive_min, section) * ~trips.leaves
     if not (section.buffer_spread or section.window_share):
         return replace(trips, buffer_min=buffer)
@@ -162,6 +163,7 @@ def with_drawn_windows(trips: Trips, settings: Settings, rng: np.random.Generato
 
 def _driving_and_stops(trips: Trips, settings: Settings, delay: float) -> Floats:
     """The planned driving, and the breaks and nights that it needs with this share of delay."""
-    drive, rule = ticks(trips.drive_min), settings.rules.rule
+    drive = ticks(trips.drive_min)
+    rule = settings.rules.rule
     stops = time_of_stops(rule, trips.left_at_start(rule), (drive * (1 + delay)).astype(np.int64))
     return (drive + stops) / TICKS_PER_MIN

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Bools, Floats, Frozen, Ints, Network, Routes, Sections, Sites
-from .naming import places_of
+from .corridor_names import places_of
 
 # About an hour's drive, which is how far a driver looks for a place. Shorter corridors place the
 # shortage more exactly, and add up more peaks that come at different times.
@@ -62,8 +62,10 @@ class Corridors(Frozen):
     @cached_property
     def into_node(self) -> Ints:
         """By node, a corridor that leads to it. It is for trips that drive nowhere."""
-        network, arcs = self.network, np.arange(len(self.network.tails))
-        found, at_heads = np.zeros(len(network.ids), np.int64), self.at(arcs, np.ones(len(arcs)))
+        network = self.network
+        arcs = np.arange(len(self.network.tails))
+        found = np.zeros(len(network.ids), np.int64)
+        at_heads = self.at(arcs, np.ones(len(arcs)))
         found[network.heads] = at_heads
         found[network.heads[self.drivable]] = at_heads[self.drivable]
         return found
@@ -72,7 +74,8 @@ class Corridors(Frozen):
     def names(self) -> pd.DataFrame:
         """`from` and `to`, which are the outer nodes of its links, and `place`."""
         network, routes = self.network, self.routes
-        first, last = routes.arcs[routes.starts[:-1]], routes.arcs[routes.starts[1:] - 1]
+        first = routes.arcs[routes.starts[:-1]]
+        last = routes.arcs[routes.starts[1:] - 1]
         ids = np.array(network.ids, dtype=object)
         shares = np.column_stack([routes.undriven[:, 0], 1 - routes.undriven[:, 1]])
         places = places_of(network, np.column_stack([first, last]), shares)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...scenarios import HOUR, Bools, Floats, Ints, compiled, offsets
 from ..day.day import Day
-from ..driving.records import LISTED, REFUSED, SHOULDER, UNLISTED, Records
+from ..driver_rules.records import LISTED, REFUSED, SHOULDER, UNLISTED, Records
 from .corridors import Corridors
 from .use import CorridorUse
 
@@ -93,11 +93,13 @@ def _list_demand(
     street, is no further demand. Nor is a stop at an unlisted place, whose bays are not counted
     either. Returns the number of events.
     """
-    owed, count = np.zeros(len(arrival), np.int64), 0
+    owed = np.zeros(len(arrival), np.int64)
+    count = 0
     was_refused = np.zeros(len(arrival), np.bool_)
 
     def note(count: int, corridor: Any, begin: Any, end: Any) -> int:
-        begin, end = max(begin, 0), min(end, closes)
+        begin = max(begin, 0)
+        end = min(end, closes)
         if begin >= end:
             return count
         events[count] = ((corridor << _TIME_BITS) + begin) * 2 + 1
@@ -105,7 +107,9 @@ def _list_demand(
         return count + 2
 
     for number, visit in enumerate(visits):
-        truck, time, corridor = visit.truck, visit.time, at_visits[number]
+        truck = visit.truck
+        time = visit.time
+        corridor = at_visits[number]
         if visit.ground == SHOULDER or (visit.wanted > owed[truck] and visit.ground == LISTED):
             count = note(count, corridor, time + owed[truck], time + visit.wanted)
             if visit.ground == SHOULDER and 0 <= time < closes:
@@ -133,9 +137,11 @@ def _find_peaks(events: Ints, others: Floats, peak: Floats) -> None:
     trucks = 0
     for at in range(len(events) - 1):
         trucks += 2 * (events[at] & 1) - 1
-        corridor, most = events[at] >> (_TIME_BITS + 1), 0.0
+        corridor = events[at] >> (_TIME_BITS + 1)
+        most = 0.0
         if trucks and len(others):
-            begin, end = (events[at] >> 1) & _LATEST, (events[at + 1] >> 1) & _LATEST
+            begin = (events[at] >> 1) & _LATEST
+            end = (events[at + 1] >> 1) & _LATEST
             if begin == end:
                 continue
             for hour in range(begin // HOUR, min((end - 1) // HOUR + 1, begin // HOUR + 24)):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Floats, Ints, Volumes
-from ..measures.statistics import Moments, Scale
+from ..intervals import Moments, Scale
 from ..outcome import UNAUTHORISED, with_interval
 from .demand import CAUSES
 from .use import CorridorUse

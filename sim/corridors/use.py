@@ -62,7 +62,8 @@ class CorridorUse(Frozen):
         no truck passes is shared equally.
         """
         site, corridor, trucks = self._passing()
-        sites, (beside, way) = len(self.scenario.sites), self._ways_out()
+        sites = len(self.scenario.sites)
+        (beside, way) = self._ways_out()
         unused = np.bincount(site, trucks, sites)[beside] == 0
         site, corridor = np.append(site, beside[unused]), np.append(corridor, way[unused])
         trucks = np.append(trucks, np.ones(unused.sum()))
@@ -84,7 +85,8 @@ class CorridorUse(Frozen):
         sites = self.scenario.sites
         arc, share, site = sites.cuts
         arc, share, site = arc[site >= 0], share[site >= 0], site[site >= 0]
-        arc, share = np.where(share == 1, arc ^ 1, arc), share % 1
+        arc = np.where(share == 1, arc ^ 1, arc)
+        share = share % 1
         usable = self.corridors.drivable[arc]
         for at in np.flatnonzero(np.isin(site, list(sites.serves))).tolist():
             usable[at] &= int(arc[at]) in sites.serves[site[at]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import ENDLESS, HOUR, TICKS_PER_MIN, Bools, Floats, Ints
-from ..driving.records import (
+from ..driver_rules.records import (
     LISTED,
     OUTSIDE,
     REFUSED,
@@ -38,7 +38,9 @@ class Day:
     def __init__(
         self, today: Today, stops: Stops, arrival: Ints, originals: Ints | slice = slice(None)
     ) -> None:
-        self.today, self.stops, self.journeys = today, stops, stops.journeys
+        self.today = today
+        self.stops = stops
+        self.journeys = stops.journeys
         self.arrival = arrival  # by truck
         self._originals = originals
         self.every_visit: Records = today.visits[: today.used[VISITS]].view(VISIT).ravel()
@@ -97,7 +99,8 @@ class Day:
     @property
     def lost_driving(self) -> Floats:
         """By truck, the driving time that its driver had left when he stopped for the night."""
-        visits, night = self.every_visit, self.today.rule.night or ENDLESS
+        visits = self.every_visit
+        night = self.today.rule.night or ENDLESS
         is_night = (visits["stay"] >= night) & (visits["need"] != VOLUNTARY)
         return self._by_truck(is_night & (visits["ground"] != OUTSIDE), "driving_left")
 
@@ -117,7 +120,9 @@ class Day:
 
     def planned_at(self, visits: Records) -> Floats:
         """Where each visit is, as `Journeys.planned` counts. Delay is even along a leg."""
-        planned, driving, position = self.journeys.planned, self.today.driving, visits["position"]
+        planned = self.journeys.planned
+        driving = self.today.driving
+        position = visits["position"]
         onward = np.minimum(position + 1, len(planned) - 1)
         share = (visits["driven"] - driving[position]) / (driving[onward] - driving[position]).clip(
             1
@@ -130,7 +135,8 @@ class Day:
 
         Each of them must have a route.
         """
-        journeys, trucks = self.journeys, visits["truck"]
+        journeys = self.journeys
+        trucks = visits["truck"]
         driven = self.planned_at(visits) - journeys.planned[journeys.starts[trucks]]
         just_after = (driven + 1) / TICKS_PER_MIN
         return journeys.scenario.timed_routes.on_arcs(journeys.route[trucks], just_after)

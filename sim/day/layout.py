@@ -42,7 +42,8 @@ class Layout(Frozen):
         _numbers(plan.sites["site"], sites.ids)  # it refuses an unknown one
         bays = sites.bays_of(plan.sites)
         rests = plan.rests[:0] if plan.of_another_draw else plan.rests
-        trip, site = _numbers(rests["trip"], scenario.trips.ids), _numbers(rests["site"], sites.ids)
+        trip = _numbers(rests["trip"], scenario.trips.ids)
+        site = _numbers(rests["site"], sites.ids)
         length = ticks(rests["end_min"] - rests["start_min"])
         return cls.of_rests(scenario, bays, trip, site, length, driver)
 
@@ -67,7 +68,8 @@ class Layout(Frozen):
                 f"driver is {driver!r}, but must be a function from an offer to the minutes to "
                 "stay. To choose a built-in one by its name, set sim.drivers."
             )
-        bays, named = bays * (scenario.sites.max_capacity > 0), scenario.settings.sim.drivers
+        bays = bays * (scenario.sites.max_capacity > 0)
+        named = scenario.settings.sim.drivers
         lengths = _lengths_under_rule(scenario, trip, site, length)
         layout = cls(bays > 0, bays, trip * len(bays) + site, lengths, driver or named)
         return layout.unscheduled() if layout.driver == "first_free" else layout

@@ -12,10 +12,10 @@ import simpy
 from ...scenarios import MOST_MINUTES, InputError, Ints
 from ..compiled_replay import replay_compiled
 from ..delays.road import Road
+from ..driver_rules.records import CALENDAR_STEPS, FIRST_FREE, OWN, PLAN, RIGID, VISITS, Today
+from ..driver_rules.schedule import hold_scheduled_stops
+from ..driver_rules.travel import at_departure
 from ..drivers import Driver, Offer, first_free, plan, rigid
-from ..driving.records import CALENDAR_STEPS, FIRST_FREE, OWN, PLAN, RIGID, VISITS, Today
-from ..driving.schedule import hold_scheduled_stops
-from ..driving.travel import at_departure
 from ..truck import Truck
 from .day import Day
 from .stops import Stops

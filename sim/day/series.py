@@ -30,7 +30,10 @@ class Series:
     def __init__(
         self, scenario: Scenario, model: DelayModel | None, fresh: bool, turn: int = 0
     ) -> None:
-        self.scenario, self.model, self.fresh, self.turn = scenario, model, fresh, turn
+        self.scenario = scenario
+        self.model = model
+        self.fresh = fresh
+        self.turn = turn
         self.weights: Floats  # how often a day each of the typical trips comes
         typical, self.weights = (
             scenario.typical_day() if fresh else (scenario, np.ones(len(scenario.trips)))

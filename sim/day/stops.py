@@ -17,8 +17,8 @@ from ...scenarios import (
     ticks,
 )
 from ..delays.reserve import Reserve
-from ..driving.records import LISTED, OUTSIDE, PASS, PLACE, UNLISTED, Records
-from .journeys import Journeys
+from ..driver_rules.records import LISTED, OUTSIDE, PASS, PLACE, UNLISTED, Records
+from ..journeys import Journeys
 from .layout import Layout
 
 
@@ -60,11 +60,13 @@ class Stops(Frozen):
         scenario, stubs = self.journeys.scenario, self.journeys.stubs
         rows = np.zeros(len(self._bays), PLACE)
         rows["number"] = np.arange(len(rows))
-        inside, outside = rows[: len(scenario.sites)], rows[len(scenario.sites) :]
+        inside = rows[: len(scenario.sites)]
+        outside = rows[len(scenario.sites) :]
         inside["ground"] = np.where(scenario.sites.is_listed, LISTED, UNLISTED)
         inside["exists"] = scenario.sites.built > 0
         inside["has_other_traffic"] = self.others.any(axis=1)
-        outside["ground"], outside["exists"] = OUTSIDE, True
+        outside["ground"] = OUTSIDE
+        outside["exists"] = True
         pulls = np.vstack([scenario.sites.pulls, np.broadcast_to(stubs.pulls, (len(stubs), 2))])
         rows["log_break_pull"], rows["log_night_pull"] = np.log(pulls).T
         rows["overflow"] = scenario.settings.sites.overflow_share * self._bays + 1e-9
@@ -89,7 +91,9 @@ class Stops(Frozen):
 
         A truck whose schedule names a closed site has none.
         """
-        journeys, layout, sites = self.journeys, self.layout, len(self.layout.bays)
+        journeys = self.journeys
+        layout = self.layout
+        sites = len(self.layout.bays)
         if not (len(layout.scheduled) and len(self.rows)):
             none = np.zeros(0, dtype=np.int64)
             return np.zeros(len(journeys) + 1, dtype=np.int64), none, none
@@ -107,23 +111,29 @@ class Stops(Frozen):
     def _find(self, way: Ints, site: Ints) -> tuple[Ints, Bools]:
         """The stop at each site in each list, and whether there is one."""
         places = len(self.places)
-        keys, wanted = owners(self.starts) * places + self.rows["place"], way * places + site
+        keys = owners(self.starts) * places + self.rows["place"]
+        wanted = way * places + site
         order = np.argsort(keys, kind="stable")
         stop = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
         return stop, keys[stop] == wanted
 
 
 def find_stops(journeys: Journeys, reserve: Reserve, layout: Layout) -> Stops:
-    scenario, everyone = journeys.scenario, np.arange(len(journeys))
+    scenario = journeys.scenario
+    everyone = np.arange(len(journeys))
     trucks, way = journeys.one_of_each_route if reserve.by_route else (everyone, everyone)
     starts, legs = gather(journeys.starts, trucks)
     site = scenario.legs.site[journeys.leg[legs]]
     kept = np.flatnonzero(np.append(layout.is_open, False)[site])
-    starts, legs, site = np.searchsorted(kept, starts), legs[kept], site[kept]
+    starts = np.searchsorted(kept, starts)
+    legs = legs[kept]
+    site = site[kept]
     rows = np.zeros(len(legs), PASS)
-    rows["place"], rows["leg"] = site, legs + 1 - journeys.starts[trucks][owners(starts)]
+    rows["place"] = site
+    rows["leg"] = legs + 1 - journeys.starts[trucks][owners(starts)]
     rows["rest"] = ticks(scenario.sites.rest_min)[site]
-    rows["way_in"], rows["left"] = scenario.sites.access[site] // 2, journeys.left(legs)
+    rows["way_in"] = scenario.sites.access[site] // 2
+    rows["left"] = journeys.left(legs)
     rows["reserve"] = ticks(reserve.after(legs, layout.on_time))
     if len(journeys.stubs):
         entering, before = _on_stubs(journeys, trucks, inbound=True)
@@ -154,8 +164,6 @@ def _on_stubs(journeys: Journeys, trucks: Ints, inbound: bool) -> tuple[Ints, Re
         rows["beyond"] = -stubs.distances[outwards]
         rows["left"] = scenario.drive[journeys.trips[trucks[own]]] - rows["beyond"]
     else:
-        rows["beyond"], rows["leg"] = (
-            stubs.distances[outwards],
-            np.diff(journeys.starts)[trucks[own]],
-        )
+        rows["beyond"] = stubs.distances[outwards]
+        rows["leg"] = np.diff(journeys.starts)[trucks[own]]
     return own, rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios import ENDLESS, Ints, ticks
 from ..delays.road import Road
-from ..driving.records import (
+from ..driver_rules.records import (
     FIRST_FREE,
     NOT_HELD,
     OWN,
@@ -86,8 +86,10 @@ def _empty_calendars(stops: Stops, steps: int) -> Calendars:
 
 def _trips(road: Road, stops: Stops) -> Records:
     """A user's driver also drives the trips with no schedule."""
-    trips, driver = road.trips.copy(), stops.layout.driver
-    trips["first_pass"], trips["end_pass"] = stops.starts[stops.way], stops.starts[stops.way + 1]
+    trips = road.trips.copy()
+    driver = stops.layout.driver
+    trips["first_pass"] = stops.starts[stops.way]
+    trips["end_pass"] = stops.starts[stops.way + 1]
     starts, _, _ = stops.bookings
     follows = (np.diff(starts) > 0) & ~road.ignoring
     trips["first_booking"] = starts[:-1]

@@ -7,7 +7,7 @@ import numpy as np
 from ...scenarios import Ints, Scenario
 from ..delays.draws import Days, DelayModel, Delays
 from ..delays.reserve import Reserve
-from .journeys import lay_journeys
+from ..journeys import lay_journeys
 from .layout import Layout
 from .stops import Stops, find_stops
 

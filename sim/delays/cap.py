@@ -13,10 +13,13 @@ _WIDE, _NARROW = np.array([0.05, 0.4, 1, 3]), np.array([0.85, 1.15])
 
 def on_time_within(cap: float, added: Callable[[Floats], Floats]) -> float:
     """`added` measures the rise for some values of `on_time`. It is about the risk itself."""
-    risks, rises, guess = np.zeros(0), np.zeros(0), max(cap, 0.002)
+    risks = np.zeros(0)
+    rises = np.zeros(0)
+    guess = max(cap, 0.002)
     for multiples in _WIDE, _NARROW, _NARROW:
         tried = np.unique((guess * multiples).clip(_LEAST_RISK, _MOST_RISK))
-        risks, rises = np.append(risks, tried), np.append(rises, added(1 - tried))
+        risks = np.append(risks, tried)
+        rises = np.append(rises, added(1 - tried))
         order = np.argsort(risks)
         guess = _crossing(cap, risks[order], np.maximum.accumulate(rises[order]))
         if multiples is _NARROW and tried[0] <= guess <= tried[-1]:

@@ -19,9 +19,9 @@ from ...scenarios import (
     owners,
     ticks,
 )
-from ..day.journeys import Journeys
-from ..driving.records import HOLD, Records
-from .congestion import RoadClock
+from ..driver_rules.records import HOLD, Records
+from ..journeys import Journeys
+from ..road_clock import RoadClock
 from .road import Road
 
 DelayModel = Callable[[np.random.Generator, pd.DataFrame], ArrayLike]
@@ -42,7 +42,8 @@ class Days(IntEnum):
 
 class Delays:
     def __init__(self, journeys: Journeys, model: DelayModel | None) -> None:
-        self.journeys, self.model = journeys, model
+        self.journeys = journeys
+        self.model = model
         self.settings = journeys.scenario.settings.sim
         last = np.maximum(journeys.expected, journeys.deadline)
         self.clock = RoadClock(self.settings.congestion, int(last.max(initial=0)))
@@ -160,10 +161,12 @@ class Delays:
         )
         by_arc, exits = self._exits
         starts, at = gather(by_arc, arc)
-        leg, incident = exits[at], owners(starts)
+        leg = exits[at]
+        incident = owners(starts)
         kept = np.flatnonzero(journeys.depart[journeys.truck[leg]] < end[incident])
         kept = kept[np.argsort(leg[kept], kind="stable")]
-        holds, incident = np.empty(len(kept), HOLD), incident[kept]
+        holds = np.empty(len(kept), HOLD)
+        incident = incident[kept]
         holds["position"] = leg[kept] + 1
         holds["begin"], holds["end"] = (
             np.rint(self.clock.to_road(at))[incident] for at in (begin, end)
@@ -173,12 +176,11 @@ class Delays:
     @cached_property
     def _windows(self) -> tuple[Ints, Ints]:
         """The spans within a day of some trip: when each opens, and the length of those before."""
-        opens, closes = (
-            np.sort(self.journeys.depart) - 24 * HOUR,
-            np.sort(self.journeys.expected) + 24 * HOUR,
-        )
+        opens = np.sort(self.journeys.depart) - 24 * HOUR
+        closes = np.sort(self.journeys.expected) + 24 * HOUR
         apart = opens[1:] > closes[:-1]
-        opens, closes = opens[np.append(True, apart)], closes[np.append(apart, True)]
+        opens = opens[np.append(True, apart)]
+        closes = closes[np.append(apart, True)]
         return opens, offsets(closes - opens)
 
     @cached_property

@@ -29,7 +29,9 @@ def gamma_reserve(minutes: Floats, mean: float, variance: float, on_time: float)
 class Reserve:
     def __init__(self, delays: Delays, like: "Reserve | None" = None) -> None:
         """That of an unseen day is `like` that of a typical one, and shares its table."""
-        self._delays, self._journeys, self._settings = delays, delays.journeys, delays.settings
+        self._delays = delays
+        self._journeys = delays.journeys
+        self._settings = delays.settings
         self._occasional = bool(self._settings.slow_day_share or self._settings.incidents_per_day)
         self._like = like
         self._quantiles: dict[float, tuple[Floats, Floats]] = like._quantiles if like else {}
@@ -38,7 +40,8 @@ class Reserve:
     def latest_leave(self, legs: Ints, on_time: float | None = None) -> Floats:
         """The last moment at which a driver is content to leave the end of each of these legs."""
         journeys, clock = self._journeys, self._delays.clock
-        truck, reserve = journeys.truck[legs], np.rint(self.after(legs, on_time) * TICKS_PER_MIN)
+        truck = journeys.truck[legs]
+        reserve = np.rint(self.after(legs, on_time) * TICKS_PER_MIN)
         due, deadline = (clock.to_road(each)[truck] for each in (journeys.due, journeys.deadline))
         return clock.to_real(np.minimum(due, deadline - reserve) - journeys.left(legs))
 
@@ -79,7 +82,8 @@ class Reserve:
         known, values = self._quantiles.get(share, (np.array([np.inf]), np.zeros(1)))
         shapes, which = np.unique(shapes, return_inverse=True)
         at = np.searchsorted(known, shapes)
-        found, new = values[at], known[at] != shapes
+        found = values[at]
+        new = known[at] != shapes
         found[new] = gammaincinv(shapes[new], share)
         if new.any() and len(known) < _MOST_KEPT:
             kept = np.insert(known, at[new], shapes[new]), np.insert(values, at[new], found[new])
@@ -99,7 +103,8 @@ class Reserve:
         furthest = self._behind(np.arange(len(journeys.leg))).max(initial=0)
         lengths = np.linspace(0, 1, _GRID) ** 2 * (longest + 1)
         behind = np.linspace(0, furthest, _LINK_GRID) if furthest else np.arange(2.0)
-        rng, ahead = np.random.default_rng([0, Days.RESERVE]), []
+        rng = np.random.default_rng([0, Days.RESERVE])
+        ahead = []
         for length in lengths:
             minutes = np.full(_DRAWS, length)
             sources = delays.gamma, delays.slow_days, delays.incident_waits

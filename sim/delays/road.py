@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios import Bools, Floats, Frozen, Ints
-from ..day.journeys import Journeys
-from ..driving.records import TRIP, Records
-from .congestion import RoadClock
+from ..driver_rules.records import TRIP, Records
+from ..journeys import Journeys
+from ..road_clock import RoadClock
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +36,15 @@ class Road(Frozen):
     @cached_property
     def trips(self) -> Records:
         """Each truck as it sets out, whatever the layout."""
-        journeys, trips = self.journeys, np.zeros(len(self.journeys), TRIP)
+        journeys = self.journeys
+        trips = np.zeros(len(self.journeys), TRIP)
         trips["number"] = np.arange(len(trips))
         trips["rank"][np.argsort(self.start, kind="stable")] = trips["number"]
         trips["lot"], trips["start"] = self.lots, self.start
-        trips["origin"], trips["destination"] = journeys.starts[:-1], journeys.starts[1:]
-        trips["first_hold"], trips["end_hold"] = self._first_holds[:-1], self._first_holds[1:]
+        trips["origin"] = journeys.starts[:-1]
+        trips["destination"] = journeys.starts[1:]
+        trips["first_hold"] = self._first_holds[:-1]
+        trips["end_hold"] = self._first_holds[1:]
         trips["stretch"], trips["day"], trips["duty"] = journeys.limits.T
         trips["drive"] = np.diff(journeys.planned[journeys.starts])
         trips["slack"] = journeys.slack[journeys.trips]
@@ -70,7 +73,9 @@ class Road(Frozen):
         """The running total of the waits at all holds, if nobody rests."""
         starts = self._first_holds
         position, begin, end = (self.holds[name] for name in ("position", "begin", "end"))
-        waits, offset, counts = np.zeros(len(position) + 1), self._offset.copy(), np.diff(starts)
+        waits = np.zeros(len(position) + 1)
+        offset = self._offset.copy()
+        counts = np.diff(starts)
         for turn in range(counts.max(initial=0)):
             trucks = np.flatnonzero(counts > turn)
             hold = starts[trucks] + turn

@@ -16,7 +16,8 @@ def bays_taken(site: Ints, begin: Ints, length: Ints, room: Ints, blocked: Ints)
 
     Other traffic holds the first `blocked` bays, by site and hour of the day.
     """
-    order, bays = np.lexsort((begin, site)), np.empty(len(site), np.int64)
+    order = np.lexsort((begin, site))
+    bays = np.empty(len(site), np.int64)
     most = min(len(site), room.max(initial=0)) + blocked.max(initial=0)
     ends = (begin + length)[order]
     bays[order] = _lowest_free(site[order], begin[order], ends, room, blocked, most)
@@ -25,7 +26,8 @@ def bays_taken(site: Ints, begin: Ints, length: Ints, room: Ints, blocked: Ints)
 
 @compiled
 def _lowest_free(site: Ints, begin: Ints, end: Ints, room: Ints, blocked: Ints, most: int) -> Ints:
-    bays, free_from = np.empty(len(site), np.int64), np.empty(most, np.int64)
+    bays = np.empty(len(site), np.int64)
+    free_from = np.empty(most, np.int64)
     for stay in range(len(site)):
         own = site[stay]
         if stay == 0 or own != site[stay - 1]:

@@ -7,13 +7,15 @@ import numpy as np
 
 from ...scenarios import ENDLESS, Bools, Floats, Ints, running_total
 from ..day.day import Day
-from ..driving.records import OUTSIDE, REFUSED, VOLUNTARY
+from ..driver_rules.records import OUTSIDE, REFUSED, VOLUNTARY
 from .passes import Passes
 
 
 def worth_trying(day: Day, passes: Passes) -> Bools:
     """By pass. Of the open places, only those are tried that turned some truck away."""
-    sites, visits, place = day.journeys.scenario.sites, day.every_visit, passes.rows["place"]
+    sites = day.journeys.scenario.sites
+    visits = day.every_visit
+    place = passes.rows["place"]
     may_help = np.zeros(len(day.today.places), dtype=bool)
     may_help[: len(sites)] = sites.max_capacity > sites.built
     may_help[visits["place"][visits["stay"] == REFUSED]] = True
@@ -24,8 +26,11 @@ def worth_trying(day: Day, passes: Passes) -> Bools:
 
 def _has_time_in_hand(day: Day, passes: Passes) -> Bools:
     """Or more than that: incidents and access times are left out."""
-    today, visits, rows = day.today, day.every_visit, passes.rows
-    trips, truck = today.trips.take(passes.trucks), passes.owner
+    today = day.today
+    visits = day.every_visit
+    rows = passes.rows
+    trips = today.trips.take(passes.trucks)
+    truck = passes.owner
     stood = visits["stay"].clip(0)
     is_rest = visits["need"] == VOLUNTARY
     rested = passes.of_visits(visits, stood * is_rest)
@@ -46,7 +51,8 @@ def _has_time_in_hand(day: Day, passes: Passes) -> Bools:
 
 def _is_after_the_nights(day: Day, passes: Passes) -> Bools:
     """A driver makes no rest before his last night."""
-    visits, night = day.every_visit, day.today.rule.night or ENDLESS
+    visits = day.every_visit
+    night = day.today.rule.night or ENDLESS
     nights = visits[(visits["need"] != VOLUNTARY) & (visits["stay"] >= night)]
     last = np.full(len(day.arrival), -ENDLESS)
     np.maximum.at(last, nights["truck"], nights["driven"])
@@ -60,7 +66,8 @@ def _is_near_a_stop(day: Day, passes: Passes) -> Bools:
     visits = visits[np.isin(visits["truck"], passes.trucks)]
     if not len(visits):
         return np.zeros(len(passes.owner), dtype=bool)
-    driven, search = _driven(day, passes), day.today.habits.search
+    driven = _driven(day, passes)
+    search = day.today.habits.search
     span = 4 * (np.ptp(np.append(driven, visits["driven"])) + search + 1)
     line = passes.owner * span + driven
     own = np.searchsorted(passes.trucks, visits["truck"])
@@ -69,7 +76,8 @@ def _is_near_a_stop(day: Day, passes: Passes) -> Bools:
     marks = np.concatenate([[-ENDLESS], exists, [ENDLESS]])
     before = marks[np.searchsorted(line[exists], stop - search)]
     after = marks[np.searchsorted(line[exists], stop + search, "right") + 1]
-    first, end = np.maximum(before, passes.starts[own]), np.minimum(after, passes.starts[own + 1])
+    first = np.maximum(before, passes.starts[own])
+    end = np.minimum(after, passes.starts[own + 1])
     edges = np.bincount(first, minlength=len(line) + 1) - np.bincount(end, minlength=len(line) + 1)
     return np.cumsum(edges[:-1]) > 0
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...scenarios import ENDLESS, Bools, Floats, Ints, gather, owners
 from ..day.day import Day
 from ..day.stops import Stops
-from ..driving.records import SQUEEZED, Records
+from ..driver_rules.records import SQUEEZED, Records
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,7 @@ class Passes:
 def looked_up(keys: Ints, values: np.ndarray, wanted: Ints) -> np.ndarray:
     """The value of each wanted key, or 0 if it is not among the keys."""
     order = np.argsort(keys)
-    keys, values = np.append(keys[order], ENDLESS), np.append(values[order], 0)
+    keys = np.append(keys[order], ENDLESS)
+    values = np.append(values[order], 0)
     at = np.searchsorted(keys, wanted)
     return values[at] * (keys[at] == wanted)

@@ -13,7 +13,7 @@ from scipy import sparse
 from ...scenarios import ENDLESS, HOUR, Bools, Ints, gather
 from ..day.day import Day, Losses
 from ..day.replay import in_compiled_code
-from ..driving.records import SQUEEZED, Calendars, Records, Today
+from ..driver_rules.records import SQUEEZED, Calendars, Records, Today
 from .passes import Passes, looked_up
 
 _AS_IT_WAS, _ALL_SITES = -1, -2  # in place of the site that a probe tries
@@ -34,7 +34,8 @@ class Options(NamedTuple):
 
 def probe(day: Day, passes: Passes, is_option: Bools) -> Options:
     """Try each truck at each of these of its passes."""
-    place, everyone = passes.rows["place"], np.arange(len(passes.trucks))
+    place = passes.rows["place"]
+    everyone = np.arange(len(passes.trucks))
     has_several = np.bincount(passes.owner[is_option], minlength=len(everyone)) > 1
     copied = np.concatenate([everyone, passes.owner[is_option], everyone[has_several]])
     tried = np.full(len(copied), _ALL_SITES)
@@ -56,7 +57,8 @@ def probe(day: Day, passes: Passes, is_option: Bools) -> Options:
 def _played(day: Day, originals: Ints, passes: Records, starts: Ints) -> Day:
     trips = day.today.trips.take(originals)
     trips["number"] = trips["rank"] = np.arange(len(trips))
-    trips["first_pass"], trips["end_pass"] = starts[:-1], starts[1:]
+    trips["first_pass"] = starts[:-1]
+    trips["end_pass"] = starts[1:]
     today = _with_ample_twins(day.today)._replace(trips=trips, passes=passes)
     space = _VISITS_A_PROBE * len(trips)
     while True:
@@ -85,8 +87,10 @@ def _with_ample_twins(today: Today) -> Today:
 
 def _compared(played: Day, copied: Ints, tried: Ints) -> Options:
     """Each probe beside the one that drove as its truck did."""
-    sites, losses = played.journeys.scenario.sites, np.array(played.losses)
-    probes, ample = np.flatnonzero(tried >= 0), np.flatnonzero(tried == _ALL_SITES)
+    sites = played.journeys.scenario.sites
+    losses = np.array(played.losses)
+    probes = np.flatnonzero(tried >= 0)
+    ample = np.flatnonzero(tried == _ALL_SITES)
     truck, site = copied[probes], tried[probes]
     ceiling = np.zeros((len(losses), np.count_nonzero(tried == _AS_IT_WAS)))
     ceiling[:, copied[ample]] = losses[:, copied[ample]] - losses[:, ample]

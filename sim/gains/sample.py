@@ -10,7 +10,7 @@ from ...scenarios import HOUR, Floats, Ints
 from ..day.day import Day
 from ..day.layout import Layout
 from ..delays.draws import Days
-from ..driving.records import LISTED, UNLISTED, VOLUNTARY
+from ..driver_rules.records import LISTED, UNLISTED, VOLUNTARY
 from ..screen import Screen
 from .options import worth_trying
 from .passes import Passes
@@ -27,7 +27,9 @@ class Sample:
     """Of one of the days of choosing, with today's sites."""
 
     def __init__(self, screen: Screen, number: int, today: Layout, most_trucks: float) -> None:
-        self._screen, self._number, self._on_time = screen, number, today.on_time
+        self._screen = screen
+        self._number = number
+        self._on_time = today.on_time
         self.scenario = screen.scenario
         self._seed = [self.scenario.settings.sim.seed, number, _SEED]
         every = screen.every_stop(number, today.on_time)

@@ -56,7 +56,8 @@ class Curves(NamedTuple):
 
 class Survey:
     def __init__(self, samples: Sequence[Sample], weights: Weights) -> None:
-        self._samples, self._weights = samples, weights
+        self._samples = samples
+        self._weights = weights
         self._scenario = samples[0].scenario
         self._beyond, self._blocked = _other_traffic(self._scenario)
         self._direct, self._chain = self._worth_of_a_freed_bay()
@@ -71,7 +72,8 @@ class Survey:
 
     def relief(self) -> sparse.csr_array:
         """By place and site: the share of the place's wants that the site serves if ample."""
-        sites, wants = len(self._prices), self.wants()
+        sites = len(self._prices)
+        wants = self.wants()
         at_stake = np.bincount(wants.site, wants.hours * wants.weight[owners(wants.starts)], sites)
         freed = sum(
             _by_site(
@@ -91,7 +93,8 @@ class Survey:
 
     def curves(self, layout: Layout | None = None) -> Curves:
         """With a layout, the stays are those that trucks would make if its sites were open too."""
-        sites, found = self._scenario.sites, []
+        sites = self._scenario.sites
+        found = []
         room = sites.max_capacity - sites.built
         for sample in self._samples:
             option, bay = self._admitted(sample, layout, room)
@@ -114,7 +117,8 @@ class Survey:
         hours = self._own(options.gains)
         kept = hours > 0
         trucks, counts = np.unique(options.truck[kept], return_counts=True)
-        weight, ceiling = sample.weight[trucks], self._own(options.ceiling)[trucks]
+        weight = sample.weight[trucks]
+        ceiling = self._own(options.ceiling)[trucks]
         return Wants(
             offsets(counts), options.site[kept], hours[kept], weight / len(self._samples), ceiling
         )
@@ -122,7 +126,8 @@ class Survey:
     def _hours(self, sample: Sample) -> tuple[Floats, Floats]:
         """By option, the hours of the wants that it serves or relieves, and those besides."""
         options = sample.options
-        own, driving = self._own(options.gains), self._weights.driving * options.gains.driving
+        own = self._own(options.gains)
+        driving = self._weights.driving * options.gains.driving
         return own.clip(0) + (options.freed @ self._prices).clip(0), own.clip(max=0) + driving
 
     def _own(self, gains: Losses) -> Floats:
@@ -138,9 +143,11 @@ class Survey:
         place the hours that it frees in all, its own included."""
         sites = self._scenario.sites
         room = (sites.built > 0) * (_NEXT_BAYS + self._blocked.max(axis=1))
-        direct, freed = np.zeros(len(sites)), sparse.csr_array((len(sites), len(sites)))
+        direct = np.zeros(len(sites))
+        freed = sparse.csr_array((len(sites), len(sites)))
         for sample in self._samples:
-            options, (option, bay) = sample.options, self._admitted(sample, None, room)
+            options = sample.options
+            (option, bay) = self._admitted(sample, None, room)
             option = option[bay != NO_BAY]
             gains = self._own(options.gains)[option].clip(0)
             direct += np.bincount(options.site[option], gains, len(sites))
@@ -182,7 +189,8 @@ def _other_traffic(scenario: Scenario) -> tuple[Ints, Ints]:
 
 def _wants_of_others(scenario: Scenario) -> Wants:
     """Each hour beyond the bays wants a bay near its home."""
-    hours, sites = _beyond_the_bays(scenario).sum(axis=1), scenario.sites
+    hours = _beyond_the_bays(scenario).sum(axis=1)
+    sites = scenario.sites
     homes = np.flatnonzero(hours)
     near = scenario.within_reach_of_others(homes) & (sites.max_capacity > sites.built)
     homes, near = homes[near.any(axis=1)], near[near.any(axis=1)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios import HOUR, Floats, Ints
 from ..day.day import Day
-from ..driving.records import LISTED, VOLUNTARY
+from ..driver_rules.records import LISTED, VOLUNTARY
 
 _REST = 2  # after breaks and nights
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...scenarios import TICKS_PER_MIN, Ints, ticks
 from ..day.day import Day
-from ..driving.records import (
+from ..driver_rules.records import (
     LISTED,
     OUTSIDE,
     REFUSED,
@@ -19,7 +19,7 @@ from ..driving.records import (
     VOLUNTARY,
     Record,
 )
-from ..driving.travel import Progress, Spot, arrival, at_departure
+from ..driver_rules.travel import Spot, TruckState, arrival, at_departure
 
 _STAYS = {LISTED: "rest", UNLISTED: "unlisted", SHOULDER: "shoulder"}
 _NO_STAY = {REFUSED: "refused", SKIPPED: "skipped"}
@@ -42,21 +42,22 @@ def log_day(day: Day, trucks: Ints, passes: bool) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=["truck", "event", "time", "planned", "site"])
     truck, site = frame["truck"].to_numpy(int), frame["site"].to_numpy(int)
 
-    network, trips, trip = scenario.network, scenario.trips, journeys.trips[truck]
+    network = scenario.network
+    trips = scenario.trips
+    trip = journeys.trips[truck]
     driven = (
         frame["planned"].to_numpy(float) - journeys.planned[journeys.starts[truck]]
     ) / TICKS_PER_MIN
     arrived = frame["event"].isin(["arrive", "received", "late", "leave"]).to_numpy()
     end = np.where(arrived, trips.destination[trip], trips.origin[trip])
-    node, spots = np.array(network.ids, dtype=object)[end], network.positions[end]
+    node = np.array(network.ids, dtype=object)[end]
+    spots = network.positions[end]
     is_at_an_end = arrived | (frame["event"] == "depart").to_numpy()
     is_at_a_zone = trips.routes.undriven[trips.route[trip], arrived.astype(int)] > 0
     between = np.where(is_at_an_end, is_at_a_zone, site < 0)
     link, share = scenario.timed_routes.on_links(trips.route[trip[between]], driven[between])
-    node[between], spots[between] = (
-        list(map(network.split_node, link, share)),
-        network.along(link, share),
-    )
+    node[between] = list(map(network.split_node, link, share))
+    spots[between] = network.along(link, share)
     at_site = site >= 0
     node[at_site] = np.array(scenario.sites.nodes, dtype=object)[site[at_site]]
     spots[at_site] = scenario.sites.positions[site[at_site]]
@@ -80,8 +81,12 @@ class _Story:
     """One truck's events inside the study area."""
 
     def __init__(self, day: Day, truck: int, passes: bool) -> None:
-        self.is_late, self.wait = day.early[truck] < 0, day.waits[truck]
-        self.day, self.journeys, self.truck, self.passes = day, day.journeys, truck, passes
+        self.is_late = day.early[truck] < 0
+        self.wait = day.waits[truck]
+        self.day = day
+        self.journeys = day.journeys
+        self.truck = truck
+        self.passes = passes
         self.today = day.today._replace(holds=day.today.holds.view(np.recarray))
         self.trip = day.today.trips.view(np.recarray)[truck]
         self.progress = at_departure(self.today, self.trip)  # when it last set out
@@ -98,7 +103,7 @@ class _Story:
                 yield from self._stop(visit)
             back_on_the_road = visit.time + max(0, visit.stay) + visit.way_in
             spot = Spot(visit.position, visit.driven)
-            self.progress = Progress(back_on_the_road, spot, self.progress.clock)
+            self.progress = TruckState(back_on_the_road, spot, self.progress.clock)
         yield from self._drive_past(self.trip.destination)
 
     def _favourite_was_full(self, visit: Record, later: list[Record]) -> Iterator[_Event]:
@@ -135,9 +140,11 @@ class _Story:
 
     def _nodes_within_legs(self) -> Iterator[tuple[Spot, float]]:
         """Those at which no leg ends, each with the planned driving until there."""
-        scenario, own = self.journeys.scenario, slice(self.trip.origin, self.trip.destination + 1)
+        scenario = self.journeys.scenario
+        own = slice(self.trip.origin, self.trip.destination + 1)
         planned, driving = self.journeys.planned[own], self.today.driving[own]
-        route, minutes = self.journeys.route[self.truck], scenario.network.minutes.ravel()
+        route = self.journeys.route[self.truck]
+        minutes = scenario.network.minutes.ravel()
         for node in planned[0] + ticks(scenario.trips.routes.reached(route, minutes)):
             if np.abs(planned - node).min() > 1:
                 position = self.trip.origin + int(np.searchsorted(planned, node)) - 1

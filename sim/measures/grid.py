@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios import HOUR, TICKS_PER_MIN, Dates, Floats, Frozen, Ints, Volumes
 from ..corridors.use import CorridorUse
-from ..day.journeys import Journeys, lay_journeys
+from ..journeys import Journeys, lay_journeys
 
 # More spans and cells show finer times, and take more memory on every day.
 _SPANS_MIN, _MOST_SPANS = (5, 10, 15, 30, 60, 120, 360, 720, 1440), 150
@@ -28,7 +28,8 @@ class Grid(Frozen):
         """With one span more, of whole steps, for any truck that is later still."""
         if self.period:
             return self.spans
-        last, step = self.spans[-1], self.spans[1] - self.spans[0]
+        last = self.spans[-1]
+        step = self.spans[1] - self.spans[0]
         return np.append(self.spans, last + step * max(1, (latest - last) // step + 1))
 
     @classmethod
@@ -39,7 +40,8 @@ class Grid(Frozen):
         """
         scenario, period = journeys.scenario, journeys.scenario.period
         streets = np.unique(scenario.trips.destination[journeys.trips])
-        first, last = int(journeys.depart.min()), int(journeys.expected.max()) + 1
+        first = int(journeys.depart.min())
+        last = int(journeys.expected.max()) + 1
         if typical:
             first, last = _of_any_day(journeys)
         if typical and not isinstance(scenario.demand, Volumes):  # whose typical day has every pair

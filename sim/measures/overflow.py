@@ -2,7 +2,7 @@
 
 from ...scenarios import ENDLESS, HOUR, compiled
 from ..day.day import Day
-from ..driving.records import Calendars
+from ..driver_rules.records import Calendars
 
 
 def time_beyond_the_bays(day: Day) -> float:

@@ -18,10 +18,12 @@ class Presence(NamedTuple):
 
 def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: Floats) -> Presence:
     """What lies outside the edges is not counted."""
-    begin, end = begin.clip(edges[0]), end.clip(max=edges[-1])
+    begin = begin.clip(edges[0])
+    end = end.clip(max=edges[-1])
     if not (inside := begin < end).all():
         place, begin, end = place[inside], begin[inside], end[inside]
-    places, spans = len(threshold), len(edges) - 1
+    places = len(threshold)
+    spans = len(edges) - 1
     if not len(place):
         nobody = np.zeros((places, spans), dtype=np.int64)
         return Presence(nobody * 0.0, nobody, nobody, np.zeros(places))
@@ -33,7 +35,8 @@ def presence(place: Ints, begin: Floats, end: Floats, threshold: Floats, edges: 
     # The lowest bit marks an arrival, so that at one moment those who leave go first.
     coded = np.concatenate([2 * on_one_line(place, end), 2 * on_one_line(place, begin) + 1, [0]])
     coded.sort()
-    moment, arrives = coded >> 1, coded & 1
+    moment = coded >> 1
+    arrives = coded & 1
     level = np.cumsum(2 * arrives - 1) + 1
     lasts = np.diff(moment, append=moment[-1])
     area = np.cumsum(level * lasts) - level * lasts
@@ -57,9 +60,12 @@ def beyond_the_room(
     place: Ints, begin: Floats, end: Floats, room: Ints
 ) -> tuple[Ints, Floats, Floats]:
     """As many stays at each moment as a place then holds trucks beyond its room."""
-    places, times = np.tile(place, 2), np.append(end, begin)
+    places = np.tile(place, 2)
+    times = np.append(end, begin)
     order = np.lexsort((times, places))  # it is stable, so those who leave go first
-    places, times, arrives = places[order], times[order], order >= len(end)
+    places = places[order]
+    times = times[order]
+    arrives = order >= len(end)
     level = np.cumsum(2 * arrives - 1)
     is_beyond = level + ~arrives > room[places]
     return places[is_beyond & arrives], times[is_beyond & arrives], times[is_beyond & ~arrives]

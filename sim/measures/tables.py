@@ -18,11 +18,11 @@ from ...scenarios import (
     ticks,
 )
 from ..corridors.table import corridor_table
-from ..day.journeys import Journeys
 from ..day.layout import Layout
+from ..intervals import Scale, ratio
+from ..journeys import Journeys
 from ..outcome import UNAUTHORISED, Outcome, with_interval
 from .grid import Grid
-from .statistics import Scale, ratio
 from .tally import Tally
 
 
@@ -51,17 +51,20 @@ def tabulate(
     nodes = np.array(scenario.network.ids, dtype=object)[grid.streets]
     hours = (grid.hours[:-1] // HOUR).astype(int)
     streets = table("streets", node=nodes.repeat(len(hours)), hour=np.tile(hours, len(nodes)))
-    sites, bays = np.array(scenario.sites.ids, dtype=object)[is_open], layout.bays[is_open]
+    sites = np.array(scenario.sites.ids, dtype=object)[is_open]
+    bays = layout.bays[is_open]
     share = scales.get("sites.refusals", Scale())._replace(highest=1)
     rate = ratio(moments["sites.refusals"], moments["rate.tries"], moments["rate.both"], share)
-    spans, minutes = len(edges) - 1, edges / TICKS_PER_MIN
+    spans = len(edges) - 1
+    minutes = edges / TICKS_PER_MIN
     occupancy = table(
         "occupancy",
         site=sites.repeat(spans),
         start_min=np.tile(minutes[:-1], len(sites)),
         end_min=np.tile(minutes[1:], len(sites)),
     )
-    room, most = bays.repeat(spans), 1 + scenario.settings.sites.overflow_share
+    room = bays.repeat(spans)
+    most = 1 + scenario.settings.sites.overflow_share
     occupancy = _within(occupancy, most * room, "trucks", "peak").assign(
         trucks_sd=np.sqrt(moments["occupancy.trucks"].variance),
         taken=np.minimum(
@@ -125,7 +128,8 @@ def _scales(
     journeys: Journeys, layout: Layout, trucks: float, same_trips: bool
 ) -> dict[str, Scale]:
     """What one truck can add to each measure, by its name alone or with its table's."""
-    scenario, one = journeys.scenario, Scale(1)
+    scenario = journeys.scenario
+    one = Scale(1)
     wait = float(_longest_wait(journeys)) / HOUR
     jump = _longest_jump(scenario, layout) if same_trips else np.inf
     longest_stop = max(scenario.rule.pause, scenario.rule.night)
@@ -198,6 +202,7 @@ def _within(table: pd.DataFrame, bays: Floats, *measures: str) -> pd.DataFrame:
 def _mean_taken(taken: Ints, edges: Floats) -> Floats:
     """By site and span, the bays that other traffic would hold on average."""
     days, hour = np.divmod(edges // HOUR, 24)
-    hour, by_hour = hour.astype(int), np.cumsum(taken, axis=1) - taken
+    hour = hour.astype(int)
+    by_hour = np.cumsum(taken, axis=1) - taken
     held = (np.outer(taken.sum(axis=1), days) + by_hour[:, hour]) * HOUR
     return np.diff(held + taken[:, hour] * (edges % HOUR), axis=1) / np.diff(edges)

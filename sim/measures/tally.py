@@ -9,11 +9,11 @@ import numpy as np
 from ...scenarios import HOUR, TICKS_PER_MIN, Floats, Ints, offsets, owners
 from ..corridors.demand import shortage
 from ..day.day import Day
-from ..driving.records import REFUSED, SHOULDER, UNLISTED, VOLUNTARY, Records
+from ..driver_rules.records import REFUSED, SHOULDER, UNLISTED, VOLUNTARY, Records
+from ..intervals import Moments
 from ..outcome import UNAUTHORISED
 from .grid import Grid
 from .presence import beyond_the_room, presence
-from .statistics import Moments
 
 CRITICAL_SHARE = 0.85  # of a site's bays, as in England's lorry parking survey
 _DAILY = [
@@ -107,7 +107,8 @@ def _of_trucks(days: Sequence[Day], grid: Grid, same_trips: bool) -> tuple[Figur
     every_day = _day_numbers(days, lambda own: own.arrival)
     begin, end = np.hstack([own.street_stays for own in days])
     ends = _joined(days, lambda own: own.journeys.destination)
-    none, places = np.full(len(days), np.inf), every_day * len(grid.streets)
+    none = np.full(len(days), np.inf)
+    places = every_day * len(grid.streets)
     anywhere = presence(every_day, begin, end, none, grid.hours[[0, -1]])
     streets = presence(
         places + np.searchsorted(grid.streets, ends),
@@ -141,15 +142,18 @@ def _of_trucks(days: Sequence[Day], grid: Grid, same_trips: bool) -> tuple[Figur
 
 def _of_sites(days: Sequence[Day], grid: Grid) -> tuple[Figures, Figures, float]:
     """The use of the listed sites, and when a truck was last at one."""
-    scenario, sites = days[0].journeys.scenario, _listed_and_open(days[0])
+    scenario = days[0].journeys.scenario
+    sites = _listed_and_open(days[0])
     time = _joined(days, lambda own: own.at_sites["time"])
     stay = _joined(days, lambda own: own.at_sites["stay"])
     day = _day_numbers(days, lambda own: own.at_sites)
     site = _joined(days, lambda own: own.at_sites["place"])
     places = day * len(sites) + np.searchsorted(sites, site)
-    rested, room = stay > 0, np.tile(days[0].stops.layout.bays[sites], len(days))
+    rested = stay > 0
+    room = np.tile(days[0].stops.layout.bays[sites], len(days))
     is_counted = days[0].is_counted(time)
-    began, refused = rested & is_counted, (stay == REFUSED) & is_counted
+    began = rested & is_counted
+    refused = (stay == REFUSED) & is_counted
     latest = float((time + stay.clip(0))[rested | refused].max(initial=0))
     edges = grid.spans_until(latest)
     stays = places[rested], time[rested], (time + stay)[rested]
@@ -162,7 +166,8 @@ def _of_sites(days: Sequence[Day], grid: Grid) -> tuple[Figures, Figures, float]
     span = np.searchsorted(edges[1:-1], time[refused], "right")
     cells = places[refused] * (len(edges) - 1) + span
     refusals = np.bincount(cells, minlength=own.peak.size).reshape(own.peak.shape)
-    rests, site_refusals = np.bincount(places[began], minlength=len(room)), refusals.sum(axis=1)
+    rests = np.bincount(places[began], minlength=len(room))
+    site_refusals = refusals.sum(axis=1)
 
     def by_day(values: np.ndarray) -> np.ndarray:
         return values.reshape(len(days), values.size // len(days)).sum(axis=1)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios import Floats
-from ..measures.statistics import Estimate
+from ..intervals import Estimate
 
 
 @dataclass(frozen=True, eq=False)

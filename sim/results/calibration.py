@@ -50,7 +50,8 @@ class DeliveryFit:
     def errors(self, test: str = "fitted") -> tuple[float, float]:
         """The largest error of a share, and that of the mean wait over the recorded one."""
         rows = self.scores[self.scores["test"] == test].set_index("source")
-        shares, waits = rows[["early_share", "within_share", "late_share"]], rows["wait_min"]
+        shares = rows[["early_share", "within_share", "late_share"]]
+        waits = rows["wait_min"]
         of_wait = abs(waits["model"] - waits["observed"]) / max(_SHORT_WAIT_MIN, waits["observed"])
         return float(shares.diff().abs().max(axis=None)), float(of_wait)
 
@@ -119,7 +120,8 @@ class Calibration:
         """By `test` and `hour`, the summed error of the sites over their counted total."""
         if self.counted.empty:
             return pd.DataFrame()
-        cells, both = self.counted, ["model", "plain_guess"]
+        cells = self.counted
+        both = ["model", "plain_guess"]
         errors = cells[both].sub(cells["observed"], axis=0).abs().add_suffix("_error")
         parts = errors.assign(sites=1, observed=cells["observed"])
         sums = parts.groupby([cells["test"], cells["hour"]], sort=False).sum()

@@ -32,7 +32,8 @@ class Comparison:
     @property
     def table(self) -> pd.DataFrame:
         """A row for each plan. A `_change` column is its paired difference from the first."""
-        first, rows = next(iter(self.outcomes.values())), []
+        first = next(iter(self.outcomes.values()))
+        rows = []
         for name, outcome in self.outcomes.items():
             row = {"plan": name, "sites": len(outcome.sites), "cost": self.plans[name].cost}
             row |= outcome.headline()

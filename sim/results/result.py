@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...optimize import Plan
 from ...scenarios import Scenario, named
-from ..measures.statistics import Estimate
+from ..intervals import Estimate
 from ..outcome import Outcome
 from .appraisal import Appraisal
 from .summary import describe_measures, describe_plan, describe_scenario, library_versions
@@ -207,6 +207,7 @@ class Result:
 
     def _described(self, name: str) -> dict[str, Any]:
         costs = {"baseline": 0, "first": self.first.cost if self.first else 0}
-        outcome, cost = self.outcomes[name], costs.get(name.removeprefix("given_"), self.plan.cost)
+        outcome = self.outcomes[name]
+        cost = costs.get(name.removeprefix("given_"), self.plan.cost)
         size = {"sites": len(outcome.sites), "cost": cost, "days": len(outcome.days)}
         return size | describe_measures(outcome)

@@ -13,8 +13,8 @@ from ...scenarios import Bools, Floats, Ints
 from .counts import Counts
 from .linear import LEAST_VARIANCE, WORTH_MOVING, Linear, steadied, tempered
 from .parameters import OVERFLOW, SEARCH, SHIFT_END, UNLISTED, Parameter, parameters_of
-from .scoring import units_of
-from .timing import lag_min
+from .peak_time import lag_min
+from .regions import units_of
 from .trials import Parked, Trials
 
 
@@ -51,21 +51,24 @@ class Behaviour(NamedTuple):
 
 
 def fit_behaviour(trials: Trials, counts: Counts) -> Behaviour:
-    return _Fit(trials, counts, parameters_of(trials.scenario)).run()
+    return _BehaviourFit(trials, counts, parameters_of(trials.scenario)).run()
 
 
-class _Fit:
+class _BehaviourFit:
     """A point holds the parameters on their scales. All its trials are on the same days."""
 
     def __init__(self, trials: Trials, counts: Counts, parameters: list[Parameter]) -> None:
-        self.trials, self.scenario, self.counts = trials, trials.scenario, counts
+        self.trials = trials
+        self.scenario = trials.scenario
+        self.counts = counts
         self.parameters = [each for each in parameters if each is not SHIFT_END]
         self.before = {each.key: each.value_in(self.scenario) for each in parameters}
         self.start = np.array([each.scaled(self.before[each.key]) for each in self.parameters])
         self.peak = counts.among(counts.at_the_peak)
         self.unit: Ints = units_of(counts.sites.iloc[self.peak.row])
         self.observed = self._levels(self.peak.trucks)
-        self.shift_end, self.told = self.before.get(SHIFT_END.key), set[str]()
+        self.shift_end = self.before.get(SHIFT_END.key)
+        self.told = set[str]()
         self._tried: dict[str, Parked] = {}
 
     def run(self) -> Behaviour:

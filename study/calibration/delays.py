@@ -32,9 +32,11 @@ _TIMES_PLANNED, _SPARE_MIN = 3, 120  # a drive that takes longer than this has a
 def fit_delays(scenario: Scenario, times: Data | None, findings: Findings) -> DelayFit:
     """Each fifth of the dates is scored by a fit to the others, or without dates of the rows."""
     planned, delay, dates = _drives(table_from(scenario, "times", times, _COLUMNS, findings))
-    sim, by_date = scenario.settings.sim, len(set(dates)) > 1
+    sim = scenario.settings.sim
+    by_date = len(set(dates)) > 1
     group = pd.factorize(pd.Index(dates))[0] if by_date else np.arange(len(planned))
-    fold, reserve = group * _FOLDS // (group.max() + 1), np.empty(len(planned))
+    fold = group * _FOLDS // (group.max() + 1)
+    reserve = np.empty(len(planned))
     for own in (fold == each for each in np.unique(fold)):
         others = _moments(planned[~own], delay[~own])
         reserve[own] = gamma_reserve(planned[own], *others, sim.on_time)
@@ -92,7 +94,8 @@ def _classes(planned: Floats) -> Ints:
 
 
 def _row(drives: pd.DataFrame, mean: float, variance: float, on_time: float) -> dict[str, float]:
-    planned, late = drives["planned_min"], int(drives["exceeds"].sum())
+    planned = drives["planned_min"]
+    late = int(drives["exceeds"].sum())
     low, high = binomtest(late, len(drives)).proportion_ci(method="wilson")
     return {
         "shortest_min": planned.min(),

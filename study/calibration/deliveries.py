@@ -101,7 +101,7 @@ class _Fitting:
     def __call__(self, records: Records) -> dict[str, float]:
         settings = _counted(records.table, self.trials.scenario.draws_trips)
         if self.trials.scenario.draws_trips:
-            settings |= _Moments(self.trials, records, settings).best()
+            settings |= _DeliveryMoments(self.trials, records, settings).best()
         return settings
 
 
@@ -121,15 +121,19 @@ def _days_for(deliveries: int, scenario: Scenario) -> int:
     return int(np.clip(round(deliveries / a_day), 1, _MOST_DAYS))
 
 
-class _Moments:
+class _DeliveryMoments:
     """Every trial is on the same days, so the misfit changes smoothly with the point."""
 
     def __init__(self, trials: Trials, records: Records, counted: dict[str, float]) -> None:
-        self.trials, self.records, self.counted = trials, records, counted
-        self.days, table = _days_for(_TRIED, trials.scenario), records.table
+        self.trials = trials
+        self.records = records
+        self.counted = counted
+        self.days = _days_for(_TRIED, trials.scenario)
+        table = records.table
         self.has_driving = bool(table["drive_min"].notna().mean() > 0.5)
         own = outcomes(table)[[EARLY, LATE, WAIT]]
-        self.observed, wait = own.mean().to_numpy(), max(1.0, own[WAIT].mean())
+        self.observed = own.mean().to_numpy()
+        wait = max(1.0, own[WAIT].mean())
         least = [_NEAR_SHARE, _NEAR_SHARE, _NEAR_WAIT * wait]
         self.near = np.maximum(least, own.sem().to_numpy())
         self.units = np.maximum([_SHARE_UNIT, _SHARE_UNIT, _WAIT_UNIT * wait], self.near / 2)
@@ -193,7 +197,8 @@ class _Moments:
             return np.arcsinh(
                 np.quantile((table["window_start"] - table["arrival"]) / 60, _QUANTILES)
             )
-        scenario, table = self.trials.scenario, table[table["drive_min"] > 0]
+        scenario = self.trials.scenario
+        table = table[table["drive_min"] > 0]
         drive = table["drive_min"].to_numpy()
         usual = default_buffers(
             drive, scenario.settings.trips.model_copy(update={"buffer_scale": 1})

@@ -59,12 +59,14 @@ def read_deliveries(source: Data | None, scenario: Scenario, findings: Findings)
     table = without_cancelled(table.without(table.totals(), "of totals"))
     times = read_times(table, _TIMES).from_first_midnight
     frame = pd.DataFrame(dict(zip(_TIMES, times, strict=True)))
-    due, km = frame.pop("due"), _lengths(table)
+    due = frame.pop("due")
+    km = _lengths(table)
     frame = frame.fillna({"window_start": due, "window_end": due})
     frame["drive_min"] = _driving(table, km, scenario)
     findings.raise_problems()
 
-    is_kept, treatment = np.ones(len(frame), dtype=bool), []
+    is_kept = np.ones(len(frame), dtype=bool)
+    treatment = []
     for is_faulty, why in _faults(frame):
         if (rows := is_kept & is_faulty).any():
             treatment.append(f"Left out {_rows(table, rows)}, as {why}.")

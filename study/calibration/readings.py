@@ -79,7 +79,8 @@ def existing_sites(scenario: Scenario) -> pd.DataFrame:
 
 def read_counts(table: Table, at: str | None, sites: pd.DataFrame) -> pd.DataFrame:
     """For each reading its `row` of the sites, its `date` from 0, its `minute` and its `trucks`."""
-    minute, findings = None if at is None else minute_of(at), table.findings
+    minute = None if at is None else minute_of(at)
+    findings = table.findings
     if not len(table):
         raise InputError(f"{table.name}: it holds no counts. Add a row below the header.")
     table = table.without(table.totals() & ~np.isin(table.text("site"), sites["site"]), "of totals")
@@ -134,7 +135,8 @@ def _at_known_sites(table: Table, sites: pd.DataFrame) -> Table:
     A feed may cover more sites than the study. An id that is nearly that of a site with no count
     stays, and is refused as a slip.
     """
-    texts, ids = table.text("site", required=True), set(sites["site"])
+    texts = table.text("site", required=True)
+    ids = set(sites["site"])
     named = sites[sites["name"] != ""].drop_duplicates("name", keep=False)
     by_name = dict(zip(named["name"].map(fold), named["site"], strict=True))
     own = {text: text if text in ids else by_name.get(fold(text), text) for text in set(texts)}

@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 
 from ...sim import Scale, mean_of, with_interval
 from .parameters import LEAST_DENSITY, UNLISTED
-from .survey import Survey
+from .survey import RoadsideSurvey
 from .trials import Trials
 
 PULL = "sim.roadside_pull"
@@ -27,7 +27,7 @@ _EXCESS = 0.2  # over the surveyed trucks, which is put down to their noise and 
 
 
 def fit_roadside(
-    trials: Trials, survey: Survey, settings: Mapping[str, Any], with_density: bool = True
+    trials: Trials, survey: RoadsideSurvey, settings: Mapping[str, Any], with_density: bool = True
 ) -> dict[str, Any]:
     """The settings with the pull, and with any higher density of unlisted stops."""
     days = range(_FIRST_DAY, _FIRST_DAY + _days(trials, survey))
@@ -55,7 +55,7 @@ def fit_roadside(
     return {**settings, PULL: pull}
 
 
-def beside_the_survey(trials: Trials, survey: Survey) -> pd.DataFrame:
+def beside_the_survey(trials: Trials, survey: RoadsideSurvey) -> pd.DataFrame:
     """Its cells, with the `model`'s trucks on days that no fit has seen."""
     parked = trials.replayed({}, max(2, _days(trials, survey)))
     days = np.array([survey.modelled(day) for day in parked.roadside])
@@ -63,7 +63,7 @@ def beside_the_survey(trials: Trials, survey: Survey) -> pd.DataFrame:
     return survey.cells[["place", "hour", "observed"]].astype({"hour": int}).join(model)
 
 
-def _days(trials: Trials, survey: Survey) -> int:
+def _days(trials: Trials, survey: RoadsideSurvey) -> int:
     """A survey of few trucks needs more days, for the model's own count to be sure."""
     usual = trials.days(_SIZE)
     return int(np.clip(_ENOUGH_TRUCKS / (survey.trucks + 1), usual, 3 * usual))

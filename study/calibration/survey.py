@@ -37,7 +37,7 @@ Stretch = tuple[tuple[int, float], ...]  # its arcs, each with the share of it t
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class RoadsideSurvey:
     """A cell is one stretch in one hour of the day, with the mean of its dates."""
 
     cells: pd.DataFrame  # `place`, `minute` and `observed`
@@ -50,7 +50,8 @@ class Survey:
     def modelled(self, roadside: Roadside) -> Floats:
         """By cell, the mean number of trucks in the hour around its time."""
         starts, entry = gather(self.covers.indptr.astype(np.int64), roadside.arc)
-        stop, cell = owners(starts), self.covers.indices[entry]
+        stop = owners(starts)
+        cell = self.covers.indices[entry]
         opens = ticks(self.cells["minute"].to_numpy() - 30)[cell]
 
         def surveyed_until(time: Floats) -> Floats:
@@ -64,7 +65,7 @@ class Survey:
 
 def read_survey(
     source: Data | None, at: str | None, scenario: Scenario, findings: Findings
-) -> Survey:
+) -> RoadsideSurvey:
     """A row with 0 trucks was surveyed and found empty. One with no number was not surveyed."""
     if not scenario.rule.pause:
         raise InputError(
@@ -94,14 +95,15 @@ def read_survey(
         | {"date": times // 1440, "hour": times % 1440 // 60, "minute": times % 1440}
     )
     cells = _mean_day(rows[is_placed])
-    return Survey(
+    return RoadsideSurvey(
         cells.drop(columns="stretch"), _covers(distinct[cells["stretch"]], scenario.network)
     )
 
 
 def _mean_day(rows: pd.DataFrame) -> pd.DataFrame:
     """Repeated counts of a spot are averaged, and the spots of one link are added up."""
-    keys, means = ["stretch", "hour", "date", "spot"], {"place": "first", "minute": "mean"}
+    keys = ["stretch", "hour", "date", "spot"]
+    means = {"place": "first", "minute": "mean"}
     by_spot = rows.groupby(keys).agg(means | {"observed": "mean"})
     by_date = by_spot.groupby(keys[:3]).agg(means | {"observed": "sum"})
     return by_date.groupby(keys[:2]).agg(means | {"observed": "mean"}).reset_index()
@@ -125,7 +127,8 @@ def _stretches(table: Table, scenario: Scenario) -> tuple[list[Stretch], list[st
     )
     stretches: list[Stretch] = [()] * len(table)
     names = [""] * len(table)
-    has_point, is_named = table.has_point(), (node >= 0) | ((tail >= 0) & (head >= 0))
+    has_point = table.has_point()
+    is_named = (node >= 0) | ((tail >= 0) & (head >= 0))
     if not table.findings.problems:
         table.reject(~has_point & ~is_named, lambda _: _NO_PLACE)
     if (has_point & ~is_named).any():

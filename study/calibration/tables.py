@@ -8,16 +8,17 @@ import pandas as pd
 from ...scenarios import Floats, Scenario
 from ...sim import Scale, mean_of, ratio_of, with_interval
 from .counts import Counts
-from .fitting import OTHER_SITES, Fit
+from .cross_validation import OTHER_SITES, Fit
 from .parameters import parameters_of
-from .scoring import scores_of
+from .regions import scores_of
 
 _PLACES = "listed sites", "unlisted stops", "the shoulder"
 
 
 def tables_of(start: Scenario, fitted: Scenario, fits: list[Fit], minute: float) -> dict[str, Any]:
     """By their names in a `Calibration`. Those by site are of the hour of this minute."""
-    whole, hour = fits[0], int(minute // 60)
+    whole = fits[0]
+    hour = int(minute // 60)
     cells = pd.concat(map(_cells, fits), ignore_index=True)
     sites = _sites(fitted, whole, minute)
     left_out = cells[(cells["test"] == OTHER_SITES) & (cells["hour"] == hour)].set_index("row")
@@ -53,7 +54,8 @@ def _cells(fit: Fit) -> pd.DataFrame:
 def _sites(fitted: Scenario, fit: Fit, minute: float) -> pd.DataFrame:
     counts, sites = fit.split.scored, fit.split.scored.sites
     own = counts.among(counts.hour == minute // 60)
-    minutes, observed = np.full(len(sites), minute), np.full(len(sites), np.nan)
+    minutes = np.full(len(sites), minute)
+    observed = np.full(len(sites), np.nan)
     minutes[own.row], observed[own.row] = own.minute, own.trucks
     number = sites["number"].to_numpy()
     short, night = np.where(number[:, None] >= 0, fitted.sites.constants[number], np.nan).T

@@ -18,10 +18,10 @@ from ...scenarios import (
     with_unlisted_stops,
 )
 from ...sim import Census, Days, Layout, Roadside
-from ..judging.evaluation import evaluation_of
+from ..evaluation.evaluation import evaluation_of
 from .counts import Counts
 from .parameters import OTHERS
-from .survey import Survey
+from .survey import RoadsideSurvey
 
 # Of those that pass a site. More are thinned, with the bays: truer at small sites, or quicker.
 _MOST_TRUCKS = 50_000
@@ -47,7 +47,7 @@ class Parked(NamedTuple):
     def beside(self, counts: Counts) -> Floats:
         return counts.modelled(self.trucks, self.others)
 
-    def on_roadside(self, survey: Survey) -> Floats:
+    def on_roadside(self, survey: RoadsideSurvey) -> Floats:
         """By cell of the survey."""
         return np.mean([survey.modelled(day) for day in self.roadside], axis=0)
 
@@ -106,8 +106,10 @@ class Trials:
 
     def _with(self, changes: Mapping[str, Any]) -> Scenario:
         """As `with_settings`, but it reads no file, which a worker may not have."""
-        scenario, sites = self.scenario.behaving(changes), self.scenario.sites.listed
-        shares, ids = changes.get(OTHERS.key), list(sites.ids)
+        scenario = self.scenario.behaving(changes)
+        sites = self.scenario.sites.listed
+        shares = changes.get(OTHERS.key)
+        ids = list(sites.ids)
         taken = sites.taken if shares is None else bays_taken(sites.built, shares)
         constants, taken = anchored(ids, sites.is_private, taken, scenario.settings, Findings())
         sites = replace(sites, taken=taken, constants=constants)

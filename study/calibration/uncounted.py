@@ -15,7 +15,8 @@ _FEWEST_SITES = 3  # to stand for a kind, or to show that the model is the worse
 
 def with_uncounted_sites(counts: Counts, parked: Parked) -> Counts:
     """With a cell for each such site on the network, in each hour that was counted."""
-    sites, hours = counts.sites, np.flatnonzero(np.isfinite(counts.fullness))
+    sites = counts.sites
+    hours = np.flatnonzero(np.isfinite(counts.fullness))
     is_open = (sites["number"] >= 0) & (sites["capacity"] > 0)
     rows = np.setdiff1d(np.flatnonzero(is_open), counts.row)
     minutes = counts.by_hour(counts.minute)[hours] / counts.by_hour(np.ones(len(counts.row)))[hours]
@@ -31,7 +32,8 @@ def with_uncounted_sites(counts: Counts, parked: Parked) -> Counts:
 
 def _scaled(cells: Counts, is_counted: Bools, forecast: Floats) -> Floats:
     """So that it has the counted total of each kind in each hour."""
-    owner, scaled = cells.sites["owner"].to_numpy()[cells.row], forecast.copy()
+    owner = cells.sites["owner"].to_numpy()[cells.row]
+    scaled = forecast.copy()
     for own in (owner == each for each in set(owner)):
         is_enough = len(set(cells.row[own & is_counted])) >= _FEWEST_SITES
         among = is_counted & own if is_enough else is_counted

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...sim import UNAUTHORISED, Corridors
-from .ranking import Programme
+from .build_order import Programme
 
 _TELLING = 0.02  # of a corridor's hours today, and of what the step removes; less may be chance
 
@@ -27,10 +27,8 @@ def relief_of(programme: Programme) -> pd.DataFrame:
             apart = np.hypot(
                 *(scenario.sites.positions[list(step)] - corridors.middles[corridor]).T
             )
-            site, place = (
-                scenario.sites.ids[step[apart.argmin()]],
-                corridors.names["place"][corridor],
-            )
+            site = scenario.sites.ids[step[apart.argmin()]]
+            place = corridors.names["place"][corridor]
             rows.append((site, corridor, place, removed[corridor]))
     relief = pd.DataFrame(rows, columns=["site", "corridor", "place", "hours_removed"])
     return relief.sort_values("hours_removed", ascending=False, kind="stable", ignore_index=True)

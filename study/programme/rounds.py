@@ -39,7 +39,8 @@ class Trial(NamedTuple):
 
 class Rounds:
     def __init__(self, valuation: Valuation, start: Plan) -> None:
-        self.valuation, self.evaluation = valuation, valuation.evaluation
+        self.valuation = valuation
+        self.evaluation = valuation.evaluation
         self.scenario, self.progress = self.evaluation.scenario, self.evaluation.progress
         self.timed_out: list[str] = []  # the searches that met their time limit
         self._rows: list[dict[str, Any]] = []
@@ -60,7 +61,8 @@ class Rounds:
         if plan.timed_out and self._rows:
             self.timed_out.append(f"round {len(self._rows)}")
         layout = self.evaluation.layout(plan)
-        outcome, is_given = self.evaluation.to_choose(layout), not self.scenario.has_fresh_trips
+        outcome = self.evaluation.to_choose(layout)
+        is_given = not self.scenario.has_fresh_trips
         return Trial(plan, layout, outcome, self.valuation.values(layout), is_given)
 
     def shortfall(self, trial: Trial) -> float:
@@ -82,7 +84,8 @@ class Rounds:
 
 def shortfall(scenario: Scenario, outcome: Outcome, baseline: Outcome) -> float:
     """By how much the targets are missed, as shares added up."""
-    settings, short = scenario.settings.feedback, 0.0
+    settings = scenario.settings.feedback
+    short = 0.0
     if settings.target_reduction is not None and baseline.daily(baseline.measure).any():
         short += max(
             0, settings.target_reduction - outcome.reduction(baseline, outcome.measure).mean

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import Ints
-from .ranking import Programme, Step
+from .build_order import Programme, Step
 
 
 class Row(NamedTuple):
@@ -32,5 +32,6 @@ def rows_of(programme: Programme) -> Iterator[Row]:
 
 def figures_after(row: Row, by_stage: pd.DataFrame) -> "pd.Series[float]":
     """Those of its stage, or within a group on the line from the stage before."""
-    before, after = by_stage.iloc[row.step], by_stage.iloc[row.step + 1]
+    before = by_stage.iloc[row.step]
+    after = by_stage.iloc[row.step + 1]
     return after if row.so_far == 1 else (1 - row.so_far) * before + row.so_far * after

@@ -20,7 +20,8 @@ class ScheduleSearch:
     """It moves rests and sites together, by what each stop leaves on the street."""
 
     def __init__(self, traffic: Traffic, start: Trial) -> None:
-        self._scenario, self._start = traffic.scenario, start.plan
+        self._scenario = traffic.scenario
+        self._start = start.plan
         self._pricing = pricing_of(traffic, start.layout.on_time)
         self._refusal_weight = _REFUSAL_WEIGHT
 
@@ -34,7 +35,8 @@ class ScheduleSearch:
         """The plan that this trial's measurements lead to."""
         if not self._replanner:
             return trial.plan
-        outcome, most = trial.outcome, self._scenario.settings.feedback.target_refusal_rate
+        outcome = trial.outcome
+        most = self._scenario.settings.feedback.target_refusal_rate
         if most is not None and outcome.measures["refusal_rate"].mean > most:
             self._refusal_weight = min(_MOST_WEIGHT, self._refusal_weight * _GROWTH)
         stay = 60 * outcome.days["rest_hours"].sum() / max(1, outcome.days["rests"].sum())
@@ -43,7 +45,8 @@ class ScheduleSearch:
 
     def at(self, bays: Ints, cause: str, like: Plan | None = None) -> Plan:
         """A schedule for these bays. A trip keeps that of a plan, if its sites have lost no bay."""
-        sites, start = self._scenario.sites, without_schedule(self._scenario, bays)
+        sites = self._scenario.sites
+        start = without_schedule(self._scenario, bays)
         if like is not None:
             shrunk = np.array(sites.ids, dtype=object)[bays < sites.bays_of(like.sites)]
             upset = like.rests["trip"][like.rests["site"].isin(shrunk)]

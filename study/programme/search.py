@@ -14,7 +14,7 @@ from ...optimize import (
     without_schedule,
 )
 from ...scenarios import Ints, Scenario, counted
-from ..judging.evaluation import UnseenDays
+from ..evaluation.evaluation import UnseenDays
 from ..progress import Stage
 from .rounds import Rounds, Trial
 from .schedule_search import ScheduleSearch, pricing_of
@@ -29,7 +29,9 @@ class Search:
     """Every plan that it finds is offered to the `rounds`, which hold the best."""
 
     def __init__(self, rounds: Rounds) -> None:
-        self.rounds, self._evaluation, self._scenario = rounds, rounds.evaluation, rounds.scenario
+        self.rounds = rounds
+        self._evaluation = rounds.evaluation
+        self._scenario = rounds.scenario
         self._is_appraised = rounds.valuation.is_appraised
         self.sites = SiteSearch(rounds.valuation, rounds.first.layout.on_time)
         self._schedules = None
@@ -39,7 +41,8 @@ class Search:
     @property
     def limits(self) -> Budget:
         """As stated. Else the value of the works is the limit, or else the first plan's size."""
-        scenario, unstated = self._scenario, Budget()
+        scenario = self._scenario
+        unstated = Budget()
         if not self._is_appraised:
             extra = scenario.settings.feedback.extra_sites
             unstated = with_extra_sites(scenario, self.rounds.first.plan, extra)
@@ -61,7 +64,8 @@ class Search:
 
     def after(self, trial: Trial, budget: Budget) -> Trial:
         """The best plan that one round finds from this trial, within another budget."""
-        rounds, found = self.rounds, list[Trial]()
+        rounds = self.rounds
+        found = list[Trial]()
         rounds.announce("re-solving with what the last replay measured")
         if self._schedules and self._keeps_a_schedule:
             found.append(rounds.trial(self._schedules.after(trial, budget)))
@@ -115,7 +119,8 @@ class Search:
         )
 
     def _reschedule(self, schedules: ScheduleSearch, budget: Budget, most: int) -> str:
-        rounds, in_vain = self.rounds, 0
+        rounds = self.rounds
+        in_vain = 0
         for _ in range(most):
             before = rounds.best
             if not (hours := before.outcome.measures[before.outcome.measure].mean):

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...optimize import Budget, CaptureModel, Deadline, Exchanges, Layers, Trials, select_sites
+from ...optimize import (
+    Budget,
+    CaptureModel,
+    Deadline,
+    Exchanges,
+    Layers,
+    ReplayTrials,
+    select_sites,
+)
 from ...scenarios import Floats, Ints, counted
 from ...sim import Layout, Survey
 from .valuation import Valuation
@@ -29,8 +37,10 @@ class SiteSearch:
     """All its layouts have the reserve `on_time`."""
 
     def __init__(self, valuation: Valuation, on_time: float | None) -> None:
-        self._valuation, self._on_time = valuation, on_time
-        self._scenario, self._effort = valuation.evaluation.scenario, valuation.evaluation.effort
+        self._valuation = valuation
+        self._on_time = on_time
+        self._scenario = valuation.evaluation.scenario
+        self._effort = valuation.evaluation.effort
         self._measured: set[int] = set()  # the sites whose gain a replay has corrected
         self.stopped = ""  # why its last rounds ended
 
@@ -43,7 +53,8 @@ class SiteSearch:
 
     def proposals(self, budget: Budget, start: Ints | None = None) -> Iterator[Proposal]:
         """One for each round, and last the best that exchanges make of those and of `start`."""
-        spending, plan = self._valuation.spending.within(budget), self._scenario.settings.plan
+        spending = self._valuation.spending.within(budget)
+        plan = self._scenario.settings.plan
         tried = [spending.cheapest]
         if start is not None and spending.allows(
             start := np.maximum(start, spending.problem.least)
@@ -70,7 +81,8 @@ class SiteSearch:
 
     def solved(self, budget: Budget, in_brief: bool = False) -> Proposal:
         """The model's own answer, as it stands. `in_brief`, it may be a few per mille worse."""
-        spending, plan = self._valuation.spending.within(budget), self._scenario.settings.plan
+        spending = self._valuation.spending.within(budget)
+        plan = self._scenario.settings.plan
         found = select_sites(self.model, spending, plan.solver, plan.time_limit_s, in_brief)
         return Proposal(found.bays, "sites", found.timed_out, found.gain, found.bound)
 
@@ -86,7 +98,8 @@ class SiteSearch:
         return Layout.of_bays(self._scenario, bays, self._on_time)
 
     def _rounds(self, budget: Budget) -> Iterator[Proposal]:
-        seen, best = set[bytes](), -np.inf
+        seen = set[bytes]()
+        best = -np.inf
         self.stopped = f"It stopped at the limit of {counted(self._effort.rounds, 'round')}."
         for number in range(1, self._effort.rounds + 1):
             proposal = self.solved(budget, self._effort.is_a_variant)
@@ -148,8 +161,8 @@ class SiteSearch:
     def _value(self, bays: Ints) -> float:
         return float(self._valuation.values(self.layout(bays)).mean())
 
-    def _trials(self, layout_of: Callable[[Ints], Layout]) -> Trials:
+    def _trials(self, layout_of: Callable[[Ints], Layout]) -> ReplayTrials:
         def gains(bays: Ints, days: int) -> Floats:
             return self._valuation.gains(layout_of(bays), days)
 
-        return Trials(gains, self._effort.looks, self._effort.days_to_exchange)
+        return ReplayTrials(gains, self._effort.looks, self._effort.days_to_exchange)

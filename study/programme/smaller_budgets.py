@@ -7,7 +7,7 @@ import numpy as np
 from ...scenarios import counted, named
 from ...sim import Days, Layout, Result, Scale, difference_of
 from ..progress import Stage
-from .ranking import Programme
+from .build_order import Programme
 from .search import Search
 from .tables import figures_of, points_of
 
@@ -52,7 +52,8 @@ def with_smaller_budgets(result: Result, programme: Programme, search: Search) -
 def _is_much_better(
     programme: Programme, search: Search, days: int, listed: Layout, other: Layout
 ) -> bool:
-    valuation, evaluation = search.rounds.valuation, programme.evaluation
+    valuation = search.rounds.valuation
+    evaluation = programme.evaluation
     own_price, price = (valuation.spending.prices(each.bays).sum() for each in (listed, other))
     model = search.sites.model
     if model.gain(other.bays) - price <= _MUCH_BETTER * max(0, model.gain(listed.bays) - own_price):

@@ -10,8 +10,8 @@ import pandas as pd
 from ...optimize import total
 from ...scenarios import Ints, Scenario, named
 from ...sim import Estimate, Layout, Result, with_interval
-from ..investment.appraiser import Benefits
-from .ranking import Programme, Step
+from ..appraisal.appraiser import Benefits
+from .build_order import Programme, Step
 from .relief import relief_of
 from .rows import Row, figures_after, rows_of
 
@@ -20,7 +20,8 @@ _ESTIMATED = "Replayed together with its neighbours in this list, so its own sha
 
 def with_programme(result: Result, programme: Programme) -> Result:
     feedback, ids = result.scenario.settings.feedback, result.scenario.sites.ids
-    rows, paying = list(rows_of(programme)), None
+    rows = list(rows_of(programme))
+    paying = None
     figures = figures_of(programme, programme.stages)
     if feedback.build_steps:
         steps = {ids[site]: n for n, row in enumerate(rows, 1) for site in row.sites}
@@ -80,14 +81,16 @@ def _unserved(result: Result, bays: Ints) -> float:
     """The trips whose schedule is not whole with these bays. Unseen days have none."""
     if result.scenario.has_fresh_trips:
         return np.nan
-    rests, ids = result.plan.rests, np.array(result.scenario.sites.ids, dtype=object)
+    rests = result.plan.rests
+    ids = np.array(result.scenario.sites.ids, dtype=object)
     upset = rests["trip"][~rests["site"].isin(ids[bays > 0])]
     return len({*result.plan.unserved["trip"], *upset})
 
 
 def _build_order(programme: Programme, rows: list[Row], figures: pd.DataFrame) -> pd.DataFrame:
     """Step 0, if there is one, is what the plan's drivers gain at today's sites."""
-    evaluation, bare = programme.evaluation, programme.stages[0]
+    evaluation = programme.evaluation
+    bare = programme.stages[0]
     today, *outcomes = evaluation.reported([evaluation.today, *programme.stages])
     main = figures[list(today.headline())]
     names = named(
@@ -124,8 +127,10 @@ def _entry(
     removed: Estimate,
     after: "pd.Series[float]",
 ) -> dict[Any, Any]:
-    sites, own = programme.evaluation.scenario.sites, np.array(step, dtype=np.int64)
-    names, bays = names.loc[[sites.ids[site] for site in step]], programme.final.bays[own]
+    sites = programme.evaluation.scenario.sites
+    own = np.array(step, dtype=np.int64)
+    names = names.loc[[sites.ids[site] for site in step]]
+    bays = programme.final.bays[own]
     works = sorted({"enlarge" if exists else "build" for exists in sites.existing[own]})
     cost = float(sites.cost_of(own, bays).sum())
     is_unclear = removed.low <= 0 and not programme.appraiser

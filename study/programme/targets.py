@@ -22,7 +22,8 @@ def achieved(outcome: Outcome, baseline: Outcome) -> str:
 
 def reach_target(search: Search) -> str:
     """Go on to the plan that meets the target. If none does, say why, and keep the closest."""
-    rounds, ladder = search.rounds, _Ladder(search)
+    rounds = search.rounds
+    ladder = _Ladder(search)
     if ladder.missed:
         ladder.replan()
     if ladder.missed:
@@ -44,7 +45,9 @@ class _Ladder:
     """The search, within larger and larger limits."""
 
     def __init__(self, search: Search) -> None:
-        self.search, self.rounds, self.scenario = search, search.rounds, search.rounds.scenario
+        self.search = search
+        self.rounds = search.rounds
+        self.scenario = search.rounds.scenario
 
     @property
     def missed(self) -> bool:
@@ -56,7 +59,9 @@ class _Ladder:
         if budget := budget_of(scenario):
             self._offer(search.after(short, budget))
             return
-        too_few, step, every = scenario.settings.feedback.extra_sites, 1, len(scenario.sites)
+        too_few = scenario.settings.feedback.extra_sites
+        step = 1
+        every = len(scenario.sites)
         enough: int | None = None
         while enough is None or enough > too_few + 1:
             extra = too_few + step if enough is None else (too_few + enough) // 2
@@ -71,14 +76,16 @@ class _Ladder:
             else:
                 # One site may not help where several do, so a step in vain is followed by all.
                 short = min(short, trial, key=self._gap)
-                too_few, step = extra, 2 * step if closer else every
+                too_few = extra
+                step = 2 * step if closer else every
 
     def add_spare_room(self) -> None:
         """Add sites and bays that no schedule asks for, but refused or unscheduled trucks use.
 
         They are taken in order of promise, and only as many as do all the good that they can.
         """
-        base, budget = self.rounds.best, budget_of(self.scenario) or Budget()
+        base = self.rounds.best
+        budget = budget_of(self.scenario) or Budget()
         site, bays = self._additions(base, budget)
 
         def plan(count: int) -> Plan:
@@ -87,7 +94,8 @@ class _Ladder:
         fitting = bisect_left(
             range(1, len(site) + 1), True, key=lambda n: not budget.allows(plan(n))
         )
-        too_few, enough = 0, fitting
+        too_few = 0
+        enough = fitting
         if not fitting or not self._offer(self.rounds.trial(plan(fitting))):
             return
         while enough > too_few + 1:
@@ -99,8 +107,10 @@ class _Ladder:
 
     def _additions(self, base: Trial, budget: Budget) -> tuple[Ints, Ints]:
         """Each as a site and its bays by then, with the most promising for its cost first."""
-        sites, now = self.scenario.sites, self._bays(base.plan)
-        sized, smallest = self.scenario.sized_sites, sites.built + sites.min_added_bays
+        sites = self.scenario.sites
+        now = self._bays(base.plan)
+        sized = self.scenario.sized_sites
+        smallest = sites.built + sites.min_added_bays
         enough = np.maximum(smallest, len(self.scenario.trips) + sites.taken.max(axis=1))
         most = np.where(sized, np.minimum(sites.max_capacity, enough), sites.max_capacity)
         if not (most > now).any():
@@ -123,7 +133,8 @@ class _Ladder:
 
     def _are_allowed_in_turn(self, bays: Ints, sites: Ints) -> Bools:
         """Which of these a user's rows allow to be open, after those before it."""
-        rows, is_open = self.scenario.site_rows, np.minimum(bays, 1)
+        rows = self.scenario.site_rows
+        is_open = np.minimum(bays, 1)
         for site in dict.fromkeys(sites.tolist()):
             is_open[site] |= rows.excess_if_switched(is_open)[site] <= 0
         return is_open[sites] > 0
@@ -152,7 +163,8 @@ class _Ladder:
         return self.scenario.sites.bays_of(plan.sites)
 
     def _enlarged(self, plan: Plan, site: Ints, bays: Ints) -> Plan:
-        sites, total = self.scenario.sites, self._bays(plan)
+        sites = self.scenario.sites
+        total = self._bays(plan)
         np.maximum.at(total, site, bays)
         is_open = np.flatnonzero((total > 0) | sites.existing)
         table = sites.with_bays(is_open, total[is_open])

@@ -9,8 +9,8 @@ import numpy as np
 from ...optimize import Spending
 from ...scenarios import Floats
 from ...sim import Days, Layout, Sample, Survey, Weights, side_by_side
-from ..investment.discounting import Discounting
-from ..judging.evaluation import Evaluation
+from ..appraisal.present_value import Discounting
+from ..evaluation.evaluation import Evaluation
 
 
 @dataclass(frozen=True, eq=False)

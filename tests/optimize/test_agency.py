@@ -15,8 +15,8 @@ from restarea.optimize.problem.objective import Objective
 from restarea.optimize.problem.problem import make_problem
 from restarea.optimize.problem.rests import Rests
 from restarea.optimize.problem.stays import list_stays, thin_stays
-from restarea.optimize.search.levelling import level
-from restarea.optimize.search.local import Search
+from restarea.optimize.search.local import LocalSearch
+from restarea.optimize.search.peak_tolls import level
 from restarea.optimize.solver.deadline import Deadline
 from restarea.scenarios import InputError
 
@@ -75,7 +75,7 @@ def test_tolls_move_rests_into_the_bays_that_are_needed_anyway():
     trips = [("A", "C", 0, 15)] * 30 + [("B", "D", 0, 15)] * 10 + [("A", "D", 600, 15)] * 40
     sites = [{"node": node, "max_capacity": 99, "bay_cost": 1} for node in "BC"]
     problem = make_problem(line([10] * 4, trips, sites))
-    search = Search(list_stays(problem), Objective(problem))
+    search = LocalSearch(list_stays(problem), Objective(problem))
     search.start(Rests.none(problem.bays * [1, 0]), problem.possible)
     search.bays[:] = problem.bays
     search.mend(Deadline(math.inf))

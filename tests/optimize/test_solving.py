@@ -7,7 +7,7 @@ from small import line, random_case, rests_of, scenario_of, trip_table
 from restarea.optimize import check_plan, solve
 from restarea.optimize.solver import milp
 from restarea.scenarios import InputError, build, load
-from restarea.scenarios.compiling import compiled
+from restarea.scenarios.jit import compiled
 
 
 def test_a_bay_freed_at_a_moment_can_be_taken_then():

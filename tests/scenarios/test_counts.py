@@ -200,7 +200,7 @@ def test_the_estimate_follows_its_file_and_its_settings(tmp_path):
 
 
 def test_a_large_network_is_fitted_on_some_zones_and_pairs(tmp_path, monkeypatch):
-    monkeypatch.setattr("restarea.scenarios.counts.zoning._MOST_ZONES", 10)
+    monkeypatch.setattr("restarea.scenarios.counts.zones._MOST_ZONES", 10)
     links = pd.DataFrame({"from": range(60), "to": range(1, 61), "length_km": 5})
     files = {"l.csv": links.to_csv(index=False), "c.csv": "from,to,trucks\n9,10,900\n40,41,300"}
     settings = {"network.links": "l.csv", "trips": {"counts": "c.csv", "mean_trip_km": 70}}

@@ -9,7 +9,7 @@ from small import NO_DELAY, line
 
 from restarea.optimize import Budget
 from restarea.sim.gains.bays import NO_BAY, bays_taken
-from restarea.study.judging.evaluation import evaluation_of
+from restarea.study.evaluation.evaluation import evaluation_of
 from restarea.study.programme.site_search import SiteSearch
 from restarea.study.programme.valuation import Valuation
 

@@ -12,7 +12,7 @@ from small import MILD, NO_DELAY, line
 from restarea.optimize import solve
 from restarea.scenarios import load
 from restarea.sim import Outcome, Simulator, simulate
-from restarea.sim.measures.statistics import Scale, difference_of, mean_of, ratio_of, size_of
+from restarea.sim.intervals import Scale, difference_of, mean_of, ratio_of, size_of
 from restarea.study import replay, save
 
 ONE = Scale(1)

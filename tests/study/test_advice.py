@@ -157,7 +157,7 @@ def test_no_layout_is_replayed_twice_on_one_day(unseen, monkeypatch):
 
 
 def test_a_large_study_starts_from_today_and_has_no_first_plan(monkeypatch, tmp_path):
-    monkeypatch.setattr("restarea.study.running._MOST_TRIPS_FOR_A_START", 0)
+    monkeypatch.setattr("restarea.study.pipeline._MOST_TRIPS_FOR_A_START", 0)
     settings = NO_DELAY | QUICK | {"plan.max_sites": 1, "sim.fresh_trips": True}
     result = run(line([30, 30], [("A", "C", 20 * n, 15) for n in range(5)], None, settings))
     assert (result.rounds["sites"][0], result.first, len(result.rests)) == (0, None, 5)

@@ -13,9 +13,9 @@ from studies import by_hand
 from restarea.scenarios import InputError, load
 from restarea.sim import Simulator
 from restarea.study import calibrate, compare, replay, save
-from restarea.study.calibration import calibrating
-from restarea.study.calibration.cleaning import cleaned
-from restarea.study.calibration.fitting import splits_of
+from restarea.study.calibration import job
+from restarea.study.calibration.cross_validation import splits_of
+from restarea.study.calibration.sensor_faults import cleaned
 from restarea.study.calibration.trials import Trials
 
 pytestmark = pytest.mark.slow
@@ -31,7 +31,7 @@ def quick(monkeypatch):
 @pytest.fixture
 def only_the_whole_fit(monkeypatch):
     """With no fit to a part of the counts."""
-    monkeypatch.setattr(calibrating, "splits_of", lambda *counts: splits_of(*counts)[:1])
+    monkeypatch.setattr(job, "splits_of", lambda *counts: splits_of(*counts)[:1])
 
 
 @pytest.fixture

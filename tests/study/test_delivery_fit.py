@@ -14,7 +14,7 @@ from restarea.study import calibrate, save
 from restarea.study.calibration.delivery_records import read_deliveries
 from restarea.study.calibration.delivery_scores import outcomes
 from restarea.study.calibration.survey import read_survey
-from restarea.study.investment.variants import variants_of
+from restarea.study.sensitivity.variants import variants_of
 
 ROAD = {
     "links.csv": "from,to,length_km\nA,B,60\nB,C,200\nC,D,100\n",

@@ -12,9 +12,9 @@ from small import NO_DELAY
 from studies import QUICK, by_hand
 
 from restarea.study import compare, progress, replay
-from restarea.study.judging import effort
-from restarea.study.judging.effort import days_for_precision
-from restarea.study.judging.evaluation import evaluation_of
+from restarea.study.evaluation import effort
+from restarea.study.evaluation.effort import days_for_precision
+from restarea.study.evaluation.evaluation import evaluation_of
 from restarea.study.progress import Progress, Stage
 
 

@@ -13,7 +13,7 @@ from restarea.optimize import solve
 from restarea.reports import page_of, tornado_figure, workbook_of
 from restarea.scenarios import InputError, load
 from restarea.study import replay, run, save
-from restarea.study.investment.variants import variants_of
+from restarea.study.sensitivity.variants import variants_of
 
 CALM = NO_DELAY | {"feedback.curve_points": 0, "feedback.rounds": 1, "feedback.sensitivity": True}
 VALUED = {"appraisal": {"value_per_hour": 40, "years": 10, "discount_rate": 0.07, "min_ratio": 0}}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from restarea.scenarios import init
-from restarea.study import saving
+from restarea.study import output
 
 QUICK = ["--set", "sim.days=2", "--set", "feedback.rounds=1", "--set", "feedback.curve_points=2"]
 # Each command's options, and the function that does its work.
@@ -51,7 +51,7 @@ def test_every_file_that_a_command_writes_is_refused_before_its_work(command, na
 
 
 def test_a_file_that_was_not_checked_cannot_be_written(command, monkeypatch):
-    monkeypatch.setitem(saving._FILES, "sweep", ())
+    monkeypatch.setitem(output._FILES, "sweep", ())
     with pytest.raises(AssertionError, match="must be listed"):
         command("sweep", "out")
     assert not Path("out/sweep.csv").exists()
@@ -149,7 +149,7 @@ def test_a_workbook_that_is_blocked_during_a_run_costs_nothing(command, monkeypa
 
 
 def test_an_output_that_fails_costs_none_of_the_others(command, monkeypatch):
-    monkeypatch.setattr(saving, "workbook_of", lambda _: 1 / 0)
+    monkeypatch.setattr(output, "workbook_of", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         command("run", "out")
     assert {"report.html", "days.csv", "result.zip"} < set(contents("out"))

@@ -15,10 +15,10 @@ from restarea.optimize import Budget
 from restarea.reports import page_of
 from restarea.scenarios import InputError
 from restarea.study import compare, run
-from restarea.study.investment.sensitivity import with_sensitivity
-from restarea.study.judging.evaluation import evaluation_of
+from restarea.study.evaluation.evaluation import evaluation_of
 from restarea.study.programme.site_search import SiteSearch
 from restarea.study.programme.valuation import Valuation
+from restarea.study.sensitivity.sensitivity import with_sensitivity
 
 # Half an hour a day is then worth 51,272.
 VALUED = {"appraisal.value_per_hour": 40, "appraisal.years": 10}

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...limits import MOST_MINUTES
 from ..captions import unit_columns
 from ..columns import fold, unit_named
 from ..conventions.units import QUANTITY_OF, TIME, Quantity
 from ..conventions.words import MISSING
-from ..limits import MOST_MINUTES
 from ..table import Table
 from .numbers import Style
 
@@ -38,7 +38,9 @@ def amounts(
     A column that the scenario names for `length_km` is in kilometres unless its header differs.
     """
     table = _with_units_in_cells(table, column)
-    quantity, number, title = QUANTITY_OF[column], table.style(column), table.titles.get(column, "")
+    quantity = QUANTITY_OF[column]
+    number = table.style(column)
+    title = table.titles.get(column, "")
     texts = [text for text in dict.fromkeys(table.text(column)) if text.casefold() not in MISSING]
     in_seconds = "mm_ss" in fold(title) and "h_mm" not in fold(title)
     own = {t: found for t in texts if (found := with_unit(t, quantity, number, in_seconds))}
@@ -126,7 +128,8 @@ def with_unit(
 
 def shares(table: Table, column: str) -> Floats:
     """From 0 to 1, written as in 0.25 or 25%. An empty cell is NaN."""
-    number, is_percent = table.style(column), "%" in table.titles.get(column, "")
+    number = table.style(column)
+    is_percent = "%" in table.titles.get(column, "")
 
     def parse(text: str) -> float:
         return number(text.rstrip("% ")) / (100 if is_percent or text.endswith("%") else 1)

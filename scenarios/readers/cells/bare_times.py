@@ -37,7 +37,8 @@ def written_out(
     numbers: list[str], unit: str | None, table: Table, column: str, beside_clocks: bool
 ) -> list[str]:
     """Each number as a date, a time of day or minutes. Where the unit is unclear, it is asked."""
-    style, title = table.style(column), table.titles[column]
+    style = table.style(column)
+    title = table.titles[column]
     values = np.array([style._replace(grouped=True)(text) for text in numbers])
     for name, (low, high, start, seconds, zone) in _COUNTS.items():
         may_be_minutes = not zone and column != "date" and not (values % 1).any()

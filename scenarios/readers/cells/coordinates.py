@@ -59,7 +59,8 @@ def with_points_split(frame: pd.DataFrame, wanted: Columns) -> pd.DataFrame:
         at = found.get(f"{prefix}lat_lon", found.get(prefix.rstrip("_")))
         if at is None or f"{prefix}lat" in found or f"{prefix}lat" not in wanted.headers:
             continue
-        title, cells = str(frame.columns[at]), frame.iloc[:, at]
+        title = str(frame.columns[at])
+        cells = frame.iloc[:, at]
         if not _PAIR.fullmatch(next(filter(None, map(text_of, cells)), "")):
             continue
         texts = pd.Series(texts_of(cells), dtype=object)

@@ -43,7 +43,8 @@ def parked_trucks(table: Table, bays: Floats, low: float, high: float) -> Floats
     if "free" not in table:
         require_trucks(table, "trucks")
     stated = table.numbers("capacity") if _needs_bays(table) else np.nan
-    bays, trucks = np.where(np.isnan(stated), bays, stated), np.full(len(table), np.nan)
+    bays = np.where(np.isnan(stated), bays, stated)
+    trucks = np.full(len(table), np.nan)
     for column in ("trucks", "free"):
         if column in table and np.isnan(trucks).any():
             own = _as_trucks(table, column, bays, low, high)
@@ -76,7 +77,9 @@ def _is_share(table: Table, column: str) -> bool:
 
 
 def _as_trucks(table: Table, column: str, bays: Floats, low: float, high: float) -> Floats:
-    title, number, is_free = table.titles[column], table.style(column), _is_free(table, column)
+    title = table.titles[column]
+    number = table.style(column)
+    is_free = _is_free(table, column)
 
     def parse(text: str) -> float:
         return np.nan if is_free and text.casefold() in _FEW else number(text.rstrip(" %"))
@@ -104,7 +107,8 @@ def _as_trucks(table: Table, column: str, bays: Floats, low: float, high: float)
 
 
 def _ask_if_percentages(table: Table, column: str, values: Floats, bays: Floats) -> None:
-    title, is_overfull = table.titles[column], values > _OVERFULL * bays
+    title = table.titles[column]
+    is_overfull = values > _OVERFULL * bays
     is_usual = is_overfull.sum() > (values > 0).sum() / 2
     if is_usual and "occupancy" in words_of(title) and column not in table.mapped:
         table.ask(

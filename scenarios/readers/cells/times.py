@@ -11,10 +11,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ...arrays import Floats
+from ...limits import MOST_MINUTES
 from ..columns import fold
 from ..conventions.meanings import HALVES
 from ..conventions.units import TIME
-from ..limits import MOST_MINUTES
 from ..table import Table
 from .amounts import with_unit
 from .bare_times import stated_unit, written_out
@@ -56,7 +56,7 @@ class Times(NamedTuple):
         return [(own - self.first_date * DAY_MIN).round(6) for own in self.minutes]
 
 
-class _Cell(NamedTuple):
+class _TimeCell(NamedTuple):
     date: str = ""
     minutes: float = np.nan  # since midnight
     zone: str = ""
@@ -112,7 +112,7 @@ def reject_stray_years(table: Table, times: Times) -> None:
         )
 
 
-def _cells(table: Table, column: str, unit: str | None) -> list[_Cell | None]:
+def _cells(table: Table, column: str, unit: str | None) -> list[_TimeCell | None]:
     """By row, or None where it is empty."""
     texts = _with_halves(table, column)
     plain = {text: _in_figures(text) for text in dict.fromkeys(texts) if text}
@@ -128,7 +128,8 @@ def _cells(table: Table, column: str, unit: str | None) -> list[_Cell | None]:
 
 def _with_halves(table: Table, column: str) -> list[str]:
     """The cells, each with the AM or PM of the next column, if they are on a clock of 12 hours."""
-    texts, halves = table.optional(column), table.optional(f"half of {column}")
+    texts = table.optional(column)
+    halves = table.optional(f"half of {column}")
     if not any(halves) or not all(map(_OF_12_HOURS.fullmatch, filter(None, texts))):
         return texts
     return [
@@ -166,38 +167,41 @@ def _in_figures(text: str) -> str:
     ).strip()
 
 
-def _split(text: str) -> _Cell:
+def _split(text: str) -> _TimeCell:
     """Its time of day may stand anywhere, as in "sun mar 29 01:30:00 cet 2026"."""
-    cell = _Cell()
+    cell = _TimeCell()
     if found := _CLOCK.search(text):
-        cell = _Cell("", _since_midnight(found), found["zone"] or "")
+        cell = _TimeCell("", _since_midnight(found), found["zone"] or "")
         text = f"{text[: found.start()]} {text[found.end() :]}".strip()
         if not text:
             return cell
     elif own := with_unit(text, TIME, Style()):
-        return _Cell(minutes=own[0])
+        return _TimeCell(minutes=own[0])
     if early := re.fullmatch(r"1899-12-3[01]|1900-01-0?(\d+)", text):
         # A spreadsheet keeps 25:30 as a time on the first day of 1900.
-        return _Cell(minutes=DAY_MIN * int(early[1] or 0) + np.nan_to_num(cell.minutes))
+        return _TimeCell(minutes=DAY_MIN * int(early[1] or 0) + np.nan_to_num(cell.minutes))
     if date := as_date(text):
         return cell._replace(date=date)
     is_negative = text.startswith("-") and _NUMBER.fullmatch(text[1:])
-    return _Cell(
+    return _TimeCell(
         fault="is too low. It must be at least 0" if is_negative else f"is not a time. {_WRITE}"
     )
 
 
 def _since_midnight(clock: re.Match[str]) -> float:
-    hour, half = int(clock["hour"]), clock["half"]
+    hour = int(clock["hour"])
+    half = clock["half"]
     hour = hour % 12 + 12 * (half == "p") if half else hour
     seconds = float((clock["second"] or "0").replace(",", "."))
     return 60 * hour + int(clock["minute"]) + seconds / 60
 
 
-def _completed(cells: list[_Cell | None], others: list[_Cell | None]) -> list[_Cell | None]:
+def _completed(
+    cells: list[_TimeCell | None], others: list[_TimeCell | None]
+) -> list[_TimeCell | None]:
     """Each cell, with the date or the time of day that it lacks from the other of its row."""
 
-    def whole(cell: _Cell, other: _Cell) -> _Cell:
+    def whole(cell: _TimeCell, other: _TimeCell) -> _TimeCell:
         if not cell.date and other.date:
             return cell._replace(date=other.date)
         if cell.date and not other.date and not cell.minutes > 0:
@@ -208,14 +212,15 @@ def _completed(cells: list[_Cell | None], others: list[_Cell | None]) -> list[_C
 
 
 def _minutes(
-    table: Table, column: str, cells: list[_Cell | None], days: dict[str, float]
+    table: Table, column: str, cells: list[_TimeCell | None], days: dict[str, float]
 ) -> Floats:
-    def value(cell: _Cell) -> float:
+    def value(cell: _TimeCell) -> float:
         midnight = DAY_MIN * days.get(cell.date, np.nan) if days else 0
         return np.nan if cell.fault else midnight + (cell.minutes if cell.minutes > 0 else 0)
 
     def cause(row: int) -> str:
-        cell, text = cells[row], table.text(column)[row]
+        cell = cells[row]
+        text = table.text(column)[row]
         assert cell
         if minutes[row] > MOST_MINUTES:
             return f'{column} "{text}" is too high. It must be at most {MOST_MINUTES:,} minutes.'
@@ -234,7 +239,7 @@ def _minutes(
 
 
 def _refuse_bare_dates(
-    table: Table, columns: Sequence[str], cells: list[list[_Cell | None]]
+    table: Table, columns: Sequence[str], cells: list[list[_TimeCell | None]]
 ) -> None:
     for column, own in zip(columns, cells, strict=True):
         filled = [cell for cell in own if cell]
@@ -247,7 +252,7 @@ def _refuse_bare_dates(
             )
 
 
-def _zones(table: Table, column: str, cells: list[_Cell | None]) -> list[tzinfo | None]:
+def _zones(table: Table, column: str, cells: list[_TimeCell | None]) -> list[tzinfo | None]:
     """By row, as the cell, a column of zones, the header or the source's key says."""
     in_header = zone_in_header(table, column)
     own_zones = f"zone of {column}"

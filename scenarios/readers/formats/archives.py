@@ -13,19 +13,19 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ...errors import Findings
+from ...limits import within_limit
 from ..columns import Columns
 from ..input_file import InputFile, layer_question
-from ..limits import within_limit
-from .kinds import BY_ENDING, Kind, is_geodatabase, kind_of
+from .kinds import BY_ENDING, FileKind, is_geodatabase, kind_of
 from .text import unreadable
 
-_OPENERS: dict[Kind, Callable[[Path], Any]] = {
-    Kind.GZIP: gzip.open,
-    Kind.BZIP2: bz2.open,
-    Kind.XZ: lzma.open,
+_OPENERS: dict[FileKind, Callable[[Path], Any]] = {
+    FileKind.GZIP: gzip.open,
+    FileKind.BZIP2: bz2.open,
+    FileKind.XZ: lzma.open,
 }
 _LARGE = ".osm", ".xml", ".pbf", ".shp", ".dbf", ".gpkg", ".gdbtable", ".sqlite"
-_DATA = {ending for ending, kind in BY_ENDING.items() if kind not in (*_OPENERS, Kind.ZIP)}
+_DATA = {ending for ending, kind in BY_ENDING.items() if kind not in (*_OPENERS, FileKind.ZIP)}
 _GMNS = "node.csv", "config.csv", "use_group.csv"
 
 
@@ -34,7 +34,7 @@ def unpacked(source: InputFile, wanted: Columns, findings: Findings) -> Iterator
     """The file itself, or a copy of what it holds. `layer` may name a file of a zip."""
     path = source.path
     findings.files += sorted(path.glob("*.gdbtable")) if is_geodatabase(path) else [path]
-    if (kind := kind_of(path)) not in (*_OPENERS, Kind.ZIP):
+    if (kind := kind_of(path)) not in (*_OPENERS, FileKind.ZIP):
         yield source
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -70,7 +70,8 @@ def _unzip(source: InputFile, folder: Path, wanted: Columns) -> tuple[Path, bool
             target.mkdir()
             own = [file for file in members if file.parent == chosen[0]]
         else:
-            target, home = folder / chosen[0].name, folder
+            target = folder / chosen[0].name
+            home = folder
             beside = (file for file in members if file.parent == chosen[0].parent)
             own = [file for file in beside if file.stem == chosen[0].stem or file.name in _GMNS]
         for file in own:

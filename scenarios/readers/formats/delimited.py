@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 
 from ...errors import InputError
-from ...writing import unguarded
+from ...limits import within_limit
+from ...table_text import unguarded
 from ..columns import Columns
-from ..layout import HEADER_WITHIN, Grid, Row, best_header, grid_of
-from ..limits import within_limit
+from ..layout import HEADER_WITHIN, CellGrid, Row, best_header, grid_of
 from .text import read_text
 
 _LONGEST_CELL = 50_000_000  # a road's geometry is one cell
@@ -18,7 +18,7 @@ _MOST_LINES = 100  # of one row; more lets a stray quotation mark swallow more r
 _PADDING = 50  # so many empty cells at the end of a line are never those of a quoted text
 
 
-def read_delimited(path: Path, wanted: Columns, encoding: str | None) -> Grid:
+def read_delimited(path: Path, wanted: Columns, encoding: str | None) -> CellGrid:
     text = read_text(path, encoding)
     within_limit(path.name, text.count("\n") - HEADER_WITHIN, "rows")
     head = text[:100_000]
@@ -41,7 +41,8 @@ def rows_of(text: str, delimiter: str, name: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     ended = (line + "\n" for line in lines)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
-    first, guarded = 1, "'" in text
+    first = 1
+    guarded = "'" in text
     try:
         for cells in reader:
             last = reader.line_num

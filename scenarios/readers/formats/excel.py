@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from ...limits import within_limit
 from ..columns import Columns
 from ..input_file import InputFile, layer_question
-from ..layout import HEADER_WITHIN, Grid, best_header, grid_of
-from ..limits import within_limit
+from ..layout import HEADER_WITHIN, CellGrid, best_header, grid_of
 from ..table import UNSAVED, text_of
 from .text import require_file, unreadable
 
@@ -20,7 +20,7 @@ _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?
 _MERGED_BEYOND = 30  # columns past the last value over which a merged cell is spread
 
 
-def read_excel(source: InputFile, wanted: Columns) -> Grid:
+def read_excel(source: InputFile, wanted: Columns) -> CellGrid:
     """The sheet named `layer`, or else the one whose header fits best."""
     import openpyxl  # slow to import, and seldom needed
 

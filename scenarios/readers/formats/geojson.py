@@ -73,7 +73,8 @@ def _features(path: Path, document: dict[str, Any]) -> Sheet:
     features = document["features"]
     if "spatialReference" in document:
         raise InputError(f"{path.name}: it has no GeoJSON features. Export it as GeoJSON.")
-    properties, geometries = [], np.full(len(features), None)
+    properties = []
+    geometries = np.full(len(features), None)
     for number, feature in enumerate(features, 1):
         place = f"{path.name}, feature {number}"
         with unreadable(place, "a feature", "Repair or remove it."):

@@ -13,9 +13,9 @@ import pandas as pd
 import shapely
 
 from ...errors import Findings
+from ...limits import within_limit
 from ..columns import Columns
 from ..input_file import InputFile, layer_question
-from ..limits import within_limit
 from ..sheet import Sheet
 from .geojson import refuse_a_first_page
 from .text import encoding_of, extra, read_text, unreadable
@@ -39,7 +39,8 @@ def read_gis(source: InputFile, wanted: Columns, findings: Findings) -> Sheet:
     The folders of a KML file are read as one.
     """
     path, layer, encoding = source.path, source.keys.layer, source.keys.encoding
-    pyogrio, ending = extra("pyogrio", path), path.suffix.lower()
+    pyogrio = extra("pyogrio", path)
+    ending = path.suffix.lower()
     if ending == ".shp":
         findings.files += map(path.with_suffix, (".dbf", ".shx", ".prj", ".cpg"))
     way_out = "Export it again, and keep a Shapefile's .shx, .dbf and .prj beside it."

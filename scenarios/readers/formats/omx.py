@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Findings, InputError, listing
+from ...limits import within_limit
 from ..columns import words_of
 from ..conventions.words import OTHER_VEHICLES, TRUCK_KINDS, TRUCKS, words
 from ..input_file import InputFile, layer_question
-from ..limits import within_limit
 from ..sheet import Sheet
 from .text import extra, unreadable
 
@@ -77,7 +77,8 @@ def _zones(path: Path, file: Any, axis: int, size: int, findings: Findings) -> n
 
 
 def _filled_cells(path: Path, matrix: Any) -> tuple[np.ndarray, ...]:
-    parts, count = [], 0
+    parts = []
+    count = 0
     for first in range(0, len(matrix), _ROWS_AT_ONCE):
         block = np.nan_to_num(matrix[first : first + _ROWS_AT_ONCE])
         block[block == matrix.attrs.get("NA", 0)] = 0

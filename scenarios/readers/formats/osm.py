@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .kinds import Kind, kind_of
+from .kinds import FileKind, kind_of
 from .text import extra, read_text, unreadable
 from .xml import elements as xml_elements
 
@@ -32,7 +32,7 @@ class Extract(NamedTuple):
 
 def read_extract(path: Path, keys: Collection[str], wanted: Callable[[Element], bool]) -> Extract:
     """The wanted elements among those with one of these keys, and all that they refer to."""
-    read = {Kind.OSM_PBF: _pbf, Kind.OSM_JSON: _json}.get(kind_of(path), _xml)
+    read = {FileKind.OSM_PBF: _pbf, FileKind.OSM_JSON: _json}.get(kind_of(path), _xml)
     with unreadable(path, "OpenStreetMap data", "Download the extract again."):
         found = {(e.kind, e.id): e for e in read(path, keys, "", ()) if wanted(e)}
         elements = list(found.values())

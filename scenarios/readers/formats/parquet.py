@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...limits import within_limit
 from ..cells.coordinates import shape_from
-from ..limits import within_limit
 from ..sheet import Sheet
 from .text import extra, unreadable
 

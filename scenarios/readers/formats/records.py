@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 from shapely.geometry import shape
 
+from ...limits import within_limit
 from ..columns import Columns
-from ..limits import within_limit
 
 Record = dict[str, Any]
 _Path = tuple[str, ...]

@@ -13,7 +13,7 @@ from typing import Any
 import chardet
 
 from ...errors import InputError, suggestion
-from ..limits import within_limit
+from ...limits import within_limit
 
 # What spreadsheets save. With more to choose from, a few place names are misread more often.
 _ENCODINGS = "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp932", "cp1252"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import Findings, InputError
-from ..limits import within_limit
+from ...limits import within_limit
 from ..sheet import Sheet
 from .text import read_text
 
@@ -28,7 +28,9 @@ _TAG = re.compile(r"\s*<([^>]*)>(.*)")
 
 def read_tntp(path: Path, findings: Findings, encoding: str | None) -> tuple[Sheet, dict[str, str]]:
     """The file's rows and its metadata. Which of the three kinds it is shows from its content."""
-    text, tags, lines = read_text(path, encoding), {}, {}
+    text = read_text(path, encoding)
+    tags = {}
+    lines = {}
     within_limit(path.name, text.count("\n"), "lines")
     for number, line in enumerate(text.split("\n"), 1):
         if tag := _TAG.match(line):
@@ -62,7 +64,9 @@ def read_tntp(path: Path, findings: Findings, encoding: str | None) -> tuple[She
 
 
 def _volumes(name: str, lines: dict[int, str], tags: dict[str, str], findings: Findings) -> Sheet:
-    origin, rows, numbers = "", [], []
+    origin = ""
+    rows = []
+    numbers = []
     for number, line in lines.items():
         if line.lower().startswith("origin"):
             origin = line[len("origin") :].strip()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ..limits import within_limit
+from ...limits import within_limit
 from .text import read_text
 
 _QUOTED = re.compile(r""""{3}[\s\S]*?"{3}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*""")
@@ -27,7 +27,8 @@ def read_toml(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
         if "\\" in text.split("\n")[number - 1]:
             hint = "Write paths with forward slashes."
         raise InputError(f"{path.name}, line {number}: not valid TOML ({cause}). {hint}") from None
-    places, section = {}, ""
+    places = {}
+    section = ""
     for number, line in enumerate(text.split("\n"), 1):
         if found := re.match(r"\s*\[\s*([\w.]+)\s*\]", line):
             section = found[1] + "."

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..input_file import InputFile, layer_question
-from ..layout import Grid, Row, grid_of
+from ..layout import CellGrid, Row, grid_of
 from .delimited import rows_of
 from .text import read_text
 
@@ -32,7 +32,7 @@ _GERMAN = {
 }
 
 
-def read_visum(path: Path, encoding: str | None) -> dict[str, Grid]:
+def read_visum(path: Path, encoding: str | None) -> dict[str, CellGrid]:
     """Each table by its name, such as "LINK"."""
     text = re.sub(r"(?m)^\*.*", "", read_text(path, encoding))
     delimiter = "\t" if re.search(r"(?m)^\$\w+:\w+\t", text) else ";"
@@ -51,7 +51,7 @@ def _in_english(name: str) -> str:
     return _GERMAN.get(name.upper(), name.upper())
 
 
-def visum_table(tables: dict[str, Grid], source: InputFile, usual: str = "") -> Grid:
+def visum_table(tables: dict[str, CellGrid], source: InputFile, usual: str = "") -> CellGrid:
     """The one that `layer` names, or else the usual one, or else the only one."""
     name = _in_english(source.keys.layer or usual or "".join(tables if len(tables) == 1 else ""))
     if name not in tables:

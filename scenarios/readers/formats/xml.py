@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse
 
-from ..limits import within_limit
+from ...limits import within_limit
 
 
 def elements(path: Path, tags: Collection[str]) -> Iterator[Element]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...network.geometry import tips
+from ...geometry import tips
 
 _APART_DEGREES = 0.005  # ends of one name may miss by this; more takes two places for one
 _FAULTY_SHARE = 0.1  # of numbers that may disagree with the map; more takes mileposts for ids
@@ -15,7 +15,8 @@ def agree_with_the_map(names: np.ndarray, lines: np.ndarray) -> bool:
     if (names == "").any():
         return False
     drawn = ~shapely.is_missing(lines)
-    names, ends = names[drawn], tips(lines[drawn]).reshape(-1, 2, 2)
+    names = names[drawn]
+    ends = tips(lines[drawn]).reshape(-1, 2, 2)
     name = pd.factorize(names.ravel())[0]
     line = np.arange(len(name)) // 2
     first = line[np.unique(name, return_index=True)[1]][name]

@@ -25,7 +25,8 @@ def read_osm(source: InputFile, settings: NetworkSettings, findings: Findings) -
         raise InputError(
             f"{path.name}: it has no rows for where to choose. Set network.road_classes."
         )
-    classes, others = road_classes(settings), set()
+    classes = road_classes(settings)
+    others = set()
 
     def is_road(element: Element) -> bool:
         tags = element.tags

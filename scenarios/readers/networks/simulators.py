@@ -15,7 +15,7 @@ from ..conventions.directions import FORTH
 from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
 from ..conventions.words import INFINITE, TRUCK_KINDS, TRUCKS
 from ..filters import filtered
-from ..formats.kinds import Kind
+from ..formats.kinds import FileKind
 from ..formats.text import unreadable
 from ..formats.xml import elements
 from ..input_file import InputFile
@@ -25,19 +25,19 @@ from .roads import Nodes, Roads, Units
 from .tables import roads_of_sheet
 from .visum import visum_sheets
 
-SIMULATORS = Kind.MATSIM, Kind.SUMO, Kind.VISUM
+SIMULATORS = FileKind.MATSIM, FileKind.SUMO, FileKind.VISUM
 _SUMO_TRUCKS = {"truck", "trailer", "all"}
 
 
 def read_simulated(
-    source: InputFile, kind: Kind, settings: NetworkSettings, findings: Findings
+    source: InputFile, kind: FileKind, settings: NetworkSettings, findings: Findings
 ) -> Roads:
     """Each of the three lists both directions of a road as links of their own."""
     path = source.path
-    if kind is Kind.VISUM:
+    if kind is FileKind.VISUM:
         links, nodes = visum_sheets(source, findings)
     else:
-        name, read = ("MATSim", _matsim) if kind is Kind.MATSIM else ("SUMO", _sumo)
+        name, read = ("MATSim", _matsim) if kind is FileKind.MATSIM else ("SUMO", _sumo)
         with unreadable(path, f"a {name} network", "Export it again."):
             links, nodes = read(path)
         if links.frame.empty:
@@ -46,14 +46,16 @@ def read_simulated(
     known = Nodes()
     if nodes is not None and len(nodes.frame):
         known = nodes_of(nodes.table(NODE_COLUMNS, findings, source))
-    units = Units() if kind is Kind.VISUM else Units("m", "s", "ms")
+    units = Units() if kind is FileKind.VISUM else Units("m", "s", "ms")
     links = filtered(links, LINK_COLUMNS, source, findings)
     roads = roads_of_sheet(links, source, known, settings, findings, FORTH, units)
     return replace(roads, has_car_speeds=True)
 
 
 def _matsim(path: Path) -> tuple[Sheet, Sheet]:
-    links, nodes, crs = [], [], None
+    links = []
+    nodes = []
+    crs = None
     for element in elements(path, ("node", "link", "attribute")):
         if element.tag == "link":
             links.append(_matsim_link(element.attrib))
@@ -74,11 +76,16 @@ def _matsim_link(stated: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _sumo(path: Path) -> tuple[Sheet, Sheet]:
-    links, nodes, crs, east, north = [], [], None, 0.0, 0.0
+    links = []
+    nodes = []
+    crs = None
+    east = 0.0
+    north = 0.0
     for element in elements(path, ("location", "edge", "junction")):
         own = element.attrib
         if element.tag == "location" and len(own.get("projParameter", "!")) > 1:
-            crs, (east, north) = own["projParameter"], map(float, own["netOffset"].split(",")[:2])
+            crs = own["projParameter"]
+            (east, north) = map(float, own["netOffset"].split(",")[:2])
         elif element.tag == "edge" and own.get("function", "normal") == "normal":
             links.append(_sumo_link(element))
         elif element.tag == "junction" and own.get("type") != "internal":

@@ -10,6 +10,7 @@ import shapely
 
 from ...arrays import Floats
 from ...errors import Findings, InputError
+from ...limits import MOST_MINUTES
 from ...settings import NetworkSettings
 from ..cells.amounts import amounts
 from ..cells.coordinates import shapes
@@ -20,7 +21,6 @@ from ..conventions.meanings import BANS, LEVELS, LIMITS_OF_SPEED, SIZES
 from ..conventions.units import LENGTH
 from ..conventions.words import CONNECTORS, INFINITE, TRUCKS
 from ..input_file import InputFile
-from ..limits import MOST_MINUTES
 from ..repeats import ask_about_repeats, groups
 from ..segments import is_of_segments
 from ..sheet import Sheet
@@ -86,7 +86,8 @@ def _roads(
     lines[~is_line] = None
     named = _has_ids(table, lines)
     if not named:
-        table, lines = table.without(~is_line, "with no line"), lines[is_line]
+        table = table.without(~is_line, "with no line")
+        lines = lines[is_line]
         table = _without_bare_lengths(table, settings)
     table, ways = without_negative_costs(table, ways_of(table, way, settings.two_way))
     _ask_about_other_columns(table, named, settings)
@@ -130,7 +131,8 @@ def _ask_about_other_columns(table: Table, named: bool, settings: NetworkSetting
     matter = ["minutes", *["speed_kmh"] * ("minutes" not in table)]
     ask_about_unread(table, *matter, *["one_way"] * (not has_ways and settings.two_way is None))
     for title, cells in table.others.items():
-        words, values = set(words_of(title)), cells.unique().tolist()
+        words = set(words_of(title))
+        values = cells.unique().tolist()
         if words & (TRUCKS | SIZES) and BANS.search(fold(title)) and len(values) > 1:
             line = table.source.choosing(title, values[:MOST_KINDS])
             ask_about(

@@ -11,7 +11,7 @@ from ..conventions.headers import LINK_COLUMNS
 from ..conventions.words import OTHER_VEHICLES, TRUCKS
 from ..formats.visum import read_visum, visum_table
 from ..input_file import InputFile
-from ..layout import Grid, under_header
+from ..layout import CellGrid, under_header
 from ..sheet import Sheet
 
 _ZONE = "zone "  # before a zone's number, which a node may have too
@@ -35,7 +35,7 @@ def visum_sheets(source: InputFile, findings: Findings) -> tuple[Sheet, Sheet | 
     return replace(links, frame=frame), replace(links, frame=nodes, crs=crs or None)
 
 
-def _frame(grid: Grid | None, findings: Findings) -> pd.DataFrame:
+def _frame(grid: CellGrid | None, findings: Findings) -> pd.DataFrame:
     any_table = columns(no="", code="", zoneno="", projectiondefinition="")
     return pd.DataFrame() if grid is None else under_header(grid, any_table, findings).frame
 
@@ -44,7 +44,8 @@ def _connectors(rows: pd.DataFrame) -> pd.DataFrame:
     """One leaves its zone if its direction is O, or Q in German. One with no length has none."""
     if not {"ZONENO", "NODENO", "DIRECTION"} <= set(rows):
         return pd.DataFrame()
-    zone, leaves = _ZONE + rows["ZONENO"], rows["DIRECTION"].isin(["O", "Q"])
+    zone = _ZONE + rows["ZONENO"]
+    leaves = rows["DIRECTION"].isin(["O", "Q"])
     ends = {
         "FROMNODENO": zone.where(leaves, rows["NODENO"]),
         "TONODENO": rows["NODENO"].where(leaves, zone),

@@ -97,7 +97,8 @@ def _lacks_trucks(table: Table, groups: Mapping[str, str]) -> Bools:
         closed = {text: bool(text) and set(text) <= set("wb") for text in uses}
         unclear = sorted(text for text in uses if text and "c" not in text and not closed[text])
         if unclear and not table.is_answered("uses"):
-            title, rest = table.titles["uses"], sorted(uses.keys() - unclear)
+            title = table.titles["uses"]
+            rest = sorted(uses.keys() - unclear)
             table.ask(
                 f"links whose modes are {listing(unclear)} have no cars. May trucks use them?",
                 {
@@ -120,7 +121,8 @@ def _folded(text: str) -> str:
 
 
 def _coding(table: Table, column: str, seen: set[str]) -> Coding | None:
-    signs, title = seen | set(map(fold, table.header)), table.titles[column]
+    signs = seen | set(map(fold, table.header))
+    title = table.titles[column]
     for coding in CODINGS:
         if (
             column in coding.columns
@@ -142,7 +144,8 @@ def _coding(table: Table, column: str, seen: set[str]) -> Coding | None:
 
 def _unknown(table: Table, column: str, values: list[str]) -> None:
     """A column that is merely called "direction" may be about something else."""
-    title, seen = table.titles[column], set(values) - {""}
+    title = table.titles[column]
+    seen = set(values) - {""}
     if column == "direction" and column not in table.mapped:
         answers = {
             "network.two_way = false": "each link is one-way, as it is drawn or written",

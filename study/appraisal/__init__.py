@@ -1,0 +1,1 @@
+"""What a programme is worth in money."""

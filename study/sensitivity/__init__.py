@@ -1,0 +1,1 @@
+"""How the result and the choice of works depend on the assumptions."""
