@@ -1,68 +1,76 @@
-"""Each search and bound of the first plan, switched off in turn. One that changes nothing can go."""
+"""Each search and bound of the first plan, switched off in turn. Name some parts, or none."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple
 from unittest.mock import patch
 
-from measure import case, redrawn, table, timed, warm_up
+from measure import CELLS, PAPER, case, redrawn, table, timed, warm_up
 
 from restarea.optimize import solve
+from restarea.study import run, sweep
 
-LIMIT = {"plan.time_limit_s": 5}
-SIZED = {"sites.bay_cost": 0.1, "sites.max_capacity": 50}
-TABLE_2 = {"plan.timing": "paper", "sites.rest_min": 6, "sites.capacity": 3}
-CASES = {
-    "100 trips, 3 bays": lambda: case("kanto-100", TABLE_2 | LIMIT),
-    "other trips, 4 bays": lambda: redrawn(
-        "kanto-100", 100, 2, TABLE_2 | LIMIT | {"sites.capacity": 4}
-    ),
-    "1,000 trips, 2 bays": lambda: case("kanto-1000", LIMIT | {"sites.capacity": 2}),
-    "1,000 trips, 15 sites": lambda: case("kanto-1000", LIMIT | {"plan.max_sites": 15}),
-    "100 trips, 30 sites": lambda: case("kanto-100", LIMIT | {"plan.max_sites": 30}),
-    "10,000 trips, bays chosen": lambda: case("kanto-10000", LIMIT | SIZED),
-}
 SEARCH = "restarea.optimize.search."
 METHOD = f"{SEARCH}bound_and_search."
-# By part: the function that does it, and what that returns when it finds nothing.
-PARTS = {
-    "Cuts": (f"{SEARCH}local.find_cuts", []),
-    "Spare sites": (f"{METHOD}BoundAndSearch._with_spare_sites", None),
-    "Lagrangian bound": ("restarea.optimize.models.lagrangian.Lagrangian.ascend", 0),
-    "Flow bound": (f"{METHOD}least_bays", []),
-    "Bays for spans": (f"{METHOD}bays_for_spans", 0),
-    "Tolls on peaks": (f"{METHOD}level", None),
-    "Jump to the MIP's sites": (f"{SEARCH}priced.PricedSearch._jump", None),
-    "Ample budget": ("restarea.optimize.planner.spend_less_if_ample", None),
-}
-# The cases on which each part is tried.
-TRIED_ON = {
-    "Cuts": [0, 1],
-    "Spare sites": [0, 1],
-    "Lagrangian bound": [2, 3],
-    "Flow bound": [5],
-    "Bays for spans": [2, 5],
-    "Tolls on peaks": [5],
-    "Jump to the MIP's sites": [3],
-    "Ample budget": [4],
-}
 
 
-def solved(name: str) -> str:
-    plan, seconds = timed(lambda scenario=CASES[name](): solve(scenario))
-    text = f"cost {plan.cost:g}, bound {plan.bound or 0:g}"
+def table_2() -> str:
+    scenario = redrawn("kanto-100", 100, 2, PAPER | {"plan.time_limit_s": 4})
+    cells = sweep(scenario, CELLS, plan_only=True, workers=1).table
+    return f"{cells['sites'].sum()} sites in all, {(cells['status'] == 'optimal').sum()} proven"
+
+
+def planned(name: str, settings: dict[str, float]) -> str:
+    plan = solve(case(name, {"plan.time_limit_s": 10} | settings))
     if plan.unspent_min is not None:
-        text = f"cost {plan.cost:g}, {plan.unspent_min:.0f} min, bound {plan.unspent_bound_min:.0f}"
-    return f"{text}, {plan.status}, {seconds:.1f} s"
+        return f"{plan.unspent_min:.0f} min unspent, bound {plan.unspent_bound_min:.0f}"
+    return f"cost {plan.cost:g}, bound {plan.bound or 0:g}"
+
+
+def fed_back() -> str:
+    brief = {"feedback.sensitivity": False, "feedback.curve_points": 0, "feedback.build_steps": 0}
+    return f"{run(case('kanto-1000', brief), workers=1).headline.final.mean:.2f} hours left"
+
+
+SIZED = {"sites.bay_cost": 0.1, "sites.max_capacity": 50}
+CASES: dict[str, Callable[[], str]] = {
+    "Table 2": table_2,
+    "15 sites": lambda: planned("kanto-1000", {"plan.max_sites": 15}),
+    "Bays chosen": lambda: planned("kanto-10000", SIZED),
+    "Feedback": fed_back,
+}
+
+
+class Part(NamedTuple):
+    function: str
+    nothing: object  # what it returns when it finds nothing
+    cases: list[str]
+
+
+PARTS = {
+    "cuts": Part(f"{SEARCH}local.find_cuts", [], ["Table 2"]),
+    "spare-sites": Part(f"{METHOD}BoundAndSearch._with_spare_sites", None, ["Table 2"]),
+    "lagrangian": Part("restarea.optimize.models.lagrangian.Lagrangian.ascend", 0, ["15 sites"]),
+    "flow-bound": Part(f"{METHOD}least_bays", [], ["Bays chosen"]),
+    "peak-tolls": Part(f"{METHOD}level", None, ["Bays chosen"]),
+    "jump": Part(f"{SEARCH}priced.PricedSearch._jump", None, ["15 sites", "Feedback"]),
+}
+
+
+def measured(name: str) -> str:
+    found, seconds = timed(CASES[name])
+    return f"{found}, {seconds:.1f} s"
 
 
 def rows(parts: list[str]) -> Iterator[list[object]]:
-    whole: dict[str, str] = {}
-    for part in parts:
-        function, nothing = PARTS[part]
-        for name in map(list(CASES).__getitem__, TRIED_ON[part]):
-            whole[name] = whole.get(name) or solved(name)
-            with patch(function, return_value=nothing):
-                yield [part, name, whole[name], solved(name)]
+    whole = cache(measured)
+    for name in parts:
+        part = PARTS[name]
+        for own in part.cases:
+            with_it = whole(own)
+            with patch(part.function, return_value=part.nothing):
+                yield [name, own, with_it, measured(own)]
 
 
 if __name__ == "__main__":

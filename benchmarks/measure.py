@@ -19,6 +19,9 @@ from restarea.study import run
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 RELEASE = "938655a"
+# The cells and the settings of the paper's Table 2.
+CELLS = {"sites.capacity": [3, 4, 5, 6, 7, 100], "sites.rest_min": [6, 9, 12, 15]}
+PAPER = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
 _PRELUDE = """
 from measure import case, timed
 from restarea.optimize import solve

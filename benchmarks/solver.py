@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 
 from cpsat import solve_on_cpsat
-from measure import RELEASE, case, redrawn, run_at, table, timed, warm_up
+from measure import CELLS, PAPER, RELEASE, case, redrawn, run_at, table, timed, warm_up
 
 from restarea.optimize import NoPlanError, solve
 from restarea.scenarios import Scenario
 from restarea.study import sweep
 
-CELLS = {"sites.capacity": [3, 4, 5, 6, 7, 100], "sites.rest_min": [6, 9, 12, 15]}
-PAPER = {"plan.timing": "paper", "sites.rest_min": 6, "plan.time_limit_s": 20}
 TRIPS = {"kanto-100": None, "seed 1": 1, "seed 2": 2}  # the case's own, or drawn
 EQUATIONS_LIMIT_S = 30
 

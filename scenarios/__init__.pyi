@@ -55,7 +55,7 @@ from .readers.cells.times import (
     reject_stray_years as reject_stray_years,
     require_times as require_times,
 )
-from .readers.columns import (
+from .readers.conventions.columns import (
     Columns as Columns,
     columns as columns,
     fold as fold,

@@ -11,7 +11,7 @@ from .errors import Findings, InputError
 from .inputs import files_of, section_source, study_clock
 from .network.gaps import ask_about_gaps
 from .network.network import Network
-from .readers.columns import Columns
+from .readers.conventions.columns import Columns
 from .readers.conventions.headers import OD_COLUMNS, TRIP_COLUMNS
 from .readers.file_lists import joined
 from .readers.files import frame_table, read_table, read_tables

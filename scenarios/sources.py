@@ -15,7 +15,7 @@ from .network.network import Network
 from .network.road_graph import build_network
 from .network.zones import with_zones
 from .readers.areas import read_area
-from .readers.columns import fold
+from .readers.conventions.columns import fold
 from .readers.conventions.counts import COUNT_COLUMNS, WAYS_OF_TRUCKS
 from .readers.conventions.headers import (
     KINDS_OF_END,

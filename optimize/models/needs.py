@@ -1,6 +1,5 @@
 """The RALM's rows for a scenario's trips, which bound the RALMTD from below."""
 
-import math
 from bisect import bisect_right
 
 import numpy as np
@@ -50,20 +49,3 @@ def needs_of(problem: Problem, trips: Ints) -> dict[int, tuple[Need, ...]]:
     )
     shared = {key: rows(*key) for key in dict.fromkeys(keys)}
     return dict(zip(trips.tolist(), map(shared.__getitem__, keys), strict=True))
-
-
-def bays_for_spans(problem: Problem) -> int:
-    """The bays that all sites together need, to hold the stays that must fall in some span."""
-    trips = np.flatnonzero(problem.possible & (problem.buffer > 0) & (problem.leeway == 0))
-    if not len(trips) or not problem.sized.any() or problem.access.any():
-        return 0
-    route, buffer = problem.route[trips], problem.buffer[trips]
-    first = problem.depart[trips] + problem.pass_at[problem.passes[route]]
-    # A trip has spent its buffer by then, whatever else it does afterwards.
-    last = problem.depart[trips] + problem.pass_at[problem.passes[route + 1] - 1] + buffer
-    edges = np.linspace(first.min(), last.max(), 97)
-    starts = np.searchsorted(edges, first, "right") - 1
-    ends = np.searchsorted(edges, last).clip(max=96)
-    time = np.bincount(starts * 97 + ends, buffer, 97 * 97).reshape(97, 97)
-    inside = time[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
-    return math.ceil((inside / (edges - edges[:, None]).clip(1)).max() - 1e-9)

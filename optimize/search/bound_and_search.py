@@ -20,7 +20,7 @@ from ..models.compact import Compact
 from ..models.cuts import Cut
 from ..models.flow import LeastBays, least_bays
 from ..models.lagrangian import Lagrangian
-from ..models.needs import bays_for_spans, needs_of
+from ..models.needs import needs_of
 from ..models.ralm import essential
 from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget
@@ -59,10 +59,9 @@ class BoundAndSearch:
         self.priced = False
         self.needs = needs_of(problem, np.flatnonzero(problem.possible))
         self.essential = essential(need for own in set(self.needs.values()) for need in own)
-        in_all = bays_for_spans(problem)
-        self.least_bays = [LeastBays(np.ones(len(problem.bays)), in_all)] if in_all else []
+        self.least_bays: list[LeastBays] = []
         if problem.sized.any() and count_stays(problem) >= thresholds.FEWEST_TO_PRICE:
-            self.least_bays += least_bays(problem, self._share_of_time())
+            self.least_bays = least_bays(problem, self._share_of_time())
         self.stays = thin_stays(problem, self._pool()) if is_large(problem) else list_stays(problem)
         self.search = LocalSearch(self.stays, best.objective)
 

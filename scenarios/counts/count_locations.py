@@ -13,8 +13,8 @@ from ..errors import Findings, InputError, listing
 from ..geometry import projection
 from ..network.nearby import FURTHER_M
 from ..network.network import Network
-from ..readers.cells.coordinates import points, shapes
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
+from ..readers.coordinates import points, shapes
 from ..readers.table import Table
 
 _PARALLEL = 0.7  # the cosine between roads that run together; less takes crossing roads for them

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import Findings, InputError, listing
 from ..readers.cells.headcounts import CLASSES, multiple_of, period_of, sum_of_classes
-from ..readers.columns import YEAR, Columns, fold, headers_named, in_words, words_of
+from ..readers.conventions.columns import YEAR, Columns, fold, headers_named, in_words, words_of
 from ..readers.conventions.counts import (
     BOTH_WAYS,
     COUNT_COLUMNS,

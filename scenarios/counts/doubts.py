@@ -7,7 +7,7 @@ import pandas as pd
 from ..errors import listing
 from ..readers.captions import period_hinted
 from ..readers.cells.headcounts import period_of
-from ..readers.columns import YEAR, fold, in_words
+from ..readers.conventions.columns import YEAR, fold, in_words
 from ..readers.conventions.counts import DURATION, END_OF_A_COUNT, NOT_MEASURED
 from ..readers.table import Table
 from ..readers.unused import MOST_KINDS, are_dates, ask_about

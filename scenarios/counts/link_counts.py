@@ -7,7 +7,7 @@ from ..arrays import Bools, Ints
 from ..errors import InputError, counted, listing
 from ..network.nearby import FURTHER_M
 from ..network.network import Network
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
 from ..readers.conventions.meanings import RAMPS
 from ..readers.table import Table
 from ..readers.unused import MOST_KINDS, ask_about, ask_about_unread

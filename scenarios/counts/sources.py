@@ -6,7 +6,7 @@ from itertools import compress
 from typing import Any
 
 from ..errors import Findings, InputError
-from ..readers.columns import Columns, fold
+from ..readers.conventions.columns import Columns, fold
 from ..readers.conventions.counts import COUNT_COLUMNS
 from ..readers.conventions.headers import LINK_COLUMNS
 from ..readers.file_lists import joined

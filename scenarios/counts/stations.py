@@ -8,12 +8,12 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import Findings, counted
-from ..readers.cells.coordinates import points
 from ..readers.cells.dates import DAY_MIN
 from ..readers.cells.headcounts import period_of
 from ..readers.cells.times import read_times
-from ..readers.columns import words_of
+from ..readers.conventions.columns import words_of
 from ..readers.conventions.meanings import WHOLE
+from ..readers.coordinates import points
 from ..readers.repeats import groups, splits
 from ..readers.segments import is_of_segments
 from ..readers.table import Table

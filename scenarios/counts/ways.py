@@ -9,7 +9,7 @@ from ..arrays import Bools, Floats, Ints
 from ..network.nearby import NearestPoint
 from ..network.network import Network
 from ..readers.cells.headcounts import CLASSES
-from ..readers.columns import fold, in_words
+from ..readers.conventions.columns import fold, in_words
 from ..readers.conventions.counts import BACKWARD, BOTH_WAYS, EACH_WAY, FORWARD, WAYS_OF_TRUCKS
 from ..readers.conventions.directions import means_both
 from ..readers.table import Table

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import Findings
 from ..geometry import projection
-from ..readers.cells.coordinates import UnknownCrsError, points
+from ..readers.coordinates import UnknownCrsError, points
 from ..readers.table import Table
 from .network import Network
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..arrays import Ints
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
 from ..readers.networks.roads import Nodes
 from ..readers.table import Table
 

@@ -12,8 +12,8 @@ from ..arrays import Floats, Ints
 from ..errors import Findings, counted, listing
 from ..geometry import projection
 from ..readers.cells.amounts import shares
-from ..readers.cells.coordinates import points, shapes
 from ..readers.conventions.headers import ZONE_COLUMNS
+from ..readers.coordinates import points, shapes
 from ..readers.file_lists import joined
 from ..readers.files import read_sheet
 from ..readers.input_file import InputFile

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import shapely
 
 from ..errors import Findings, InputError, counted
-from .cells.coordinates import shapes
 from .conventions.headers import ZONE_COLUMNS
+from .coordinates import shapes
 from .files import read_table
 from .input_file import InputFile
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ..errors import listing
-from .columns import is_for_trucks, words_of
 from .conventions import meanings
+from .conventions.columns import is_for_trucks, words_of
 from .conventions.units import PERIOD
 from .conventions.words import CURRENCIES, MULTIPLES, NOT_VEHICLES, TRUCKS
 from .table import Table

@@ -8,8 +8,8 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from .columns import fold, words_of
 from .conventions import meanings
+from .conventions.columns import fold, words_of
 from .table import texts_of
 
 _ROWS_SEEN = 200  # to tell what a column holds

@@ -10,10 +10,10 @@ import shapely
 
 from ..errors import InputError, listing
 from .captions import wording
-from .cells.coordinates import points, shapes
-from .columns import YEAR, unit_named, words_of
+from .conventions.columns import YEAR, unit_named, words_of
 from .conventions.units import QUANTITY_OF
 from .conventions.words import HEADCOUNTS, MULTIPLES, NOT_VEHICLES
+from .coordinates import points, shapes
 from .table import Table
 
 _OF_A_POINT = "lon", "lat", "x", "y", "geometry"

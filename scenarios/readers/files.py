@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from ..errors import Findings, InputError
-from .columns import Columns
+from .conventions.columns import Columns
 from .file_lists import joined
 from .filters import filtered
 from .formats.archives import unpacked

@@ -12,7 +12,7 @@ from ..errors import Findings, InputError, counted, listing, question, suggestio
 from ..input_keys import WEEKDAYS
 from .cells.dates import DAY_MIN, weekday_of
 from .cells.times import read_times
-from .columns import Columns, columns, fold
+from .conventions.columns import Columns, columns, fold
 from .input_file import InputFile
 from .sheet import Sheet
 from .table import Table, text_of

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from ..errors import InputError, listing, question
 from ..input_keys import FileSection, Input
-from .columns import fold
+from .conventions.columns import fold
 
 EVERY_KEY = frozenset(FileSection.model_fields)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import Findings, InputError
 from ..limits import within_limit
-from .columns import Columns, fold
+from .conventions.columns import Columns, fold
 from .conventions.units import OTHER_UNITS, QUANTITY_OF
 from .conventions.words import CURRENCIES, DASHES, FOOTNOTE
 from .sheet import Sheet

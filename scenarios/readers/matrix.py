@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import Findings, listing
-from .columns import Columns, fold, in_words, words_of
+from .conventions.columns import Columns, fold, in_words, words_of
 from .conventions.meanings import PEAKS
 from .conventions.words import DASHES
 from .layout import (

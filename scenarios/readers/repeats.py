@@ -9,8 +9,8 @@ import shapely
 
 from ..arrays import Ints
 from ..errors import listing
-from .columns import words_of
 from .conventions import meanings
+from .conventions.columns import words_of
 from .table import Table
 from .unused import MOST_KINDS
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .columns import fold
+from .conventions.columns import fold
 from .sheet import Sheet
 
 _TMC_FILE = {"tmc", "direction"}  # whose "Direction" is the compass direction of a one-way line

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..errors import Findings, InputError, listing
 from ..limits import MOST_CHARACTERS
-from .cells.coordinates import with_points_split
-from .columns import YEAR, Columns, fold, headers_named, words_of
 from .companions import companions
+from .conventions.columns import YEAR, Columns, fold, headers_named, words_of
 from .conventions.words import HEADCOUNTS, MISSING, NO, TRUCKS, YES
+from .coordinates import with_points_split
 from .input_file import InputFile
 from .table import Table, texts_of
 

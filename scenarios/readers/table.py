@@ -14,10 +14,10 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import Findings, InputError, counted, listing, question, suggestion
-from .cells.numbers import Style, decimal_mark
-from .columns import fold
+from .conventions.columns import fold
 from .conventions.words import MISSING, NO, TICKS, TOTAL, YES
 from .input_file import InputFile
+from .numbers import Style, decimal_mark
 
 T = TypeVar("T")
 

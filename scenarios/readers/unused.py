@@ -10,9 +10,9 @@ import pandas as pd
 from ..arrays import Bools
 from ..errors import listing
 from .cells.dates import as_date, as_day
-from .columns import YEAR, fold, in_words, words_of
 from .companions import the_other_way
 from .conventions import meanings
+from .conventions.columns import YEAR, fold, in_words, words_of
 from .conventions.words import MISSING, NO, OTHER_VEHICLES, TRUCKS, YES
 from .table import Table
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..errors import listing
-from .columns import fold, words_of
+from .conventions.columns import fold, words_of
 from .conventions.words import CARS, OTHER_VEHICLES, TOTAL, TRUCK_KINDS, TRUCKS
 from .table import Table
 from .unused import MOST_KINDS

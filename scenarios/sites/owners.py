@@ -1,7 +1,7 @@
 """Whether each site of an inventory is public or private."""
 
 from ..errors import counted, listing
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
 from ..readers.conventions.words import NO, OWNERS, YES
 from ..readers.table import Table
 from ..settings import Settings

@@ -14,11 +14,11 @@ from ..network.nearby import Nearby, NearestPoint
 from ..network.network import Network
 from ..network.node_lookup import by_name_or_point
 from ..readers.cells.amounts import durations
-from ..readers.cells.coordinates import points
 from ..readers.cells.headcounts import multiple_of
 from ..readers.cells.money import money
-from ..readers.columns import is_for_trucks
+from ..readers.conventions.columns import is_for_trucks
 from ..readers.conventions.directions import means_both
+from ..readers.coordinates import points
 from ..readers.repeats import ask_about_repeats
 from ..readers.table import Table
 from ..readers.unused import ask_about, ask_about_unread, numeric_titles

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..errors import listing
-from ..readers.columns import fold, words_of
+from ..readers.conventions.columns import fold, words_of
 from ..readers.conventions.meanings import NOT_IN_USE, OF_A_STATUS
 from ..readers.conventions.words import MISSING, words
 from ..readers.table import Table

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Ints
 from ..network.network import Network
 from ..network.node_lookup import by_name_or_point
-from ..readers.cells.coordinates import points
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
 from ..readers.conventions.headers import KINDS_OF_END
+from ..readers.coordinates import points
 from ..readers.input_file import InputFile
 from ..readers.table import Table
 from ..settings import TripSettings

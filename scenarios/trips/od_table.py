@@ -11,7 +11,7 @@ from ..limits import within_limit
 from ..network.network import Network
 from ..readers.captions import period_hinted
 from ..readers.cells.headcounts import CLASSES, has_classes, period_of
-from ..readers.columns import fold, words_of
+from ..readers.conventions.columns import fold, words_of
 from ..readers.conventions.headers import ENDS
 from ..readers.conventions.meanings import EXPANSION, GOODS, OFF_PEAKS, PARTS, PEAKS
 from ..readers.conventions.units import PERIOD

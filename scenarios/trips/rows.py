@@ -9,7 +9,7 @@ from ..arrays import Bools, Ints, ranges
 from ..errors import Findings, listing
 from ..limits import within_limit
 from ..network.network import Network
-from ..readers.columns import words_of
+from ..readers.conventions.columns import words_of
 from ..readers.conventions.headers import ENDS
 from ..readers.conventions.meanings import CALLED_OFF, CANCELLED, LOADS, SEVERAL_TRUCKS
 from ..readers.conventions.words import TOTAL

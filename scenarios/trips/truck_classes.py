@@ -15,7 +15,7 @@ from ..readers.cells.headcounts import (
     require_trucks,
     sum_of_classes,
 )
-from ..readers.columns import is_for_trucks, words_of
+from ..readers.conventions.columns import is_for_trucks, words_of
 from ..readers.conventions.words import DASHES, OTHER_VEHICLES, TRUCK_KINDS, TRUCKS
 from ..readers.table import Table
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import TICKS_PER_MIN, Floats, ticks
 from ..readers.cells.times import read_times, reject_stray_years, require_times
-from ..readers.columns import fold
+from ..readers.conventions.columns import fold
 from ..readers.table import Table
 from ..settings import Settings
 from .days import DAY_MIN

@@ -9,11 +9,11 @@ import numpy as np
 from ...arrays import Floats
 from ...limits import MOST_MINUTES
 from ..captions import unit_columns
-from ..columns import fold, unit_named
+from ..conventions.columns import fold, unit_named
 from ..conventions.units import QUANTITY_OF, TIME, Quantity
 from ..conventions.words import MISSING
+from ..numbers import Style
 from ..table import Table
-from .numbers import Style
 
 _PART = re.compile(r"(\d[\d.,]*(?: \d{3}[\d.,]*)*) ?([^\d]+)")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from ...arrays import Floats
-from ..columns import fold, unit_named
+from ..conventions.columns import fold, unit_named
 from ..conventions.units import TIME
 from ..table import Table
 

@@ -5,7 +5,7 @@ import re
 from ...arrays import Floats
 from ...errors import InputError
 from ..captions import wording
-from ..columns import is_for_trucks, unit_named, words_of
+from ..conventions.columns import is_for_trucks, unit_named, words_of
 from ..conventions.units import PERIOD
 from ..conventions.words import MULTIPLES, NOT_VEHICLES
 from ..table import Table

@@ -8,8 +8,8 @@ from ...arrays import Floats
 from ...errors import InputError, listing
 from ..captions import wording
 from ..conventions.words import CURRENCIES, MISSING, MULTIPLES
+from ..numbers import GROUPED_BY, Style, decimal_mark
 from ..table import Table
-from .numbers import GROUPED_BY, Style, decimal_mark
 
 _SIGN = re.compile(
     "|".join(

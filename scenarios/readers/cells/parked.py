@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import counted, listing
-from ..columns import columns, in_words, only_if_named, words_of
+from ..conventions.columns import columns, in_words, only_if_named, words_of
 from ..conventions.meanings import NOT_IN_USE
 from ..conventions.words import DASHES, NO, NOT_VEHICLES
 from ..table import Table

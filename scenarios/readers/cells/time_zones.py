@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ..columns import words_of
+from ..conventions.columns import words_of
 from ..table import Table
 
 OFFSET = r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?"

@@ -12,14 +12,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ...limits import MOST_MINUTES
-from ..columns import fold
+from ..conventions.columns import fold
 from ..conventions.meanings import HALVES
 from ..conventions.units import TIME
+from ..numbers import Style
 from ..table import Table
 from .amounts import with_unit
 from .bare_times import stated_unit, written_out
 from .dates import DAY_MIN, as_date, as_day, day_numbers
-from .numbers import Style
 from .time_zones import OFFSET, converted, name_of, usual_zone, zone_in_header, zone_named
 
 _CLOCK = re.compile(

@@ -2,7 +2,7 @@
 
 import re
 
-from ..columns import columns, only_if_named
+from .columns import columns, only_if_named
 from .headers import LINK_COLUMNS, TRUCK_CLASSES, paired, point_headers
 from .words import words
 

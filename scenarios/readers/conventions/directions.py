@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..columns import fold
+from .columns import fold
 from .words import NO, YES, words
 
 BOTH, FORTH, BACK, CLOSED, UNSTATED = "both", "forth", "back", "closed", ""

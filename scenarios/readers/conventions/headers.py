@@ -1,6 +1,6 @@
 """The columns of each table, with the headers that stand for them, best first."""
 
-from ..columns import columns, only_if_named
+from .columns import columns, only_if_named
 
 
 def point_headers(prefix: str = "", *others: str) -> dict[str, str]:

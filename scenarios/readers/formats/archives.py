@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from ...errors import Findings
 from ...limits import within_limit
-from ..columns import Columns
+from ..conventions.columns import Columns
 from ..input_file import InputFile, layer_question
 from .kinds import BY_ENDING, FileKind, is_geodatabase, kind_of
 from .text import unreadable

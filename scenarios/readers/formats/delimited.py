@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...limits import within_limit
 from ...table_text import unguarded
-from ..columns import Columns
+from ..conventions.columns import Columns
 from ..layout import HEADER_WITHIN, CellGrid, Row, best_header, grid_of
 from .text import read_text
 

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ...limits import within_limit
-from ..columns import Columns
+from ..conventions.columns import Columns
 from ..input_file import InputFile, layer_question
 from ..layout import HEADER_WITHIN, CellGrid, best_header, grid_of
 from ..table import UNSAVED, text_of

@@ -9,7 +9,7 @@ import numpy as np
 from shapely.geometry import shape
 
 from ...errors import InputError
-from ..columns import Columns
+from ..conventions.columns import Columns
 from ..input_file import InputFile
 from ..sheet import Sheet
 from .records import flattened, frame_of, records_in

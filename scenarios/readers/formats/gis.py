@@ -14,7 +14,7 @@ import shapely
 
 from ...errors import Findings
 from ...limits import within_limit
-from ..columns import Columns
+from ..conventions.columns import Columns
 from ..input_file import InputFile, layer_question
 from ..sheet import Sheet
 from .geojson import refuse_a_first_page

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import Findings, InputError, listing
 from ...limits import within_limit
-from ..columns import words_of
+from ..conventions.columns import words_of
 from ..conventions.words import OTHER_VEHICLES, TRUCK_KINDS, TRUCKS, words
 from ..input_file import InputFile, layer_question
 from ..sheet import Sheet

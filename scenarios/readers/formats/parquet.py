@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...limits import within_limit
-from ..cells.coordinates import shape_from
+from ..coordinates import shape_from
 from ..sheet import Sheet
 from .text import extra, unreadable
 

@@ -9,7 +9,7 @@ import pandas as pd
 from shapely.geometry import shape
 
 from ...limits import within_limit
-from ..columns import Columns
+from ..conventions.columns import Columns
 
 Record = dict[str, Any]
 _Path = tuple[str, ...]

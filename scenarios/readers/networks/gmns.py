@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import Findings
 from ...settings import NetworkSettings
-from ..columns import Columns, columns, fold, unit_named
+from ..conventions.columns import Columns, columns, fold, unit_named
 from ..conventions.directions import FORTH
 from ..conventions.units import LENGTH, SPEED, Quantity
 from ..files import read_table

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...errors import Findings
 from ...settings import NetworkSettings
-from ..columns import fold
+from ..conventions.columns import fold
 from ..conventions.directions import BOTH, FORTH
 from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
 from ..filters import filtered

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Findings
-from ..cells.coordinates import UnknownCrsError, points
 from ..conventions.headers import NODE_COLUMNS
 from ..conventions.words import CENTROIDS
+from ..coordinates import UnknownCrsError, points
 from ..files import read_table
 from ..input_file import InputFile
 from ..table import Table

@@ -10,8 +10,8 @@ import shapely
 
 from ...errors import Findings, InputError, counted, listing
 from ...settings import NetworkSettings
-from ..columns import fold
 from ..conventions import osm
+from ..conventions.columns import fold
 from ..formats.osm import Element, Extract, read_extract
 from ..input_file import InputFile
 from .rest_areas import is_parking, rest_areas

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..columns import fold
 from ..conventions import osm
+from ..conventions.columns import fold
 from ..formats.osm import Element, Extract
 from .tags import Tags, access_of
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...errors import Findings, InputError
 from ...settings import NetworkSettings
-from ..columns import words_of
+from ..conventions.columns import words_of
 from ..conventions.directions import FORTH
 from ..conventions.headers import LINK_COLUMNS, NODE_COLUMNS
 from ..conventions.words import INFINITE, TRUCK_KINDS, TRUCKS

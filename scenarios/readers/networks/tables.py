@@ -13,13 +13,13 @@ from ...errors import Findings, InputError
 from ...limits import MOST_MINUTES
 from ...settings import NetworkSettings
 from ..cells.amounts import amounts
-from ..cells.coordinates import shapes
-from ..columns import fold, unit_named, words_of
+from ..conventions.columns import fold, unit_named, words_of
 from ..conventions.directions import CLOSED, UNSTATED
 from ..conventions.headers import LINK_COLUMNS
 from ..conventions.meanings import BANS, LEVELS, LIMITS_OF_SPEED, SIZES
 from ..conventions.units import LENGTH
 from ..conventions.words import CONNECTORS, INFINITE, TRUCKS
+from ..coordinates import shapes
 from ..input_file import InputFile
 from ..repeats import ask_about_repeats, groups
 from ..segments import is_of_segments

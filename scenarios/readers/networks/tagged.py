@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...settings import NetworkSettings
-from ..columns import fold
 from ..conventions import osm
+from ..conventions.columns import fold
 from ..conventions.directions import BACK, BOTH, CLOSED, FORTH
 from ..conventions.units import SPEED
 from ..conventions.words import MISSING

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ...errors import Findings
-from ..columns import columns, words_of
+from ..conventions.columns import columns, words_of
 from ..conventions.headers import LINK_COLUMNS
 from ..conventions.words import OTHER_VEHICLES, TRUCKS
 from ..formats.visum import read_visum, visum_table

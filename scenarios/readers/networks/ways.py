@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Bools
 from ...errors import listing
-from ..columns import fold
+from ..conventions.columns import fold
 from ..conventions.directions import BACK, BOTH, CLOSED, CODINGS, FORTH, Coding
 from ..conventions.words import CARS, MISSING, NOT_FOR_TRUCKS, OTHER_VEHICLES, TRUCKS, words
 from ..segments import is_of_carriageways

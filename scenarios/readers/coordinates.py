@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...arrays import Floats
-from ...errors import InputError
-from ..columns import Columns
-from ..table import Table, text_of, texts_of
+from ..arrays import Floats
+from ..errors import InputError
+from .conventions.columns import Columns
 from .numbers import Style
+from .table import Table, text_of, texts_of
 
 _SRID = re.compile(r"srid=(\d+);", re.I)
 _PART, _MARKS = r"(\d+(?:\.\d*)?)", "[°od度分秒:'\"\u2019\u201d\u2032 ]"

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any, Self
 
-from .conventions.units import PERIOD, QUANTITY_OF, Quantity
-from .conventions.words import (
+from .units import PERIOD, QUANTITY_OF, Quantity
+from .words import (
     BY_VEHICLE,
     CURRENCIES,
     HEADCOUNTS,
