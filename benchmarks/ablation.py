@@ -49,8 +49,7 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "cuts": Part(f"{SEARCH}local.find_cuts", [], ["Table 2"]),
-    "spare-sites": Part(f"{METHOD}BoundAndSearch._with_spare_sites", None, ["Table 2"]),
+    "mip-sites": Part(f"{METHOD}BoundAndSearch._try_sites", None, ["Table 2"]),
     "lagrangian": Part("restarea.optimize.models.lagrangian.Lagrangian.ascend", 0, ["15 sites"]),
     "flow-bound": Part(f"{METHOD}least_bays", [], ["Bays chosen"]),
     "peak-tolls": Part(f"{METHOD}level", None, ["Bays chosen"]),

@@ -12,27 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Bools, Floats, Ints, ranges
-from ..models.cuts import Cut, find_cuts
 from ..problem.objective import Budget, Objective
 from ..problem.problem import least_problem
 from ..problem.rests import Rests
 from ..problem.schedules import DONE
-from ..problem.stays import AllStays, Stays, find_stays, list_stays
+from ..problem.stays import Stays, find_stays, list_stays
 from ..solver.deadline import Deadline
 from . import moves
 from .board import NONE, Records, coarse_slots, lay_out
-
-BEFORE_TIDYING = 0.97  # of the time; the rest is kept for closing the sites that nobody needs
-# Each of these buys a better step with time, and so leaves fewer steps.
-_PUSHES = 60  # the longest ejection chain
-_PATIENCE, _PATIENCE_IN_A_STEP = 150, 6  # rounds of mending without progress
-_MOST_TO_GROW, _MOST_TO_SHRINK = 30, 100  # changes compared in one step
-_MOST_TO_CLOSE = 4  # sites closed on trial, of those that an estimate puts first
-_STEPS_A_SITE = 16  # a large site changes by this part of its bays at once
-_GROUP, _MOST_GROUPS = 80, 12  # trips searched for one cut, and cuts sought for one set of sites
-
-_WEIGHT_STEP = 0.15  # more turns to a short trip sooner, and unsettles more of the others
-_WORK_A_STEP = 20_000  # stands for the time spent in Python; with less, small cases take longer
+from .parameters import LOCAL
 
 
 class Snapshot(NamedTuple):
@@ -68,7 +56,7 @@ class LocalSearch:
 
     @property
     def work(self) -> int:
-        return int(self.board.counters["work"][0]) + _WORK_A_STEP * self._step
+        return int(self.board.counters["work"][0]) + LOCAL.work_a_step * self._step
 
     @property
     def cost(self) -> float:
@@ -124,7 +112,7 @@ class LocalSearch:
         """Look for sites within the budget that leave no trip short, for so much work."""
         end = self.work + work
         while self.cut_back(budget, deadline):
-            self.mend(deadline, _PATIENCE_IN_A_STEP)
+            self.mend(deadline, LOCAL.patience_in_a_step)
             short = self.short
             if not len(short) or self.work >= end or deadline.passed():
                 return not len(short)
@@ -158,7 +146,7 @@ class LocalSearch:
         stays_open = self.problem.least[sites] > 0
         return stays_open | (self.problem.rows.excess_if_switched(self.bays)[sites] <= 0)
 
-    def mend(self, deadline: Deadline, patience: int = _PATIENCE) -> None:
+    def mend(self, deadline: Deadline, patience: int = LOCAL.patience) -> None:
         """Push short trips in, until that has not helped for some rounds."""
         self._step += 1
         fewest = np.inf
@@ -167,8 +155,8 @@ class LocalSearch:
             # With many trips short, a round is long, and one fewer is no sign of an end.
             stalled = 0 if len(short) < 0.95 * fewest else stalled + 1 + len(short) // 20
             fewest = min(fewest, len(short))
-            self.weights[short] += _WEIGHT_STEP * self.weight_unit
-            moves.reschedule(self.board, self.rng.permutation(short), _PUSHES)
+            self.weights[short] += LOCAL.weight_step * self.weight_unit
+            moves.reschedule(self.board, self.rng.permutation(short), LOCAL.pushes)
 
     def drop_idle_bays(self) -> None:
         peak = self.slots.bays_needed(self.board.slots["load"], self.problem.least)
@@ -180,12 +168,14 @@ class LocalSearch:
         least = self.problem.least
         one = np.ones(1)
         sites = self.rng.permutation(np.flatnonzero(self.problem.sized & (self.bays > least)))
-        steps = dict.fromkeys(sites.tolist(), _STEPS_A_SITE)
+        steps = dict.fromkeys(sites.tolist(), LOCAL.steps_a_site)
         while steps and not deadline.passed():
             for site, parts in list(steps.items()):
                 step = max(1, self.bays[site] // parts)
                 fewer = self.problem.rounded_down(self.bays[[site]] - step, site)
-                _, change = moves.resize(self.board, np.array([site]), fewer, one, _PUSHES, 1e-6)
+                _, change = moves.resize(
+                    self.board, np.array([site]), fewer, one, LOCAL.pushes, 1e-6
+                )
                 if fewer[0] == least[site] or (change >= 1e-6 and step == 1) or deadline.passed():
                     del steps[site]
                 elif change >= 1e-6:
@@ -201,7 +191,7 @@ class LocalSearch:
             if deadline.passed():
                 return
             if self._may_close(site):
-                moves.resize(self.board, np.array([site]), least[[site]], one, _PUSHES, 1e-6)
+                moves.resize(self.board, np.array([site]), least[[site]], one, LOCAL.pushes, 1e-6)
 
     def sites_of(self, trips: Ints) -> Ints:
         """The sites at which any of these trips could rest."""
@@ -212,26 +202,26 @@ class LocalSearch:
         """Close or reduce the one of these sites at which that is missed least for its saving."""
         least = self.problem.least
         sized = sites[self.problem.sized[sites] & (not only_close)]
-        fewer = self.bays[sized] - (self.bays[sized] // _STEPS_A_SITE).clip(1)
+        fewer = self.bays[sized] - (self.bays[sized] // LOCAL.steps_a_site).clip(1)
         fewer = self.problem.rounded_down(fewer, sized)
         sized, fewer = sized[fewer > least[sized]], fewer[fewer > least[sized]]
         sites = self._least_missed(sites[self._may_close(sites)])
         return (
             self.change_best(
-                np.append(sites, sized), np.append(least[sites], fewer), _MOST_TO_SHRINK
+                np.append(sites, sized), np.append(least[sites], fewer), LOCAL.most_to_shrink
             )
             != NONE
         )
 
     def _least_missed(self, sites: Ints) -> Ints:
         """The few that seem best to close, and all that seem as good."""
-        if len(sites) <= _MOST_TO_CLOSE:
+        if len(sites) <= LOCAL.most_to_close:
             return sites
         losses = np.zeros(len(self.bays))
         moves.add_losses(self.board, losses)
         saving = -self._price(sites, self.problem.least[sites]).astype(float)
         losses = losses[sites] / saving.clip(0.5)
-        return sites[losses <= np.sort(losses)[_MOST_TO_CLOSE - 1]]
+        return sites[losses <= np.sort(losses)[LOCAL.most_to_close - 1]]
 
     def grow_one(self, sites: Ints, budget: Budget | None = None) -> bool:
         """Open or enlarge the one of these sites that helps most for its cost.
@@ -243,17 +233,17 @@ class LocalSearch:
         sized = sites[self.problem.sized[sites]]
         sites = np.setdiff1d(sites, sized)
         sized = sized.repeat(3)
-        more = (self.bays[sized] // _STEPS_A_SITE).clip(1) * np.resize([1, 3, 9], len(sized))
+        more = (self.bays[sized] // LOCAL.steps_a_site).clip(1) * np.resize([1, 3, 9], len(sized))
         bays = np.append(most[sites], np.minimum(most[sized], self.bays[sized] + more))
         sites = np.append(sites, sized)
         bays = self.problem.rounded_up(bays, sites)
         if budget is None:
-            return self.change_best(sites, bays, _MOST_TO_GROW) != NONE
+            return self.change_best(sites, bays, LOCAL.most_to_grow) != NONE
         left = self.left_of(budget)
         fits = (self._price(sites, bays) <= left.cost) & self.objective.may_grow(self.bays, left)[
             sites
         ]
-        return self.change_best(sites[fits], bays[fits], _MOST_TO_GROW, below=-1e-6) != NONE
+        return self.change_best(sites[fits], bays[fits], LOCAL.most_to_grow, below=-1e-6) != NONE
 
     def change_best(self, sites: Ints, bays: Ints, most: int, below: float = math.inf) -> int:
         """Of at most so many of these changes, make the best for its price. Returns its site."""
@@ -268,56 +258,12 @@ class LocalSearch:
             best, _ = moves.resize(self.board, sites, bays, scales, self.pushes_on_trial, -math.inf)
         one = slice(best, best + 1)
         if (
-            not moves.resize(self.board, sites[one], bays[one], np.ones(1), _PUSHES, below)[1]
+            not moves.resize(self.board, sites[one], bays[one], np.ones(1), LOCAL.pushes, below)[1]
             < below
         ):
             return NONE
         self._changed[sites[best]] = self._step
         return int(sites[best])
-
-    def cuts(self, deadline: Deadline) -> list[Cut]:
-        """Cuts that the open sites violate, from the short trips and their rivals for bays."""
-        if not isinstance(self.stays, AllStays):
-            return []  # a group that does not fit might, with the stays that were left out
-        groups = (self._rivals(trip, _GROUP) for trip in self.short[:_MOST_GROUPS].tolist())
-        return [
-            cut
-            for g in groups
-            for cut in find_cuts(self.stays, self.bays > 0, g[: 2 * _GROUP], deadline)
-        ]
-
-    def _rivals(self, trip: int, most: int) -> list[int]:
-        """A trip, those that hold the bays that it could use, those that hold theirs, and so on."""
-        board = self.board
-        found = {trip: None}
-        queue = [trip]
-        for other in queue:
-            own = board.stays[self._trips["start"][other] : self._trips["stop"][other]]
-            for stay in own[self.bays[own["site"]] > 0]:
-                slots = board.slots[stay["first"] : stay["last"]]
-                full = stay["first"] + np.flatnonzero(
-                    slots["load"] + slots["taken"] >= self.bays[stay["site"]]
-                )
-                for slot in {*full[:1], *full[-1:]}:
-                    new = [rival for rival in self._holders(slot) if rival not in found]
-                    found |= dict.fromkeys(new)
-                    queue += new
-            if len(found) >= most:
-                break
-        return list(found)
-
-    def _holders(self, slot: int) -> list[int]:
-        board = self.board
-        first = slot
-        found: list[int] = []
-        while len(found) < board.slots["load"][slot] - board.slots["of_twin"][slot]:
-            step = board.slots["step"][first]
-            while step != NONE:
-                stay, trip, step = board.steps[step].tolist()
-                if board.stays["last"][stay] > slot:
-                    found.append(trip)
-            first -= 1
-        return found
 
     def _price(self, sites: Ints, bays: Ints) -> Ints:
         return self.objective.costs(sites, bays) - self.objective.costs(sites, self.bays[sites])

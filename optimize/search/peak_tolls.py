@@ -12,12 +12,7 @@ from ...scenarios import Floats
 from ..solver.deadline import Deadline
 from . import moves
 from .local import LocalSearch
-
-_SWEEPS, _BATCHES = 16, 20  # over all trips, and the parts of each: lower peaks, or speed
-_SOFTEST, _SHARPEST = 0.25, 0.1  # the width of the maximum, as a share of a site's peak
-_LEAST_WIDTH = 0.5  # in trucks; with less, a batch overshoots
-_MEMORY = 0.5  # of a slot's distance from the peak, in each sweep: more is quicker, and swings
-_TOLL = 0.01  # for the whole day at the dearest site: far less than leaving a trip short
+from .parameters import TOLLS
 
 
 def level(search: LocalSearch, deadline: Deadline) -> None:
@@ -26,8 +21,8 @@ def level(search: LocalSearch, deadline: Deadline) -> None:
     stays["near_first"], stays["near_last"] = stays["first"], stays["last"]
     trips = search.problem.trips
     tolls = _Tolls(search)
-    for softness in np.geomspace(_SOFTEST, _SHARPEST, _SWEEPS):
-        for batch in np.array_split(search.rng.permutation(trips), min(_BATCHES, trips)):
+    for softness in np.geomspace(TOLLS.softest, TOLLS.sharpest, TOLLS.sweeps):
+        for batch in np.array_split(search.rng.permutation(trips), min(TOLLS.batches, trips)):
             if deadline.passed():
                 break
             toll, width = tolls.next(softness)
@@ -45,7 +40,7 @@ class _Tolls:
     def __init__(self, search: LocalSearch) -> None:
         self._search, problem = search, search.problem
         self._site = np.append(search.slots.site, np.arange(len(problem.bays)))
-        self._price = _TOLL * problem.sized * problem.bay_cost / (problem.bay_cost.max() or 1)
+        self._price = TOLLS.toll * problem.sized * problem.bay_cost / (problem.bay_cost.max() or 1)
         self._memory = np.zeros(len(self._site))
 
     def next(self, softness: float) -> tuple[Floats, Floats]:
@@ -53,9 +48,9 @@ class _Tolls:
         search, site = self._search, self._site
         load = np.append(search.board.slots["load"] + search.slots.taken, search.problem.least)
         peak = self._highest(load.astype(float))
-        width = (softness * peak).clip(_LEAST_WIDTH)
+        width = (softness * peak).clip(TOLLS.least_width)
         below = (load - peak) / width
-        self._memory += _MEMORY / _BATCHES * below
+        self._memory += TOLLS.memory / TOLLS.batches * below
         level = below + self._memory
         weight = np.exp(level - self._highest(level))
         toll = weight * (self._price / np.bincount(site, weight))[site]

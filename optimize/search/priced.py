@@ -12,9 +12,8 @@ import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
 from ..models.allowed_sites import with_required_sites
-from ..models.cuts import Cut
 from ..models.needs import needs_of
-from ..models.ralm import essential
+from ..models.ralm import Need, essential
 from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget, Objective
 from ..problem.rests import Rests
@@ -22,23 +21,8 @@ from ..problem.stays import Stays
 from ..solver import milp
 from ..solver.deadline import Deadline
 from . import moves
-from .local import BEFORE_TIDYING, LocalSearch
-
-# The work of one search. More finds less parking, with gains that fall off quickly.
-_WORK_A_STAY, _LEAST_WORK, _MOST_WORK = 3000, 5_000_000, 100_000_000
-_WORK_TO_REPAIR = 0.0015  # of that, for a step that leaves trips short: bolder steps, or more
-# The loss that a step may make, as a share of the mean cost for each site. More leaves local
-# optima sooner, and settles later.
-_HEAT = 0.03
-_MOST_SWEEPS, _SETTLED = 12, 0.999  # over all trips, while each leaves less than this of the cost
-# Site sets of the MIP to try, while each leaves at most so many trips short. More start the search
-# from better sites, at a solve each.
-_JUMPS, _NEARLY = 6, 3
-_WORK_TO_LAND = 1.5  # times a search's, to serve every trip from the MIP's sites
-_HOPELESS = 50  # with more trips short, mending takes longer than the search that it would spare
-# The trips, wishes and levels of price in that MIP: truer to the prices, or quicker to solve.
-_MOST_WISHING, _MOST_WISHES, _PRICE_LEVELS = 5000, 2000, 30
-_MOST_WANTED, _TRIPS_ASKED = 6, 2000  # sites compared, and trips asked: a better step, or more
+from .local import LocalSearch
+from .parameters import LOCAL, PRICED
 
 
 class PricedSearch(LocalSearch):
@@ -68,9 +52,9 @@ class PricedSearch(LocalSearch):
         self, rests: Rests, required: Bools, budget: Budget, effort: float, end: Deadline
     ) -> Rests | None:
         """The best schedule found from these rests. None if it could not keep to the budget."""
-        most = min(1, effort) * _MOST_WORK
-        work = effort * np.clip(_WORK_A_STAY * len(self.stays), _LEAST_WORK, most)
-        deadline = end.share(BEFORE_TIDYING)
+        most = min(1, effort) * PRICED.most_work
+        work = effort * np.clip(PRICED.work_a_stay * len(self.stays), PRICED.least_work, most)
+        deadline = end.share(LOCAL.before_tidying)
         self.start(rests, required)
         self.settle()
         if not self.serve_all(budget, work, deadline):
@@ -88,10 +72,10 @@ class PricedSearch(LocalSearch):
 
     def settle(self) -> None:
         """Let every trip take a better schedule that is free."""
-        for sweep in range(_MOST_SWEEPS):
+        for sweep in range(PRICED.most_sweeps):
             before = self.cost
             moves.reschedule(self.board, self.rng.permutation(self.problem.trips), 0)
-            if sweep and self.cost >= _SETTLED * before:
+            if sweep and self.cost >= PRICED.settled * before:
                 return
 
     def _fill(self, budget: Budget, end: float, deadline: Deadline) -> None:
@@ -114,22 +98,21 @@ class PricedSearch(LocalSearch):
             for own in needs_of(self.problem, np.flatnonzero(required)).values()
             for need in own
         )
-        cuts: list[Cut] = []
-        for _ in range(_JUMPS):
-            model = Wishes(self.objective, budget, self._wishes, needs, cuts)
+        for _ in range(PRICED.jumps):
+            model = Wishes(self.objective, budget, self._wishes, needs)
             bays = milp.solve(model, solver, deadline.share(1 / 2)).solution
             if bays is None:
                 break
             self.start(Rests.none(bays), required)
             self.mend(deadline)
-            if not 0 < len(self.short) <= _NEARLY:
+            if not 0 < len(self.short) <= PRICED.nearly:
                 break
-            # Where nothing can be proven, guess that a short trip needs another site on its route.
+            # Guess that a short trip needs one more of the sites on its route.
             ahead = self.sites_of(self.short[:1])
-            closed = tuple((site, 1) for site in ahead[bays[ahead] == 0].tolist())
-            cuts += self.cuts(deadline) or ([Cut(closed, 1)] if closed else [])
-        hopeful = len(self.short) <= _HOPELESS
-        served = hopeful and self.serve_all(budget, _WORK_TO_LAND * work, deadline)
+            if closed := tuple(ahead[bays[ahead] == 0].tolist()):
+                needs = [*needs, Need(closed, 1)]
+        hopeful = len(self.short) <= PRICED.hopeless
+        served = hopeful and self.serve_all(budget, PRICED.work_to_land * work, deadline)
         self.settle()
         if not served or self.cost > before.cost:
             self.restore(before)
@@ -152,9 +135,9 @@ class PricedSearch(LocalSearch):
                 self.shrink_one(site)
                 displaced = self.rng.permutation(self.short if len(self.short) else displaced)
                 self.grow_one(np.setdiff1d(self.sites_of(displaced[:2]), site))
-            if self.serve_all(budget, _WORK_TO_REPAIR * work, deadline):
+            if self.serve_all(budget, PRICED.work_to_repair * work, deadline):
                 self._fill(budget, begun + work, deadline)
-                heat = _HEAT * (1 - done) * best.cost / max(1, (self.bays > 0).sum())
+                heat = PRICED.heat * (1 - done) * best.cost / max(1, (self.bays > 0).sum())
                 if self.cost <= current.cost + heat * self.rng.exponential():
                     current = self.snapshot()
                     best = current if current.cost < best.cost else best
@@ -166,7 +149,7 @@ class PricedSearch(LocalSearch):
         """Some sites that could grow, drawn by how much a sample of the trips could gain there."""
         board, bays, most = self.board, self.bays, self.problem.bays
         sample = self.rng.choice(
-            self.problem.trips, min(self.problem.trips, _TRIPS_ASKED), replace=False
+            self.problem.trips, min(self.problem.trips, PRICED.trips_asked), replace=False
         )
         gains = np.zeros(len(bays))
         moves.add_gains(board, sample, gains)
@@ -178,7 +161,7 @@ class PricedSearch(LocalSearch):
         if left:
             score *= self.objective.may_grow(bays, left)
         score *= self.rng.exponential(size=len(bays))
-        top = np.argsort(-score, kind="stable")[:_MOST_WANTED]
+        top = np.argsort(-score, kind="stable")[: PRICED.most_wanted]
         return top[score[top] > 0]
 
     @cached_property
@@ -194,9 +177,9 @@ class PricedSearch(LocalSearch):
         stays = self.stays
         price = self.board.stays["price"]
         without = self.board.trips["price"]
-        grain = max(float(without.mean()) / _PRICE_LEVELS, 1e-6)
+        grain = max(float(without.mean()) / PRICED.price_levels, 1e-6)
         wishes: dict[Wish, float] = defaultdict(float)
-        for trip in self.rng.permutation(self.problem.trips)[:_MOST_WISHING]:
+        for trip in self.rng.permutation(self.problem.trips)[: PRICED.most_wishing]:
             own = np.arange(stays.starts[trip], stays.starts[trip + 1])
             own = own[np.argsort(price[own], kind="stable")]
             levels = np.floor(np.append(price[own], without[trip]) / grain + self.rng.random())
@@ -205,4 +188,4 @@ class PricedSearch(LocalSearch):
                 wishes[Wish(sites, 1)] += levels[at + 1] - levels[at]
         # The more sites a wish names, the likelier it is granted anyway.
         ranked = sorted(wishes, key=lambda wish: len(wish.sites) ** 2 / wishes[wish])
-        return {wish: wishes[wish] for wish in ranked[:_MOST_WISHES]}
+        return {wish: wishes[wish] for wish in ranked[: PRICED.most_wishes]}

@@ -40,9 +40,8 @@ def test_the_days_are_those_of_students_t():
 
 def test_the_interval_of_so_many_days_holds_the_truth_95_times_in_100(tmp_path, monkeypatch):
     """With a day of few trucks, and a precision to match, so that a few days are often enough."""
-    monkeypatch.setattr(effort, "_PRECISION", 0.06)
-    monkeypatch.setattr(effort, "_FLOOR", effort.DayCount(0, 3))
-    monkeypatch.setattr(effort, "_PILOT", effort.DayCount(0, 3))
+    few = effort.DayCount(0, 3)
+    monkeypatch.setattr(effort, "_STUDY", effort.EffortParameters(0.06, floor=few, pilot=few))
     scenario = two_roads(tmp_path, 120)
     plans, held, days = {"B": by_hand(scenario, {"B": 1000})}, 0, []
     for seed in range(100):

@@ -25,6 +25,7 @@ from small import trip_table
 from twins import assert_same_events
 
 from restarea.optimize import check_plan, solve
+from restarea.optimize.search.parameters import PricedParameters
 from restarea.optimize.solver.deadline import Deadline
 from restarea.scenarios import InputError
 from restarea.sim import Days, Simulator, event_log, simulate
@@ -618,7 +619,7 @@ LAWS = {
 def check(law, subject):
     subject.rng = random.Random(f"{subject.made.seed} {law.__name__}")  # whichever laws came before
     with patch(
-        "restarea.optimize.search.priced._LEAST_WORK", 100_000
+        "restarea.optimize.search.priced.PRICED", PricedParameters(least_work=100_000)
     ):  # no law needs a good search
         law(subject)
 
