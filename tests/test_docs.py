@@ -80,9 +80,8 @@ def key_rows(model=Settings, prefix=""):
 
 
 def test_the_reference_has_exactly_the_schemas_keys():
-    listed = read("keys.md").rpartition("| --- | --- | --- |\n")[2]
-    assert listed.splitlines() == list(key_rows())
-    assert all(row in read("keys.md") for row in key_rows(FileSection))
+    listed = [row for row in read("keys.md").splitlines() if row.startswith("| `")]
+    assert sorted(listed) == sorted([*key_rows(), *key_rows(FileSection)])
 
 
 def test_the_reference_has_every_input_column_and_limit():
