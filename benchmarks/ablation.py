@@ -30,7 +30,7 @@ def planned(name: str, settings: dict[str, float]) -> str:
 
 def fed_back() -> str:
     brief = {"feedback.sensitivity": False, "feedback.curve_points": 0, "feedback.build_steps": 0}
-    return f"{run(case('kanto-1000', brief), workers=1).headline.final.mean:.2f} hours left"
+    return f"{run(case('kanto-100', brief), workers=1).headline.final.mean:.2f} hours left"
 
 
 SIZED = {"sites.bay_cost": 0.1, "sites.max_capacity": 50}
@@ -50,6 +50,7 @@ class Part(NamedTuple):
 
 PARTS = {
     "mip-sites": Part(f"{METHOD}BoundAndSearch._try_sites", None, ["Table 2"]),
+    "cuts": Part(f"{SEARCH}local.find_cuts", [], ["Feedback"]),
     "lagrangian": Part("restarea.optimize.models.lagrangian.Lagrangian.ascend", 0, ["15 sites"]),
     "flow-bound": Part(f"{METHOD}least_bays", [], ["Bays chosen"]),
     "peak-tolls": Part(f"{METHOD}level", None, ["Bays chosen"]),

@@ -39,9 +39,11 @@ def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = 
     """
     path = _locate(Path(scenario))
     values, places = read_toml(path)
-    values = in_metric(migrated(values), known_keys())
+    values, dropped = migrated(values)
+    values = in_metric(values, known_keys())
     name = path.resolve().parent.name if path.name == _FILE else path.stem
-    return assemble(Sources(name, values, path.absolute(), places).changed(settings or {}))
+    sources = Sources(name, values, path.absolute(), places, dropped=dropped)
+    return assemble(sources.changed(settings or {}))
 
 
 def build(

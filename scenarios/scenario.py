@@ -53,6 +53,7 @@ class Sources:
     graph: "nx.Graph[Any] | None" = None
     trips: pd.DataFrame | None = None
     sites: pd.DataFrame | None = None
+    dropped: tuple[str, ...] = ()  # a note on each of the file's keys that no longer exists
 
     @property
     def label(self) -> str:

@@ -90,7 +90,7 @@ def _assembled(sources: Sources, settings: Settings, earlier: Scenario | None) -
         sites=with_unlisted_stops(sites, settings),
         trips=read.trips,
         demand=read.demand,
-        warnings=tuple(map(readable, findings.warnings)),
+        warnings=tuple(map(readable, [*sources.dropped, *findings.warnings])),
         readings=findings.readings,
         inputs={path: file_hash(path) for path in dict.fromkeys(files)},
         _sources=sources,

@@ -45,7 +45,7 @@ class Cluster(Workers):
         except TimeoutError:
             self._client.close()
             raise InputError(
-                f'The scheduler has no worker. Start one with: dask worker "{address}"'
+                f'The scheduler has no running worker. Start one with: dask worker "{address}"'
             ) from None
         self._check_versions()
 

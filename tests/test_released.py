@@ -65,6 +65,13 @@ def test_a_lost_moved_or_newly_needed_argument_is_noticed(now):
     assert list(breaks({"f()": ["a", "b="]}, now))
 
 
+def test_a_key_that_is_gone_is_dropped_with_a_note(tmp_path):
+    shutil.copytree(RELEASED / "nights", tmp_path / "own")
+    file = tmp_path / "own/scenario.toml"
+    file.write_text(file.read_text().replace("[sim]", "[sim]\nby_pull = true"))
+    assert load(file).warnings[0].startswith("sim.by_pull is left out")
+
+
 def test_a_program_of_a_release_still_runs(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["program", str(tmp_path)])
     runpy.run_path(str(RELEASED / "b00d6b0_program.py"))

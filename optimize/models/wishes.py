@@ -11,6 +11,7 @@ import mip
 
 from ..problem.objective import Budget, Objective
 from ..solver import milp
+from .cuts import Cut, add_cuts
 from .ralm import Need, spend_buffers_5
 from .sites import add_sites
 
@@ -30,10 +31,12 @@ class Wishes:
     budget: Budget
     weights: Mapping[Wish, float]
     needs: Sequence[Need]
+    cuts: Sequence[Cut] = ()
 
     def __call__(self, model: mip.Model) -> milp.Built:
         variables = add_sites(model, self.objective, self.budget)
         x = variables.x
+        add_cuts(model, x, self.cuts)
         spend_buffers_5(model, x, self.needs, self.objective.problem.spends.tolist())
         unmet = []
         for (sites, least), weight in self.weights.items():

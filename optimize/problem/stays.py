@@ -63,6 +63,14 @@ class Stays(Frozen):
     def site(self) -> Ints:
         return self.problem.pass_site[self.passing]
 
+    @cached_property
+    def fewest(self) -> Ints:
+        """For each trip, a lower bound on its number of stays."""
+        longest = np.ones(len(self.depth), dtype=np.int64)
+        np.maximum.at(longest, self.trip, self.length + self.problem.access[self.site])
+        first = self.states[:-1]
+        return np.maximum(-(-self.unspent[first] // longest), ~self.legal[first])
+
     @property
     def new_visit(self) -> Bools:
         """Which stays are the first of their trip at their site."""

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Bools, Floats, Ints, ranges
+from ..models.cuts import Cut, find_cuts
 from ..problem.objective import Budget, Objective
 from ..problem.problem import least_problem
 from ..problem.rests import Rests
 from ..problem.schedules import DONE
-from ..problem.stays import Stays, find_stays, list_stays
+from ..problem.stays import AllStays, Stays, find_stays, list_stays
 from ..solver.deadline import Deadline
 from . import moves
 from .board import NONE, Records, coarse_slots, lay_out
@@ -264,6 +265,52 @@ class LocalSearch:
             return NONE
         self._changed[sites[best]] = self._step
         return int(sites[best])
+
+    def cuts(self, deadline: Deadline) -> list[Cut]:
+        """Cuts that the open sites violate, from the short trips and their rivals for bays."""
+        if not isinstance(self.stays, AllStays):
+            return []  # a group that does not fit might, with the stays that were left out
+        groups = (
+            self._rivals(trip, LOCAL.group) for trip in self.short[: LOCAL.most_groups].tolist()
+        )
+        return [
+            cut
+            for g in groups
+            for cut in find_cuts(self.stays, self.bays > 0, g[: 2 * LOCAL.group], deadline)
+        ]
+
+    def _rivals(self, trip: int, most: int) -> list[int]:
+        """A trip, those that hold the bays that it could use, those that hold theirs, and so on."""
+        board = self.board
+        found = {trip: None}
+        queue = [trip]
+        for other in queue:
+            own = board.stays[self._trips["start"][other] : self._trips["stop"][other]]
+            for stay in own[self.bays[own["site"]] > 0]:
+                slots = board.slots[stay["first"] : stay["last"]]
+                full = stay["first"] + np.flatnonzero(
+                    slots["load"] + slots["taken"] >= self.bays[stay["site"]]
+                )
+                for slot in {*full[:1], *full[-1:]}:
+                    new = [rival for rival in self._holders(slot) if rival not in found]
+                    found |= dict.fromkeys(new)
+                    queue += new
+            if len(found) >= most:
+                break
+        return list(found)
+
+    def _holders(self, slot: int) -> list[int]:
+        board = self.board
+        first = slot
+        found: list[int] = []
+        while len(found) < board.slots["load"][slot] - board.slots["of_twin"][slot]:
+            step = board.slots["step"][first]
+            while step != NONE:
+                stay, trip, step = board.steps[step].tolist()
+                if board.stays["last"][stay] > slot:
+                    found.append(trip)
+            first -= 1
+        return found
 
     def _price(self, sites: Ints, bays: Ints) -> Ints:
         return self.objective.costs(sites, bays) - self.objective.costs(sites, self.bays[sites])

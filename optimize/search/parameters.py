@@ -48,6 +48,10 @@ class LocalParameters:
     most_to_close: int = 4
     # A large site changes by this part of its bays at once.
     steps_a_site: int = 16
+    # The trips that are searched for one cut.
+    group: int = 80
+    # The cuts that are sought for one set of sites.
+    most_groups: int = 12
     # More turns to a short trip sooner, and unsettles more of the others.
     weight_step: float = 0.15
     # Stands for the time spent in Python. With less, small cases take longer.

@@ -12,8 +12,9 @@ import numpy as np
 
 from ...scenarios import Bools, Floats, Ints
 from ..models.allowed_sites import with_required_sites
+from ..models.cuts import Cut
 from ..models.needs import needs_of
-from ..models.ralm import Need, essential
+from ..models.ralm import essential
 from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget, Objective
 from ..problem.rests import Rests
@@ -98,8 +99,9 @@ class PricedSearch(LocalSearch):
             for own in needs_of(self.problem, np.flatnonzero(required)).values()
             for need in own
         )
+        cuts: list[Cut] = []
         for _ in range(PRICED.jumps):
-            model = Wishes(self.objective, budget, self._wishes, needs)
+            model = Wishes(self.objective, budget, self._wishes, needs, cuts)
             bays = milp.solve(model, solver, deadline.share(1 / 2)).solution
             if bays is None:
                 break
@@ -107,10 +109,10 @@ class PricedSearch(LocalSearch):
             self.mend(deadline)
             if not 0 < len(self.short) <= PRICED.nearly:
                 break
-            # Guess that a short trip needs one more of the sites on its route.
+            # Where nothing can be proven, guess that a short trip needs another site on its route.
             ahead = self.sites_of(self.short[:1])
-            if closed := tuple(ahead[bays[ahead] == 0].tolist()):
-                needs = [*needs, Need(closed, 1)]
+            closed = tuple((site, 1) for site in ahead[bays[ahead] == 0].tolist())
+            cuts += self.cuts(deadline) or ([Cut(closed, 1)] if closed else [])
         hopeful = len(self.short) <= PRICED.hopeless
         served = hopeful and self.serve_all(budget, PRICED.work_to_land * work, deadline)
         self.settle()

@@ -104,7 +104,7 @@ function firstMapsHeight(width, aspect) {
   if (printing()) return Math.min(shaped, 380);
   if (innerWidth < 860) return Math.min(shaped, 520);
   const top = firstMap.getBoundingClientRect().top + scrollY;
-  return Math.min(700, Math.max(480, innerHeight - top - 90));
+  return Math.min(700, Math.max(380, innerHeight - top - 90));
 }
 
 function addKey(bar) {

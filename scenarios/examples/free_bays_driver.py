@@ -15,7 +15,10 @@ def informed(offer: Offer) -> float:
     return blind(offer) if offer.free_bays else 0
 
 
-scenario = load("tokyo", {"sites.access_min": 3, "sites.capacity": 8, "sim.days": 10})
+scenario = load(
+    "tokyo",
+    {"trips.spread_min": 240, "sites.access_min": 3, "sim.days": 10, "plan.time_limit_s": 5},
+)
 plan = solve(scenario)
 without, with_signs = (simulate(scenario, plan, driver=driver) for driver in (blind, informed))
 for measure in "on_street_hours", "refusals", "late_share":

@@ -26,7 +26,7 @@ class Descent(NamedTuple):
     trials: int  # the most points that are tried, besides those for the slopes
 
 
-_GLANCE, _SEARCH, _POLISH = Descent(0.12, 0.3, 2), Descent(0.1, 0.3, 5), Descent(0.06, 0.15, 3)
+_GLANCE, _SEARCH, _POLISH = Descent(0.12, 0.3, 2), Descent(0.1, 0.3, 5), Descent(0.05, 0.1, 5)
 _SIZE = 2  # of each trial: less noise, or speed
 _SOME_OVERFLOW = 0.2  # on its scale
 _SIMPLER_FITS = 2  # that are tried in turn; more leave fewer parameters moved, and take longer

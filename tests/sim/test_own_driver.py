@@ -101,5 +101,5 @@ def test_a_driver_goes_to_the_workers_and_leaves_the_baseline_alone():
         for count in (1, 2)
     )
     assert one.outcomes["final"].days.equals(two.outcomes["final"].days)
-    assert 0.3 < one.reduction.mean < 0.9
+    assert 0.3 < one.outcomes["given_final"].reduction(one.outcomes["given_baseline"]).mean < 0.9
     assert run(scenario, driver=lambda _: 0, workers=1).reduction.mean == 0

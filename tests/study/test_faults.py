@@ -160,7 +160,7 @@ def test_a_full_disk_leaves_the_earlier_results_whole(start, restarea, tmp_path)
     restarea("plan", "own", "--out", "o", "--set", "plan.max_sites=1")
     earlier = contents(tmp_path / "o")
     command = start("run", "own", *QUICK, "--set", "sim.days=2")
-    command.process.rlimit(psutil.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+    command.until("Planning").process.rlimit(psutil.RLIMIT_FSIZE, (2_000_000, 2_000_000))
     assert command.end() == 2
     assert "report.html: cannot be written (File too large). Free some space" in command.said
     assert contents(tmp_path / "o") == earlier
@@ -168,6 +168,13 @@ def test_a_full_disk_leaves_the_earlier_results_whole(start, restarea, tmp_path)
     assert is_checked(tmp_path / "o/unfinished")
     restarea("plan", "own", "--out", "o")
     assert not Path("o/unfinished").exists()
+
+
+def test_a_disk_that_is_full_already_is_found_before_any_work(start):
+    command = start("run", "own")
+    command.process.rlimit(psutil.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+    assert (command.end(), "Planning" in command.said) == (2, False)
+    assert "o: cannot be written (File too large). Free some space" in command.said
 
 
 def test_a_stopped_calibration_leaves_its_best_fit(start, tmp_path):
@@ -184,7 +191,7 @@ def test_ctrl_c_in_the_first_solve_keeps_the_finished_results(start, restarea, t
     restarea("run", "own", "--out", "o", *QUICK, "--set", "sim.days=2")
     earlier = contents(tmp_path / "o")
     stopped = (
-        "import os, time, restarea.optimize.solving as s\n"
+        "import os, time, restarea.optimize.planner as s\n"
         "def until(best, search, real=s._until_stopped):\n"
         "    return real(best, lambda: (search(), os.killpg(0, 2), time.sleep(60)))\n"
         "s._until_stopped = until"

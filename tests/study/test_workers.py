@@ -161,6 +161,10 @@ def test_workers_that_pause_or_have_other_code_end_the_command(cluster, monkeypa
         dask_worker.status = Status.paused
 
     address, _ = cluster
+    monkeypatch.setattr("restarea.study.cluster.code_fingerprint", lambda: "0.0.1")
+    with pytest.raises(InputError, match="has another restarea"):
+        workers.start(None, address)
+    monkeypatch.undo()
     with Client(address) as client:
         client.wait_for_workers(2, timeout=60)
         with (
@@ -170,10 +174,6 @@ def test_workers_that_pause_or_have_other_code_end_the_command(cluster, monkeypa
             client.run(pause)
             monkeypatch.setattr("restarea.study.cluster._CONNECT_S", 0.5)
             list(pool.map(abs, [0]))
-    monkeypatch.undo()
-    monkeypatch.setattr("restarea.study.cluster.code_fingerprint", lambda: "0.0.1")
-    with pytest.raises(InputError, match="has another restarea"):
-        workers.start(None, address)
 
 
 def test_the_threads_of_a_worker_share_no_days():
