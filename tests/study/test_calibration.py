@@ -176,7 +176,7 @@ def test_the_anchored_scenario_matches_each_site_and_still_forecasts(tmp_path, u
     }
     hidden = {"rules.sleeper_share": 0.65, "calibration.anchors": [{"site": "12", "night": 0.5}]}
     truth = written(tmp_path, files | volumes, hidden)
-    base = today(truth)
+    base = today(truth, {"sim.days": 60})
     found = calibrate(written(tmp_path, files | volumes), by_hour(base), workers=1)
     save(found, tmp_path / "out")
     fitted = load(tmp_path / "out")
