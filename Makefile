@@ -52,7 +52,7 @@ types: .venv/dev
 
 bench: .venv/dev
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
-	for name in validation solver hardness feedback replay ablation scale counts state_counts drawing calibration deliveries iowa_programme forecasts full_size; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in validation solver hardness feedback replay ablation scale counts state_counts drawing calibration deliveries forecasts full_size seeds; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 # What a user needs, and then the tools for development.
 .venv/ready: pyproject.toml
