@@ -16,7 +16,7 @@ from surface import surface
 from restarea.optimize import check_plan, read_plan, solve
 from restarea.scenarios import load
 from restarea.sim import simulate
-from restarea.study import calibrate, replay, run, save
+from restarea.study import calibrate, read_result, replay, run, save
 
 RELEASED = Path(__file__).parent / "released"
 SAVED = ["format-1", "nights"]  # by the first release, and by the second
@@ -70,6 +70,20 @@ def test_a_key_that_is_gone_is_dropped_with_a_note(tmp_path):
     file = tmp_path / "own/scenario.toml"
     file.write_text(file.read_text().replace("[sim]", "[sim]\nby_pull = true"))
     assert load(file).warnings[0].startswith("sim.by_pull is left out")
+
+
+def test_a_result_of_format_2_opens_whole(tmp_path):
+    """It is of the scenario `nights` with an appraisal. Only three of its files are kept."""
+    folder = RELEASED / "format-2"
+    stored = json.loads((folder / "summary.json").read_bytes())
+    result = read_result(folder)
+    assert result.reduction.mean == pytest.approx(stored["reduction"]["mean"])
+    assert result.appraisal.net_present_value.mean == pytest.approx(
+        stored["appraisal"]["net_present_value"]["mean"]
+    )
+    save(result, tmp_path)
+    order = pd.read_csv(folder / "build_order.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "build_order.csv")[order.columns], order)
 
 
 def test_a_program_of_a_release_still_runs(tmp_path, monkeypatch):
