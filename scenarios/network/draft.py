@@ -42,7 +42,7 @@ class Draft:
         # The two rows of a link that is listed in each direction get the same node.
         places = np.hstack([ends, points.round(_SAME_DIGITS)])
         first, number = np.unique(places, axis=0, return_index=True, return_inverse=True)[1:]
-        nodes[inner.index] = len(self.names) + number
+        nodes[inner.index] = len(self.names) + number.ravel()  # NumPy 2.0.0 gives a column
         cuts = (
             inner.assign(node=nodes[inner.index])
             .drop_duplicates(["row", "node"])
