@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import cache
@@ -11,6 +12,7 @@ import pandas as pd
 import xlsxwriter
 
 _LONGEST_TEXT, _WIDEST, _NARROWEST = 32_767, 70, 14  # Excel's limit for a cell; column widths
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NO_DATE = datetime(1980, 1, 1)  # so that equal results are equal files
 WHOLE, DECIMAL, SHARE = "#,##0", "#,##0.00", "0.0%"
 
@@ -81,7 +83,7 @@ class _BookWriter:
             address = xlsxwriter.utility.xl_rowcol_to_cell(row, column, True, True)
             self._book.define_name(cell.name, f"='{page.name}'!{address}")
         if isinstance(value, str):
-            text = self._wording(value)[:_LONGEST_TEXT]
+            text = _NOT_IN_XML.sub(" ", self._wording(value))[:_LONGEST_TEXT]
             is_risky = text[:1] in ("=", "+", "-", "@")  # it would become a formula when edited
             page.write_string(
                 row,

@@ -83,7 +83,7 @@ def test_a_table_of_the_segments_ends_is_read_as_their_lines(tmp_path):
     files = {"r.geojson": geojson(*CROSS), "t.csv": pd.DataFrame(rows).to_csv(index=False)}
     as_table = COUNTS | {"network.links": "t.csv", "trips.counts": "t.csv"}
     one, other = (written(tmp_path, files, keys).trips.table for keys in (COUNTS, as_table))
-    assert one.equals(other)
+    pd.testing.assert_frame_equal(one, other, rtol=1e-12, atol=0)  # pandas 2 drops a last digit
 
 
 def test_counts_that_no_route_can_carry_are_measured(tmp_path):
