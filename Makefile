@@ -3,7 +3,7 @@ BIN := .venv/bin
 FOLDERS := scenarios optimize sim reports study
 PYTEST := $(BIN)/pytest -q --dist worksteal
 
-.PHONY: demo test test-slow docs wheel laws slips lowest lint types bench
+.PHONY: demo test test-slow test-long docs wheel laws slips lowest lint types bench
 
 demo: .venv/ready
 	$(BIN)/restarea run tokyo --out results/tokyo
@@ -13,7 +13,10 @@ test: .venv/dev
 
 # These often wait for a browser or another process, so two cores take three at a time.
 test-slow: .venv/dev
-	$(PYTEST) -n 3 -m slow
+	$(PYTEST) -n 3 -m "slow and not long"
+
+test-long: .venv/dev
+	$(PYTEST) -n 2 -m long
 
 docs: .venv/dev
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs

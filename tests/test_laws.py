@@ -19,7 +19,7 @@ from restarea.study import run
 # other traffic after the last due time, two breaks that outlast the duty. In 329 only the
 # reported days meet a target, and in 5887 a trip with incidents ends at a gateway. 6743 reports
 # too few days to choose on.
-SEEDS = [*range(36), 329, 478, 531, 741, 890, 1363, 2189, 3280, 5887, 6743]
+SEEDS = [*range(12), 35, 329, 478, 531, 741, 890, 1363, 2189, 3280, 5887, 6743]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -104,6 +104,7 @@ def test_a_calibration_of_version_1_opens_with_a_message_to_fit_again():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_fitted_again_it_has_version_2_and_no_message(tmp_path):
     found = calibrate(load(RELEASED / "calibrated/fitted"), RELEASED / "calibrated/parked.csv")
     save(found, tmp_path)

@@ -51,6 +51,7 @@ def test_refusals_at_one_site_follow_erlang_b(bays, erlangs):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_intervals_cover_the_true_values_about_95_times_in_100():
     sites = [{"node": "B", "rest_min": 2}]
     scenario = line(

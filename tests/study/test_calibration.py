@@ -58,6 +58,7 @@ def counted(scenario, truth):
 
 
 @pytest.mark.parametrize(("sleepers", "overflow"), [(0.8, 0.5)])
+@pytest.mark.long
 def test_known_parameters_are_found_again(tmp_path, quick, sleepers, overflow):
     scenario = written(tmp_path, BUSY_ROADS)
     counts = counted(scenario, {"rules.sleeper_share": sleepers, "sites.overflow_share": overflow})
@@ -141,6 +142,7 @@ def test_germanys_study_has_every_site_under_its_own_id(shared):
     assert sites.built.sum() + sites.off_network["capacity"].sum() == 46_037
 
 
+@pytest.mark.long
 def test_unlisted_stops_and_the_end_of_the_shifts_are_found_again(tmp_path, only_the_whole_fit):
     """More unlisted stops look much like fewer sleepers, so this takes all of a fit's days."""
     sizes = "".join(

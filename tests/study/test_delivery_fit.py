@@ -139,6 +139,7 @@ def surveyed(scenario, days=3):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "pull"), [(11, 0.3), (12, 1), (13, 4)])
+@pytest.mark.long
 def test_a_known_pull_of_the_roadside_is_found_again(tmp_path, seed, pull):
     scenario = written(tmp_path, BUSY_ROADS, {"sites.unlisted_bays_per_km": 5, "trips.growth": 3})
     survey = surveyed(scenario.with_settings({"sim.roadside_pull": pull, "sim.seed": seed}))

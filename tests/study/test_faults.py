@@ -93,6 +93,7 @@ def is_checked(folder):
     return len(plan.rests) > 0 and check_plan(scenario, plan) == []
 
 
+@pytest.mark.long
 def test_a_killed_worker_and_a_killed_solver_change_no_result(start, restarea, tmp_path):
     arguments = "run", "own", *QUICK, "--set", "sim.days=500", "--set", "feedback.rounds=1"
     command = start(*arguments, "--workers", "2")

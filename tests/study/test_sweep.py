@@ -59,6 +59,7 @@ def test_a_sweep_leaves_a_plan_in_its_folder_alone(restarea):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_demos_script_writes_a_small_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("restarea.scenarios.load", lambda name: load(name, {"sim.days": 4}))
