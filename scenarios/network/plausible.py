@@ -81,6 +81,9 @@ def check_speeds(
     is_measured = ((links["length"] > 0) | links["shape"].notna() | links["time"].isna()).to_numpy()
     is_racing = known & is_measured & (km > _LONG_KM) & (60 * km > BELIEVABLE_KMH[1] * minutes)
     if not BELIEVABLE_KMH[0] <= usual <= BELIEVABLE_KMH[1]:
+        if usual < BELIEVABLE_KMH[0]:
+            slowest = links["place"][known].iloc[(km[known] / minutes[known]).argmin()]
+            found += f" The slowest link is that of {slowest}."
         _ask_about_units(roads, km, usual, found, is_measured[known].any(), settings, findings)
     elif settings.max_speed_kmh or not is_measured[known].any():
         return

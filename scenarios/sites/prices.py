@@ -31,6 +31,7 @@ def require_prices(
         settings.appraisal.value_per_hour or section.currency or budget >= _SUM_OF_MONEY
     )
     has_no_price = ~stated["cost"] & ~stated["bay_cost"]
+    of_the_budget = " Without prices, plan.budget cannot be spent." * (budget >= _SUM_OF_MONEY)
 
     def ask(rows: Bools, key: str, what: str) -> None:
         if rows.any():
@@ -39,7 +40,7 @@ def require_prices(
             findings.ask(
                 f"No {what} is stated for {counted(rows.sum(), 'site')} "
                 f"({listing(list(sites['id'][rows]), 3)}). Give the sites a column {key}, or one "
-                "price for all that state none.",
+                f"price for all that state none.{of_the_budget}",
                 {f"sites.{key} = {example:.10g}": "or whichever is right"},
             )
 

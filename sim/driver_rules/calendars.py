@@ -44,7 +44,8 @@ def free_bays(today: Today, place: int, begin: int, end: int) -> int:
         if start >= end:
             break
         stop = min(end, calendars.times[step + 1] if step + 1 < after else end)
-        for hour in range(start // HOUR, (stop - 1) // HOUR + 1):
+        hours = min(24, (stop - 1) // HOUR + 1 - start // HOUR)  # the room repeats each day
+        for hour in range(start // HOUR, start // HOUR + hours):
             fewest = min(fewest, calendars.room[24 * place + hour % 24] - calendars.loads[step])
     return max(0, int(fewest))
 
