@@ -36,6 +36,7 @@ def fed_back() -> str:
 SIZED = {"sites.bay_cost": 0.1, "sites.max_capacity": 50}
 CASES: dict[str, Callable[[], str]] = {
     "Table 2": table_2,
+    "Plain": lambda: planned("kanto-1000", {}),
     "15 sites": lambda: planned("kanto-1000", {"plan.max_sites": 15}),
     "Bays chosen": lambda: planned("kanto-10000", SIZED),
     "Feedback": fed_back,
@@ -49,8 +50,8 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "mip-sites": Part(f"{METHOD}BoundAndSearch._try_sites", None, ["Table 2"]),
-    "cuts": Part(f"{SEARCH}local.find_cuts", [], ["Feedback"]),
+    "spare-sites": Part(f"{METHOD}BoundAndSearch._with_spare_sites", None, ["Table 2", "Plain"]),
+    "cuts": Part(f"{SEARCH}local.find_cuts", [], ["Table 2", "Plain", "Feedback"]),
     "lagrangian": Part("restarea.optimize.models.lagrangian.Lagrangian.ascend", 0, ["15 sites"]),
     "flow-bound": Part(f"{METHOD}least_bays", [], ["Bays chosen"]),
     "peak-tolls": Part(f"{METHOD}level", None, ["Bays chosen"]),

@@ -18,6 +18,7 @@ from ..problem.schedules import DONE, START
 from ..problem.slots import Slots, find_slots
 from ..problem.stays import Stays, list_stays
 from ..solver import milp
+from .cuts import Cut, add_cuts
 from .flow import LeastBays
 from .ralm import Need, given_and_needed, spend_buffers_5
 from .sites import SiteVariables, add_sites, goal
@@ -36,6 +37,7 @@ class Compact:
     objective: Objective
     trips: Ints
     needs: Sequence[Need] = ()
+    cuts: Sequence[Cut] = ()
     least_bays: Sequence[LeastBays] = ()
     # Needs that are met only together, each with the trips that are lost if they are not.
     may_be_unmet: Mapping[tuple[Need, ...], int] = field(default_factory=dict)
@@ -48,6 +50,7 @@ class Compact:
             model.add_var(f"z_{self.trips[trip]}_{site}_{number}", var_type=mip.BINARY)
             for number, (trip, site) in enumerate(zip(stays.trip, stays.site, strict=True))
         ]
+        add_cuts(model, sites.x, self.cuts)
         spend_buffers_5(model, sites.x, self.needs, problem.spends.tolist())
         for weights, least in self.least_bays:
             model.add_constr(mip.xsum(map(mul, weights.tolist(), sites.bays)) >= least)

@@ -1,9 +1,9 @@
 """The default method: bound first, schedule by local search, and give the MIP what is left.
 
 The MIP starts as the RALM. The search tries to schedule every trip at the sites that it picks.
-If that works, plan and bound meet. If not, the trips that are stuck join the core of trips that the
-MIP schedules itself, and the MIP picks again. With every trip in the core it is the whole RALMTD,
-so the method is exact. In between, the search improves the plan on its own.
+If that works, plan and bound meet. If not, the trips that are stuck yield cuts, or join the core
+of trips that the MIP schedules itself, and the MIP picks again. With every trip in the core it is
+the whole RALMTD, so the method is exact. In between, the search improves the plan on its own.
 
 Effort is counted in work, not in seconds, so that a run that ends in time is repeatable.
 """
@@ -17,10 +17,12 @@ import numpy as np
 from ...scenarios import Bools
 from .. import thresholds
 from ..models.compact import Compact
+from ..models.cuts import Cut
 from ..models.flow import LeastBays, least_bays
 from ..models.lagrangian import Lagrangian
 from ..models.needs import needs_of
 from ..models.ralm import essential
+from ..models.wishes import Wish, Wishes
 from ..problem.objective import Budget
 from ..problem.rests import Rests
 from ..problem.schedules import DONE
@@ -42,6 +44,7 @@ class BoundAndSearch:
         self.deadline = deadline.share(LOCAL.before_tidying)
         self.problem = problem = best.objective.problem
         self.core = np.zeros_like(problem.possible)
+        self.cuts: dict[Cut, None] = {}
         self.stuck = np.zeros(problem.trips)  # how much trouble each trip has given
         self.mip_keeps_up = True
         self.priced = False
@@ -69,7 +72,7 @@ class BoundAndSearch:
                 self._serve_most()
                 return
             if self.mip_keeps_up and not is_large(self.problem):
-                self._try_sites()
+                self._try_sites(PROOF.tries * effort)
             self.search.pushes_on_trial = min(effort, PROOF.most_pushes_on_trial)
             self._improve(effort * min(PROOF.work_a_stay * len(self.stays), PROOF.most_work))
             self._price_bays()
@@ -132,15 +135,28 @@ class BoundAndSearch:
         picked = self._relax(may_drop=False)
         return (self.problem.bays if picked is None else picked.bays) > 0
 
-    def _try_sites(self) -> None:
-        """Schedule at the MIP's sites, which cost no more than the bound."""
-        best = self.best
-        rests = self._relax(may_drop=best.losses > 0)
-        if rests is None or self.done:
-            return
-        self._schedule(rests, self.core & (best.objective.lost(rests) > 0) & (best.losses > 0))
-        if not (self.done or best.losses) and 0 < len(self.search.short) <= PROOF.nearly:
-            self._serve_all(Budget(best.bound), PROOF.work_a_stay_if_nearly * len(self.stays))
+    def _try_sites(self, tries: int) -> None:
+        """Schedule at site sets that cost no more than the bound, and cut off those that fail."""
+        relax = True
+        for _ in range(tries):
+            if self.done:
+                return
+            rests = self._relax(self.best.losses > 0) if relax else self._with_spare_sites()
+            if rests is None or self.done:
+                return
+            self._schedule(
+                rests, self.core & (self.best.objective.lost(rests) > 0) & (self.best.losses > 0)
+            )
+            if self.done or self.best.losses or not len(self.search.short):
+                return
+            known = len(self.cuts)
+            self.cuts |= dict.fromkeys(self.search.cuts(self.deadline))
+            nearly = len(self.search.short) <= PROOF.nearly
+            relax = len(self.cuts) > known and not (relax and nearly)
+            if nearly and (self.core.any() or len(self.cuts) == known):
+                self._serve_all(
+                    Budget(self.best.bound), PROOF.work_a_stay_if_nearly * len(self.stays)
+                )
 
     def _schedule(self, rests: Rests, dropped: np.ndarray | bool = False) -> None:
         """Fit the other trips in at these sites, with all the bays that those can have."""
@@ -166,7 +182,7 @@ class BoundAndSearch:
         best = self.best
         core = np.flatnonzero(self.core)
         objective = replace(best.objective, may_drop=may_drop, below=best.value)
-        model = Compact(objective, core, self.essential, self.least_bays)
+        model = Compact(objective, core, self.essential, list(self.cuts), self.least_bays)
         outside = Counter(own for trip, own in self.needs.items() if not self.core[trip])
         if may_drop and self.problem.rows:
             model = Compact(objective, core, may_be_unmet=outside)
@@ -178,6 +194,21 @@ class BoundAndSearch:
         best.raise_bound(answer.bound if may_drop else min(answer.bound, objective.loss_value))
         self.mip_keeps_up = not answer.timed_out
         return answer.solution
+
+    def _with_spare_sites(self) -> Rests | None:
+        """Other sites at the cost of the bound, with room to spare for the trips that got stuck."""
+        trips = np.array(list(self.needs))
+        fewest = self.stays.fewest
+        weights = (fewest + self.stuck)[trips] * self.search.rng.uniform(1, 2, len(trips))
+        choices = np.diff(self.stays.starts)[trips]
+        wishes: Counter[Wish] = Counter()
+        for at in np.argsort(choices / weights, kind="stable")[: PROOF.most_wishes]:
+            wishes[Wish(self.needs[trips[at]][0].sites, fewest[trips[at]] + 1)] += int(weights[at])
+        model = Wishes(
+            self.best.objective, Budget(self.best.bound), wishes, self.essential, list(self.cuts)
+        )
+        bays = milp.solve(model, self.solver, self._share_of_time()).solution
+        return None if bays is None else Rests.none(bays)
 
     def _improve(self, work: float) -> None:
         """Go on from the sites last tried until everyone is served, then try to spend less."""

@@ -10,6 +10,10 @@ from dataclasses import dataclass
 class ProofParameters:
     """How `bound_and_search.py` shares each unit of effort between the bound and the plan."""
 
+    # The sets of sites that are tried, with cuts in between.
+    tries: int = 4
+    # The trips whose need for spare sites the MIP hears. More give likelier sites, more slowly.
+    most_wishes: int = 1000
     # The trips that join the MIP's core at once. Each makes every later MIP slower.
     core_step: int = 8
     # The work spent on improving the plan, for each possible stay.
