@@ -29,7 +29,6 @@ _WITH_INTERVALS = [column + end for column in _SHOWN for end in ("", "_low", "_h
 def problem_section(result: Result) -> PageSection:
     ranked = ranked_corridors(result)
     measure = measure_of(result.outcomes["final"])
-    caption = "Each direction is drawn to the right of its road."
     worst = ranked[ranked["baseline_hours"] > 0][:_WORST_IN_THE_BRIEF]
     rows = worst_corridors(result, worst).rename(columns={"place": "corridor"})
     lacking = ["deficit"] * lacks_bays(ranked)
@@ -37,7 +36,7 @@ def problem_section(result: Result) -> PageSection:
         Chart(
             f"{measure.hours.capitalize()} by corridor, today",
             shortage_figure(result, "baseline"),
-            f"{caption} The numbers are those of the table.",
+            "Each direction is drawn to the right of its road. The numbers are those of the table.",
         ),
         PageTable(
             "The worst corridors, and what the programme does for them",
